@@ -2,8 +2,9 @@
 
 mod channel;
 mod error;
+pub mod formats;
 mod network;
 
 pub use channel::{Decibels, Delivery, Fading, FadingLaw, Signal};
 pub use error::{Error, InputError};
-pub use network::Network;
+pub use network::{Network, NetworkBuilder};

@@ -1,10 +1,20 @@
 //! The validated network.
 
+mod builder;
+pub(crate) mod draft;
+pub(crate) mod limits;
+pub(crate) mod merge;
+mod nodes;
+pub(crate) mod row;
+pub(crate) mod suggest;
+
 use std::ops::Range;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::channel::{Decibels, Delivery, Fading, Signal};
+
+pub use builder::NetworkBuilder;
 
 /// A directed wireless network with its sources and sinks. Cycles are allowed.
 #[derive(Debug, Clone)]

@@ -1,0 +1,255 @@
+//! Decides which column plays which role.
+
+use super::names::{Heading, Role};
+use crate::error::InputError;
+use crate::formats::ReadOptions;
+use crate::network::suggest::{choose_from, listed, quoted};
+
+/// The roles that say how good a link is. A file is read by one of them.
+const MEASURES: [Role; 5] = [Role::Snr, Role::Gain, Role::P, Role::Etx, Role::Rssi];
+const MEASURE_HELP: &str =
+    "ROLE is p (delivery probability), etx, snr_db, gain (linear) or rssi (dBm)";
+
+/// The column of each role in use.
+#[derive(Debug, Default)]
+pub(super) struct Choice([Option<usize>; Role::ALL.len()]);
+
+impl Choice {
+    /// `has_ends` tells whether the link's nodes are among the columns.
+    pub fn new(
+        headings: &[Heading],
+        has_ends: bool,
+        options: &ReadOptions,
+    ) -> Result<Self, InputError> {
+        let mut chooser = Chooser {
+            headings,
+            choice: Self::default(),
+        };
+        for (role, name) in &options.columns {
+            chooser
+                .assign(Role::parse(role)?, name)
+                .map_err(|error| error.at("--column"))?;
+        }
+        for role in [Role::From, Role::To] {
+            if has_ends {
+                chooser.require(role)?;
+            } else if chooser.choice.column(role).is_some() {
+                return Err(needless(
+                    role,
+                    "this format names the ends of its links itself",
+                ));
+            }
+        }
+        chooser.measure(options)?;
+        chooser.companions(options)?;
+        Ok(chooser.choice)
+    }
+
+    pub fn column(&self, role: Role) -> Option<usize> {
+        self.0[role as usize]
+    }
+
+    pub fn uses(&self, column: usize) -> bool {
+        self.0.contains(&Some(column))
+    }
+
+    pub fn measures(&self) -> impl Iterator<Item = Role> {
+        MEASURES
+            .into_iter()
+            .filter(|&role| self.column(role).is_some())
+    }
+}
+
+struct Chooser<'a> {
+    headings: &'a [Heading],
+    choice: Choice,
+}
+
+impl Chooser<'_> {
+    fn assign(&mut self, role: Role, name: &str) -> Result<(), InputError> {
+        let mut matches = self.columns(|heading| heading.text == name.trim());
+        if matches.is_empty() {
+            matches = self.columns(|heading| heading.is_called(name));
+        }
+        let column = match matches[..] {
+            _ if self.choice.column(role).is_some() => {
+                return Err(InputError::new(
+                    format!("the role {} is given twice", role.name()),
+                    "keep one of them",
+                ));
+            }
+            [column] => column,
+            [] if self.unused().next().is_none() => {
+                return Err(InputError::new(
+                    format!("there is no free column {}", quoted(name)),
+                    "remove this --column",
+                ));
+            }
+            [] => {
+                return Err(InputError::new(
+                    format!("there is no column {}", quoted(name)),
+                    choose_from(name, self.unused()),
+                ));
+            }
+            _ => {
+                return Err(InputError::new(
+                    format!("several columns are called {}", quoted(name)),
+                    "rename all but one",
+                ));
+            }
+        };
+        if let Some(unit) = self.headings[column]
+            .unit
+            .filter(|&unit| MEASURES.contains(&role) && !role.takes(unit))
+        {
+            return Err(InputError::new(
+                format!(
+                    "the column {} is in {}, which does not fit the role {}",
+                    quoted(name),
+                    unit.symbol(),
+                    role.name()
+                ),
+                format!("choose another role, or correct the column's name; {MEASURE_HELP}"),
+            ));
+        }
+        self.choice.0[role as usize] = Some(column);
+        Ok(())
+    }
+
+    /// The free columns that pass a test.
+    fn columns(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
+        (0..self.headings.len())
+            .filter(|&column| !self.choice.uses(column) && test(&self.headings[column]))
+            .collect()
+    }
+
+    fn unused(&self) -> impl Iterator<Item = &str> + Clone {
+        let named = self.columns(|heading| !heading.text.is_empty());
+        named.into_iter().map(|column| &*self.headings[column].text)
+    }
+
+    /// Gives the role to the column with one of its usual names, and tells whether it has a column now.
+    fn find(&mut self, role: Role) -> Result<bool, InputError> {
+        if self.choice.column(role).is_some() {
+            return Ok(true);
+        }
+        let matches = self.columns(|heading| heading.usual_role() == Some(role));
+        if matches.len() > 1 {
+            let names = listed(matches.iter().map(|&column| &*self.headings[column].text));
+            return Err(InputError::new(
+                format!("the columns {names} could each be {}", role.name()),
+                format!(
+                    "choose one with --column {}=NAME, or rename the others",
+                    role.name()
+                ),
+            ));
+        }
+        self.choice.0[role as usize] = matches.first().copied();
+        Ok(!matches.is_empty())
+    }
+
+    fn require(&mut self, role: Role) -> Result<(), InputError> {
+        if self.find(role)? {
+            return Ok(());
+        }
+        Err(InputError::new(
+            format!("no column has a usual name for {}", role.name()),
+            format!(
+                "name it with --column {}=NAME; the free columns are [{}]",
+                role.name(),
+                listed(self.unused())
+            ),
+        ))
+    }
+
+    fn measure(&mut self, options: &ReadOptions) -> Result<(), InputError> {
+        if self.choice.measures().next().is_none() {
+            if options.noise_dbm.is_some() || self.choice.column(Role::Noise).is_some() {
+                return self.require(Role::Rssi);
+            }
+            for role in [Role::Snr, Role::Gain, Role::P, Role::Etx] {
+                self.find(role)?;
+            }
+        }
+        let measures: Vec<_> = self.choice.measures().collect();
+        match measures[..] {
+            // As in an instance, each link may have either.
+            [_] | [Role::Snr, Role::Gain] => Ok(()),
+            [] if self.find(Role::Rssi)? || self.unused().next().is_none() => Ok(()),
+            [] => {
+                let name = self
+                    .unused()
+                    .next()
+                    .filter(|_| self.unused().count() == 1)
+                    .unwrap_or("NAME");
+                Err(InputError::new(
+                    format!(
+                        "it is not clear how good the links are: the meaning of {} is unknown",
+                        listed(self.unused())
+                    ),
+                    format!(
+                        "say what it holds with --column ROLE={}, where {MEASURE_HELP}",
+                        shell_word(name)
+                    ),
+                ))
+            }
+            _ => {
+                let flag = |&role: &Role| {
+                    let name = &self.headings[self.choice.column(role)?].text;
+                    Some(format!("--column {}={}", role.name(), shell_word(name)))
+                };
+                let flags: Vec<_> = measures.iter().filter_map(flag).collect();
+                Err(InputError::new(
+                    "several columns say how good the links are",
+                    format!("choose just one: {}", flags.join(" or ")),
+                ))
+            }
+        }
+    }
+
+    /// The rate that goes with a delivery probability, and the noise that goes with an RSSI.
+    fn companions(&mut self, options: &ReadOptions) -> Result<(), InputError> {
+        let has = |role| self.choice.column(role).is_some();
+        let (measured, rssi, noise) = (
+            has(Role::P) || has(Role::Etx),
+            has(Role::Rssi),
+            has(Role::Noise),
+        );
+        if !measured && has(Role::Rate) {
+            return Err(needless(Role::Rate, "a rate goes with p or etx only"));
+        }
+        if noise && (!rssi || options.noise_dbm.is_some()) {
+            return Err(needless(
+                Role::Noise,
+                "a noise column goes with rssi only, and not with --noise-dbm",
+            ));
+        }
+        if measured {
+            self.find(Role::Rate)?;
+        }
+        match options.noise_dbm {
+            Some(_) if !rssi => Err(InputError::new(
+                "the links are not read by RSSI",
+                "remove --noise-dbm",
+            )
+            .at("--noise-dbm")),
+            None if rssi && !self.find(Role::Noise)? => Err(InputError::new(
+                "RSSI gives an SNR only together with the noise level",
+                "give it as in --noise-dbm -95, or name its column with --column noise=NAME",
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn needless(role: Role, reason: &str) -> InputError {
+    InputError::new(reason, format!("remove --column {}=...", role.name())).at("--column")
+}
+
+fn shell_word(name: &str) -> String {
+    let plain = name.len() < 80
+        && name
+            .chars()
+            .all(|letter| letter.is_alphanumeric() || "_.-".contains(letter));
+    if plain { name.to_owned() } else { quoted(name) }
+}

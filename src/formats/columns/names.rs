@@ -1,0 +1,216 @@
+//! The usual names of columns and link attributes, and the units that they carry.
+
+use crate::error::InputError;
+use crate::network::suggest::{choose_from, quoted};
+
+/// What a column can mean.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::formats) enum Role {
+    From,
+    To,
+    Snr,
+    Gain,
+    P,
+    Etx,
+    Rssi,
+    Noise,
+    Rate,
+}
+
+impl Role {
+    pub const ALL: [Self; 9] = [
+        Self::From,
+        Self::To,
+        Self::Snr,
+        Self::Gain,
+        Self::P,
+        Self::Etx,
+        Self::Rssi,
+        Self::Noise,
+        Self::Rate,
+    ];
+
+    /// The role's name in `--column ROLE=NAME`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::From => "from",
+            Self::To => "to",
+            Self::Snr => "snr_db",
+            Self::Gain => "gain",
+            Self::P => "p",
+            Self::Etx => "etx",
+            Self::Rssi => "rssi",
+            Self::Noise => "noise",
+            Self::Rate => "rate",
+        }
+    }
+
+    pub fn parse(name: &str) -> Result<Self, InputError> {
+        Heading::new(name).usual_role().ok_or_else(|| {
+            InputError::new(
+                format!("unknown role {}", quoted(name)),
+                choose_from(name, Self::ALL.iter().map(|role| role.name())),
+            )
+            .at("--column")
+        })
+    }
+
+    /// Whether a value in this role can be in `unit`.
+    pub fn takes(self, unit: Unit) -> bool {
+        matches!(
+            (self, unit),
+            (Self::Snr, Unit::Db)
+                | (Self::Gain, Unit::Linear)
+                | (Self::P, Unit::Percent)
+                | (Self::Rssi | Self::Noise, Unit::Dbm)
+                | (Self::Rate, Unit::Rate(_))
+        )
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::formats) enum Unit {
+    Db,
+    Dbm,
+    Linear,
+    Percent,
+    Rate(&'static str),
+}
+
+impl Unit {
+    pub fn parse(spelling: &str) -> Option<Self> {
+        // Only the case tells bytes from bits.
+        if spelling.ends_with("B/s") || spelling.ends_with("Bps") {
+            return None;
+        }
+        let letters = spelling
+            .chars()
+            .filter(|&letter| letter.is_alphanumeric() || letter == '%');
+        Some(
+            match &*letters.flat_map(char::to_lowercase).collect::<String>() {
+                "db" => Self::Db,
+                "dbm" => Self::Dbm,
+                "lin" | "linear" => Self::Linear,
+                "%" | "pct" | "percent" => Self::Percent,
+                "bps" | "bits" => Self::Rate("bit/s"),
+                "kbps" | "kbit" | "kbits" | "kbs" => Self::Rate("kbit/s"),
+                "mbps" | "mbit" | "mbits" | "mbs" => Self::Rate("Mbit/s"),
+                "gbps" | "gbit" | "gbits" | "gbs" => Self::Rate("Gbit/s"),
+                "pps" | "packetss" => Self::Rate("packets/s"),
+                _ => return None,
+            },
+        )
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Db => "dB",
+            Self::Dbm => "dBm",
+            Self::Linear => "linear units",
+            Self::Percent => "%",
+            Self::Rate(symbol) => symbol,
+        }
+    }
+}
+
+/// A column's name, taken apart.
+#[derive(Debug, Clone)]
+pub(in crate::formats) struct Heading {
+    pub text: String,
+    /// The name without its unit, in lower case, letters and digits only.
+    stem: String,
+    pub unit: Option<Unit>,
+    /// What stands in brackets, if that is no unit known here.
+    pub remark: Option<String>,
+}
+
+impl Heading {
+    pub fn new(text: &str) -> Self {
+        let text = text.trim();
+        let bracketed = text
+            .strip_suffix([')', ']'])
+            .and_then(|rest| rest.rsplit_once(['(', '[']));
+        let (stem, unit, remark) = match bracketed {
+            Some((stem, inside)) => match Unit::parse(inside) {
+                Some(unit) => (stem, Some(unit), None),
+                None => (
+                    stem,
+                    None,
+                    Some(inside.trim().to_owned())
+                        .filter(|inside| inside.contains(char::is_alphabetic)),
+                ),
+            },
+            None => {
+                split_unit(text).map_or((text, None, None), |(stem, unit)| (stem, Some(unit), None))
+            }
+        };
+        Self {
+            text: text.to_owned(),
+            stem: folded(stem),
+            unit,
+            remark,
+        }
+    }
+
+    pub fn usual_role(&self) -> Option<Role> {
+        let prefixes = ["mean", "average", "avg"];
+        let stem = prefixes.iter().find_map(|word| {
+            self.stem
+                .strip_prefix(word)
+                .or(self.stem.strip_suffix(word))
+        });
+        let role = match stem.unwrap_or(&self.stem) {
+            "from" | "src" | "source" | "sender" | "tx" | "transmitter" | "fromnode"
+            | "srcnode" | "sourcenode" | "fromid" | "srcid" | "sourceid" => Role::From,
+            "to" | "dst" | "target" | "dest" | "destination" | "receiver" | "rx" | "tonode"
+            | "dstnode" | "targetnode" | "toid" | "dstid" | "targetid" => Role::To,
+            "snr" | "snrdb" => Role::Snr,
+            "gain" => Role::Gain,
+            "p"
+            | "pdr"
+            | "prr"
+            | "delivery"
+            | "deliveryratio"
+            | "deliveryprobability"
+            | "packetdeliveryratio" => Role::P,
+            "etx" => Role::Etx,
+            "rssi" | "rssidbm" | "rss" | "signal" => Role::Rssi,
+            "noise" | "noisedbm" | "noisefloor" => Role::Noise,
+            "rate" | "bitrate" | "datarate" | "txrate" | "phyrate" => Role::Rate,
+            _ => return None,
+        };
+        let fits = self.unit.is_none_or(|unit| role.takes(unit));
+        // A remark may change the meaning of a value, but on a rate it is just the unit.
+        let plain = self.remark.is_none() || matches!(role, Role::From | Role::To | Role::Rate);
+        (fits && plain).then_some(role)
+    }
+
+    /// Whether `name` is this heading apart from case, spaces and punctuation.
+    pub fn is_called(&self, name: &str) -> bool {
+        let name = folded(name);
+        !name.is_empty() && (name == folded(&self.text) || name == self.stem)
+    }
+}
+
+/// Splits `rate_mbps`, `RateMbps`, `rate Mbit/s` or `pdr%` before the unit.
+fn split_unit(text: &str) -> Option<(&str, Unit)> {
+    const LONGEST_UNIT: usize = 10;
+    let mut starts: Vec<_> = text.char_indices().rev().take(LONGEST_UNIT).collect();
+    starts.reverse();
+    starts.into_iter().find_map(|(offset, letter)| {
+        let (stem, rest) = text.split_at(offset);
+        let starts_word = !letter.is_alphanumeric()
+            || (letter.is_uppercase() && stem.ends_with(char::is_lowercase));
+        Some((
+            stem,
+            Unit::parse(rest).filter(|_| starts_word && !stem.is_empty())?,
+        ))
+    })
+}
+
+fn folded(text: &str) -> String {
+    text.chars()
+        .filter(|letter| letter.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}

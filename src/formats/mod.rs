@@ -1,0 +1,168 @@
+//! Reads networks from files, and writes them as native instances.
+//!
+//! The readers take native JSON and TOML, link tables (CSV, TSV), K7 traces, NetJSON, GraphML and
+//! NetworkX node-link JSON, gzipped or not. `docs/formats.md` is the reference.
+//!
+//! ```
+//! use fadecap::formats::{ReadOptions, read_bytes};
+//!
+//! let table = "src;dst;PDR\ns;r;85%\nr;d;0,6\n";
+//! let options = ReadOptions::new().source("s").sink("d");
+//! let reading = read_bytes(table.as_bytes(), "links.csv", &options)?;
+//! assert_eq!(reading.network.link_count(), 2);
+//! # Ok::<(), fadecap::InputError>(())
+//! ```
+
+mod columns;
+mod decode;
+mod detect;
+mod instances;
+mod json;
+mod load;
+mod native;
+mod notes;
+mod options;
+mod table;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+pub use crate::network::merge::Merge;
+pub(crate) use crate::network::suggest::nearest;
+pub(crate) use instances::{Instances, open_instances};
+pub(crate) use load::{display_name, load_text};
+pub(crate) use native::write_json_line;
+pub use native::{write_json, write_toml};
+pub use options::{Format, ReadOptions};
+
+use crate::error::InputError;
+use crate::network::Network;
+use crate::network::draft::Draft;
+use crate::network::suggest::quoted;
+use notes::counted;
+
+const CODE_PAGE_NOTE: &str =
+    "the text is not UTF-8 and was read as Windows-1252; if ids look wrong, give --encoding";
+
+/// A network, and how its file was understood.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The validated network.
+    pub network: Network,
+    /// Lines for the user: the format, columns, units and direction, and the rows merged or left
+    /// out. A native instance that is taken as it stands has none.
+    pub notes: Vec<String>,
+}
+
+/// Reads a network from a file, or from standard input if the path is `-`.
+///
+/// # Errors
+/// If the file cannot be read, is ambiguous, holds a mistake or is past a limit.
+pub fn read_path(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading, InputError> {
+    let name = display_name(path.as_ref());
+    let reading =
+        load::load(path.as_ref()).and_then(|bytes| read(Cow::Owned(bytes), &name, options));
+    reading.map_err(|error| error.in_file(name))
+}
+
+/// Reads a network from the content of a file. `name` stands in messages, and its extension
+/// settles the format where the content does not.
+///
+/// # Errors
+/// If the content is ambiguous, holds a mistake or is past a limit.
+pub fn read_bytes(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
+    read(Cow::Borrowed(bytes), name, options).map_err(|error| error.in_file(name))
+}
+
+fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
+    let mut notes = Vec::new();
+    let (mut draft, assumed_code_page) = {
+        let unpacked = load::unpack(&bytes)?;
+        let decoded = decode::decode(&unpacked, options.encoding.as_deref())?;
+        (
+            parse(&decoded.text, name, options, &mut notes)?,
+            decoded.assumed_code_page,
+        )
+    };
+    // The text of a large file takes as much memory as its network.
+    drop(bytes);
+    let is_native = notes.is_empty();
+    apply_overrides(&mut draft, options, &mut notes);
+    let (network, tally) = draft.finish(options.merge).map_err(|error| {
+        if assumed_code_page && error.place().is_none() {
+            return InputError::new(error.cause(), format!("{} ({CODE_PAGE_NOTE})", error.fix()));
+        }
+        error
+    })?;
+    if assumed_code_page {
+        notes.push(CODE_PAGE_NOTE.to_owned());
+    }
+    notes.extend(notes::of_tally(tally, options.merge, &network));
+    if !is_native {
+        let (nodes, links) = (
+            counted(network.node_count(), "node"),
+            counted(network.link_count(), "directed link"),
+        );
+        notes.push(format!("the network has {nodes} and {links}"));
+    }
+    Ok(Reading { network, notes })
+}
+
+fn parse(
+    text: &str,
+    name: &str,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Draft, InputError> {
+    if text.trim_start().is_empty() {
+        return Err(InputError::new(
+            "there is no content",
+            "give a file that lists the network's links",
+        ));
+    }
+    let native = match options.format.unwrap_or_else(|| detect::detect(text, name)) {
+        Format::Toml => native::read_toml(text)?,
+        Format::Json => native::read_json(text)?,
+        _ => return table::read(text, 1, "a link table", options, notes),
+    };
+    refuse_table_options(options)?;
+    Ok(native)
+}
+
+/// An instance says all of this itself, so these options would have no effect.
+fn refuse_table_options(options: &ReadOptions) -> Result<(), InputError> {
+    let flags = [
+        ("--column", !options.columns.is_empty()),
+        ("--noise-dbm", options.noise_dbm.is_some()),
+        ("--undirected", options.undirected),
+        ("--decimal-comma", options.decimal_comma),
+        ("--skip-empty", options.skip_empty),
+    ];
+    match flags.into_iter().find(|&(_, given)| given) {
+        Some((flag, _)) => Err(InputError::new(
+            format!("{flag} applies to link tables and graph files, and this is a native instance"),
+            format!("remove {flag}"),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn apply_overrides(draft: &mut Draft, options: &ReadOptions, notes: &mut Vec<String>) {
+    draft.terminals_optional = options.terminals_optional;
+    if !options.sources.is_empty() {
+        draft.sources = options.sources.iter().map(|id| (id.clone(), 1.0)).collect();
+    }
+    if !options.sinks.is_empty() {
+        draft.sinks.clone_from(&options.sinks);
+    }
+    if let Some(unit) = &options.unit
+        && let Some(own) = draft.unit.replace(unit.clone()).filter(|own| own != unit)
+    {
+        notes.push(format!(
+            "relabelled rates in {} as {}, without converting them",
+            quoted(&own),
+            quoted(unit)
+        ));
+    }
+}

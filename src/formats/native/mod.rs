@@ -1,0 +1,115 @@
+//! Native instances: JSON, or TOML with the same keys.
+
+mod fading;
+mod read;
+mod values;
+mod write;
+
+use serde::de::DeserializeSeed;
+
+pub(crate) use write::write_json_line;
+pub use write::{write_json, write_toml};
+
+use super::decode::line_at;
+use super::json;
+use crate::error::InputError;
+use crate::network::draft::Draft;
+use read::{InstancePart, Reader};
+use values::{Object, Syntax};
+
+/// The newest version of the instance format, and the one that is written.
+const FORMAT_VERSION: u32 = 1;
+/// The TOML parser holds the whole document as a tree, at tens of times the size of the text.
+const MAX_TOML_BYTES: usize = 64 << 20;
+
+pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
+    let mut reader = Reader::new(Syntax::Json);
+    let mut parser = serde_json::Deserializer::from_str(text);
+    let Err(error) = Object(&mut reader, InstancePart)
+        .deserialize(&mut parser)
+        .and_then(|()| parser.end())
+    else {
+        return Ok(reader.draft);
+    };
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        format_version: f64,
+    }
+    // A later format may fail on a new key before its version is reached.
+    if let Ok(Versioned { format_version }) = serde_json::from_str(text) {
+        check_version(format_version)?;
+    }
+    Err(match reader.mistake {
+        Some(mistake) => on_line(mistake, error.line()),
+        None => json::explain(&error, text),
+    })
+}
+
+pub(super) fn read_toml(text: &str) -> Result<Draft, InputError> {
+    if text.len() > MAX_TOML_BYTES {
+        return Err(InputError::new(
+            format!(
+                "the file is larger than the limit of {} MiB for TOML",
+                MAX_TOML_BYTES >> 20
+            ),
+            "write a network of this size as JSON or CSV",
+        ));
+    }
+    let line = |error: &toml::de::Error| line_at(text, error.span().map_or(0, |span| span.start));
+    let document = toml::de::DeTable::parse(text).map_err(|error| {
+        InputError::new(
+            format!("invalid TOML: {}", error.message()),
+            "write each key once, as key = value, with text and ids such as \"007\" in straight quotes",
+        )
+        .at(format_args!("line {}", line(&error)))
+    })?;
+    let version = document
+        .get_ref()
+        .get("format_version")
+        .and_then(|value| value.get_ref().as_integer());
+    if let Some(version) = version.and_then(|version| version.as_str().parse().ok()) {
+        check_version(version)?;
+    }
+    let mut reader = Reader::new(Syntax::Toml(text));
+    let Err(error) =
+        Object(&mut reader, InstancePart).deserialize(toml::Deserializer::from(document))
+    else {
+        return Ok(reader.draft);
+    };
+    let mistake = reader.mistake.unwrap_or_else(|| {
+        InputError::new(
+            error.message(),
+            "give the kind of value that is expected; numbers take no quotes",
+        )
+    });
+    Err(if error.span().is_some_and(|span| !span.is_empty()) {
+        on_line(mistake, line(&error))
+    } else {
+        mistake
+    })
+}
+
+fn check_version(version: f64) -> Result<(), InputError> {
+    if version == f64::from(FORMAT_VERSION) {
+        return Ok(());
+    }
+    let fix = if version > f64::from(FORMAT_VERSION) {
+        "install a newer fadecap".to_owned()
+    } else {
+        format!("set format_version to {FORMAT_VERSION}, or remove it")
+    };
+    Err(InputError::new(
+        format!(
+            "the instance has format_version {version}, and this release reads version {FORMAT_VERSION}"
+        ),
+        fix,
+    ))
+}
+
+fn on_line(mistake: InputError, line: usize) -> InputError {
+    let place = match mistake.place() {
+        Some(place) => format!("line {line}, {place}"),
+        None => format!("line {line}"),
+    };
+    InputError::new(mistake.cause(), mistake.fix()).at(place)
+}

@@ -1,0 +1,250 @@
+//! Writes a network as a native instance.
+
+use std::io::{self, BufWriter, Write};
+
+use super::FORMAT_VERSION;
+use crate::channel::{Decibels, Model, Signal};
+use crate::network::{Link, Medium, Network};
+
+/// Writes a JSON instance, one link to a line. Reading it gives the same network.
+///
+/// # Errors
+/// If writing fails, or the network has a custom fading law, which no file can hold.
+pub fn write_json(network: &Network, output: impl Write) -> io::Result<()> {
+    write(network, output, &JSON)
+}
+
+/// Writes a TOML instance, one link to a line. Reading it gives the same network.
+///
+/// # Errors
+/// If writing fails, or the network has a custom fading law, which no file can hold.
+pub fn write_toml(network: &Network, output: impl Write) -> io::Result<()> {
+    write(network, output, &TOML)
+}
+
+/// Writes a JSON instance on one line, with its line end.
+pub(crate) fn write_json_line(network: &Network, output: impl Write) -> io::Result<()> {
+    write(network, output, &JSON_LINE)
+}
+
+/// With TOML's inline tables the two syntaxes differ only in punctuation. Their numbers agree, and
+/// so do their strings, because ids and units hold no control characters.
+struct Punctuation {
+    start: &'static str,
+    end: &'static str,
+    key_quote: &'static str,
+    assign: &'static str,
+    between_keys: &'static str,
+    before_entry: &'static str,
+    after_entries: &'static str,
+}
+
+const JSON: Punctuation = Punctuation {
+    start: "{\n  ",
+    end: "\n}\n",
+    key_quote: "\"",
+    assign: ": ",
+    between_keys: ",\n  ",
+    before_entry: "\n    ",
+    after_entries: "\n  ",
+};
+const JSON_LINE: Punctuation = Punctuation {
+    start: "{",
+    end: "}\n",
+    key_quote: "\"",
+    assign: ":",
+    between_keys: ",",
+    before_entry: "",
+    after_entries: "",
+};
+const TOML: Punctuation = Punctuation {
+    start: "",
+    end: "\n",
+    key_quote: "",
+    assign: " = ",
+    between_keys: "\n",
+    before_entry: "\n  ",
+    after_entries: "\n",
+};
+
+fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> io::Result<()> {
+    // Checked first, so that a refusal leaves no half of a file.
+    let fading = fading_entry(network)?;
+    let mut writer = Writer {
+        output: BufWriter::new(output),
+        style,
+        network,
+    };
+    writer.key(style.start, "format_version")?;
+    writer.raw(&FORMAT_VERSION.to_string())?;
+    writer.terminals()?;
+    writer.medium()?;
+    if let Some((model, parameter, value)) = fading {
+        writer.key(style.between_keys, "fading")?;
+        writer.field("{", "model", model)?;
+        writer.field(", ", parameter, value)?;
+        writer.raw("}")?;
+    }
+    if !links_imply_nodes(network) {
+        writer.list("nodes", 0..network.node_count(), |writer, node| {
+            writer.field("{", "id", network.id(node))
+        })?;
+    }
+    writer.list("links", links(network), Writer::link)?;
+    writer.raw(style.end)?;
+    writer.output.flush()
+}
+
+/// The model's name and parameter, unless it is the default.
+fn fading_entry(network: &Network) -> io::Result<Option<(&'static str, &'static str, f64)>> {
+    let Medium::Fading { fading, .. } = &network.medium else {
+        return Ok(None);
+    };
+    match fading.0 {
+        Model::Rayleigh => Ok(None),
+        Model::CorrelatedRayleigh { correlation } => {
+            Ok(Some(("rayleigh", "correlation", correlation)))
+        }
+        Model::Nakagami { m } => Ok(Some(("nakagami", "m", m))),
+        Model::Rician { k } => Ok(Some(("rician", "k", k))),
+        Model::Custom(_) => Err(io::Error::new(
+            io::ErrorKind::InvalidInput,
+            "a custom fading law cannot be written to an instance file",
+        )),
+    }
+}
+
+fn links(network: &Network) -> impl Iterator<Item = (usize, usize, &Link)> {
+    (0..network.node_count()).flat_map(move |from| {
+        let slots = network
+            .neighbours(from)
+            .iter()
+            .zip(network.links_from(from));
+        slots.map(move |(&to, index)| (from, to as usize, network.link(index)))
+    })
+}
+
+/// Whether the links alone mention every node, first mentions in the network's order.
+fn links_imply_nodes(network: &Network) -> bool {
+    let mut mentioned = 0;
+    for node in links(network).flat_map(|(from, to, _)| [from, to]) {
+        if node > mentioned {
+            return false;
+        }
+        mentioned += usize::from(node == mentioned);
+    }
+    mentioned == network.node_count()
+}
+
+struct Writer<'a, W: Write> {
+    output: BufWriter<W>,
+    style: &'static Punctuation,
+    network: &'a Network,
+}
+
+impl<W: Write> Writer<'_, W> {
+    fn terminals(&mut self) -> io::Result<()> {
+        let (network, style) = (self.network, self.style);
+        match network.sources[..] {
+            [] => {}
+            [source] if source.weight == 1.0 => {
+                self.field(style.between_keys, "source", network.id(source.node))?
+            }
+            _ => {
+                self.key(style.between_keys, "sources")?;
+                for (index, source) in network.sources.iter().enumerate() {
+                    self.value(if index == 0 { "{" } else { ", " }, network.id(source.node))?;
+                    self.value(style.assign, source.weight)?;
+                }
+                self.raw("}")?;
+            }
+        }
+        if !network.sinks.is_empty() {
+            self.key(style.between_keys, "sinks")?;
+            for (index, &sink) in network.sinks.iter().enumerate() {
+                self.value(if index == 0 { "[" } else { ", " }, network.id(sink))?;
+            }
+            self.raw("]")?;
+        }
+        Ok(())
+    }
+
+    fn medium(&mut self) -> io::Result<()> {
+        let between_keys = self.style.between_keys;
+        match &self.network.medium {
+            Medium::Fading { signal, power, .. } => {
+                if *power != Decibels::default() {
+                    self.field(between_keys, "power_db", power)?;
+                }
+                if *signal != Signal::default() {
+                    self.field(between_keys, "signal", signal)?;
+                }
+                Ok(())
+            }
+            Medium::Measured { unit: Some(unit) } => self.field(between_keys, "unit", unit),
+            // With no link to show it, only a unit marks the network as measured.
+            Medium::Measured { unit: None } if self.network.link_count() == 0 => {
+                self.field(between_keys, "unit", self.network.unit())
+            }
+            Medium::Measured { unit: None } => Ok(()),
+        }
+    }
+
+    /// Writes a list of objects. `open_entry` writes all of one but its closing brace.
+    fn list<T>(
+        &mut self,
+        key: &str,
+        entries: impl Iterator<Item = T>,
+        open_entry: impl Fn(&mut Self, T) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.key(self.style.between_keys, key)?;
+        self.raw("[")?;
+        for (index, entry) in entries.enumerate() {
+            self.raw(if index == 0 { "" } else { "," })?;
+            self.raw(self.style.before_entry)?;
+            open_entry(self, entry)?;
+            self.raw("}")?;
+        }
+        self.raw(self.style.after_entries)?;
+        self.raw("]")
+    }
+
+    fn link(&mut self, (from, to, link): (usize, usize, &Link)) -> io::Result<()> {
+        self.field("{", "from", self.network.id(from))?;
+        self.field(", ", "to", self.network.id(to))?;
+        match link {
+            Link::Fading(snr) => self.field(", ", "snr_db", snr),
+            Link::Measured(table) => {
+                self.key(", ", "delivery")?;
+                for (index, row) in table.iter().enumerate() {
+                    self.field(if index == 0 { "[{" } else { "}, {" }, "rate", row.rate)?;
+                    self.field(", ", "p", row.p)?;
+                }
+                self.raw("}]")
+            }
+        }
+    }
+
+    fn field(&mut self, before: &str, key: &str, value: impl serde::Serialize) -> io::Result<()> {
+        self.key(before, key)?;
+        self.value("", value)
+    }
+
+    fn key(&mut self, before: &str, key: &str) -> io::Result<()> {
+        let Punctuation {
+            key_quote, assign, ..
+        } = *self.style;
+        [before, key_quote, key, key_quote, assign]
+            .into_iter()
+            .try_for_each(|text| self.raw(text))
+    }
+
+    fn value(&mut self, before: &str, value: impl serde::Serialize) -> io::Result<()> {
+        self.raw(before)?;
+        Ok(serde_json::to_writer(&mut self.output, &value)?)
+    }
+
+    fn raw(&mut self, text: &str) -> io::Result<()> {
+        self.output.write_all(text.as_bytes())
+    }
+}

@@ -1,0 +1,54 @@
+//! The wording of notes on how a file was read.
+
+use crate::network::merge::{Merge, Tally};
+use crate::network::{Medium, Network};
+
+/// "1 row", "2 rows".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn direction(directed: bool, undirected_option: bool) -> &'static str {
+    match (directed, undirected_option) {
+        (true, false) => "links are directed",
+        (true, true) => "each link works both ways, unless the way back is listed",
+        (false, _) => "links are undirected, so each works both ways",
+    }
+}
+
+pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) -> Vec<String> {
+    let measured = matches!(network.medium, Medium::Measured { .. });
+    let mut notes = Vec::new();
+    if tally.repeats > 0 {
+        let how = match merge {
+            None => "with equal values",
+            Some(Merge::Mean) if measured => "by the mean delivery probability",
+            Some(Merge::Mean) => "by the mean SNR, as a linear power",
+            Some(Merge::Max) => "by keeping the best",
+            Some(Merge::Min) => "by keeping the worst",
+            Some(Merge::Last) => "by keeping the last",
+        };
+        notes.push(format!(
+            "merged {} {how}",
+            counted(tally.repeats, "repeated row")
+        ));
+    }
+    if tally.self_loops > 0 {
+        notes.push(format!(
+            "left out {}",
+            counted(tally.self_loops, "self-loop")
+        ));
+    }
+    if tally.silent > 0 {
+        let (noun, value) = if measured {
+            ("row", "p = 0")
+        } else {
+            ("link", "gain 0")
+        };
+        notes.push(format!(
+            "left out {} with {value}",
+            counted(tally.silent, noun)
+        ));
+    }
+    notes
+}

@@ -1,0 +1,122 @@
+//! What a caller can tell the readers.
+
+use crate::network::merge::Merge;
+
+/// The kinds of file that hold a network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A native instance in JSON.
+    Json,
+    /// A native instance in TOML.
+    Toml,
+    /// A link table: CSV, TSV or the like.
+    Table,
+    /// A K7 trace: a line of JSON above a link table.
+    K7,
+    /// A NetJSON `NetworkGraph`.
+    NetJson,
+    /// GraphML.
+    GraphMl,
+    /// NetworkX node-link JSON.
+    NodeLink,
+}
+
+/// How to read a file. By default everything comes from the file itself.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(super) sources: Vec<String>,
+    pub(super) sinks: Vec<String>,
+    pub(super) columns: Vec<(String, String)>,
+    pub(super) merge: Option<Merge>,
+    pub(super) noise_dbm: Option<f64>,
+    pub(super) unit: Option<String>,
+    pub(super) format: Option<Format>,
+    pub(super) encoding: Option<String>,
+    pub(super) undirected: bool,
+    pub(super) decimal_comma: bool,
+    pub(super) skip_empty: bool,
+    pub(super) terminals_optional: bool,
+}
+
+impl ReadOptions {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a source of weight 1. Sources given here replace those of the file.
+    pub fn source(mut self, id: impl AsRef<str>) -> Self {
+        self.sources.push(id.as_ref().to_owned());
+        self
+    }
+
+    /// Adds a sink. Sinks given here replace those of the file.
+    pub fn sink(mut self, id: impl AsRef<str>) -> Self {
+        self.sinks.push(id.as_ref().to_owned());
+        self
+    }
+
+    /// Reads the column or link attribute `name` in a role: `from`, `to`, `snr_db`, `gain`, `p`,
+    /// `etx`, `rssi`, `noise` or `rate`.
+    pub fn column(mut self, role: impl AsRef<str>, name: impl AsRef<str>) -> Self {
+        self.columns
+            .push((role.as_ref().to_owned(), name.as_ref().to_owned()));
+        self
+    }
+
+    /// Combines repeated links that disagree. Without this they are an error.
+    pub fn merge(mut self, merge: Merge) -> Self {
+        self.merge = Some(merge);
+        self
+    }
+
+    /// Takes each link's mean SNR to be its RSSI less this noise level.
+    pub fn noise_dbm(mut self, noise_dbm: f64) -> Self {
+        self.noise_dbm = Some(noise_dbm);
+        self
+    }
+
+    /// Names the unit of measured rates. It is a label and converts nothing.
+    pub fn unit(mut self, unit: impl AsRef<str>) -> Self {
+        self.unit = Some(unit.as_ref().to_owned());
+        self
+    }
+
+    /// Reads this format, whatever the content and the name suggest.
+    pub fn format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Decodes a file without a byte-order mark by this WHATWG label, such as `windows-1251`.
+    pub fn encoding(mut self, label: impl AsRef<str>) -> Self {
+        self.encoding = Some(label.as_ref().to_owned());
+        self
+    }
+
+    /// Makes each link work backwards too, unless the file lists the way back.
+    pub fn undirected(mut self, undirected: bool) -> Self {
+        self.undirected = undirected;
+        self
+    }
+
+    /// Reads `1,250` as one and a quarter where the file itself leaves that open.
+    pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
+        self.decimal_comma = decimal_comma;
+        self
+    }
+
+    /// Leaves out, and counts, rows that have no value for the link. Without this they are an error.
+    pub fn skip_empty(mut self, skip_empty: bool) -> Self {
+        self.skip_empty = skip_empty;
+        self
+    }
+
+    /// Lets the network's sources or sinks be empty, for work that solves nothing.
+    pub(crate) fn terminals_optional(mut self) -> Self {
+        self.terminals_optional = true;
+        self
+    }
+}

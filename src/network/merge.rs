@@ -1,0 +1,222 @@
+//! Turns rows in any order, with repeats, into one sorted list of links.
+
+use super::Link;
+use super::limits::MAX_RATES_PER_SENDER;
+use super::nodes::Nodes;
+use super::row::{Direction, Numbering, Quality, Row};
+use super::suggest::quoted;
+use crate::channel::{Decibels, Delivery};
+use crate::error::InputError;
+
+/// How to combine rows that give different values for one link (at one rate).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Merge {
+    /// The mean of the delivery probabilities, or of the SNRs as linear powers.
+    Mean,
+    /// The best link: the highest delivery probability or SNR.
+    Max,
+    /// The worst link: the lowest delivery probability or SNR.
+    Min,
+    /// The row that comes last in the file.
+    Last,
+}
+
+/// What became of the rows that are not links of the network as they stand.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tally {
+    pub self_loops: usize,
+    /// Links, or rates of a link, with p = 0 or gain 0.
+    pub silent: usize,
+    /// Rows beyond the first of their link and rate.
+    pub repeats: usize,
+}
+
+type Links = Vec<(u32, u32, Link)>;
+
+pub(super) struct Merger<'a> {
+    pub nodes: &'a Nodes,
+    /// The transmit power of each node.
+    pub powers: &'a [Decibels],
+    pub numbering: Numbering,
+    pub merge: Option<Merge>,
+}
+
+impl Merger<'_> {
+    pub fn links(&self, rows: Vec<Row>) -> Result<(Links, Tally), InputError> {
+        let mut links = Vec::with_capacity(rows.len());
+        let mut tally = Tally::default();
+        let mut sender_rows = Vec::new();
+        let (order, ends) = order_by_sender(&rows, self.nodes.len());
+        let mut start = 0;
+        for end in ends {
+            sender_rows.clear();
+            sender_rows.extend(
+                order[start..end as usize]
+                    .iter()
+                    .map(|&row| rows[row as usize]),
+            );
+            start = end as usize;
+            // The sort is stable, so repeats stay in file order. Positive floats sort as their bits.
+            sender_rows.sort_by_key(|row| (row.to, is_stand_in(row), rate(row).to_bits()));
+            let first_link = links.len();
+            for pair in sender_rows.chunk_by(|a, b| a.to == b.to) {
+                if let Some(link) = self.link(pair, &mut tally)? {
+                    links.push((pair[0].from, pair[0].to, link));
+                }
+            }
+            self.check_rate_count(&links[first_link..])?;
+        }
+        Ok((links, tally))
+    }
+
+    /// The link that the rows of one ordered pair of nodes describe, if it carries anything.
+    fn link(&self, mut rows: &[Row], tally: &mut Tally) -> Result<Option<Link>, InputError> {
+        if rows[0].from == rows[0].to {
+            tally.self_loops += rows.len();
+            return Ok(None);
+        }
+        if !is_stand_in(&rows[0]) {
+            rows = &rows[..rows.partition_point(|row| !is_stand_in(row))];
+        }
+        let mut table = Vec::new();
+        for repeats in rows.chunk_by(|a, b| rate(a) == rate(b)) {
+            let value = self.combine(repeats)?;
+            let is_written = |row: &Row| row.copied_by.is_none();
+            tally.repeats += repeats[1..].iter().filter(|row| is_written(row)).count();
+            match repeats[0].quality {
+                Quality::Delivery(row) if value > 0.0 => table.push(Delivery::new(row.rate, value)),
+                Quality::Snr(_) | Quality::Gain(_) if value > f64::NEG_INFINITY => {
+                    return self.fading_link(&repeats[0], Decibels(value)).map(Some);
+                }
+                _ => tally.silent += usize::from(is_written(&repeats[0])),
+            }
+        }
+        Ok((!table.is_empty()).then(|| Link::Measured(table.into())))
+    }
+
+    fn fading_link(&self, row: &Row, snr: Decibels) -> Result<Link, InputError> {
+        snr.checked().map(Link::Fading).map_err(|error| {
+            let cause = format!("the mean SNR of {}: {}", self.name(row), error.cause());
+            InputError::new(
+                cause,
+                "check the gain and the sender's power; a gain of 0 leaves the link out",
+            )
+            .at(self.place(row))
+        })
+    }
+
+    /// The delivery probability, or the mean SNR in dB.
+    fn value(&self, row: &Row) -> f64 {
+        match row.quality {
+            Quality::Snr(snr) => snr.0,
+            Quality::Gain(gain) => self.powers[row.from as usize].0 + Decibels::from_linear(gain).0,
+            Quality::Delivery(delivery) => delivery.p,
+        }
+    }
+
+    fn combine(&self, repeats: &[Row]) -> Result<f64, InputError> {
+        let first = self.value(&repeats[0]);
+        let Some(other) = repeats[1..].iter().find(|row| self.value(row) != first) else {
+            return Ok(first);
+        };
+        let values = repeats.iter().map(|row| self.value(row));
+        let count = repeats.len() as f64;
+        Ok(match (self.merge, other.quality) {
+            (None, _) => return Err(self.disagreement(&repeats[0], other)),
+            (Some(Merge::Max), _) => values.fold(first, f64::max),
+            (Some(Merge::Min), _) => values.fold(first, f64::min),
+            (Some(Merge::Last), _) => self.value(&repeats[repeats.len() - 1]),
+            (Some(Merge::Mean), Quality::Delivery(_)) => values.sum::<f64>() / count,
+            (Some(Merge::Mean), _) => {
+                Decibels::from_linear(values.map(|snr| Decibels(snr).linear()).sum::<f64>() / count)
+                    .0
+            }
+        })
+    }
+
+    fn disagreement(&self, first: &Row, other: &Row) -> InputError {
+        let describe = |row: &Row| match row.quality {
+            Quality::Snr(snr) => format!("{} dB", snr.0),
+            Quality::Gain(gain) => format!("gain {gain}"),
+            Quality::Delivery(Delivery { rate, p }) => format!("p = {p} at rate {rate}"),
+        };
+        InputError::new(
+            format!(
+                "{} is repeated with another value: {} here, {} at {}",
+                self.name(other),
+                describe(other),
+                describe(first),
+                self.place(first)
+            ),
+            "keep one of them, or combine repeats with --merge mean, max, min or last",
+        )
+        .at(self.place(other))
+    }
+
+    fn check_rate_count(&self, sender_links: &[(u32, u32, Link)]) -> Result<(), InputError> {
+        let mut rates = Vec::new();
+        for (_, _, link) in sender_links {
+            if let Link::Measured(table) = link {
+                rates.extend(table.iter().map(|row| row.rate.to_bits()));
+            }
+        }
+        rates.sort_unstable();
+        rates.dedup();
+        if rates.len() <= MAX_RATES_PER_SENDER {
+            return Ok(());
+        }
+        Err(InputError::new(
+            format!(
+                "node {} sends at {} different rates; the limit is {MAX_RATES_PER_SENDER}",
+                quoted(self.nodes.id(sender_links[0].0)),
+                rates.len()
+            ),
+            "give the transmit rates that the radio offers, not measured throughputs",
+        ))
+    }
+
+    fn name(&self, row: &Row) -> String {
+        format!(
+            "the link {} -> {}",
+            quoted(self.nodes.id(row.from)),
+            quoted(self.nodes.id(row.to))
+        )
+    }
+
+    fn place(&self, row: &Row) -> String {
+        self.numbering.place(row.position as usize)
+    }
+}
+
+/// A counting sort: the row numbers by sender, and where each sender's rows end.
+fn order_by_sender(rows: &[Row], node_count: usize) -> (Vec<u32>, Vec<u32>) {
+    let mut next = vec![0u32; node_count];
+    for row in rows {
+        next[row.from as usize] += 1;
+    }
+    let mut start = 0;
+    for slot in &mut next {
+        start += std::mem::replace(slot, start);
+    }
+    let mut order = vec![0; rows.len()];
+    for (number, row) in rows.iter().enumerate() {
+        let slot = &mut next[row.from as usize];
+        order[*slot as usize] = number as u32;
+        *slot += 1;
+    }
+    (order, next)
+}
+
+/// Whether the row counts only if its direction has no rows of its own.
+fn is_stand_in(row: &Row) -> bool {
+    row.copied_by == Some(Direction::BothUnlessListed)
+}
+
+/// Fading rows have no rate, so those of one link all fall in one group.
+fn rate(row: &Row) -> f64 {
+    match row.quality {
+        Quality::Delivery(delivery) => delivery.rate,
+        Quality::Snr(_) | Quality::Gain(_) => 0.0,
+    }
+}
