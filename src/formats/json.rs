@@ -6,7 +6,9 @@ use std::fmt;
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 use serde_json::value::RawValue;
 
+use super::mistakes::WRONG_KIND_FIX;
 use crate::error::InputError;
+use crate::network::suggest::printable;
 
 /// A string that is borrowed from the input unless it holds escapes.
 pub(super) struct Text<'a>(pub Cow<'a, str>);
@@ -52,7 +54,7 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
     let cause = message
         .rsplit_once(" at line ")
         .map_or(&*message, |(cause, _)| cause);
-    let cause: String = cause.chars().take(200).collect();
+    let cause = printable(cause);
     let line = text
         .lines()
         .nth(error.line().saturating_sub(1))
@@ -61,10 +63,7 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
     let begins = |starts: &[&str]| starts.iter().any(|start| rest.starts_with(start));
     let invalid = |fix: &str| InputError::new(format!("invalid JSON: {cause}"), fix);
     let explained = if error.is_data() {
-        InputError::new(
-            &*cause,
-            "give the kind of value that is expected; numbers take no quotes",
-        )
+        InputError::new(&*cause, WRONG_KIND_FIX)
     } else if error.is_eof() {
         invalid("the file ends too early: close every bracket and quote, or copy it again")
     } else if begins(&["NaN", "Infinity"]) {

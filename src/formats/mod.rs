@@ -16,13 +16,18 @@
 mod columns;
 mod decode;
 mod detect;
+mod graphml;
 mod instances;
 mod json;
+mod json_graph;
+mod k7;
 mod load;
+mod mistakes;
 mod native;
 mod notes;
 mod options;
 mod table;
+mod xml;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -123,8 +128,21 @@ fn parse(
     }
     let native = match options.format.unwrap_or_else(|| detect::detect(text, name)) {
         Format::Toml => native::read_toml(text)?,
-        Format::Json => native::read_json(text)?,
-        _ => return table::read(text, 1, "a link table", options, notes),
+        Format::Json => match native::read_json(text) {
+            Ok(draft) => draft,
+            // Trying the native reader first spares large instances a second pass.
+            Err(error) if options.format.is_none() => {
+                let format = json_graph::identify(text)?.ok_or(error)?;
+                return json_graph::read(text, format, options, notes);
+            }
+            Err(error) => return Err(error),
+        },
+        format @ (Format::NetJson | Format::NodeLink) => {
+            return json_graph::read(text, format, options, notes);
+        }
+        Format::GraphMl => return graphml::read(text, options, notes),
+        Format::K7 => return k7::read(text, options, notes),
+        Format::Table => return table::read(text, 1, "a link table", options, notes),
     };
     refuse_table_options(options)?;
     Ok(native)

@@ -47,8 +47,7 @@ pub(super) fn read(
         columns.expect_decimal_comma();
     }
 
-    let mut draft = Draft::default();
-    draft.numbering = Numbering::Line;
+    let mut draft = Draft::numbered_by(Numbering::Line);
     let mut rows = Rows::new(header.body, header.line + 1, separator);
     let mut repeated_headers = 0;
     while let Some(line) = rows.advance()? {

@@ -27,6 +27,17 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    pub fn numbered_by(numbering: Numbering) -> Self {
+        Self {
+            numbering,
+            ..Self::default()
+        }
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        (0..self.nodes.len() as u32).map(|node| self.nodes.id(node))
+    }
+
     /// The node's number. A new id adds a node.
     pub fn node(&mut self, id: &str) -> Result<u32, InputError> {
         self.nodes.number(id)
@@ -256,12 +267,11 @@ impl Draft {
     }
 
     fn missing_terminal(&self, role: &str, key: &str) -> InputError {
-        let ids = (0..self.nodes.len() as u32).map(|node| self.nodes.id(node));
         InputError::new(
             format!("no {role} is named"),
             format!(
                 "give --{role} ID, or `{key}` in the instance; the nodes are {}",
-                listed(ids)
+                listed(self.ids())
             ),
         )
     }

@@ -2,7 +2,7 @@
 
 /// Edit distance is quadratic, so only this many characters are compared.
 const COMPARED_CHARS: usize = 64;
-const QUOTED_CHARS: usize = 80;
+const SHOWN_CHARS: usize = 160;
 const LISTED_NAMES: usize = 12;
 
 /// The candidate that `name` is most likely a slip for, if any is close.
@@ -42,20 +42,24 @@ pub(crate) fn choose_from<'a>(
     }
 }
 
-/// Text from a file, made short and safe enough to print in a message.
+/// A name or value from a file, in quotes.
 pub(crate) fn quoted(text: &str) -> String {
-    let mut shown = String::from('"');
+    format!("\"{}\"", printable(text))
+}
+
+/// Text from a file, made short and safe enough to print in a message.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::new();
     for (position, character) in text.chars().enumerate() {
-        if position == QUOTED_CHARS {
-            shown.push_str("...");
-            break;
+        if position == SHOWN_CHARS {
+            return shown + "...";
         } else if character.is_control() {
             shown.extend(character.escape_debug());
         } else {
             shown.push(character);
         }
     }
-    shown + "\""
+    shown
 }
 
 /// The first few names, quoted, and the number of the others.

@@ -10,6 +10,15 @@ const MEASURES: [Role; 5] = [Role::Snr, Role::Gain, Role::P, Role::Etx, Role::Rs
 const MEASURE_HELP: &str =
     "ROLE is p (delivery probability), etx, snr_db, gain (linear) or rssi (dBm)";
 
+/// Whether the options settle which kind of value describes the links.
+pub(in crate::formats) fn names_a_measure(options: &ReadOptions) -> bool {
+    let mut roles = options
+        .columns
+        .iter()
+        .filter_map(|(role, _)| Role::parse(role).ok());
+    options.noise_dbm.is_some() || roles.any(|role| role == Role::Noise || MEASURES.contains(&role))
+}
+
 /// The column of each role in use.
 #[derive(Debug, Default)]
 pub(super) struct Choice([Option<usize>; Role::ALL.len()]);

@@ -4,6 +4,7 @@ mod choose;
 mod names;
 mod numbers;
 
+pub(super) use choose::names_a_measure;
 pub(super) use names::{Heading, Role};
 
 use super::ReadOptions;
@@ -37,7 +38,7 @@ pub(super) struct Columns<'a> {
     numbers: Numbers,
     /// The unit of the rates, once the heading or a cell has named it.
     rate_unit: Option<Unit>,
-    /// The positions of the first row without a value, and the number of such rows.
+    /// The position of the first row without a value, and the number of such rows.
     empty_rows: Option<(usize, usize)>,
 }
 
@@ -71,6 +72,10 @@ impl<'a> Columns<'a> {
         self.choice.column(role)
     }
 
+    pub fn uses(&self, column: usize) -> bool {
+        self.choice.uses(column)
+    }
+
     /// Adds one row to the draft. `cell` gives a column's text, which is empty if there is none.
     pub fn add_link<'c>(
         &mut self,
@@ -80,6 +85,10 @@ impl<'a> Columns<'a> {
         position: usize,
         cell: impl Fn(usize) -> &'c str,
     ) -> Result<(), InputError> {
+        if self.options.skip_empty && (from.is_empty() || to.is_empty()) {
+            self.skip_row(position);
+            return Ok(());
+        }
         let ends = draft.ends(from, to)?;
         let direction = match direction {
             Direction::OneWay if self.options.undirected => Direction::BothUnlessListed,
@@ -88,7 +97,7 @@ impl<'a> Columns<'a> {
         match self.quality(&cell, position)? {
             Ok(quality) => draft.link(ends, quality, direction, position),
             Err(_) if self.options.skip_empty => {
-                self.empty_rows.get_or_insert((position, 0)).1 += 1;
+                self.skip_row(position);
                 Ok(())
             }
             Err(Empty(role)) => Err(InputError::new(
@@ -101,6 +110,10 @@ impl<'a> Columns<'a> {
                 "fill it in, or leave such rows out with --skip-empty",
             )),
         }
+    }
+
+    fn skip_row(&mut self, position: usize) {
+        self.empty_rows.get_or_insert((position, 0)).1 += 1;
     }
 
     fn quality<'c>(

@@ -12,8 +12,10 @@ pub use write::{write_json, write_toml};
 
 use super::decode::line_at;
 use super::json;
+use super::mistakes::WRONG_KIND_FIX;
 use crate::error::InputError;
 use crate::network::draft::Draft;
+use crate::network::suggest::printable;
 use read::{InstancePart, Reader};
 use values::{Object, Syntax};
 
@@ -40,7 +42,7 @@ pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
         check_version(format_version)?;
     }
     Err(match reader.mistake {
-        Some(mistake) => on_line(mistake, error.line()),
+        Some(mistake) => mistake.on_line(error.line()),
         None => json::explain(&error, text),
     })
 }
@@ -58,7 +60,7 @@ pub(super) fn read_toml(text: &str) -> Result<Draft, InputError> {
     let line = |error: &toml::de::Error| line_at(text, error.span().map_or(0, |span| span.start));
     let document = toml::de::DeTable::parse(text).map_err(|error| {
         InputError::new(
-            format!("invalid TOML: {}", error.message()),
+            format!("invalid TOML: {}", printable(error.message())),
             "write each key once, as key = value, with text and ids such as \"007\" in straight quotes",
         )
         .at(format_args!("line {}", line(&error)))
@@ -76,14 +78,11 @@ pub(super) fn read_toml(text: &str) -> Result<Draft, InputError> {
     else {
         return Ok(reader.draft);
     };
-    let mistake = reader.mistake.unwrap_or_else(|| {
-        InputError::new(
-            error.message(),
-            "give the kind of value that is expected; numbers take no quotes",
-        )
-    });
+    let mistake = reader
+        .mistake
+        .unwrap_or_else(|| InputError::new(printable(error.message()), WRONG_KIND_FIX));
     Err(if error.span().is_some_and(|span| !span.is_empty()) {
-        on_line(mistake, line(&error))
+        mistake.on_line(line(&error))
     } else {
         mistake
     })
@@ -104,12 +103,4 @@ fn check_version(version: f64) -> Result<(), InputError> {
         ),
         fix,
     ))
-}
-
-fn on_line(mistake: InputError, line: usize) -> InputError {
-    let place = match mistake.place() {
-        Some(place) => format!("line {line}, {place}"),
-        None => format!("line {line}"),
-    };
-    InputError::new(mistake.cause(), mistake.fix()).at(place)
 }

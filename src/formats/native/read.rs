@@ -41,10 +41,7 @@ impl<'de> Reader<'de> {
     }
 
     pub fn missing<E: de::Error>(&mut self, part: &str, key: &str) -> E {
-        self.stop(InputError::new(
-            format!("{part} has no `{key}`"),
-            format!("add `{key}`"),
-        ))
+        self.stop(InputError::missing_key(part, key))
     }
 }
 

@@ -191,10 +191,7 @@ impl<K: Copy> Keys<K> {
             return Err(self.unknown(name));
         };
         if self.seen & (1 << index) != 0 {
-            return Err(InputError::new(
-                format!("the key `{name}` is given twice"),
-                "keep one of them",
-            ));
+            return Err(InputError::repeated_key(name));
         }
         self.seen |= 1 << index;
         Ok(self.known[index].1)
