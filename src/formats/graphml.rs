@@ -85,7 +85,7 @@ impl Keys {
         let mut default = None;
         while let Some(child) = xml.child()? {
             match child.name() {
-                "default" => default = Some(xml.text()?),
+                "default" => default = Some(xml.text()?.trim().to_owned()),
                 _ => xml.skip()?,
             }
         }

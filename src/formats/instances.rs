@@ -171,3 +171,89 @@ impl Iterator for Lines {
             .in_file(&self.name)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    const LINE: &str = r#"{"source":"s","sinks":["d"],"links":[{"from":"s","to":"d"}]}"#;
+
+    /// The numbers of the lines, or `None` if the content is taken as one instance.
+    fn line_numbers(content: impl Into<Vec<u8>>, name: &str) -> Option<Vec<usize>> {
+        match classify(Box::new(Cursor::new(content.into())), name).unwrap() {
+            Instances::One(_) => None,
+            Instances::Lines(lines) => Some(lines.map(|line| line.unwrap().0).collect()),
+        }
+    }
+
+    fn gzip(text: &str) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    #[test]
+    fn several_instances_come_line_by_line() {
+        let text = format!("{LINE}\r\n\r\n{LINE}\r\n{LINE}");
+        let utf16: Vec<u8> = format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        for content in [
+            gzip(&text),
+            utf16,
+            format!("\u{feff}{text}\n ").into_bytes(),
+        ] {
+            assert_eq!(line_numbers(content, "-"), Some(vec![1, 3, 4]));
+        }
+    }
+
+    #[test]
+    fn broken_lines_hide_no_others() {
+        assert_eq!(
+            line_numbers(format!("{{\"sour\noops\n{LINE}\n"), "-"),
+            Some(vec![1, 2, 3])
+        );
+        assert_eq!(
+            line_numbers(format!("{LINE}\noops\n"), "-"),
+            Some(vec![1, 2])
+        );
+    }
+
+    #[test]
+    fn the_name_can_call_for_lines() {
+        assert_eq!(line_numbers(LINE, "one.JSONL.gz"), Some(vec![1]));
+        assert_eq!(line_numbers("oops", "one.ndjson"), Some(vec![1]));
+    }
+
+    #[test]
+    fn anything_else_is_one_instance_and_arrives_whole() {
+        let spread = LINE.replace('[', "[\n").replace(']', "\n]");
+        let trace = "{\"node_count\": 2}\nsrc,dst,pdr\n0,1,0.5\n";
+        for text in [
+            &format!("{LINE}\n\n"),
+            &spread,
+            trace,
+            &"a,b,1\n".repeat(100),
+            "",
+        ] {
+            let Ok(Instances::One(bytes)) = classify(Box::new(Cursor::new(gzip(text))), "-") else {
+                panic!("{text} is not taken as one instance");
+            };
+            assert_eq!(bytes, text.as_bytes());
+        }
+    }
+
+    #[test]
+    fn a_cut_archive_gives_its_lines_and_then_one_error() {
+        let mut packed = gzip(&format!("{LINE}\n").repeat(2000));
+        packed.truncate(packed.len() - 6);
+        let Ok(Instances::Lines(lines)) = classify(Box::new(Cursor::new(packed)), "cut.gz") else {
+            panic!("not taken as lines");
+        };
+        let (read, failed): (Vec<_>, Vec<_>) = lines.partition(Result::is_ok);
+        assert_eq!((read.len(), failed.len()), (2000, 1));
+    }
+}

@@ -84,6 +84,8 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
             "the file holds several instances (JSON Lines), and one is needed",
             "put one instance in a file of its own, or give this file to a batch command",
         )
+    } else if cause.starts_with("number out of range") {
+        invalid("give a number below 1e308")
     } else if cause.starts_with("invalid number") {
         invalid("write numbers as 0.5 or -12, and put an id such as 007 in quotes")
     } else {

@@ -33,6 +33,12 @@ impl InputError {
         )
     }
 
+    /// Adds a remark to the fix.
+    pub(super) fn with_hint(self, hint: &str) -> Self {
+        let hinted = Self::new(self.cause(), format!("{} ({hint})", self.fix()));
+        self.place().into_iter().fold(hinted, Self::at)
+    }
+
     /// Puts a line number before the place.
     pub(super) fn on_line(self, line: usize) -> Self {
         let place = match self.place() {

@@ -44,6 +44,7 @@ use crate::error::InputError;
 use crate::network::Network;
 use crate::network::draft::Draft;
 use crate::network::suggest::quoted;
+use decode::Decoded;
 use notes::counted;
 
 const CODE_PAGE_NOTE: &str =
@@ -82,24 +83,27 @@ pub fn read_bytes(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Rea
 
 fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
     let mut notes = Vec::new();
-    let (mut draft, assumed_code_page) = {
-        let unpacked = load::unpack(&bytes)?;
-        let decoded = decode::decode(&unpacked, options.encoding.as_deref())?;
-        (
-            parse(&decoded.text, name, options, &mut notes)?,
-            decoded.assumed_code_page,
-        )
+    let unpacked = load::unpack(&bytes)?;
+    let Decoded {
+        text,
+        assumed_code_page,
+    } = decode::decode(&unpacked, options.encoding.as_deref())?;
+    let with_hint = |error: InputError| {
+        if assumed_code_page {
+            error.with_hint(CODE_PAGE_NOTE)
+        } else {
+            error
+        }
     };
+    let mut draft = parse(&text, name, options, &mut notes).map_err(with_hint)?;
     // The text of a large file takes as much memory as its network.
+    drop(text);
+    drop(unpacked);
     drop(bytes);
+
     let is_native = notes.is_empty();
     apply_overrides(&mut draft, options, &mut notes);
-    let (network, tally) = draft.finish(options.merge).map_err(|error| {
-        if assumed_code_page && error.place().is_none() {
-            return InputError::new(error.cause(), format!("{} ({CODE_PAGE_NOTE})", error.fix()));
-        }
-        error
-    })?;
+    let (network, tally) = draft.finish(options.merge).map_err(with_hint)?;
     if assumed_code_page {
         notes.push(CODE_PAGE_NOTE.to_owned());
     }
@@ -124,6 +128,12 @@ fn parse(
         return Err(InputError::new(
             "there is no content",
             "give a file that lists the network's links",
+        ));
+    }
+    if text.trim_start().starts_with("```") {
+        return Err(InputError::new(
+            "the content is inside a Markdown code fence",
+            "remove the lines with ```",
         ));
     }
     let native = match options.format.unwrap_or_else(|| detect::detect(text, name)) {

@@ -16,6 +16,8 @@ pub(crate) struct Draft {
     nodes: Nodes,
     rows: Vec<Row>,
     node_powers: BTreeMap<u32, Decibels>,
+    /// Whether a position holds a link's whole table, so that a rate it omits has p = 0.
+    whole_tables: bool,
     pub numbering: Numbering,
     pub sources: Vec<(String, f64)>,
     pub sinks: Vec<String>,
@@ -123,6 +125,7 @@ impl Draft {
         table: impl IntoIterator<Item = Delivery>,
         position: usize,
     ) -> Result<(), InputError> {
+        self.whole_tables = true;
         let rows_before = self.rows.len();
         for row in table {
             self.link(ends, Quality::Delivery(row), Direction::OneWay, position)?;
@@ -157,6 +160,7 @@ impl Draft {
             nodes: &self.nodes,
             powers: &powers,
             numbering: self.numbering,
+            whole_tables: self.whole_tables,
             merge,
         };
         let (links, tally) = merger.links(self.rows)?;

@@ -39,6 +39,8 @@ pub(super) struct Merger<'a> {
     /// The transmit power of each node.
     pub powers: &'a [Decibels],
     pub numbering: Numbering,
+    /// Whether a position holds a link's whole table, so that a rate it omits has p = 0.
+    pub whole_tables: bool,
     pub merge: Option<Merge>,
 }
 
@@ -79,19 +81,28 @@ impl Merger<'_> {
         if !is_stand_in(&rows[0]) {
             rows = &rows[..rows.partition_point(|row| !is_stand_in(row))];
         }
+        let mut tables = Vec::new();
+        if self.whole_tables && rows.iter().any(|row| row.position != rows[0].position) {
+            tables.extend(rows.iter().map(|row| row.position));
+            tables.sort_unstable();
+            tables.dedup();
+        }
         let mut table = Vec::new();
+        let mut repeated_rows = 0;
         for repeats in rows.chunk_by(|a, b| rate(a) == rate(b)) {
-            let value = self.combine(repeats)?;
+            let value = self.combine(repeats, &tables)?;
             let is_written = |row: &Row| row.copied_by.is_none();
-            tally.repeats += repeats[1..].iter().filter(|row| is_written(row)).count();
+            repeated_rows += repeats[1..].iter().filter(|row| is_written(row)).count();
             match repeats[0].quality {
                 Quality::Delivery(row) if value > 0.0 => table.push(Delivery::new(row.rate, value)),
                 Quality::Snr(_) | Quality::Gain(_) if value > f64::NEG_INFINITY => {
+                    tally.repeats += repeated_rows;
                     return self.fading_link(&repeats[0], Decibels(value)).map(Some);
                 }
                 _ => tally.silent += usize::from(is_written(&repeats[0])),
             }
         }
+        tally.repeats += repeated_rows.max(tables.len().saturating_sub(1));
         Ok((!table.is_empty()).then(|| Link::Measured(table.into())))
     }
 
@@ -115,18 +126,42 @@ impl Merger<'_> {
         }
     }
 
-    fn combine(&self, repeats: &[Row]) -> Result<f64, InputError> {
-        let first = self.value(&repeats[0]);
-        let Some(other) = repeats[1..].iter().find(|row| self.value(row) != first) else {
-            return Ok(first);
+    /// The one value for `repeats`, the rows of a link at one rate. `tables` holds the positions of
+    /// the link's whole tables, if it has several.
+    fn combine(&self, repeats: &[Row], tables: &[u32]) -> Result<f64, InputError> {
+        let (first, last) = (&repeats[0], &repeats[repeats.len() - 1]);
+        let listed = || repeats.chunk_by(|a, b| a.position == b.position).count();
+        let omissions = tables.len().saturating_sub(listed());
+        let omission = (omissions > 0)
+            .then(|| {
+                let lists_rate = |table: &&u32| {
+                    repeats
+                        .binary_search_by_key(*table, |row| row.position)
+                        .is_ok()
+                };
+                let position = *tables.iter().rfind(|table| !lists_rate(table))?;
+                Some(Row {
+                    position,
+                    quality: Quality::Delivery(Delivery::new(rate(first), 0.0)),
+                    ..*first
+                })
+            })
+            .flatten();
+        let rows = repeats.iter().chain(&omission);
+        let value = self.value(first);
+        let Some(other) = rows.clone().skip(1).find(|row| self.value(row) != value) else {
+            return Ok(value);
         };
-        let values = repeats.iter().map(|row| self.value(row));
-        let count = repeats.len() as f64;
+        let values = rows.map(|row| self.value(row));
+        let count = (repeats.len() + omissions) as f64;
         Ok(match (self.merge, other.quality) {
-            (None, _) => return Err(self.disagreement(&repeats[0], other)),
-            (Some(Merge::Max), _) => values.fold(first, f64::max),
-            (Some(Merge::Min), _) => values.fold(first, f64::min),
-            (Some(Merge::Last), _) => self.value(&repeats[repeats.len() - 1]),
+            (None, _) => return Err(self.disagreement(first, other)),
+            (Some(Merge::Max), _) => values.fold(value, f64::max),
+            (Some(Merge::Min), _) => values.fold(value, f64::min),
+            (Some(Merge::Last), _) if omission.is_some_and(|row| row.position > last.position) => {
+                0.0
+            }
+            (Some(Merge::Last), _) => self.value(last),
             (Some(Merge::Mean), Quality::Delivery(_)) => values.sum::<f64>() / count,
             (Some(Merge::Mean), _) => {
                 Decibels::from_linear(values.map(|snr| Decibels(snr).linear()).sum::<f64>() / count)
@@ -139,7 +174,8 @@ impl Merger<'_> {
         let describe = |row: &Row| match row.quality {
             Quality::Snr(snr) => format!("{} dB", snr.0),
             Quality::Gain(gain) => format!("gain {gain}"),
-            Quality::Delivery(Delivery { rate, p }) => format!("p = {p} at rate {rate}"),
+            Quality::Delivery(Delivery { rate: 1.0, p }) => format!("p = {p}"),
+            Quality::Delivery(Delivery { rate, p }) => format!("p = {p} for rate {rate}"),
         };
         InputError::new(
             format!(

@@ -9,6 +9,8 @@ use super::limits::{MAX_ID_BYTES, MAX_NODES};
 use super::suggest::{choose_from, quoted};
 use crate::error::InputError;
 
+const NO_BREAK_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
+
 /// Numbers nodes in order of first mention.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Nodes(IndexSet<String, foldhash::fast::RandomState>);
@@ -18,8 +20,9 @@ impl Nodes {
         if let Some(node) = self.0.get_index_of(id) {
             return Ok(node as u32);
         }
-        check_id(id)?;
-        let (node, _) = self.0.insert_full(composed(id).into_owned());
+        let id = canonical(id);
+        check_id(&id)?;
+        let (node, _) = self.0.insert_full(id.into_owned());
         if node >= MAX_NODES {
             return Err(InputError::new(
                 format!("the network has more than {MAX_NODES} nodes"),
@@ -30,7 +33,7 @@ impl Nodes {
     }
 
     pub fn find(&self, id: &str) -> Option<usize> {
-        self.0.get_index_of(&*composed(id))
+        self.0.get_index_of(&*canonical(id))
     }
 
     /// The node that plays a role such as "sink". It must exist already.
@@ -56,13 +59,20 @@ impl Nodes {
     }
 }
 
-/// Systems differ in whether they store "é" as one character or two, and users cannot see which.
-fn composed(id: &str) -> Cow<'_, str> {
+/// One spelling for ids that look the same: "é" may be stored as one character or two, and a space
+/// may be a no-break space.
+fn canonical(id: &str) -> Cow<'_, str> {
     if id.is_ascii() {
-        Cow::Borrowed(id)
-    } else {
-        Cow::Owned(id.nfc().collect())
+        return Cow::Borrowed(id);
     }
+    let plain_space = |letter| {
+        if NO_BREAK_SPACES.contains(&letter) {
+            ' '
+        } else {
+            letter
+        }
+    };
+    Cow::Owned(id.nfc().map(plain_space).collect())
 }
 
 fn check_id(id: &str) -> Result<(), InputError> {

@@ -2,6 +2,8 @@
 
 /// Edit distance is quadratic, so only this many characters are compared.
 const COMPARED_CHARS: usize = 64;
+/// Keeps a suggestion quick on the largest networks.
+const COMPARED_NAMES: usize = 200_000;
 const SHOWN_CHARS: usize = 160;
 const LISTED_NAMES: usize = 12;
 
@@ -21,6 +23,7 @@ pub(crate) fn nearest<'a>(
     let allowed_edits = name.chars().count().div_ceil(3);
     candidates
         .into_iter()
+        .take(COMPARED_NAMES)
         .filter_map(|candidate| {
             let folded = fold(candidate);
             let edits = strsim::osa_distance(&name, &folded);

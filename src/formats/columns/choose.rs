@@ -237,6 +237,11 @@ impl Chooser<'_> {
             self.find(Role::Rate)?;
         }
         match options.noise_dbm {
+            Some(noise) if !noise.is_finite() => Err(InputError::new(
+                format!("the noise level {noise} is not a finite number"),
+                "give it as in --noise-dbm -95",
+            )
+            .at("--noise-dbm")),
             Some(_) if !rssi => Err(InputError::new(
                 "the links are not read by RSSI",
                 "remove --noise-dbm",

@@ -85,9 +85,13 @@ impl<'a> Columns<'a> {
         position: usize,
         cell: impl Fn(usize) -> &'c str,
     ) -> Result<(), InputError> {
-        if self.options.skip_empty && (from.is_empty() || to.is_empty()) {
-            self.skip_row(position);
-            return Ok(());
+        if from.is_empty() || to.is_empty() {
+            let role = if from.is_empty() {
+                Role::From
+            } else {
+                Role::To
+            };
+            return self.skip_row(Empty(role), position);
         }
         let ends = draft.ends(from, to)?;
         let direction = match direction {
@@ -96,24 +100,19 @@ impl<'a> Columns<'a> {
         };
         match self.quality(&cell, position)? {
             Ok(quality) => draft.link(ends, quality, direction, position),
-            Err(_) if self.options.skip_empty => {
-                self.skip_row(position);
-                Ok(())
-            }
-            Err(Empty(role)) => Err(InputError::new(
-                format!(
-                    "the link {} -> {} has no value for {}",
-                    quoted(from),
-                    quoted(to),
-                    self.name(role)
-                ),
-                "fill it in, or leave such rows out with --skip-empty",
-            )),
+            Err(empty) => self.skip_row(empty, position),
         }
     }
 
-    fn skip_row(&mut self, position: usize) {
+    fn skip_row(&mut self, Empty(role): Empty, position: usize) -> Result<(), InputError> {
+        if !self.options.skip_empty {
+            return Err(InputError::new(
+                format!("there is no value for {}", self.name(role)),
+                "fill it in, or leave out such rows (totals and units too) with --skip-empty",
+            ));
+        }
         self.empty_rows.get_or_insert((position, 0)).1 += 1;
+        Ok(())
     }
 
     fn quality<'c>(

@@ -1,11 +1,15 @@
 //! Numbers as people and spreadsheets write them.
 
+use std::borrow::Cow;
+
 use super::names::{Role, Unit};
 use crate::error::InputError;
 use crate::network::row::Numbering;
 use crate::network::suggest::quoted;
 
-const MINUS_SIGNS: [char; 5] = ['\u{2212}', '\u{2010}', '\u{2011}', '\u{2013}', '\u{ff0d}'];
+/// Room for any `f64` in full. A GraphML default is parsed once per edge, so it must be bounded.
+const MAX_NUMBER_BYTES: usize = 1100;
+const MINUS_SIGNS: [char; 4] = ['\u{2212}', '\u{2010}', '\u{2011}', '\u{2013}'];
 const GROUP_MARKS: [char; 3] = ['\'', '\u{2019}', ' '];
 
 /// What a file has shown about one mark, the point or the comma.
@@ -41,6 +45,10 @@ impl Numbers {
                 "write a number such as 0.85, 85% or -12 dB, or remove the row",
             )
         };
+        if cell.len() > MAX_NUMBER_BYTES {
+            return Err(not_a_number());
+        }
+        let cell = &*narrowed(cell);
         let (digits, unit, value) = match cell.parse::<f64>() {
             Ok(value) => (cell, None, value),
             Err(_) => {
@@ -116,6 +124,19 @@ impl Numbers {
         );
         Err(InputError::new(cause, fix).at(numbering.place(position)))
     }
+}
+
+/// Replaces the full-width forms that East Asian keyboards type by their ASCII twins.
+fn narrowed(cell: &str) -> Cow<'_, str> {
+    const FULL_WIDTH_OFFSET: u32 = '\u{ff01}' as u32 - '!' as u32;
+    if cell.is_ascii() {
+        return Cow::Borrowed(cell);
+    }
+    let narrow = |letter| match letter {
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - FULL_WIDTH_OFFSET) as u8),
+        _ => letter,
+    };
+    cell.chars().map(narrow).collect()
 }
 
 /// The number with an ASCII minus, a decimal point and no grouping, unless its groups are uneven.

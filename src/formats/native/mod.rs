@@ -25,6 +25,12 @@ const FORMAT_VERSION: u32 = 1;
 const MAX_TOML_BYTES: usize = 64 << 20;
 
 pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
+    if text.trim_start().starts_with('[') {
+        return Err(InputError::new(
+            "the file is a JSON list, and an instance is an object",
+            "wrap a list of links as {\"links\": [...]}, or write several instances one to a line",
+        ));
+    }
     let mut reader = Reader::new(Syntax::Json);
     let mut parser = serde_json::Deserializer::from_str(text);
     let Err(error) = Object(&mut reader, InstancePart)

@@ -87,10 +87,13 @@ impl<'de> Part<'de> for InstancePart {
                     map.next_value_seed(List(reader, LinkPart))?;
                 }
                 InstanceKey::Source | InstanceKey::Sources if has_source => {
-                    return Err(reader.stop(InputError::new(
-                        "both `source` and `sources` are given",
-                        "keep one of them",
-                    )));
+                    return Err(reader.stop(
+                        InputError::new(
+                            "both `source` and `sources` are given",
+                            "keep one of them",
+                        )
+                        .at("sources"),
+                    ));
                 }
                 InstanceKey::Source => {
                     has_source = true;
@@ -110,7 +113,8 @@ impl<'de> Part<'de> for InstancePart {
                 }
                 InstanceKey::Signal => {
                     let signal = signal(&map.next_value::<Text>()?.0);
-                    reader.draft.signal = Some(signal.map_err(|mistake| reader.stop(mistake))?);
+                    reader.draft.signal =
+                        Some(signal.map_err(|mistake| reader.stop(mistake.at("signal")))?);
                 }
                 InstanceKey::Fading => map.next_value_seed(Object(reader, FadingPart))?,
                 InstanceKey::Unit => {
