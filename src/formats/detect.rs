@@ -6,6 +6,8 @@ use serde::de::IgnoredAny;
 
 use super::Format;
 
+const TELLING_KEYS: [&str; 5] = ["links", "source", "sources", "sinks", "format_version"];
+
 /// The name's extension in lower case, looking through `.gz`.
 pub(super) fn extension(name: &str) -> String {
     let name = name.to_lowercase();
@@ -37,20 +39,25 @@ pub(super) fn detect(text: &str, name: &str) -> Format {
     if after_bracket.is_some_and(|rest| rest.starts_with(['{', ']'])) {
         return Format::Json;
     }
-    match (toml_key(first), &*extension) {
-        (Some("source" | "sources" | "sinks" | "links" | "format_version"), "csv" | "tsv")
-            if text.contains("links") =>
-        {
-            Format::Toml
-        }
-        (_, "csv" | "tsv") | (Some("sep"), _) => Format::Table,
-        (Some(_), _) => Format::Toml,
-        (None, _) if first.contains([',', ';', '\t']) && !first.contains(['=', '[']) => {
+    // A table's title may look like a line of TOML, so it takes a key of an instance to tell.
+    if toml_key(first).is_some()
+        && text
+            .lines()
+            .filter_map(toml_key)
+            .any(|key| TELLING_KEYS.contains(&key))
+    {
+        let is_titled_table = matches!(&*extension, "csv" | "tsv") && !text.contains("links");
+        return if is_titled_table {
             Format::Table
-        }
-        (None, "toml") => Format::Toml,
-        (None, "json") => Format::Json,
-        (None, _) => Format::Table,
+        } else {
+            Format::Toml
+        };
+    }
+    let is_row = first.contains([',', ';', '\t']) && !first.contains(['=', '[']);
+    match &*extension {
+        "toml" if !is_row => Format::Toml,
+        "json" if !is_row => Format::Json,
+        _ => Format::Table,
     }
 }
 
@@ -66,7 +73,7 @@ fn is_k7(text: &str) -> bool {
 
 /// The key of a line such as `key = value` or `[[key]]`.
 fn toml_key(line: &str) -> Option<&str> {
-    let key = match line.strip_prefix('[') {
+    let key = match line.trim_start().strip_prefix('[') {
         Some(rest) => rest.trim_start_matches('[').split_once(']')?.0,
         None => line.split_once('=')?.0,
     };

@@ -20,7 +20,7 @@ fn a_table_reads_the_same_however_it_is_laid_out() {
         format!("sep=;\n{}", RELAY_CSV.replace(',', ";").replace('.', ",")),
         format!("Links from lab to roof\nMeasured: May, 2024\n\n{RELAY_CSV}"),
         format!("# source, target and quality\n{RELAY_CSV}  # it's \"done\n# end"),
-        format!("# src,dst,pdr\n{rows}"),
+        format!("# src,dst,pdr\n{rows}"), format!("channel = 11\n{RELAY_CSV}"),
         format!(" Source Node ,TARGET, Delivery Ratio\n{rows}"),
         RELAY_CSV.replace("Zürich,d", "src,dst,pdr\nZürich,d"),
         "#,to,from,pdr,remark\n1,Zürich,s,85%,\"two\nlines\"\n2,007,s,50 %\n3,d,Zürich,2.5e-1,\n4,d,007,100%,x".to_owned(),

@@ -1,12 +1,14 @@
 //! A network under construction: what the builder and every reader fill in.
 
+mod terminals;
+
 use std::collections::BTreeMap;
 
-use super::limits::{MAX_LINK_ROWS, SOURCE_WEIGHTS};
+use super::limits::MAX_LINK_ROWS;
 use super::merge::{Merge, Merger, Tally};
 use super::nodes::Nodes;
 use super::row::{Direction, Numbering, Quality, Row};
-use super::suggest::{choose_from, listed, quoted};
+use super::suggest::{choose_from, quoted};
 use super::{Medium, Network, Source};
 use crate::channel::{Decibels, Delivery, Fading, Signal};
 use crate::error::InputError;
@@ -213,71 +215,6 @@ impl Draft {
             }
             unit => Ok(Medium::Measured { unit }),
         }
-    }
-
-    fn resolve_sources(&self) -> Result<Vec<Source>, InputError> {
-        if self.sources.is_empty() && !self.terminals_optional {
-            return Err(self.missing_terminal("source", "source"));
-        }
-        let mut weights = BTreeMap::new();
-        let mut sources = Vec::new();
-        for &(ref id, weight) in &self.sources {
-            let node = self.nodes.require("source", id)?;
-            if !SOURCE_WEIGHTS.contains(&weight) {
-                return Err(InputError::new(
-                    format!("the source {} has the weight {weight:?}", quoted(id)),
-                    format!(
-                        "give a weight from {:e} to {:e}",
-                        SOURCE_WEIGHTS.start(),
-                        SOURCE_WEIGHTS.end()
-                    ),
-                ));
-            }
-            match weights.insert(node, weight) {
-                None => sources.push(Source { node, weight }),
-                Some(earlier) if earlier == weight => {}
-                Some(earlier) => {
-                    return Err(InputError::new(
-                        format!(
-                            "the source {} has two weights, {earlier} and {weight}",
-                            quoted(id)
-                        ),
-                        "keep one of them",
-                    ));
-                }
-            }
-        }
-        Ok(sources)
-    }
-
-    fn resolve_sinks(&self, sources: &[Source]) -> Result<Vec<usize>, InputError> {
-        if self.sinks.is_empty() && !self.terminals_optional {
-            return Err(self.missing_terminal("sink", "sinks"));
-        }
-        let mut sinks = indexmap::IndexSet::new();
-        for id in &self.sinks {
-            sinks.insert(self.nodes.require("sink", id)?);
-        }
-        if let Some(source) = sources.iter().find(|source| sinks.contains(&source.node)) {
-            return Err(InputError::new(
-                format!(
-                    "{} is both a source and a sink",
-                    quoted(self.nodes.id(source.node as u32))
-                ),
-                "remove it from the sinks, or choose another source",
-            ));
-        }
-        Ok(sinks.into_iter().collect())
-    }
-
-    fn missing_terminal(&self, role: &str, key: &str) -> InputError {
-        InputError::new(
-            format!("no {role} is named"),
-            format!(
-                "give --{role} ID, or `{key}` in the instance; the nodes are {}",
-                listed(self.ids())
-            ),
-        )
     }
 
     /// A power for a node without links is a mistyped id, if a linked node lacks a power.

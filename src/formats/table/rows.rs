@@ -1,0 +1,135 @@
+//! Splits a table into rows and cells.
+
+use csv::StringRecord;
+
+use crate::error::InputError;
+use crate::network::draft::Draft;
+use crate::network::row::Numbering;
+use crate::network::suggest::quoted;
+
+/// The rows of a table that hold something, with their line numbers.
+pub(super) struct Rows<'a> {
+    text: &'a str,
+    reader: csv::Reader<&'a [u8]>,
+    separator: u8,
+    record: StringRecord,
+    /// The line at which the reader stands.
+    line: usize,
+    pub comments: Vec<(usize, &'a str)>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: &'a str, line: usize, separator: u8) -> Self {
+        let reader = csv::ReaderBuilder::new()
+            .delimiter(separator)
+            .terminator(csv::Terminator::Any(b'\n'))
+            .has_headers(false)
+            .flexible(true)
+            .comment(Some(b'#'))
+            .from_reader(text.as_bytes());
+        Self {
+            text,
+            reader,
+            separator,
+            record: StringRecord::new(),
+            line,
+            comments: Vec::new(),
+        }
+    }
+
+    /// Moves to the next row and gives its line.
+    pub fn advance(&mut self) -> Result<Option<usize>, InputError> {
+        loop {
+            let start = self.reader.position().byte() as usize;
+            let found = self.reader.read_record(&mut self.record).map_err(|error| {
+                InputError::new(error.to_string(), "check the quotes in this row")
+                    .at(Numbering::Line.place(self.line))
+            })?;
+            let consumed = self
+                .text
+                .get(start..self.reader.position().byte() as usize)
+                .unwrap_or("");
+            // The parser skips comments and empty lines without telling, so they are found here.
+            let mut first = None;
+            let mut last = "";
+            for content in consumed.split_inclusive('\n') {
+                if first.is_none() && content.trim_start_matches([' ', '\t']).starts_with('#') {
+                    self.comments.push((self.line, content));
+                } else if content != "\n" {
+                    first.get_or_insert(self.line);
+                    last = content;
+                }
+                self.line += 1;
+            }
+            if !found {
+                return Ok(None);
+            }
+            let Some(line) = first else { continue };
+            // A cell of several lines is sound only if the last of them closes its quote.
+            if line + 1 < self.line && !last.contains('"') {
+                return Err(InputError::new(
+                    "a quote that opens in this row swallows the rows below",
+                    "close the quote or remove it",
+                )
+                .at(Numbering::Line.place(line)));
+            }
+            if self.separator == b' ' {
+                self.record = self
+                    .record
+                    .iter()
+                    .filter(|cell| !cell.trim().is_empty())
+                    .collect();
+            }
+            if self.cells().any(|cell| !cell.is_empty()) {
+                return Ok(Some(line));
+            }
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.record.len()
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.record.get(column).map_or("", clean)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        self.record.iter().map(clean)
+    }
+
+    /// Refuses a comment that may well be a row, because it starts with the id of a node.
+    pub fn check_comments(&self, draft: &Draft) -> Result<(), InputError> {
+        for &(line, comment) in &self.comments {
+            let id = comment
+                .trim()
+                .split(char::from(self.separator))
+                .next()
+                .unwrap_or("")
+                .trim();
+            if draft.has_node(id) {
+                return Err(InputError::new(
+                    format!(
+                        "the line could be a comment or a link from the node {}",
+                        quoted(id)
+                    ),
+                    "put ids that start with # in double quotes, or remove the comment",
+                )
+                .at(Numbering::Line.place(line)));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Strips padding, and the quotes that the parser keeps after padding or in Excel's ="007".
+fn clean(cell: &str) -> &str {
+    let cell = cell.trim_matches(|letter: char| {
+        letter.is_whitespace()
+            || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
+    });
+    let opened = cell.strip_prefix('"').or_else(|| cell.strip_prefix("=\""));
+    opened
+        .and_then(|rest| rest.strip_suffix('"'))
+        .map_or(cell, str::trim)
+}
