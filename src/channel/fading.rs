@@ -3,7 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
+use statrs::function::gamma::checked_gamma_ur;
+
+use super::correlated;
+use super::parts::Part;
 use crate::error::InputError;
+use crate::numeric::{integrate, marcum_q};
+
+/// How far a custom law's mean may be from 1. The bound on the highest rates allows for it.
+pub(super) const MEAN_TOLERANCE: f64 = 1e-3;
 
 /// A fading law of your own: the distribution of a link's power gain, scaled to a mean of 1.
 pub trait FadingLaw: fmt::Debug + Send + Sync {
@@ -79,6 +87,85 @@ impl Fading {
     pub fn rician(k: f64) -> Result<Self, InputError> {
         in_range("k", k, 0.0, 1e4, "k is a linear ratio, not dB")?;
         Ok(Self(Model::Rician { k }))
+    }
+
+    /// Independent fading by a law of your own.
+    ///
+    /// # Errors
+    /// If the survival function is seen to rise or to leave [0, 1], or its mean is not 1.
+    pub fn custom(law: impl FadingLaw + 'static) -> Result<Self, InputError> {
+        let mut previous = 1.0;
+        for gain in (-800..=800).map(|step| (0.05 * f64::from(step)).exp()) {
+            let survival = law.survival(gain);
+            if !(0.0..=previous + 1e-12).contains(&survival) {
+                return Err(InputError::new(
+                    format!(
+                        "the fading law's survival at gain {gain:e} is {survival}, after {previous}"
+                    ),
+                    "return P(power gain >= gain), which falls from 1 to 0",
+                ));
+            }
+            previous = survival;
+        }
+        let mean = integrate(|x| x.exp() * law.survival(x.exp()), -40.0, 100.0);
+        if (mean - 1.0).abs() <= MEAN_TOLERANCE {
+            return Ok(Self(Model::Custom(Arc::new(law))));
+        }
+        Err(InputError::new(
+            format!("the fading law's mean power gain is {mean}"),
+            "scale the gain to a mean of 1; each link's mean SNR supplies the rest",
+        ))
+    }
+
+    /// The probability that one link's power gain is at least `gain` times its mean.
+    pub(crate) fn survival(&self, gain: f64) -> f64 {
+        if gain <= 0.0 {
+            return 1.0;
+        }
+        if gain > 1e300 {
+            return 0.0;
+        }
+        match &self.0 {
+            Model::Rayleigh | Model::CorrelatedRayleigh { .. } => (-gain).exp(),
+            Model::Nakagami { m } => checked_gamma_ur(*m, m * gain).unwrap_or(1.0),
+            Model::Rician { k } => marcum_q((2.0 * k).sqrt(), (2.0 * (1.0 + k) * gain).sqrt()),
+            Model::Custom(law) => law.survival(gain).clamp(0.0, 1.0),
+        }
+    }
+
+    /// The states in which a sender's links are independent, with each state's probability as its
+    /// weight, for a packet that needs an SNR of `threshold`.
+    pub(super) fn states(&self, mean_snrs: &[f64], threshold: f64) -> Vec<Part> {
+        if let Model::CorrelatedRayleigh { correlation } = self.0 {
+            return correlated::states(correlation, mean_snrs, threshold);
+        }
+        let hears = mean_snrs
+            .iter()
+            .map(|snr| self.survival(threshold / snr))
+            .collect();
+        vec![Part { weight: 1.0, hears }]
+    }
+
+    pub(crate) fn is_correlated(&self) -> bool {
+        matches!(self.0, Model::CorrelatedRayleigh { .. })
+    }
+
+    /// The relative error allowed for in sums over `states`.
+    pub(super) fn quadrature_allowance(&self) -> f64 {
+        if self.is_correlated() {
+            correlated::ALLOWANCE
+        } else {
+            0.0
+        }
+    }
+
+    /// Whether the chance that a whole set of links loses a packet is log-concave in the threshold.
+    /// For correlated links it is the Gaussian measure of a growing convex set (Prekopa).
+    pub(super) fn has_log_concave_loss(&self) -> bool {
+        match &self.0 {
+            Model::Custom(law) => law.has_log_concave_cdf(),
+            _ => true,
+        }
     }
 }
 

@@ -1,0 +1,296 @@
+//! Which modes a sender may use, and the best of them for an audience.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::audience::Audience;
+use super::layering::{self, Layer};
+use super::parts::Mode;
+use super::peak::{Payoff, Reach};
+use super::sender::Sender;
+
+/// A default rate suits the link at this quantile of SNR. Lower wastes strong links, higher loses weak ones.
+const TYPICAL_LINK: f64 = 0.8;
+
+/// The ways of transmitting that an optimum is taken over.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Allowed {
+    /// One code at a time, at any real rate, or at any rate of a measured table.
+    #[default]
+    AnyRate,
+    /// This many rates per node, spread to cover its weakest and strongest links.
+    Grid(usize),
+    /// Only these rates.
+    Rates(Vec<f64>),
+    /// Superposition of at most this many layers.
+    Layers(usize),
+    /// Superposition of any number of layers.
+    EndlessLayers,
+}
+
+impl Allowed {
+    pub(crate) fn is_layered(&self) -> bool {
+        matches!(self, Self::Layers(_) | Self::EndlessLayers)
+    }
+
+    /// A sender's rates, when they are finitely many.
+    pub(crate) fn listed_rates(&self, sender: &Sender<'_>) -> Option<Vec<f64>> {
+        match (self, sender) {
+            (Self::Rates(rates), Sender::Fading { .. }) => Some(rates.clone()),
+            (Self::Rates(rates), Sender::Measured { .. }) => Some(
+                sender
+                    .table_rates()
+                    .into_iter()
+                    .filter(|rate| rates.contains(rate))
+                    .collect(),
+            ),
+            (_, Sender::Measured { .. }) => Some(sender.table_rates()),
+            (
+                &Self::Grid(count),
+                Sender::Fading {
+                    signal, mean_snrs, ..
+                },
+            ) => {
+                let Some((low, high)) = grid_span(mean_snrs) else {
+                    return Some(Vec::new());
+                };
+                let position = |k: usize| low + (high - low) * (k as f64 + 0.5) / count as f64;
+                Some((0..count).map(|k| signal.rate(position(k).exp())).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// How many rates `listed_rates` gives, without listing a grid.
+    pub(crate) fn count(&self, sender: &Sender<'_>) -> usize {
+        match self {
+            _ if sender.degree() == 0 => 0,
+            Self::Grid(count) => *count,
+            _ => self.listed_rates(sender).map_or(0, |rates| rates.len()),
+        }
+    }
+
+    /// The least grid that spaces a sender's thresholds at most `step` apart in their logarithm.
+    pub(crate) fn grid_with_step(sender: &Sender<'_>, step: f64) -> Self {
+        let Sender::Fading { mean_snrs, .. } = sender else {
+            return Self::AnyRate;
+        };
+        Self::Grid(
+            grid_span(mean_snrs).map_or(1, |(low, high)| ((high - low) / step).ceil() as usize),
+        )
+    }
+}
+
+/// The range of ln(threshold) that a grid covers evenly: its rates are geometric when small and
+/// evenly spaced when large. Stored solutions name only the count, so this must never change.
+fn grid_span(mean_snrs: &[f64]) -> Option<(f64, f64)> {
+    let (weakest, strongest) = mean_snrs.iter().copied().minmax().into_option()?;
+    let low = weakest / (2.0 * (1.0 + weakest.ln_1p()));
+    let high = strongest * (1.0 + (mean_snrs.len() as f64).ln_1p());
+    Some((low.ln(), high.ln()))
+}
+
+/// The problem that the solver is asked: the paper's, or one of those it is compared with.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Menu<'a> {
+    Broadcast(&'a Allowed),
+    /// Each packet is for one neighbour, and the others discard it.
+    WithoutOverhearing(&'a Allowed),
+    Ergodic,
+}
+
+/// A sender's best mode for an audience.
+#[derive(Debug, Clone)]
+pub(crate) struct Offer {
+    pub mode: Mode,
+    pub value: f64,
+    /// No allowed mode is worth more than this.
+    pub bound: f64,
+}
+
+impl Menu<'_> {
+    pub fn is_layered(self) -> bool {
+        matches!(self, Self::Broadcast(allowed) if allowed.is_layered())
+    }
+
+    /// Whether the sender may use one code at any real rate.
+    pub fn is_continuous(self, sender: &Sender<'_>) -> bool {
+        matches!(
+            (self, sender),
+            (Self::Broadcast(Allowed::AnyRate), Sender::Fading { .. })
+        )
+    }
+
+    /// Solves eq4317_2 over all allowed modes, to within the relative `slack`.
+    pub fn best(self, sender: &Sender<'_>, audience: &Audience, slack: f64) -> Offer {
+        let silent = Offer {
+            mode: Mode::Rate(0.0),
+            value: 0.0,
+            bound: 0.0,
+        };
+        if audience.groups.is_empty() {
+            return silent;
+        }
+        let exact = |mode: Mode| {
+            let value = audience.value(&sender.transmit(mode.clone()));
+            Offer {
+                mode,
+                value,
+                bound: value * sender.quadrature_margin(),
+            }
+        };
+        let better = |best: Offer, other: Offer| {
+            let bound = best.bound.max(other.bound);
+            Offer {
+                bound,
+                ..if other.value > best.value {
+                    other
+                } else {
+                    best
+                }
+            }
+        };
+        match self {
+            Self::Ergodic => exact(Mode::Ergodic),
+            Self::Broadcast(allowed) => match allowed.listed_rates(sender) {
+                Some(rates) => rates
+                    .into_iter()
+                    .map(Mode::Rate)
+                    .map(exact)
+                    .fold(silent, better),
+                None => best_continuous(allowed, sender, audience, slack).unwrap_or(silent),
+            },
+            Self::WithoutOverhearing(allowed) => {
+                let mut prices = vec![0.0; sender.degree()];
+                for (weight, slots) in &audience.groups {
+                    slots
+                        .iter()
+                        .for_each(|&slot| prices[slot as usize] += weight);
+                }
+                let addressed = |(slot, price): (usize, f64)| {
+                    let alone = Audience {
+                        groups: vec![(price, vec![slot as u32])],
+                    };
+                    let offer = Menu::Broadcast(allowed).best(sender, &alone, slack);
+                    Offer {
+                        mode: Mode::Addressed {
+                            slot,
+                            rate: offer.mode.rate(),
+                        },
+                        ..offer
+                    }
+                };
+                prices
+                    .into_iter()
+                    .enumerate()
+                    .filter(|&(_, price)| price > 0.0)
+                    .map(addressed)
+                    .fold(silent, better)
+            }
+        }
+    }
+
+    /// Modes that serve a sender well, in equal shares, while nothing is known of its audience.
+    pub fn defaults(self, sender: &Sender<'_>) -> Vec<Mode> {
+        if sender.degree() == 0 {
+            return Vec::new();
+        }
+        let everyone = 0..sender.degree() as u32;
+        match (self, sender) {
+            (Self::Ergodic, _) => vec![Mode::Ergodic],
+            (Self::WithoutOverhearing(_), _) => everyone
+                .map(|slot| self.best(sender, &Audience::of(vec![slot]), 1e-2).mode)
+                .collect(),
+            (Self::Broadcast(_), Sender::Measured { .. }) => {
+                let each = Audience {
+                    groups: everyone.map(|slot| (1.0, vec![slot])).collect(),
+                };
+                vec![self.best(sender, &each, 0.0).mode]
+            }
+            (
+                Self::Broadcast(allowed),
+                Sender::Fading {
+                    signal, mean_snrs, ..
+                },
+            ) => {
+                let mut snrs = mean_snrs.to_vec();
+                let position = ((snrs.len() - 1) as f64 * TYPICAL_LINK).round() as usize;
+                let typical = *snrs.select_nth_unstable_by(position, f64::total_cmp).1;
+                // Rayleigh's best threshold for that link (eq308) suits the other laws well enough.
+                let threshold = lambert_w::sp_lambert_w0(typical)
+                    .exp_m1()
+                    .clamp(typical / 300.0, typical);
+                let rate = signal.rate(threshold);
+                let distance = |other: f64| (other / rate).ln().abs();
+                vec![match allowed.listed_rates(sender) {
+                    Some(rates) => Mode::Rate(
+                        rates
+                            .into_iter()
+                            .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+                            .unwrap_or(0.0),
+                    ),
+                    None if allowed.is_layered() => Mode::Layers(vec![Layer {
+                        power: 1.0,
+                        threshold,
+                        rate,
+                    }]),
+                    None => Mode::Rate(rate),
+                }]
+            }
+        }
+    }
+}
+
+fn best_continuous(
+    allowed: &Allowed,
+    sender: &Sender<'_>,
+    audience: &Audience,
+    slack: f64,
+) -> Option<Offer> {
+    let &Sender::Fading {
+        fading,
+        signal,
+        mean_snrs,
+    } = sender
+    else {
+        return None;
+    };
+    // At weights summing to 1 no product of a weight and an SNR can underflow.
+    let total: f64 = audience.groups.iter().map(|group| group.0).sum();
+    let groups = audience
+        .groups
+        .iter()
+        .map(|(weight, slots)| (weight / total, slots.clone()));
+    let mut reach = Reach::new(
+        fading,
+        mean_snrs,
+        &Audience {
+            groups: groups.collect(),
+        },
+    );
+    let (mode, value, bound) = if allowed.is_layered() {
+        let count = if let Allowed::Layers(count) = allowed {
+            Some(*count)
+        } else {
+            None
+        };
+        let best = layering::best(&mut reach, signal, count, slack);
+        (Mode::Layers(best.layers), best.value, best.bound)
+    } else {
+        let peak = reach.peak(Payoff::Whole, slack);
+        (
+            Mode::Rate(signal.rate(peak.threshold)),
+            peak.value,
+            peak.bound,
+        )
+    };
+    let scale = total * signal.bits_per_nat();
+    let value = scale * value * (1.0 - fading.quadrature_allowance());
+    Some(Offer {
+        mode,
+        value,
+        bound: scale * bound * sender.quadrature_margin(),
+    })
+}

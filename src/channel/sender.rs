@@ -1,0 +1,145 @@
+//! One node's outgoing links.
+
+use itertools::Itertools;
+
+use super::ergodic;
+use super::fading::Fading;
+use super::parts::{Mode, Part, Transmission};
+use super::units::{Delivery, Signal};
+
+/// The links that leave one node, by slot.
+#[derive(Debug, Clone)]
+pub(crate) enum Sender<'a> {
+    Fading {
+        fading: &'a Fading,
+        signal: Signal,
+        mean_snrs: &'a [f64],
+    },
+    Measured {
+        tables: Vec<&'a [Delivery]>,
+    },
+}
+
+impl Sender<'_> {
+    pub fn degree(&self) -> usize {
+        match self {
+            Self::Fading { mean_snrs, .. } => mean_snrs.len(),
+            Self::Measured { tables } => tables.len(),
+        }
+    }
+
+    /// By slot, the probability that a packet sent at `rate` arrives (eq402).
+    pub fn hears(&self, rate: f64) -> Vec<f64> {
+        match self {
+            Self::Fading {
+                fading,
+                signal,
+                mean_snrs,
+            } => {
+                let threshold = signal.threshold(rate);
+                mean_snrs
+                    .iter()
+                    .map(|snr| fading.survival(threshold / snr))
+                    .collect()
+            }
+            Self::Measured { tables } => {
+                let listed = |table: &[Delivery]| {
+                    let row = table.binary_search_by(|row| row.rate.total_cmp(&rate));
+                    row.map_or(0.0, |row| table[row].p)
+                };
+                tables.iter().map(|table| listed(table)).collect()
+            }
+        }
+    }
+
+    /// The rates that the tables list, rising; none for fading links.
+    pub fn table_rates(&self) -> Vec<f64> {
+        let Self::Measured { tables } = self else {
+            return Vec::new();
+        };
+        let rates = tables
+            .iter()
+            .flat_map(|table| table.iter().map(|row| row.rate));
+        rates.sorted_by(f64::total_cmp).dedup().collect()
+    }
+
+    /// Reduces a mode to parts. Weights concede any quadrature error, so they are achievable.
+    pub fn transmit(&self, mode: Mode) -> Transmission {
+        let parts = match (&mode, self) {
+            (&Mode::Addressed { slot, rate }, _) => {
+                let mut hears = vec![0.0; self.degree()];
+                hears[slot] = self.hears(rate)[slot];
+                vec![Part {
+                    weight: rate,
+                    hears,
+                }]
+            }
+            (&Mode::Rate(rate), Self::Measured { .. }) => vec![Part {
+                weight: rate,
+                hears: self.hears(rate),
+            }],
+            (_, Self::Measured { .. }) => Vec::new(),
+            (
+                &Mode::Rate(rate),
+                Self::Fading {
+                    fading,
+                    signal,
+                    mean_snrs,
+                },
+            ) => code(fading, mean_snrs, rate, signal.threshold(rate)),
+            (
+                Mode::Layers(layers),
+                Self::Fading {
+                    fading, mean_snrs, ..
+                },
+            ) => layers
+                .iter()
+                .flat_map(|layer| code(fading, mean_snrs, layer.rate, layer.threshold))
+                .collect(),
+            (
+                Mode::Ergodic,
+                Self::Fading {
+                    fading,
+                    signal,
+                    mean_snrs,
+                },
+            ) => ergodic::parts(fading, *signal, mean_snrs),
+        };
+        Transmission {
+            rate: mode.rate(),
+            mode,
+            parts,
+        }
+    }
+
+    /// By slot, what each neighbour hears per channel use when it has the sender to itself.
+    pub fn heard_alone(&self, mode: &Mode) -> Vec<f64> {
+        if let Mode::Rate(rate) = *mode {
+            return self
+                .hears(rate)
+                .into_iter()
+                .map(|hears| rate * hears)
+                .collect();
+        }
+        let transmission = self.transmit(mode.clone());
+        (0..self.degree() as u32)
+            .map(|slot| transmission.heard_by(&[slot]))
+            .collect()
+    }
+
+    /// The factor that covers the concession in `transmit` and an error the other way.
+    pub(super) fn quadrature_margin(&self) -> f64 {
+        match self {
+            Self::Fading { fading, .. } => 1.0 + 2.0 * fading.quadrature_allowance(),
+            Self::Measured { .. } => 1.0,
+        }
+    }
+}
+
+fn code(fading: &Fading, mean_snrs: &[f64], rate: f64, threshold: f64) -> Vec<Part> {
+    let mut parts = fading.states(mean_snrs, threshold);
+    for part in &mut parts {
+        part.weight *= rate * (1.0 - fading.quadrature_allowance());
+    }
+    parts
+}
