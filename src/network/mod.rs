@@ -1,20 +1,27 @@
 //! The validated network.
 
 mod builder;
+mod cut;
 pub(crate) mod draft;
+mod generate;
 pub(crate) mod limits;
 pub(crate) mod merge;
 mod nodes;
 pub(crate) mod row;
 pub(crate) mod suggest;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use itertools::Itertools;
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 
-use crate::channel::{Decibels, Delivery, Fading, Signal};
+use crate::channel::{Decibels, Delivery, Fading, Sender, Signal};
+use crate::error::InputError;
 
 pub use builder::NetworkBuilder;
+pub(crate) use cut::{Boundary, Side};
+pub use generate::Generator;
 
 /// A directed wireless network with its sources and sinks. Cycles are allowed.
 #[derive(Debug, Clone)]
@@ -139,8 +146,61 @@ impl Network {
         &self.receivers[self.links_from(node)]
     }
 
-    /// The linear mean SNR of a node's links, by slot. Only for fading networks.
-    pub(crate) fn mean_snrs(&self, node: usize) -> &[f64] {
-        &self.mean_snrs[self.links_from(node)]
+    pub(crate) fn sender(&self, node: usize) -> Sender<'_> {
+        let links = self.links_from(node);
+        match &self.medium {
+            Medium::Fading { fading, signal, .. } => Sender::Fading {
+                fading,
+                signal: *signal,
+                mean_snrs: &self.mean_snrs[links],
+            },
+            Medium::Measured { .. } => Sender::Measured {
+                tables: links.map(|link| self.link(link).table()).collect(),
+            },
+        }
+    }
+
+    /// The rates that any measured link lists, rising.
+    pub(crate) fn table_rates(&self) -> Vec<f64> {
+        let rates = self
+            .graph
+            .edge_weights()
+            .flat_map(Link::table)
+            .map(|row| row.rate);
+        rates.sorted_by(f64::total_cmp).dedup().collect()
+    }
+
+    /// The same network with each sender's power raised by `boost(sender)` dB.
+    pub(crate) fn boosted(&self, boost: impl Fn(usize) -> f64) -> Result<Self, InputError> {
+        let mut network = self.clone();
+        for sender in 0..self.node_count() {
+            for index in self.links_from(sender) {
+                if let Link::Fading(snr) = &mut network.graph[EdgeIndex::new(index)] {
+                    *snr = Decibels(snr.0 + boost(sender)).checked()?;
+                    network.mean_snrs[index] = snr.linear();
+                }
+            }
+        }
+        Ok(network)
+    }
+
+    pub(crate) fn is_correlated(&self) -> bool {
+        matches!(&self.medium, Medium::Fading { fading, .. } if fading.is_correlated())
+    }
+
+    pub(crate) fn named_sources(&self) -> BTreeMap<String, f64> {
+        self.sources
+            .iter()
+            .map(|source| (self.id(source.node).to_owned(), source.weight))
+            .collect()
+    }
+}
+
+impl Link {
+    fn table(&self) -> &[Delivery] {
+        match self {
+            Self::Fading(_) => &[],
+            Self::Measured(table) => table,
+        }
     }
 }

@@ -1,0 +1,172 @@
+//! What every method returns, and what `solve --json` stores.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::channel::{Allowed, Layer};
+
+/// The version of the solution format that this release writes.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+/// A multicast rate with both of its proofs: a schedule and flows that reach `rate`, and weighted
+/// cuts that nothing can push past `upper`. [`verify`](crate::verify) rechecks them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The version of the stored format.
+    pub format_version: u32,
+    /// Whether the bounds met, or why the run stopped first.
+    pub status: Status,
+    /// The rate that the schedule and flows deliver to every sink.
+    pub rate: f64,
+    /// No schedule of the allowed transmissions does better than this.
+    pub upper: f64,
+    /// The relative gap that was asked for.
+    pub tolerance: f64,
+    /// The unit of all rates.
+    pub unit: String,
+    /// The method that chose the schedule.
+    pub method: Method,
+    /// The transmissions that `upper` ranges over.
+    pub allowed: Allowed,
+    /// When a grid or list limits a fading network's rates: the bound over all real rates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub continuous_upper: Option<f64>,
+    /// Each source, with the multiple of `rate` that it sends.
+    pub sources: BTreeMap<String, f64>,
+    /// The sinks, each of which receives everything.
+    pub sinks: Vec<String>,
+    /// The sinks that some source has no path to. If there is one, the rate is 0.
+    pub unreachable_sinks: Vec<String>,
+    /// How each node shares its time. A node that is not listed stays silent.
+    pub schedule: Vec<ScheduleEntry>,
+    /// The nonzero flows.
+    pub flows: Vec<Flow>,
+    /// The cuts with a weight above 0.
+    pub cuts: Vec<Cut>,
+}
+
+impl Solution {
+    /// (upper - rate) / upper, or 0 when both are 0.
+    pub fn gap(&self) -> f64 {
+        if self.upper > 0.0 {
+            (self.upper - self.rate) / self.upper
+        } else {
+            0.0
+        }
+    }
+}
+
+/// Why a run ended. The bounds are proved in every case.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The bounds are within the tolerance of each other.
+    Optimal,
+    /// The time limit passed.
+    TimeLimit,
+    /// The caller asked to stop.
+    Interrupted,
+    /// An iterative method used all the rounds it was given.
+    RoundLimit,
+    /// The gap stopped closing, as happens at the limit of floating-point accuracy.
+    Stalled,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Optimal => "optimal",
+            Self::TimeLimit => "stopped at the time limit",
+            Self::Interrupted => "interrupted",
+            Self::RoundLimit => "stopped at the round limit",
+            Self::Stalled => "stalled short of the tolerance",
+        })
+    }
+}
+
+/// A way to choose the schedule.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Generates only the cuts and rates that matter. Any size and any model.
+    #[default]
+    Auto,
+    /// The flow LP of eq435, with a row for every subset of neighbours.
+    Lp,
+    /// The cut-set LP of eq403, with a row for every cut.
+    Cutset,
+    /// The paper's subgradient algorithm, which [`distributed`](crate::distributed) runs.
+    Distributed,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "auto",
+            Self::Lp => "lp",
+            Self::Cutset => "cutset",
+            Self::Distributed => "distributed",
+        })
+    }
+}
+
+/// A node's use of one rate: a point mass of the paper's f_i.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScheduleEntry {
+    /// The sender.
+    pub node: String,
+    /// The physical-layer rate; with superposition, the sum over layers.
+    pub rate: f64,
+    /// The share of the node's time.
+    pub share: f64,
+    /// With superposition, the layers in decoding order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub layers: Vec<Layer>,
+}
+
+impl ScheduleEntry {
+    /// `node` sends one code at `rate` for this share of its time.
+    pub fn new(node: impl Into<String>, rate: f64, share: f64) -> Self {
+        Self {
+            node: node.into(),
+            rate,
+            share,
+            layers: Vec::new(),
+        }
+    }
+}
+
+/// Data for one sink on one link: a term of the paper's x_ij^d.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Flow {
+    /// The sink that it is for.
+    pub sink: String,
+    /// The sender.
+    pub from: String,
+    /// The receiver.
+    pub to: String,
+    /// Names the sender's schedule entry.
+    pub rate: f64,
+    /// The entry's layer, or its state of correlated fading, if it has several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<usize>,
+    /// The amount, in the unit of the rate.
+    pub flow: f64,
+}
+
+/// One cut of the upper bound's proof.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cut {
+    /// Its weight. The weights sum to 1.
+    pub weight: f64,
+    /// The nodes on the side that holds a source and misses a sink.
+    pub source_side: Vec<String>,
+}

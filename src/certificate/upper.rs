@@ -1,0 +1,88 @@
+//! The proof that no schedule does better.
+//!
+//! For weights y on cuts S, every schedule has C sum_S y_S demand(S) <= sum_i max over modes of
+//! sum_S y_S g_i(N(i) \ S).
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::solution::Cut;
+use super::verify::{Names, Rejection, ensure};
+use crate::channel::{Allowed, Audience, Menu};
+use crate::network::{Network, Side};
+
+/// Covers the rounding in the special functions and sums behind a bound.
+const ROUNDING: f64 = 2e-12;
+
+#[derive(Debug, Clone)]
+pub(crate) struct WeightedCut {
+    pub weight: f64,
+    pub side: Side,
+}
+
+/// How far above its true maximum a node's term may be, in a proof of this tolerance.
+pub(crate) fn proof_slack(allowed: &Allowed, tolerance: f64) -> f64 {
+    // The work for layers grows as slack^(-1/2), and for one rate only as its logarithm.
+    tolerance * if allowed.is_layered() { 0.25 } else { 0.01 }
+}
+
+/// Each sender that the cuts hold, with the audience they give it.
+pub(crate) fn audiences(network: &Network, cuts: &[WeightedCut]) -> Vec<(usize, Audience)> {
+    let mut audiences = BTreeMap::<usize, Audience>::new();
+    for cut in cuts {
+        for (sender, slots) in network.boundary(&cut.side) {
+            audiences.entry(sender).or_default().add(cut.weight, &slots);
+        }
+    }
+    audiences.into_iter().collect()
+}
+
+/// The bound that these cuts prove, at most the relative `slack` above the best they can.
+pub(crate) fn upper_bound(
+    network: &Network,
+    menu: Menu<'_>,
+    cuts: &[WeightedCut],
+    slack: f64,
+) -> f64 {
+    let terms: Vec<f64> = audiences(network, cuts)
+        .par_iter()
+        .map(|(node, audience)| menu.best(&network.sender(*node), audience, slack).bound)
+        .collect();
+    let demand: f64 = cuts
+        .iter()
+        .map(|cut| cut.weight * network.demand(&cut.side))
+        .sum();
+    terms.iter().fold(0.0, |sum, term| sum + term) / demand * (1.0 + ROUNDING)
+}
+
+/// Resolves stored cuts, and checks that they are cuts and that their weights sum to 1.
+pub(crate) fn read_cuts(
+    network: &Network,
+    names: &Names<'_>,
+    cuts: &[Cut],
+) -> Result<Vec<WeightedCut>, Rejection> {
+    let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
+    ensure!(
+        (total - 1.0).abs() <= 1e-9,
+        "the cut weights sum to {total}, not 1"
+    );
+    let read = |(index, cut): (usize, &Cut)| {
+        let nodes: Result<Vec<_>, _> = cut.source_side.iter().map(|id| names.node(id)).collect();
+        let side = network.side_of(nodes?);
+        ensure!(
+            cut.weight >= 0.0,
+            "cuts[{index}] has the negative weight {}",
+            cut.weight
+        );
+        ensure!(
+            network.demand(&side) > 0.0,
+            "cuts[{index}] does not separate a source from a sink"
+        );
+        Ok(WeightedCut {
+            weight: cut.weight,
+            side,
+        })
+    };
+    cuts.iter().enumerate().map(read).collect()
+}

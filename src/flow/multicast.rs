@@ -1,0 +1,176 @@
+//! The flows to all sinks. Sinks do not compete, since nodes code packets together.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::capacities::{Capacities, Slice};
+use super::extract::{PipeFlow, Trimmed};
+use super::preflow::Preflow;
+use crate::certificate::{Flow, ScheduleEntry};
+use crate::channel::Mode;
+use crate::error::Error;
+use crate::network::{Network, Side};
+
+/// Each sink keeps 17 bytes per node, so this is about 3.4 GB.
+const MOST_SINK_NODE_PAIRS: usize = 200_000_000;
+/// Amounts below this share of the target are within a few roundings of zero.
+const FINEST_GRAIN: f64 = 1e-14;
+
+pub(crate) struct Multicast {
+    preflows: Vec<Preflow>,
+}
+
+/// Balanced flows that deliver one rate to every sink.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Plan {
+    pub rate: f64,
+    flows: Vec<(usize, Vec<PipeFlow>)>,
+}
+
+impl Multicast {
+    pub fn new(network: &Network) -> Result<Self, Error> {
+        let (nodes, sinks) = (network.node_count(), network.sinks.len());
+        if nodes.saturating_mul(sinks) > MOST_SINK_NODE_PAIRS {
+            return Err(Error::TooLarge(format!(
+                "{sinks} sinks times {nodes} nodes is over the limit of {MOST_SINK_NODE_PAIRS}: name fewer sinks"
+            )));
+        }
+        Ok(Self {
+            preflows: network
+                .sinks
+                .iter()
+                .map(|&sink| Preflow::new(nodes, sink))
+                .collect(),
+        })
+    }
+
+    /// Tries to deliver `target` to within the relative `precision`, starting from the last flows.
+    /// Returns each sink that is left short, with its least cut.
+    pub fn route(
+        &mut self,
+        capacities: &Capacities<'_>,
+        target: f64,
+        precision: f64,
+        stop: &(dyn Fn() -> bool + Sync),
+    ) -> Vec<(usize, Side)> {
+        let network = capacities.network;
+        let lightest = network
+            .sources
+            .iter()
+            .map(|source| source.weight)
+            .fold(f64::INFINITY, f64::min);
+        // Thousands of nodes may each be left with one grain.
+        let finest =
+            target * (1e-4 * precision * lightest).max(FINEST_GRAIN * network.total_demand());
+        let route = |preflow: &mut Preflow| {
+            Some((
+                preflow.sink,
+                preflow.route(capacities, target, finest, stop)?,
+            ))
+        };
+        self.preflows
+            .par_iter_mut()
+            .with_max_len(1)
+            .filter_map(route)
+            .collect()
+    }
+
+    /// A cheap estimate of the rate that `plan` would deliver.
+    pub fn estimate(&self, network: &Network) -> f64 {
+        let delivered =
+            |preflow: &Preflow| preflow.target - preflow.shortfall() / network.total_demand();
+        self.preflows
+            .iter()
+            .map(delivered)
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn plan(&self, network: &Network) -> Plan {
+        let trim =
+            |preflow: &Preflow| Trimmed::new(network, preflow.sink, &preflow.loads, preflow.target);
+        let trimmed: Vec<Trimmed> = self.preflows.par_iter().map(trim).collect();
+        let rate = trimmed
+            .iter()
+            .map(|flow| flow.rate)
+            .fold(f64::INFINITY, f64::min);
+        let flows = network
+            .sinks
+            .iter()
+            .zip(trimmed)
+            .map(|(&sink, flow)| (sink, flow.into_flows(network, rate)));
+        Plan {
+            rate,
+            flows: flows.collect(),
+        }
+    }
+}
+
+impl Plan {
+    /// The schedule and flows by name. Time that carries nothing goes to a node's other rates.
+    pub fn named(&self, network: &Network) -> (Vec<ScheduleEntry>, Vec<Flow>) {
+        let mut used = BTreeMap::<(usize, usize), &Slice>::new();
+        let mut flows = Vec::new();
+        for (sink, pipe_flows) in &self.flows {
+            for flow in pipe_flows {
+                let slice = *used
+                    .entry((flow.from, flow.slice))
+                    .or_insert(&flow.outlet.slices[flow.slice]);
+                flows.push(Flow {
+                    sink: network.id(*sink).to_owned(),
+                    from: network.id(flow.from).to_owned(),
+                    to: network.id(flow.to).to_owned(),
+                    rate: slice.transmission.rate,
+                    part: (slice.transmission.parts.len() > 1).then_some(flow.part),
+                    flow: flow.amount,
+                });
+            }
+        }
+        let mut schedule = Vec::new();
+        for (node, slices) in &used.into_iter().chunk_by(|((node, _), _)| *node) {
+            let slices = slices.map(|(_, slice)| slice).collect_vec();
+            let busy: f64 = slices.iter().map(|slice| slice.share).sum();
+            schedule.extend(slices.into_iter().map(
+                |Slice {
+                     transmission,
+                     share,
+                 }| ScheduleEntry {
+                    layers: if let Mode::Layers(layers) = &transmission.mode {
+                        layers.clone()
+                    } else {
+                        Vec::new()
+                    },
+                    ..ScheduleEntry::new(network.id(node), transmission.rate, share / busy)
+                },
+            ));
+        }
+        (schedule, flows)
+    }
+}
+
+/// The highest multicast rate of a fixed schedule, with its flows and the cut that limits it.
+pub(crate) fn max_multicast(capacities: &Capacities<'_>) -> Result<(Plan, Side), Error> {
+    let network = capacities.network;
+    let mut multicast = Multicast::new(network)?;
+    let mut least = (f64::INFINITY, Side::new());
+    let mut candidates = network.terminal_cuts();
+    // Each pass finds a strictly smaller cut or ends.
+    loop {
+        let before = least.0;
+        for side in candidates {
+            let rate = capacities.rate_across(&side);
+            if rate < least.0 {
+                least = (rate, side);
+            }
+        }
+        if least.0 < f64::MIN_POSITIVE / FINEST_GRAIN {
+            return Ok((Plan::default(), least.1));
+        }
+        if least.0 >= before * (1.0 - 1e-12) {
+            return Ok((multicast.plan(network), least.1));
+        }
+        let short = multicast.route(capacities, least.0, 0.0, &|| false);
+        candidates = short.into_iter().map(|(_, side)| side).collect();
+    }
+}

@@ -1,0 +1,56 @@
+//! The ergodic cut-set bound, eq410.
+
+use serde::Serialize;
+
+use crate::channel::Menu;
+use crate::error::Error;
+use crate::flow::{Capacities, max_multicast};
+use crate::network::{Medium, Network};
+
+/// The flows must come this close to the cut for the cut to count as the least.
+const LEAST_CUT_TOLERANCE: f64 = 1e-7;
+
+/// A bound on every scheme whose senders do not know the fading.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ErgodicBound {
+    /// The least value of eq410 over all cuts.
+    pub value: f64,
+    /// The cut that has it.
+    pub source_side: Vec<String>,
+}
+
+/// Finds the cut that minimises eq410 by max-flow, without listing cuts.
+///
+/// # Errors
+/// If the links are measured or correlated.
+pub fn ergodic_bound(network: &Network) -> Result<ErgodicBound, Error> {
+    let refused = match &network.medium {
+        Medium::Measured { .. } => Some("measured links: it needs a fading law"),
+        Medium::Fading { fading, .. } if fading.is_correlated() => Some(
+            "correlated fading: remove the correlation, which gives a looser bound that still holds",
+        ),
+        Medium::Fading { .. } => None,
+    };
+    if let Some(refused) = refused {
+        return Err(Error::Unsupported(format!(
+            "the ergodic bound does not combine with {refused}"
+        )));
+    }
+    let capacities = Capacities::new(network, Some(Menu::Ergodic));
+    let (plan, side) = max_multicast(&capacities)?;
+    let value = capacities.rate_across(&side);
+    if plan.rate < value * (1.0 - LEAST_CUT_TOLERANCE) {
+        return Err(Error::Numerical(format!(
+            "the ergodic bound is only known to lie between {} and {value}",
+            plan.rate
+        )));
+    }
+    Ok(ErgodicBound {
+        value,
+        source_side: side
+            .ones()
+            .map(|node| network.id(node).to_owned())
+            .collect(),
+    })
+}

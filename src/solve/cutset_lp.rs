@@ -1,0 +1,60 @@
+//! The method `cutset`: eq403 written out, with a row for every cut.
+
+use itertools::Itertools;
+
+use super::listed_rates;
+use super::lp::{LinearProgram, Relation, SizeLimit, scaled};
+use crate::channel::{Allowed, Mode};
+use crate::error::Error;
+use crate::network::Network;
+
+/// About a minute of the LP solver.
+const LIMIT: SizeLimit = SizeLimit {
+    rows: 70_000.0,
+    coefficients: 1e7,
+};
+
+/// Checks the size at once, and builds the LP later, when its scale is known.
+pub(super) fn for_solving<'a>(
+    network: &'a Network,
+    allowed: &Allowed,
+) -> Result<Box<dyn Fn(f64) -> LinearProgram + 'a>, Error> {
+    let some_of = |count: usize| 1.0 - (-(count as f64)).exp2();
+    let cuts = (network.node_count() as f64).exp2()
+        * some_of(network.sources.len())
+        * some_of(network.sinks.len());
+    let shares: usize = (0..network.node_count())
+        .map(|node| allowed.count(&network.sender(node)))
+        .sum();
+    // A node is on the source side of about half the cuts.
+    LIMIT.check("the cut-set LP", cuts, cuts * shares as f64 / 2.0)?;
+    let rates = listed_rates(network, allowed)?;
+    Ok(Box::new(move |scale| build(network, &rates, scale)))
+}
+
+fn build(network: &Network, rates: &[Vec<f64>], scale: f64) -> LinearProgram {
+    let mut program = LinearProgram::with_shares(rates);
+    let choices = |(node, shares): (usize, &Vec<(f64, usize)>)| {
+        shares
+            .iter()
+            .map(|&(rate, share)| (network.sender(node).transmit(Mode::Rate(rate)), share))
+            .collect_vec()
+    };
+    let choices = program.shares.iter().enumerate().map(choices).collect_vec();
+    for (index, nodes) in (0..network.node_count()).powerset().enumerate() {
+        let side = network.side_of(nodes);
+        let demand = network.demand(&side);
+        if demand > 0.0 {
+            // C <= sum over senders i in the cut and rates R of f_i(R) g_i(N(i) \ S, R).
+            let mut terms = vec![(LinearProgram::RATE, 1.0)];
+            for (node, slots) in network.boundary(&side) {
+                let heard = choices[node]
+                    .iter()
+                    .map(|(transmission, share)| (*share, transmission.heard_by(&slots)));
+                terms.extend(heard.map(|(share, heard)| (share, -scaled(heard, scale * demand))));
+            }
+            program.constrain(format!("cut_{index}"), terms, Relation::AtMost, 0.0);
+        }
+    }
+    program
+}

@@ -1,0 +1,200 @@
+//! A linear program as plain data, and its solution through good_lp.
+
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use good_lp::{
+    Expression, ProblemVariables, Solution, SolverModel, WithTimeLimit, microlp, variable,
+};
+use itertools::Itertools;
+
+use super::settings::Run;
+use crate::channel::Mode;
+use crate::error::Error;
+
+/// How often the wait for the LP solver looks for an interrupt.
+const POLL: Duration = Duration::from_millis(20);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Relation {
+    AtMost,
+    Equal,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Constraint {
+    pub name: String,
+    pub terms: Vec<(usize, f64)>,
+    pub relation: Relation,
+    pub limit: f64,
+}
+
+/// Maximises variable 0, the multicast rate, over non-negative variables.
+///
+/// Names hold node numbers, never ids, so they are valid in every LP file format.
+#[derive(Debug, Clone)]
+pub(crate) struct LinearProgram {
+    pub variables: Vec<String>,
+    pub constraints: Vec<Constraint>,
+    /// For each node, its rates and the variables that hold their shares.
+    pub shares: Vec<Vec<(f64, usize)>>,
+}
+
+type Mixes = Vec<Vec<(Mode, f64)>>;
+
+impl LinearProgram {
+    pub const RATE: usize = 0;
+
+    /// Starts with the rate, and with shares f_i(R) that sum to 1 at each node.
+    pub(super) fn with_shares(rates: &[Vec<f64>]) -> Self {
+        let mut program = Self {
+            variables: vec!["C".into()],
+            constraints: Vec::new(),
+            shares: Vec::new(),
+        };
+        for (node, rates) in rates.iter().enumerate() {
+            let shares = rates
+                .iter()
+                .enumerate()
+                .map(|(k, &rate)| (rate, program.variable(format!("f_{node}_{k}"))))
+                .collect_vec();
+            if !shares.is_empty() {
+                let terms = shares.iter().map(|&(_, share)| (share, 1.0));
+                program.constrain(format!("time_{node}"), terms, Relation::Equal, 1.0);
+            }
+            program.shares.push(shares);
+        }
+        program
+    }
+
+    pub(super) fn variable(&mut self, name: String) -> usize {
+        self.variables.push(name);
+        self.variables.len() - 1
+    }
+
+    pub(super) fn constrain(
+        &mut self,
+        name: String,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+        relation: Relation,
+        limit: f64,
+    ) {
+        let terms = terms
+            .into_iter()
+            .filter(|(_, coefficient)| coefficient.abs() > 0.0)
+            .collect_vec();
+        if !terms.is_empty() {
+            self.constraints.push(Constraint {
+                name,
+                terms,
+                relation,
+                limit,
+            });
+        }
+    }
+
+    /// Each node's rates and shares at the optimum, or nothing if the run was stopped first.
+    pub(super) fn solve_for_shares(mut self, run: &Run) -> Result<Option<Mixes>, Error> {
+        let shares = std::mem::take(&mut self.shares);
+        let (sender, receiver) = mpsc::channel();
+        let deadline = run.deadline;
+        // The solver cannot be interrupted, so it runs on a thread that can be left behind.
+        std::thread::spawn(move || sender.send(self.optimum(deadline)).ok());
+        let values = loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(Ok(values)) => break values,
+                _ if run.stopped().is_some() => return Ok(None),
+                Err(mpsc::RecvTimeoutError::Timeout) => {}
+                failure => {
+                    let why = failure
+                        .ok()
+                        .and_then(Result::err)
+                        .map_or("it gave up".into(), |error| error.to_string());
+                    return Err(Error::Numerical(format!(
+                        "the LP solver failed ({why}): use --method auto"
+                    )));
+                }
+            }
+        };
+        let mix = |shares: Vec<(f64, usize)>| {
+            let used = shares
+                .into_iter()
+                .filter(|&(_, share)| values[share] > 0.0)
+                .collect_vec();
+            let total: f64 = used.iter().map(|&(_, share)| values[share]).sum();
+            used.into_iter()
+                .map(|(rate, share)| (Mode::Rate(rate), values[share] / total))
+                .collect()
+        };
+        Ok(Some(shares.into_iter().map(mix).collect()))
+    }
+
+    fn optimum(&self, deadline: Option<Instant>) -> Result<Vec<f64>, good_lp::ResolutionError> {
+        let mut problem = ProblemVariables::new();
+        let variables = problem.add_vector(variable().min(0), self.variables.len());
+        let mut model = problem.maximise(variables[Self::RATE]).using(microlp);
+        for Constraint {
+            terms,
+            relation,
+            limit,
+            ..
+        } in &self.constraints
+        {
+            let sum: Expression = terms
+                .iter()
+                .map(|&(index, coefficient)| coefficient * variables[index])
+                .sum();
+            model.add_constraint(match relation {
+                Relation::AtMost => sum.leq(*limit),
+                Relation::Equal => sum.eq(*limit),
+            });
+        }
+        if let Some(deadline) = deadline {
+            model = model.with_time_limit(
+                deadline
+                    .saturating_duration_since(Instant::now())
+                    .as_secs_f64(),
+            );
+        }
+        let solution = model.solve()?;
+        Ok(variables
+            .into_iter()
+            .map(|variable| solution.value(variable))
+            .collect())
+    }
+}
+
+/// The most that a method takes on.
+#[derive(Clone, Copy)]
+pub(super) struct SizeLimit {
+    pub rows: f64,
+    pub coefficients: f64,
+}
+
+impl SizeLimit {
+    pub fn check(self, what: &str, rows: f64, coefficients: f64) -> Result<(), Error> {
+        if rows <= self.rows && coefficients <= self.coefficients {
+            return Ok(());
+        }
+        let count = |count: f64| match count {
+            ..1e12 => format!("{count:.0}"),
+            ..f64::INFINITY => format!("{count:.2e}"),
+            _ => "over 1e308".to_owned(),
+        };
+        Err(Error::TooLarge(format!(
+            "{what} would have {} rows and {} coefficients, and the limit is {} and {}\n  fix: solve it with --method auto, which enumerates nothing",
+            count(rows),
+            count(coefficients),
+            self.rows,
+            self.coefficients,
+        )))
+    }
+}
+
+/// The coefficient of a share, in an LP whose rates are divided by `scale`.
+///
+/// The solver's tolerances are absolute, so the optimum is scaled to about 1. Capping a value
+/// keeps every solution feasible, and costs at most a share of 1e-10.
+pub(super) fn scaled(heard: f64, scale: f64) -> f64 {
+    (heard / scale).min(1e10)
+}

@@ -1,0 +1,332 @@
+//! The cut-set problem (eq403) on the cuts and modes found so far.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+
+use itertools::{Itertools, izip};
+use rayon::prelude::*;
+
+use super::interior_point::{self, Block};
+use crate::certificate::WeightedCut;
+use crate::channel::{Audience, Menu, Mode, Offer, Transmission};
+use crate::network::{Boundary, Network, Side};
+
+/// A new set of listeners gets a mode of its own if the best is this much better than those at hand.
+const WORTH_A_COLUMN: f64 = 1.5;
+/// Columns kept per node beyond one for each set of listeners; enough to bracket every peak.
+const SPARE_COLUMNS: usize = 12;
+
+pub(super) struct Row {
+    pub side: Side,
+    /// A sink that the cut leaves out.
+    pub sink: usize,
+    pub demand: f64,
+    /// The dual weight of the row as divided by its demand.
+    pub weight: f64,
+    size: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Column {
+    pub transmission: Arc<Transmission>,
+    /// What each of the member's groups hears of it.
+    pub heard: Vec<f64>,
+    pub share: f64,
+}
+
+/// A node with a link across some known cut.
+pub(super) struct Member {
+    pub node: usize,
+    /// The distinct sets of its neighbours that cuts leave out.
+    groups: Vec<Vec<u32>>,
+    /// Each row that it appears in, with the group.
+    pub rows: Vec<(usize, usize)>,
+    pub columns: Vec<Column>,
+}
+
+pub(super) struct Master<'a> {
+    pub network: &'a Network,
+    pub menu: Menu<'a>,
+    pub rows: Vec<Row>,
+    pub members: Vec<Member>,
+    member_of: BTreeMap<usize, usize>,
+    known: HashSet<(Boundary, u64)>,
+    /// The least upper bound so far, and the row weights that gave it.
+    pub upper: f64,
+    best_weights: Vec<f64>,
+}
+
+impl Member {
+    pub fn column(&self, network: &Network, mode: Mode) -> Column {
+        let transmission = network.sender(self.node).transmit(mode);
+        let heard = self
+            .groups
+            .iter()
+            .map(|slots| transmission.heard_by(slots))
+            .collect();
+        Column {
+            transmission: Arc::new(transmission),
+            heard,
+            share: 0.0,
+        }
+    }
+
+    fn add_column(&mut self, network: &Network, mode: Mode) -> bool {
+        let is_new = self
+            .columns
+            .iter()
+            .all(|column| column.transmission.mode != mode);
+        if is_new {
+            self.columns.push(self.column(network, mode));
+        }
+        is_new
+    }
+
+    /// Makes room by dropping the columns that contribute least to any row.
+    fn drop_idle_columns(&mut self) {
+        while self.columns.len() > SPARE_COLUMNS + self.groups.len() {
+            let total = |group: usize| {
+                self.columns
+                    .iter()
+                    .map(|column| column.share * column.heard[group])
+                    .sum::<f64>()
+            };
+            let totals = (0..self.groups.len()).map(total).collect_vec();
+            let importance = |column: &Column| {
+                izip!(&column.heard, &totals)
+                    .map(|(heard, total)| column.share * heard / total)
+                    .fold(0.0, f64::max)
+            };
+            self.columns.remove(
+                self.columns
+                    .iter()
+                    .map(importance)
+                    .position_min_by(f64::total_cmp)
+                    .unwrap_or(0),
+            );
+        }
+    }
+}
+
+impl<'a> Master<'a> {
+    pub fn new(network: &'a Network, menu: Menu<'a>) -> Self {
+        let (member_of, known) = Default::default();
+        Self {
+            network,
+            menu,
+            rows: Vec::new(),
+            members: Vec::new(),
+            member_of,
+            known,
+            upper: f64::INFINITY,
+            best_weights: Vec::new(),
+        }
+    }
+
+    /// The number of coefficients in the LP.
+    pub fn size(&self) -> usize {
+        self.members
+            .iter()
+            .map(|member| member.rows.len() * member.columns.len())
+            .sum()
+    }
+
+    /// Adds a cut, unless one with the same links is known.
+    pub fn add_cut(&mut self, side: Side) -> bool {
+        let (network, menu) = (self.network, self.menu);
+        let (boundary, demand) = (network.boundary(&side), network.demand(&side));
+        let Some(&sink) = network.sinks.iter().find(|&&sink| !side[sink]) else {
+            return false;
+        };
+        if !self.known.insert((boundary.clone(), demand.to_bits())) {
+            return false;
+        }
+        let (row, mut open) = (self.rows.len(), false);
+        for (node, slots) in boundary {
+            let index = *self.member_of.entry(node).or_insert_with(|| {
+                let mut member = Member {
+                    node,
+                    groups: Vec::new(),
+                    rows: Vec::new(),
+                    columns: Vec::new(),
+                };
+                for mode in menu.defaults(&network.sender(node)) {
+                    member.add_column(network, mode);
+                }
+                self.members.push(member);
+                self.members.len() - 1
+            });
+            let member = &mut self.members[index];
+            let group = member
+                .groups
+                .iter()
+                .position(|known| *known == slots)
+                .unwrap_or(member.groups.len());
+            if group == member.groups.len() {
+                member
+                    .columns
+                    .iter_mut()
+                    .for_each(|column| column.heard.push(column.transmission.heard_by(&slots)));
+                member.groups.push(slots.clone());
+                let at_hand = member
+                    .columns
+                    .iter()
+                    .map(|column| column.heard[group])
+                    .fold(0.0, f64::max);
+                let best = menu.best(&network.sender(node), &Audience::of(slots), 0.1);
+                if best.value > WORTH_A_COLUMN * at_hand {
+                    member.add_column(network, best.mode);
+                }
+            }
+            member.rows.push((row, group));
+            open |= member
+                .columns
+                .iter()
+                .any(|column| column.heard[group] > 0.0);
+        }
+        self.rows.push(Row {
+            size: side.count_ones(..),
+            side,
+            sink,
+            demand,
+            weight: 0.0,
+        });
+        if !open && self.upper > 0.0 {
+            self.upper = 0.0;
+            self.best_weights = (0..=row).map(|other| f64::from(other == row)).collect();
+        }
+        true
+    }
+
+    /// Sets shares and weights that are optimal for the known cuts, over all modes, to the relative
+    /// `gap`. Each pass solves the LP and prices a new mode for every node (eq4317_2).
+    pub fn optimise(&mut self, gap: f64, most_passes: usize, stop: &(dyn Fn() -> bool + Sync)) {
+        let mut open_gap = 0.1_f64.max(gap);
+        for pass in 0..most_passes {
+            let lp_gap = (open_gap * 0.03).max(0.2 * gap);
+            let lower = self.solve_lp(lp_gap, stop);
+            let slack = if self.menu.is_layered() {
+                (0.1 * open_gap).max(0.3 * gap)
+            } else {
+                0.3 * lp_gap
+            };
+            let offers = self.price(lower, slack);
+            let upper: f64 = offers.iter().map(|(offer, _)| offer.bound).sum();
+            if upper < self.upper {
+                self.upper = upper;
+                self.best_weights = self.rows.iter().map(|row| row.weight).collect();
+            }
+            open_gap = 1.0 - lower / self.upper;
+            if open_gap <= gap || pass + 1 == most_passes || stop() {
+                return;
+            }
+            let worthwhile = 0.05 * gap * lower / self.members.len() as f64;
+            let mut added = false;
+            for (member, (offer, at_hand)) in self.members.iter_mut().zip(offers) {
+                if offer.value > at_hand + worthwhile {
+                    member.drop_idle_columns();
+                    added |= member.add_column(self.network, offer.mode);
+                }
+            }
+            if !added && lp_gap <= 0.2 * gap && slack <= 0.3 * gap {
+                return;
+            }
+        }
+    }
+
+    fn solve_lp(&mut self, gap: f64, stop: &dyn Fn() -> bool) -> f64 {
+        // Nested cuts in order of size share nodes only with their neighbours, so the LP is banded.
+        let order = (0..self.rows.len())
+            .sorted_by_key(|&row| self.rows[row].size)
+            .collect_vec();
+        let mut position = vec![0; order.len()];
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(at, &row)| position[row] = at);
+        let mut blocks = Vec::new();
+        for member in &mut self.members {
+            member.rows.sort_by_key(|&(row, _)| position[row]);
+            let mut values = Vec::with_capacity(member.columns.len() * member.rows.len());
+            for column in &member.columns {
+                values.extend(
+                    member
+                        .rows
+                        .iter()
+                        .map(|&(row, group)| column.heard[group] / self.rows[row].demand),
+                );
+            }
+            blocks.push(Block {
+                rows: member.rows.iter().map(|&(row, _)| position[row]).collect(),
+                values,
+            });
+        }
+        let answer = interior_point::solve(blocks, order.len(), gap, stop);
+        let columns = self
+            .members
+            .iter_mut()
+            .flat_map(|member| &mut member.columns);
+        columns
+            .zip(answer.shares)
+            .for_each(|(column, share)| column.share = share);
+        izip!(order, answer.weights).for_each(|(row, weight)| self.rows[row].weight = weight);
+        answer.lower
+    }
+
+    /// Each member's best mode under the current weights, and the value of its best column.
+    fn price(&self, rate: f64, slack: f64) -> Vec<(Offer, f64)> {
+        let price = |member: &Member| {
+            let mut weights = vec![0.0; member.groups.len()];
+            member.rows.iter().for_each(|&(row, group)| {
+                weights[group] += self.rows[row].weight / self.rows[row].demand
+            });
+            let values = member
+                .columns
+                .iter()
+                .map(|column| crate::numeric::dot(&column.heard, &weights));
+            let at_hand = values.fold(0.0, f64::max);
+            // A node that adds little to the bound can be priced roughly.
+            let leeway = (0.5 * rate / (self.members.len() as f64 * at_hand)).max(1.0);
+            let audience = Audience {
+                groups: weights
+                    .into_iter()
+                    .zip(member.groups.iter().cloned())
+                    .collect(),
+            };
+            (
+                self.menu.best(
+                    &self.network.sender(member.node),
+                    &audience,
+                    (slack * leeway).min(0.5),
+                ),
+                at_hand,
+            )
+        };
+        self.members
+            .par_iter()
+            .with_min_len(if self.menu.is_layered() || self.network.is_correlated() {
+                1
+            } else {
+                16
+            })
+            .map(price)
+            .collect()
+    }
+
+    /// The cuts behind `upper` whose weight is at least `least`, heaviest first.
+    pub fn best_cuts(&self, least: f64) -> Vec<WeightedCut> {
+        let least = least.min(self.best_weights.iter().copied().fold(0.0, f64::max));
+        let kept = izip!(&self.rows, &self.best_weights)
+            .filter(|&(_, &weight)| weight >= least && weight > 0.0);
+        let mut cuts = kept
+            .map(|(row, weight)| WeightedCut {
+                weight: weight / row.demand,
+                side: row.side.clone(),
+            })
+            .collect_vec();
+        let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
+        cuts.iter_mut().for_each(|cut| cut.weight /= total);
+        cuts.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        cuts
+    }
+}

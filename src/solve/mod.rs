@@ -1,0 +1,86 @@
+//! The three methods, and the ergodic bound.
+
+mod bound;
+mod conclude;
+mod cutset_lp;
+mod flow_lp;
+mod generation;
+mod interior_point;
+mod lp;
+mod master;
+mod settings;
+mod tidy;
+
+use std::sync::Arc;
+
+pub use bound::{ErgodicBound, ergodic_bound};
+pub(crate) use conclude::{Findings, conclude};
+pub(crate) use flow_lp::written_out;
+pub(crate) use generation::generate;
+pub(crate) use lp::{LinearProgram, Relation};
+pub(crate) use settings::Run;
+pub use settings::{Progress, Settings};
+
+use crate::certificate::{Method, Solution, Status};
+use crate::channel::{Allowed, Menu};
+use crate::error::Error;
+use crate::flow::{Capacities, Slice, max_multicast};
+use crate::network::Network;
+
+/// Finds the highest multicast rate of a network, with a schedule that reaches it and the cuts
+/// that prove it cannot be beaten.
+///
+/// A run that stops early is not an error: its [`Status`] says why, and its bounds still hold.
+///
+/// # Errors
+/// If a setting is invalid or does not suit the network, or the method cannot finish at this size.
+pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, Error> {
+    let run = Run::start(network, settings)?;
+    let menu = Menu::Broadcast(&run.allowed);
+    let program = match settings.method {
+        Method::Auto => return conclude(network, &run, generate(network, menu, &run)?),
+        Method::Lp => flow_lp::for_solving(network, &run.allowed)?,
+        Method::Cutset => cutset_lp::for_solving(network, &run.allowed)?,
+        Method::Distributed => {
+            return Err(Error::Unsupported(
+                "solve does not run the distributed algorithm: call distributed".into(),
+            ));
+        }
+    };
+    // The LP solver gives no duals, so cut generation on the same rates supplies the upper proof.
+    let mut findings = generate(network, menu, &run.unobserved())?;
+    if findings.upper > 0.0 {
+        let mut capacities = Capacities::new(network, None);
+        let shares = program(findings.upper).solve_for_shares(&run)?;
+        findings.stopped = if shares.is_some() {
+            Status::Stalled
+        } else {
+            run.stopped().unwrap_or(Status::TimeLimit)
+        };
+        for (node, mix) in shares.into_iter().flatten().enumerate() {
+            let sender = network.sender(node);
+            let slice = |(mode, share)| Slice {
+                transmission: Arc::new(sender.transmit(mode)),
+                share,
+            };
+            capacities.set(node, mix.into_iter().map(slice).collect());
+        }
+        findings.plan = max_multicast(&capacities)?.0;
+    }
+    conclude(network, &run, findings)
+}
+
+/// Each node's rates, for the methods that write them all out.
+fn listed_rates(network: &Network, allowed: &Allowed) -> Result<Vec<Vec<f64>>, Error> {
+    let rates = |node: usize| {
+        let sender = network.sender(node);
+        if sender.degree() == 0 {
+            Some(Vec::new())
+        } else {
+            allowed.listed_rates(&sender)
+        }
+    };
+    (0..network.node_count()).map(rates).collect::<Option<_>>().ok_or_else(|| {
+        Error::Unsupported("superposition (--layers) does not combine with a written-out LP: use --method auto".into())
+    })
+}

@@ -1,0 +1,204 @@
+//! What a caller can ask of the solver.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::certificate::{Method, Status, check_allowed};
+use crate::channel::Allowed;
+use crate::error::{Error, InputError};
+use crate::network::{Medium, Network};
+
+/// The grid of the written-out methods when none is given.
+const DEFAULT_GRID: usize = 64;
+/// A tighter gap could not be told from the rounding that the proofs allow for.
+const TIGHTEST_TOLERANCE: f64 = 1e-10;
+
+type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// Settings for [`solve`](crate::solve).
+///
+/// ```
+/// use fadecap::{Allowed, Method, Settings};
+///
+/// let reference = Settings::new().method(Method::Lp).allowed(Allowed::Grid(32));
+/// let precise = Settings::new().tolerance(1e-9);
+/// ```
+#[derive(Clone)]
+pub struct Settings {
+    pub(crate) method: Method,
+    allowed: Allowed,
+    tolerance: f64,
+    time_limit: Option<Duration>,
+    interrupt: Option<Arc<AtomicBool>>,
+    observer: Option<Observer>,
+}
+
+/// The bounds after one round of a run.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The number of rounds so far.
+    pub round: usize,
+    /// The best rate reached so far.
+    pub rate: f64,
+    /// The best upper bound so far.
+    pub upper: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            allowed: Allowed::AnyRate,
+            tolerance: 1e-6,
+            time_limit: None,
+            interrupt: None,
+            observer: None,
+        }
+    }
+}
+
+impl Settings {
+    /// The method `Auto` over any rate, to a relative gap of 1e-6, with no time limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the method. On fading links, `Lp` and `Cutset` replace `AnyRate` by a grid of 64.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets the transmissions to choose from.
+    #[must_use]
+    pub fn allowed(self, allowed: Allowed) -> Self {
+        Self { allowed, ..self }
+    }
+
+    /// Sets the relative gap between the bounds that counts as optimal, from 1e-10 to 0.5.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Stops the search after this long. Checking the bounds found takes a little longer.
+    #[must_use]
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self {
+            time_limit: Some(limit),
+            ..self
+        }
+    }
+
+    /// Stops the search once this flag is set.
+    #[must_use]
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self {
+            interrupt: Some(flag),
+            ..self
+        }
+    }
+
+    /// Calls `observer` after each round.
+    #[must_use]
+    pub fn observer(self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self {
+            observer: Some(Arc::new(observer)),
+            ..self
+        }
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Settings")
+            .field("method", &self.method)
+            .field("allowed", &self.allowed)
+            .field("tolerance", &self.tolerance)
+            .field("time_limit", &self.time_limit)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Settings that have been checked against a network, with the clock running.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub method: Method,
+    pub allowed: Allowed,
+    pub tolerance: f64,
+    pub deadline: Option<Instant>,
+    interrupt: Option<Arc<AtomicBool>>,
+    observer: Option<Observer>,
+}
+
+impl Run {
+    pub fn start(network: &Network, settings: &Settings) -> Result<Self, Error> {
+        let Settings {
+            method,
+            mut allowed,
+            tolerance,
+            time_limit,
+            interrupt,
+            observer,
+        } = settings.clone();
+        if !(TIGHTEST_TOLERANCE..=0.5).contains(&tolerance) {
+            let fix = format!("give a relative gap from {TIGHTEST_TOLERANCE:e} to 0.5");
+            return Err(
+                InputError::new(format!("{tolerance:e} is out of range"), fix)
+                    .at("tolerance")
+                    .into(),
+            );
+        }
+        let written_out = matches!(method, Method::Lp | Method::Cutset);
+        match (&mut allowed, &network.medium) {
+            (Allowed::AnyRate, Medium::Fading { .. }) if written_out => {
+                allowed = Allowed::Grid(DEFAULT_GRID)
+            }
+            (Allowed::Rates(rates), _) => {
+                rates.sort_by(f64::total_cmp);
+                rates.dedup();
+            }
+            _ => {}
+        }
+        check_allowed(network, &allowed)?;
+        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Ok(Self {
+            method,
+            allowed,
+            tolerance,
+            deadline,
+            interrupt,
+            observer,
+        })
+    }
+
+    pub fn unobserved(&self) -> Self {
+        Self {
+            observer: None,
+            ..self.clone()
+        }
+    }
+
+    /// Why the run must end now, if it must.
+    pub fn stopped(&self) -> Option<Status> {
+        if self
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
+            return Some(Status::Interrupted);
+        }
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+            .then_some(Status::TimeLimit)
+    }
+
+    pub fn report(&self, round: usize, rate: f64, upper: f64) {
+        if let Some(observer) = &self.observer {
+            observer(Progress { round, rate, upper });
+        }
+    }
+}

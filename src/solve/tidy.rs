@@ -1,0 +1,152 @@
+//! Cuts a mix of many rates down to a few that do as well.
+//!
+//! An interior point gives every column some share, and nearby rates stand in for the one between
+//! them. Users want short schedules, and each rate costs the flow search time.
+
+use itertools::{Itertools, izip};
+
+use super::master::{Column, Master, Member};
+use crate::channel::Mode;
+use crate::flow::Slice;
+
+/// Each pass lets one step use this share of what a cut can still spare, so crumbs go first.
+const PASSES: [f64; 2] = [CRUMB, 0.5];
+const CRUMB: f64 = 0.01;
+
+pub(super) struct Tidied {
+    /// The least rate across a known cut.
+    pub rate: f64,
+    pub schedules: Vec<(usize, Vec<Slice>)>,
+}
+
+/// No known cut loses more than the relative `allowance` plus `spend` of its slack.
+pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
+    let by_rate = |member: &Member| {
+        let used = member
+            .columns
+            .iter()
+            .filter(|column| column.share > 0.0)
+            .cloned();
+        used.sorted_by(|a, b| a.transmission.rate.total_cmp(&b.transmission.rate))
+            .collect_vec()
+    };
+    let mut mixes = master.members.iter().map(by_rate).collect_vec();
+    let (totals, rate) = row_totals(master, &mixes);
+    let spare = |(total, row): (f64, &super::master::Row)| {
+        spend * (total - rate * row.demand).max(0.0) + allowance * rate * row.demand
+    };
+    let mut spare = izip!(totals, &master.rows).map(spare).collect_vec();
+    for pass in PASSES {
+        for (member, mix) in izip!(&master.members, &mut mixes) {
+            shorten(master, member, mix, &mut spare, pass);
+        }
+    }
+    let rate = row_totals(master, &mixes).1;
+    let slices = |mix: Vec<Column>| {
+        mix.into_iter()
+            .map(
+                |Column {
+                     transmission,
+                     share,
+                     ..
+                 }| Slice {
+                    transmission,
+                    share,
+                },
+            )
+            .collect()
+    };
+    Tidied {
+        rate,
+        schedules: izip!(&master.members, mixes)
+            .map(|(member, mix)| (member.node, slices(mix)))
+            .collect(),
+    }
+}
+
+fn row_totals(master: &Master<'_>, mixes: &[Vec<Column>]) -> (Vec<f64>, f64) {
+    let mut totals = vec![0.0; master.rows.len()];
+    for (member, mix) in izip!(&master.members, mixes) {
+        for &(row, group) in &member.rows {
+            totals[row] += mix
+                .iter()
+                .map(|column| column.share * column.heard[group])
+                .sum::<f64>();
+        }
+    }
+    let least = izip!(&totals, &master.rows)
+        .map(|(total, row)| total / row.demand)
+        .fold(f64::INFINITY, f64::min);
+    (totals, least)
+}
+
+/// Joins each column, smallest first, with the partner that harms the cuts least, if they can bear it.
+fn shorten(
+    master: &Master<'_>,
+    member: &Member,
+    mix: &mut Vec<Column>,
+    spare: &mut [f64],
+    pass: f64,
+) {
+    let mut kept: Vec<f64> = Vec::new();
+    loop {
+        let untried = (0..mix.len()).filter(|&index| !kept.contains(&mix[index].share));
+        let Some(small) = untried.min_by(|&a, &b| mix[a].share.total_cmp(&mix[b].share)) else {
+            return;
+        };
+        let loss = |partner: usize, joined: &Column, group: usize| {
+            let part =
+                |index: usize| mix[index].share * (mix[index].heard[group] - joined.heard[group]);
+            part(small) + part(partner)
+        };
+        let harm = |partner: usize, joined: &Column| {
+            let harms = member
+                .rows
+                .iter()
+                .map(|&(row, group)| loss(partner, joined, group) / spare[row]);
+            harms.fold(f64::NEG_INFINITY, f64::max)
+        };
+        let partners = (0..mix.len()).filter(|&partner| partner != small);
+        let least_harm = |a: &(f64, _, _), b: &(f64, _, _)| a.0.total_cmp(&b.0);
+        let onto = partners
+            .clone()
+            .map(|partner| (harm(partner, &mix[partner]), partner, None))
+            .min_by(least_harm);
+        // A new rate takes work to evaluate, and a crumb does not need one.
+        let try_between = pass > CRUMB && onto.as_ref().is_some_and(|onto| onto.0 > CRUMB);
+        let between = partners
+            .filter(|partner| try_between && partner.abs_diff(small) == 1)
+            .filter_map(|partner| {
+                let joined = member.column(
+                    master.network,
+                    mean_mode(master, member, &mix[small], &mix[partner])?,
+                );
+                Some((harm(partner, &joined), partner, Some(joined)))
+            });
+        match onto.into_iter().chain(between).min_by(least_harm) {
+            Some((harm, partner, joined)) if harm <= pass => {
+                let joined = joined.unwrap_or_else(|| mix[partner].clone());
+                member
+                    .rows
+                    .iter()
+                    .for_each(|&(row, group)| spare[row] -= loss(partner, &joined, group));
+                mix[partner] = Column {
+                    share: mix[small].share + mix[partner].share,
+                    ..joined
+                };
+                mix.remove(small);
+            }
+            _ => kept.push(mix[small].share),
+        }
+    }
+}
+
+/// The rate between two, if any rate is allowed.
+fn mean_mode(master: &Master<'_>, member: &Member, a: &Column, b: &Column) -> Option<Mode> {
+    let (low, high) = (a.transmission.rate, b.transmission.rate);
+    let mean = (a.share * low + b.share * high) / (a.share + b.share);
+    master
+        .menu
+        .is_continuous(&master.network.sender(member.node))
+        .then_some(Mode::Rate(mean))
+}
