@@ -1,13 +1,48 @@
-//! The exact multicast rate of a wireless network with fading or lossy links.
+//! How much data can a wireless network with fading or lossy links carry from a source to its
+//! sinks? This crate finds that rate, the transmit rates and forwarding priorities that reach it,
+//! and a proof that nothing does better. Every sender is assumed to have a channel of its own.
+//!
+//! ```
+//! use fadecap::{Decibels, Network, Settings, Status, solve, verify};
+//!
+//! let network = Network::builder()
+//!     .link("s", "relay", Decibels(30.0))
+//!     .link("s", "d", Decibels(5.0))
+//!     .link("relay", "d", Decibels(12.0))
+//!     .source("s")
+//!     .sink("d")
+//!     .build()?;
+//! let solution = solve(&network, &Settings::new())?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.rate - 1.301417).abs() < 2e-6);
+//! verify(&network, &solution)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | get a [`Network`] | [`NetworkBuilder`], [`formats::read_path`], [`Generator`] |
+//! | find and check the optimum | [`solve`], [`verify`], [`priorities`] |
+//! | judge another algorithm | [`schedule_rate`] |
+//! | run the rest of the paper | [`distributed`], [`ergodic_bound`], [`SingleLink`] |
+//! | send real bytes | [`simulate`] |
+//!
+//! Names such as eq403 are the equation labels of Cui, Ho and Kliewer, "Achievable Rate and Optimal
+//! Physical Layer Rate Allocation in Interference-Free Wireless Networks". `docs/theory.md` lists them.
 
 mod certificate;
 mod channel;
+mod cli;
+mod distributed;
 mod error;
 mod flow;
 pub mod formats;
 mod network;
 mod numeric;
+mod report;
+mod simulate;
 mod solve;
+mod study;
 
 pub use certificate::{
     Cut, Flow, Forwarding, Method, PriorityList, Rejection, ScheduleEntry, Solution, Status,
@@ -16,6 +51,15 @@ pub use certificate::{
 pub use channel::{
     Allowed, Decibels, Delivery, Fading, FadingLaw, Layer, LinkCode, Signal, SingleLink,
 };
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use distributed::{DistributedRun, DistributedSettings, Steps, TracePoint, distributed};
 pub use error::{Error, InputError};
 pub use network::{Generator, Network, NetworkBuilder};
+pub use simulate::{Simulation, SimulationSettings, simulate};
 pub use solve::{ErgodicBound, Progress, Settings, ergodic_bound, solve};
+pub use study::schedule_rate;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

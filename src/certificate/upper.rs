@@ -21,6 +21,16 @@ pub(crate) struct WeightedCut {
     pub side: Side,
 }
 
+impl WeightedCut {
+    /// The same cuts with weights that sum to 1, heaviest first.
+    pub fn normalised(mut cuts: Vec<Self>) -> Vec<Self> {
+        let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
+        cuts.iter_mut().for_each(|cut| cut.weight /= total);
+        cuts.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        cuts
+    }
+}
+
 /// How far above its true maximum a node's term may be, in a proof of this tolerance.
 pub(crate) fn proof_slack(allowed: &Allowed, tolerance: f64) -> f64 {
     // The work for layers grows as slack^(-1/2), and for one rate only as its logarithm.

@@ -111,6 +111,13 @@ fn check_terminals(network: &Network, solution: &Solution) -> Result<(), Rejecti
     let sources: BTreeMap<_, _> = network.named_sources();
     let sinks = ids(&network.sinks);
     ensure!(
+        network
+            .sources
+            .iter()
+            .all(|source| !network.sinks.contains(&source.node)),
+        "a source is also a sink"
+    );
+    ensure!(
         sources == solution.sources,
         "it is for the sources {:?}, but the network has {sources:?}",
         solution.sources

@@ -163,6 +163,23 @@ impl<'a> Capacities<'a> {
         }
     }
 
+    /// From each node's rates and their shares, for the nodes in order. The rest are silent.
+    pub fn of_rates(
+        network: &'a Network,
+        schedules: impl IntoIterator<Item = Vec<(f64, f64)>>,
+    ) -> Self {
+        let mut capacities = Self::new(network, None);
+        for (node, schedule) in schedules.into_iter().enumerate() {
+            let sender = network.sender(node);
+            let slice = |(rate, share)| Slice {
+                transmission: Arc::new(sender.transmit(Mode::Rate(rate))),
+                share,
+            };
+            capacities.set(node, schedule.into_iter().map(slice).collect());
+        }
+        capacities
+    }
+
     pub fn outlet(&self, node: usize) -> &Arc<Outlet> {
         self.outlets[node].get_or_init(|| {
             let sender = self.network.sender(node);

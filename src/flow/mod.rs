@@ -7,6 +7,6 @@ mod multicast;
 mod preflow;
 mod walk;
 
-pub(crate) use capacities::{Capacities, Outlet, Slice};
+pub(crate) use capacities::{Capacities, Slice};
 pub(crate) use multicast::{Multicast, Plan, max_multicast};
 pub(crate) use walk::weak_cuts_near;

@@ -82,7 +82,7 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
     } else if cause.starts_with("trailing characters") && begins(&["{"]) {
         InputError::new(
             "the file holds several instances (JSON Lines), and one is needed",
-            "put one instance in a file of its own, or give this file to a batch command",
+            "put one instance in a file of its own, or give this file to `fadecap solve`",
         )
     } else if cause.starts_with("number out of range") {
         invalid("give a number below 1e308")

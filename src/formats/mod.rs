@@ -26,19 +26,21 @@ mod mistakes;
 mod native;
 mod notes;
 mod options;
+mod results;
 mod table;
+pub(crate) mod write;
 mod xml;
 
 use std::borrow::Cow;
 use std::path::Path;
 
 pub use crate::network::merge::Merge;
-pub(crate) use crate::network::suggest::nearest;
 pub(crate) use instances::{Instances, open_instances};
-pub(crate) use load::{display_name, load_text};
+pub(crate) use load::display_name;
 pub(crate) use native::write_json_line;
 pub use native::{write_json, write_toml};
 pub use options::{Format, ReadOptions};
+pub(crate) use results::{read_solution, read_submission};
 
 use crate::error::InputError;
 use crate::network::Network;

@@ -83,7 +83,16 @@ impl Network {
             .collect()
     }
 
-    pub(crate) fn reachable_from(&self, node: usize) -> Side {
+    /// The nodes that some source reaches, if a sink is not among them.
+    pub(crate) fn dead_end(&self) -> Option<Side> {
+        let mut reached = self
+            .sources
+            .iter()
+            .map(|source| self.reachable_from(source.node));
+        reached.find(|side| self.demand(side) > 0.0)
+    }
+
+    fn reachable_from(&self, node: usize) -> Side {
         let mut search = Dfs::new(&self.graph, NodeIndex::new(node));
         while search.next(&self.graph).is_some() {}
         search.discovered

@@ -38,7 +38,7 @@ pub(crate) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<F
     let mut master = Master::new(network, menu);
     let (mut capacities, dead_end) = rayon::join(
         || Capacities::new(network, Some(menu)),
-        || dead_end(network),
+        || network.dead_end(),
     );
     for side in dead_end.into_iter().chain(network.terminal_cuts()) {
         master.add_cut(side);
@@ -127,15 +127,6 @@ pub(crate) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<F
         upper,
         stopped: run.stopped().unwrap_or(Status::Stalled),
     })
-}
-
-/// The nodes that a source reaches, if a sink is not among them.
-fn dead_end(network: &Network) -> Option<Side> {
-    let mut reached = network
-        .sources
-        .iter()
-        .map(|source| network.reachable_from(source.node));
-    reached.find(|side| network.demand(side) > 0.0)
 }
 
 /// Adds the cuts that are new and below the target. Returns the least rate across one, or the target.

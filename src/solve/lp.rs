@@ -9,7 +9,6 @@ use good_lp::{
 use itertools::Itertools;
 
 use super::settings::Run;
-use crate::channel::Mode;
 use crate::error::Error;
 
 /// How often the wait for the LP solver looks for an interrupt.
@@ -40,7 +39,7 @@ pub(crate) struct LinearProgram {
     pub shares: Vec<Vec<(f64, usize)>>,
 }
 
-type Mixes = Vec<Vec<(Mode, f64)>>;
+type Mixes = Vec<Vec<(f64, f64)>>;
 
 impl LinearProgram {
     pub const RATE: usize = 0;
@@ -123,7 +122,7 @@ impl LinearProgram {
                 .collect_vec();
             let total: f64 = used.iter().map(|&(_, share)| values[share]).sum();
             used.into_iter()
-                .map(|(rate, share)| (Mode::Rate(rate), values[share] / total))
+                .map(|(rate, share)| (rate, values[share] / total))
                 .collect()
         };
         Ok(Some(shares.into_iter().map(mix).collect()))

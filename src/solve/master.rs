@@ -318,15 +318,12 @@ impl<'a> Master<'a> {
         let least = least.min(self.best_weights.iter().copied().fold(0.0, f64::max));
         let kept = izip!(&self.rows, &self.best_weights)
             .filter(|&(_, &weight)| weight >= least && weight > 0.0);
-        let mut cuts = kept
-            .map(|(row, weight)| WeightedCut {
+        WeightedCut::normalised(
+            kept.map(|(row, weight)| WeightedCut {
                 weight: weight / row.demand,
                 side: row.side.clone(),
             })
-            .collect_vec();
-        let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
-        cuts.iter_mut().for_each(|cut| cut.weight /= total);
-        cuts.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        cuts
+            .collect(),
+        )
     }
 }

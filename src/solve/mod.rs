@@ -11,20 +11,18 @@ mod master;
 mod settings;
 mod tidy;
 
-use std::sync::Arc;
-
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub(crate) use flow_lp::written_out;
 pub(crate) use generation::generate;
 pub(crate) use lp::{LinearProgram, Relation};
-pub(crate) use settings::Run;
+pub(crate) use settings::{DEFAULT_GRID, Run};
 pub use settings::{Progress, Settings};
 
 use crate::certificate::{Method, Solution, Status};
 use crate::channel::{Allowed, Menu};
 use crate::error::Error;
-use crate::flow::{Capacities, Slice, max_multicast};
+use crate::flow::{Capacities, max_multicast};
 use crate::network::Network;
 
 /// Finds the highest multicast rate of a network, with a schedule that reaches it and the cuts
@@ -50,22 +48,14 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, Error> 
     // The LP solver gives no duals, so cut generation on the same rates supplies the upper proof.
     let mut findings = generate(network, menu, &run.unobserved())?;
     if findings.upper > 0.0 {
-        let mut capacities = Capacities::new(network, None);
         let shares = program(findings.upper).solve_for_shares(&run)?;
         findings.stopped = if shares.is_some() {
             Status::Stalled
         } else {
             run.stopped().unwrap_or(Status::TimeLimit)
         };
-        for (node, mix) in shares.into_iter().flatten().enumerate() {
-            let sender = network.sender(node);
-            let slice = |(mode, share)| Slice {
-                transmission: Arc::new(sender.transmit(mode)),
-                share,
-            };
-            capacities.set(node, mix.into_iter().map(slice).collect());
-        }
-        findings.plan = max_multicast(&capacities)?.0;
+        findings.plan =
+            max_multicast(&Capacities::of_rates(network, shares.into_iter().flatten()))?.0;
     }
     conclude(network, &run, findings)
 }

@@ -11,7 +11,7 @@ use crate::error::{Error, InputError};
 use crate::network::{Medium, Network};
 
 /// The grid of the written-out methods when none is given.
-const DEFAULT_GRID: usize = 64;
+pub(crate) const DEFAULT_GRID: usize = 64;
 /// A tighter gap could not be told from the rounding that the proofs allow for.
 const TIGHTEST_TOLERANCE: f64 = 1e-10;
 
@@ -89,6 +89,13 @@ impl Settings {
     pub fn time_limit(self, limit: Duration) -> Self {
         Self {
             time_limit: Some(limit),
+            ..self
+        }
+    }
+
+    pub(crate) fn or_time_limit(self, limit: Duration) -> Self {
+        Self {
+            time_limit: self.time_limit.or(Some(limit)),
             ..self
         }
     }

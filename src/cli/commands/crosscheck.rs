@@ -1,0 +1,100 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::json;
+
+use crate::channel::Allowed;
+use crate::cli::flags::{RateFlags, seconds};
+use crate::cli::input::InputFlags;
+use crate::cli::{Exit, Failure, Session};
+use crate::error::{Error, InputError};
+use crate::formats::{display_name, read_submission};
+use crate::network::Medium;
+use crate::report::studies;
+use crate::report::text::{Table, percent, plain};
+use crate::solve::DEFAULT_GRID;
+use crate::study::crosscheck::{SUBMISSION, crosscheck};
+
+/// Run every method that fits and check that they agree, or judge your own schedule
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fadecap crosscheck instances/*.toml
+  fadecap crosscheck instances/relay.toml --schedule mine.json")]
+pub(in crate::cli) struct Arguments {
+    /// The networks
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Also judge this schedule: {"schedule": [{"node", "rate", "share"}]}, with any claimed "rate"
+    #[arg(long, value_name = "FILE.json")]
+    schedule: Option<PathBuf>,
+    #[command(flatten)]
+    rates: RateFlags,
+    /// Stop each method after S seconds
+    #[arg(long, value_name = "S", default_value = "10", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Duration,
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+impl Arguments {
+    pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
+        if self.schedule.is_some() && self.files.len() > 1 {
+            return Err(
+                InputError::new("a schedule is for one network", "give one file")
+                    .at("--schedule")
+                    .into(),
+            );
+        }
+        let submission = self.schedule.as_deref().map(read_submission).transpose()?;
+        let (mut table, mut results, mut verdict) =
+            (Table::new(&[], []), Vec::new(), String::new());
+        let mut agree = true;
+        for path in &self.files {
+            let network = session.read(path, &self.input)?;
+            let grid = match (self.rates.allowed(), &network.medium) {
+                (Allowed::AnyRate, Medium::Fading { .. }) => Allowed::Grid(DEFAULT_GRID),
+                (allowed, _) => allowed,
+            };
+            let checks = crosscheck(&network, grid, self.time_limit, submission.as_ref()).map_err(
+                |error| match (error, &self.schedule) {
+                    (Error::Input(error), Some(schedule)) if error.place().is_none() => {
+                        error.in_file(display_name(schedule)).into()
+                    }
+                    (error, _) => error,
+                },
+            )?;
+            agree &= checks.iter().all(|check| check.agrees);
+            if let Some(difference) = checks
+                .iter()
+                .find(|check| check.method == SUBMISSION)
+                .and_then(|check| check.difference)
+            {
+                verdict = format!(
+                    "your schedule delivers {} less than the optimum\n",
+                    percent((-difference).max(0.0))
+                );
+            }
+            let part = studies::crosscheck(&checks);
+            table.header = part.header;
+            table.rows.push(vec![format!(
+                "[{}]",
+                plain(&display_name(
+                    path.file_name().map_or(path, |name| name.as_ref())
+                ))
+            )]);
+            table.rows.extend(part.rows);
+            results.push(
+                json!({ "instance": display_name(path), "unit": network.unit(), "checks": checks }),
+            );
+        }
+        verdict += if agree {
+            "no disagreement\n"
+        } else {
+            "there is a disagreement\n"
+        };
+        session.answer(&json!({ "agree": agree, "instances": results }), || {
+            format!("{table}\n{verdict}")
+        })?;
+        Ok(Exit::done_if(agree))
+    }
+}

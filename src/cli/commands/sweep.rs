@@ -1,0 +1,73 @@
+use std::path::PathBuf;
+
+use super::NetworkFile;
+use crate::certificate::Status;
+use crate::cli::flags::{Levels, SolverFlags, levels};
+use crate::cli::progress::watched;
+use crate::cli::{Exit, Failure, Session};
+use crate::distributed::DistributedSettings;
+use crate::formats::write::csv::write_rows;
+use crate::report::{figures, studies};
+use crate::study::sweep::sweep_point;
+
+/// Show the rate against transmit power
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  fadecap sweep instances/diamond.toml --power-db 0:30:2 --csv rates.csv --svg rates.svg"
+)]
+pub(in crate::cli) struct Arguments {
+    /// Values for the instance's power_db, as FROM:TO[:STEP]. Every link moves by the same dB
+    #[arg(long, value_name = "RANGE", default_value = "0:30:2", value_parser = levels, allow_hyphen_values = true)]
+    power_db: Levels,
+    #[command(flatten)]
+    solver: SolverFlags,
+    /// Also run the distributed algorithm
+    #[arg(long)]
+    distributed: bool,
+    /// Write the rates as a table
+    #[arg(long, value_name = "FILE.csv")]
+    csv: Option<PathBuf>,
+    /// Plot the rates
+    #[arg(long, value_name = "FILE.svg")]
+    svg: Option<PathBuf>,
+    #[command(flatten)]
+    network: NetworkFile,
+}
+
+impl Arguments {
+    pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
+        let network = session.read(&self.network.file, &self.network.flags)?;
+        let settings = watched(self.solver.settings());
+        let mut distributed = DistributedSettings::new();
+        distributed.common = distributed
+            .common
+            .interrupt(crate::cli::progress::interrupt_flag());
+        let mut points = Vec::new();
+        for &power_db in &self.power_db.values {
+            let point = sweep_point(
+                &network,
+                power_db,
+                &settings,
+                self.distributed.then_some(&distributed),
+            )?;
+            let interrupted = point.status == Status::Interrupted;
+            points.push(point);
+            if interrupted {
+                break;
+            }
+        }
+        let method = settings.method;
+        drop(settings);
+        session.save(self.csv.as_ref(), |output| write_rows(&points, output))?;
+        session.save(self.svg.as_ref(), |output| {
+            figures::sweep(&points, method, network.unit()).write(output)
+        })?;
+        session.answer(
+            &serde_json::json!({ "unit": network.unit(), "points": points }),
+            || studies::sweep(&points, network.unit()),
+        )?;
+        Ok(Exit::done_if(
+            points.iter().all(|point| point.status == Status::Optimal),
+        ))
+    }
+}

@@ -1,0 +1,146 @@
+//! The `fadecap` command: arguments and dispatch.
+
+mod batch;
+mod commands;
+mod flags;
+mod input;
+mod progress;
+mod session;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{Error, InputError};
+use session::Session;
+
+/// The exact multicast rate of a wireless network with fading or lossy links, with its proof.
+#[derive(Parser)]
+#[command(
+    name = "fadecap",
+    version,
+    after_help = "Example:
+  fadecap solve links.csv --source gateway --sink roof-7
+
+Exit status: 0 done, 1 a check failed or the tolerance was not reached, 2 bad input or usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print JSON on standard output, and nothing else there
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+    /// The number of threads; results do not depend on it [default: one per core]
+    #[arg(long, global = true, value_name = "N", display_order = 101, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(commands::solve::Arguments),
+    Verify(commands::verify::Arguments),
+    Link(commands::link::Arguments),
+    Bound(commands::bound::Arguments),
+    Distributed(commands::distributed::Arguments),
+    Simulate(commands::simulate::Arguments),
+    Crosscheck(commands::crosscheck::Arguments),
+    Sweep(commands::sweep::Arguments),
+    Region(commands::region::Arguments),
+    Generate(commands::generate::Arguments),
+    Convert(commands::convert::Arguments),
+    Export(commands::export::Arguments),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  fadecap completions bash > ~/.local/share/bash-completion/completions/fadecap"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The exit status, in rising order of seriousness.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+    FellShort = 1,
+    BadInput = 2,
+}
+
+impl Exit {
+    fn done_if(success: bool) -> Self {
+        if success { Self::Done } else { Self::FellShort }
+    }
+
+    fn for_status(status: crate::Status) -> Self {
+        Self::done_if(status == crate::Status::Optimal)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Library(#[from] Error),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+impl Failure {
+    fn exit(&self) -> Exit {
+        match self {
+            Self::Library(Error::Numerical(_)) => Exit::FellShort,
+            _ => Exit::BadInput,
+        }
+    }
+}
+
+/// Runs the command line. This is the binary's entry point and no part of the library's API.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    let cli = Cli::parse();
+    // With this thread among the workers, small parallel steps need not wait for another to wake.
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
+    let _ = threads.use_current_thread().build_global();
+    let mut session = Session::new(cli.json);
+    let exit = match dispatch(cli.command, &mut session) {
+        Ok(exit) => exit,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Done,
+        Err(failure) => {
+            let _ = writeln!(io::stderr(), "error: {failure}");
+            if cli.json && !matches!(failure, Failure::Output(_)) {
+                let _ = session.print_json(&serde_json::json!({ "error": failure.to_string() }));
+            }
+            failure.exit()
+        }
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command, session: &mut Session) -> Result<Exit, Failure> {
+    match command {
+        Command::Solve(arguments) => arguments.run(session),
+        Command::Verify(arguments) => arguments.run(session),
+        Command::Link(arguments) => arguments.run(session),
+        Command::Bound(arguments) => arguments.run(session),
+        Command::Distributed(arguments) => arguments.run(session),
+        Command::Simulate(arguments) => arguments.run(session),
+        Command::Crosscheck(arguments) => arguments.run(session),
+        Command::Sweep(arguments) => arguments.run(session),
+        Command::Region(arguments) => arguments.run(session),
+        Command::Generate(arguments) => arguments.run(session),
+        Command::Convert(arguments) => arguments.run(session),
+        Command::Export(arguments) => arguments.run(session),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "fadecap", &mut script);
+            let script = String::from_utf8_lossy(&script);
+            session.answer(&serde_json::json!({ "script": script }), || {
+                script.to_string()
+            })?;
+            Ok(Exit::Done)
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Ctrl-C, and the closing gap on a terminal.
+
+use std::io::{IsTerminal, stderr};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::report::text::number;
+use crate::solve::{Progress, Settings};
+
+/// A run shorter than this shows nothing.
+const QUIET: Duration = Duration::from_millis(500);
+/// The usual status of a process ended by SIGINT.
+const INTERRUPTED: i32 = 130;
+
+/// The first Ctrl-C asks for the best bounds so far, and a second ends the process.
+static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::new(AtomicBool::new(false));
+    let raised = Arc::clone(&flag);
+    let _ = ctrlc::set_handler(move || {
+        if raised.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    });
+    flag
+});
+
+pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
+    Arc::clone(&INTERRUPT)
+}
+
+/// Adds Ctrl-C and a progress line, which is cleared when the settings are dropped.
+pub(super) fn watched(settings: Settings) -> Settings {
+    let settings = settings.interrupt(interrupt_flag());
+    if !stderr().is_terminal() {
+        return settings;
+    }
+    let style = ProgressStyle::with_template("{elapsed} {wide_msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let line = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear);
+    settings.observer(move |Progress { round, rate, upper }| {
+        if line.elapsed() >= QUIET {
+            line.set_message(format!(
+                "round {round}: {} to {}, gap {:.1e} (Ctrl-C keeps these)",
+                number(rate),
+                number(upper),
+                1.0 - rate / upper
+            ));
+        }
+    })
+}

@@ -1,0 +1,111 @@
+//! A command's files and standard streams.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::Failure;
+use super::input::InputFlags;
+use crate::error::InputError;
+use crate::formats::write::file::save;
+use crate::formats::{ReadOptions, Reading, display_name, read_path};
+use crate::network::Network;
+use crate::report::text::plain;
+
+pub(super) struct Session {
+    pub json: bool,
+    /// The files read or written so far, which no output may replace.
+    used: Vec<PathBuf>,
+}
+
+impl Session {
+    pub fn new(json: bool) -> Self {
+        Self {
+            json,
+            used: Vec::new(),
+        }
+    }
+
+    pub fn read(&mut self, path: &Path, flags: &InputFlags) -> Result<Network, InputError> {
+        self.read_with(path, &flags.options()?)
+    }
+
+    pub fn read_with(&mut self, path: &Path, options: &ReadOptions) -> Result<Network, InputError> {
+        let reading = read_path(path, options)?;
+        Ok(self.accept(path, reading))
+    }
+
+    /// Says how a file was read, and protects it.
+    pub fn accept(&mut self, path: &Path, reading: Reading) -> Network {
+        self.used.extend(path.canonicalize());
+        note(&display_name(path), &reading.notes);
+        reading.network
+    }
+
+    /// Writes a file, if one was asked for.
+    pub fn save(
+        &mut self,
+        path: Option<&PathBuf>,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), InputError> {
+        let Some(path) = path else { return Ok(()) };
+        if path.is_file()
+            && path
+                .canonicalize()
+                .is_ok_and(|path| self.used.contains(&path))
+        {
+            return Err(InputError::new(
+                "this command reads or writes it already",
+                "choose another name for the output",
+            )
+            .in_file(path.display()));
+        }
+        save(path, content)?;
+        self.used.extend(path.canonicalize());
+        Ok(())
+    }
+
+    /// Sends a document to a file, or else to standard output. With `--json`, a file gets a receipt.
+    pub fn deliver(
+        &mut self,
+        path: Option<&PathBuf>,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let Some(file) = path.filter(|path| path.as_os_str() != "-") else {
+            return Ok(self.print(content)?);
+        };
+        self.save(path, content)?;
+        Ok(self.answer(
+            &serde_json::json!({ "file": file.to_string_lossy() }),
+            String::new,
+        )?)
+    }
+
+    pub fn print(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        let mut output = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        content(&mut output)?;
+        output.flush()
+    }
+
+    pub fn print_json(&self, value: &impl Serialize) -> io::Result<()> {
+        let mut text = serde_json::to_vec(value)?;
+        text.push(b'\n');
+        self.print(|output| output.write_all(&text))
+    }
+
+    /// Prints the result, as JSON or as text.
+    pub fn answer(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> io::Result<()> {
+        if self.json {
+            self.print_json(value)
+        } else {
+            self.print(|output| output.write_all(text().as_bytes()))
+        }
+    }
+}
+
+pub(super) fn note(name: &str, notes: &[String]) {
+    for note in notes {
+        let _ = writeln!(io::stderr(), "{}: {note}", plain(name));
+    }
+}

@@ -1,0 +1,115 @@
+//! Reads stored solutions, and schedules from other algorithms.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::json::scalar_text;
+use super::load::{display_name, load_text};
+use crate::certificate::{FORMAT_VERSION, ScheduleEntry, Solution};
+use crate::channel::Layer;
+use crate::error::InputError;
+use crate::network::suggest::printable;
+use crate::study::crosscheck::Submission;
+
+/// Shares that overshoot 1 by less than this were rounded when they were written, and are scaled back.
+const SHARE_ROUNDING: f64 = 1e-5;
+
+pub(crate) fn read_solution(path: &Path) -> Result<Solution, InputError> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format_version: u32,
+    }
+    let text = load_text(path)?;
+    let solution = serde_json::from_str::<Solution>(&text);
+    let version = match &solution {
+        Ok(solution) => solution.format_version,
+        Err(_) => serde_json::from_str::<Versioned>(&text).map_or(0, |file| file.format_version),
+    };
+    if version > FORMAT_VERSION {
+        let cause = format!(
+            "it has format version {version}, and this release reads up to {FORMAT_VERSION}"
+        );
+        return Err(InputError::new(cause, "use a newer fadecap").in_file(display_name(path)));
+    }
+    solution.map_err(|error| {
+        mistake(
+            path,
+            &error,
+            "give what `fadecap solve --json` printed for one network",
+        )
+    })
+}
+
+/// Takes `{"schedule": [..]}`, with an optional claimed `rate`, or the bare list.
+pub(crate) fn read_submission(path: &Path) -> Result<Submission, InputError> {
+    #[derive(Deserialize)]
+    struct Entry<'a> {
+        #[serde(borrow)]
+        node: &'a RawValue,
+        rate: f64,
+        share: f64,
+        #[serde(default)]
+        layers: Vec<Layer>,
+    }
+    #[derive(Deserialize)]
+    struct File<'a> {
+        #[serde(borrow)]
+        schedule: Vec<Entry<'a>>,
+        rate: Option<f64>,
+    }
+    let text = load_text(path)?;
+    let file = if text.trim_start().starts_with('[') {
+        serde_json::from_str(&text).map(|schedule| File {
+            schedule,
+            rate: None,
+        })
+    } else {
+        serde_json::from_str(&text)
+    };
+    let file = file.map_err(|error| {
+        mistake(
+            path,
+            &error,
+            r#"write JSON such as {"schedule": [{"node": "s", "rate": 1.5, "share": 1}]}"#,
+        )
+    })?;
+    let entry = |Entry {
+                     node,
+                     rate,
+                     share,
+                     layers,
+                 }| {
+        let id = scalar_text(node).unwrap_or(node.get().into());
+        ScheduleEntry {
+            layers,
+            ..ScheduleEntry::new(id, rate, share)
+        }
+    };
+    let mut schedule: Vec<ScheduleEntry> = file.schedule.into_iter().map(entry).collect();
+    let mut totals = std::collections::HashMap::<String, f64>::new();
+    schedule
+        .iter()
+        .for_each(|entry| *totals.entry(entry.node.clone()).or_default() += entry.share);
+    for entry in &mut schedule {
+        if (1.0..=1.0 + SHARE_ROUNDING).contains(&totals[&entry.node]) {
+            entry.share /= totals[&entry.node];
+        }
+    }
+    Ok(Submission {
+        schedule,
+        claimed_rate: file.rate,
+    })
+}
+
+fn mistake(path: &Path, error: &serde_json::Error, fix: &str) -> InputError {
+    let message = error.to_string();
+    let cause = message
+        .rsplit_once(" at line ")
+        .map_or(&*message, |(cause, _)| cause);
+    let place = format!("line {}, column {}", error.line(), error.column());
+    InputError::new(printable(cause), fix)
+        .at(place)
+        .in_file(display_name(path))
+}

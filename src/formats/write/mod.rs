@@ -1,0 +1,6 @@
+//! Writers for everything but instances.
+
+pub(crate) mod csv;
+pub(crate) mod dot;
+pub(crate) mod file;
+pub(crate) mod lp;

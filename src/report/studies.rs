@@ -1,0 +1,278 @@
+//! The text of every command but `solve`.
+
+use itertools::Itertools;
+
+use super::solution::{layer_table, with_unit};
+use super::text::{Table, mix, number, percent, plain, short, significant, some};
+use crate::certificate::{Forwarding, Solution};
+use crate::distributed::DistributedRun;
+use crate::network::Network;
+use crate::simulate::Simulation;
+use crate::study::crosscheck::Check;
+use crate::study::link::{LinkPoint, LinkStudy};
+use crate::study::region::Region;
+use crate::study::sweep::SweepPoint;
+
+const SCREEN_SENDERS: usize = 10;
+const SCREEN_RATES: usize = 3;
+
+fn optional(value: Option<f64>) -> String {
+    value.map_or_else(|| "-".to_owned(), number)
+}
+
+pub(crate) fn link(study: &LinkStudy, unit: &str) -> String {
+    let LinkStudy {
+        point,
+        layers,
+        marginal_rates,
+    } = study;
+    let layered = format!("{} layers", layers.len());
+    let mut facts = vec![
+        (
+            "one rate",
+            format!(
+                "{} (sending at {})",
+                number(point.one_rate),
+                number(point.best_rate)
+            ),
+        ),
+        ("2 layers", number(point.two_layers)),
+    ];
+    facts.extend((layers.len() > 2).then(|| (&*layered, number(point.layered))));
+    facts.extend(
+        [
+            ("endless layers", point.infinite_layers),
+            ("ergodic capacity", point.ergodic),
+            ("water-filling", point.waterfilling),
+        ]
+        .map(|(name, rate)| (name, number(rate))),
+    );
+    let marginal = marginal_rates
+        .iter()
+        .map(|level| vec![significant(level.interference, 3), number(level.rate)]);
+    let marginal = Table::new(
+        &["power below", "marginal rate with endless layers"],
+        marginal,
+    );
+    format!(
+        "throughput at {} dB, in {unit}\n{}\n{}\n{marginal}",
+        point.snr_db,
+        Table::facts(facts),
+        layer_table(layers)
+    )
+}
+
+pub(crate) fn link_range(points: &[LinkPoint], layers: usize, unit: &str) -> String {
+    let header = [
+        "SNR (dB)",
+        "best rate",
+        "one rate",
+        &format!("{layers} layers"),
+        "endless",
+        "ergodic",
+        "water-filling",
+    ];
+    let row = |point: &LinkPoint| {
+        [
+            point.snr_db,
+            point.best_rate,
+            point.one_rate,
+            point.layered,
+            point.infinite_layers,
+            point.ergodic,
+            point.waterfilling,
+        ]
+        .map(number)
+        .to_vec()
+    };
+    format!("in {unit}\n{}", Table::new(&header, points.iter().map(row)))
+}
+
+pub(crate) fn sweep(points: &[SweepPoint], unit: &str) -> String {
+    let mut header = vec!["power (dB)", "rate", "status", "ergodic bound"];
+    header.extend(
+        points
+            .iter()
+            .any(|point| point.distributed.is_some())
+            .then_some("distributed"),
+    );
+    let row = |point: &SweepPoint| {
+        let cells = [
+            number(point.power_db),
+            number(point.rate),
+            point.status.to_string(),
+            optional(point.ergodic_bound),
+        ];
+        cells
+            .into_iter()
+            .chain(point.distributed.map(number))
+            .collect()
+    };
+    format!("in {unit}\n{}", Table::new(&header, points.iter().map(row)))
+}
+
+pub(crate) fn region(region: &Region) -> String {
+    let [first, second] = region.sources.each_ref().map(|source| short(source));
+    let table = Table::new(
+        &[&first, &second],
+        region.points.iter().map(|point| point.map(number).to_vec()),
+    );
+    format!(
+        "boundary of the rate region, in {}\n{table}{}: nothing lies more than {} beyond it\n",
+        plain(&region.unit),
+        region.status,
+        percent(region.gap)
+    )
+}
+
+pub(crate) fn crosscheck(checks: &[Check]) -> Table {
+    let row = |check: &Check| {
+        let difference = check
+            .difference
+            .map_or_else(|| "-".to_owned(), |difference| format!("{difference:+.1e}"));
+        let verdict = if check.agrees {
+            plain(&check.note)
+        } else {
+            format!("DISAGREES: {}", plain(&check.note))
+        };
+        let time = format!("{} ms", significant(1e3 * check.seconds, 3));
+        vec![
+            check.method.clone(),
+            optional(check.rate),
+            optional(check.upper),
+            difference,
+            time,
+            verdict,
+        ]
+    };
+    Table::new(
+        &["method", "rate", "upper", "difference", "time", ""],
+        checks.iter().map(row),
+    )
+}
+
+pub(crate) fn simulation(network: &Network, simulation: &Simulation, optimum: &Solution) -> Table {
+    let Simulation {
+        rate,
+        interval: [low, high],
+        generations,
+        packets,
+        seed,
+        ..
+    } = *simulation;
+    if generations == 0 {
+        return super::solution::headline(network, optimum);
+    }
+    let bytes = if simulation.bytes_match {
+        "every sink decoded every byte"
+    } else {
+        "A SINK DECODED WRONG BYTES"
+    };
+    Table::facts([
+        (
+            "decoded",
+            format!(
+                "{}, {} of the optimum",
+                with_unit(rate, network),
+                percent(rate / optimum.rate)
+            ),
+        ),
+        (
+            "95% interval",
+            format!("{} to {}", significant(low, 4), significant(high, 4)),
+        ),
+        (
+            "optimum",
+            format!("{} ({})", number(optimum.rate), optimum.status),
+        ),
+        (
+            "run",
+            format!("{generations} generations of {packets} packets, seed {seed}; {bytes}"),
+        ),
+    ])
+}
+
+/// Each sender's commonest rates, and its most used priority list for each sink.
+pub(crate) fn distributed(
+    network: &Network,
+    run: &DistributedRun,
+    optimum: &Solution,
+    forwarding: &[Forwarding],
+) -> String {
+    let solution = &run.solution;
+    if solution.upper <= 0.0 {
+        return super::solution::headline(network, solution).to_string();
+    }
+    let ending = if solution.status == crate::Status::Optimal {
+        format!("within {}", percent(solution.tolerance))
+    } else {
+        solution.status.to_string()
+    };
+    let facts = Table::facts([
+        (
+            "delivered",
+            format!(
+                "{}, by the averaged schedule",
+                with_unit(solution.rate, network)
+            ),
+        ),
+        (
+            "upper",
+            format!("{}, proved by the prices", number(solution.upper)),
+        ),
+        (
+            "optimum",
+            format!(
+                "{} ({}), so {} short",
+                number(optimum.rate),
+                optimum.status,
+                percent((1.0 - solution.rate / optimum.rate).max(0.0))
+            ),
+        ),
+        ("rounds", format!("{}, {ending}", run.rounds)),
+    ]);
+    let histograms = run.histograms.iter().into_group_map_by(|entry| &entry.node);
+    let senders = forwarding.iter().chunk_by(|stream| &stream.node);
+    let rows = senders.into_iter().map(|(node, streams)| {
+        let entries = histograms
+            .get(node)
+            .into_iter()
+            .flatten()
+            .copied()
+            .sorted_by(|a, b| b.share.total_cmp(&a.share))
+            .collect_vec();
+        let more = if entries.len() > SCREEN_RATES {
+            ", ..."
+        } else {
+            ""
+        };
+        let lists = streams.flat_map(|stream| stream.lists.iter().map(|list| (&stream.sink, list)));
+        let usual = lists.max_by(|a, b| a.1.share.total_cmp(&b.1.share));
+        let usual = usual.map(|(sink, list)| {
+            format!(
+                "for {}: {}",
+                short(sink),
+                some(&list.order, 4).replace(", ", " > ")
+            )
+        });
+        vec![
+            short(node),
+            mix(entries.into_iter().take(SCREEN_RATES)) + more,
+            usual.unwrap_or_default(),
+        ]
+    });
+    let rows = rows.collect_vec();
+    let hidden = rows.len().saturating_sub(SCREEN_SENDERS);
+    let rest = if hidden > 0 {
+        format!("and {hidden} more senders (--plan shows all)\n")
+    } else {
+        String::new()
+    };
+    format!(
+        "{facts}\n{}{rest}",
+        Table::new(
+            &["sender", "commonest rates", "commonest priorities"],
+            rows.into_iter().take(SCREEN_SENDERS)
+        )
+    )
+}

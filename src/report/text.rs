@@ -1,0 +1,181 @@
+//! Numbers, names and tables as text.
+
+use std::fmt;
+
+use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
+
+use crate::certificate::ScheduleEntry;
+
+/// Ids longer than this, such as hashes, are shortened in summaries.
+const SHORT_ID: usize = 24;
+
+/// Six significant digits, which is what the default tolerance proves.
+pub(crate) fn number(value: f64) -> String {
+    significant(value, 6)
+}
+
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits - 1);
+    let Some(exponent) = scientific
+        .split_once('e')
+        .and_then(|(_, exponent)| exponent.parse::<i32>().ok())
+    else {
+        return scientific;
+    };
+    if !(-4..6).contains(&exponent) {
+        return scientific;
+    }
+    let fixed = format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize);
+    if fixed.contains('.') {
+        fixed.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        fixed
+    }
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", significant(100.0 * share, 3))
+}
+
+/// Text from a file, with nothing in it that a terminal would obey.
+pub(crate) fn plain(text: &str) -> String {
+    let reorders = |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+    let escape = |c: char| {
+        if c.is_control() || reorders(c) {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
+    text.chars().map(escape).collect()
+}
+
+pub(crate) fn short(id: &str) -> String {
+    shortened(id, SHORT_ID)
+}
+
+/// Keeps both ends, since addresses differ at the end and hashes anywhere.
+pub(crate) fn shortened(id: &str, most: usize) -> String {
+    let characters = plain(id).chars().collect_vec();
+    if characters.len() <= most {
+        return characters.into_iter().collect();
+    }
+    let (head, tail) = (
+        &characters[..(most - 1) / 2],
+        &characters[characters.len() - most / 2..],
+    );
+    head.iter().chain(&['…']).chain(tail).collect()
+}
+
+/// The first few names, and the number of the others.
+pub(crate) fn some<Id: AsRef<str>>(ids: impl IntoIterator<Item = Id>, most: usize) -> String {
+    let mut ids = ids.into_iter();
+    let shown = ids
+        .by_ref()
+        .take(most)
+        .map(|id| short(id.as_ref()))
+        .join(", ");
+    match ids.count() {
+        0 => shown,
+        rest => format!("{shown} and {rest} more"),
+    }
+}
+
+/// A node's rates with their shares of its time.
+pub(crate) fn mix<'a>(entries: impl IntoIterator<Item = &'a ScheduleEntry>) -> String {
+    let describe = |entry: &ScheduleEntry| {
+        let layers = if entry.layers.len() > 1 {
+            format!(" in {} layers", entry.layers.len())
+        } else {
+            String::new()
+        };
+        format!(
+            "{}{layers} for {}",
+            significant(entry.rate, 4),
+            percent(entry.share)
+        )
+    };
+    entries.into_iter().map(describe).join(", ")
+}
+
+/// Rows of text, shown as aligned columns or as an HTML table.
+pub(crate) struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self {
+            header: header.iter().map(|&title| title.to_owned()).collect(),
+            rows: rows.into_iter().collect(),
+        }
+    }
+
+    /// Labelled values, with no header.
+    pub fn facts<'a>(facts: impl IntoIterator<Item = (&'a str, String)>) -> Self {
+        Self::new(
+            &[],
+            facts
+                .into_iter()
+                .map(|(label, value)| vec![label.to_owned(), value]),
+        )
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = || {
+            [&self.header]
+                .into_iter()
+                .chain(&self.rows)
+                .filter(|cells| !cells.is_empty())
+        };
+        let mut widths = vec![0; lines().map(Vec::len).max().unwrap_or(0)];
+        for cells in lines() {
+            widths
+                .iter_mut()
+                .zip(cells)
+                .for_each(|(width, cell)| *width = cell.width().max(*width));
+        }
+        lines().try_for_each(|cells| {
+            let padded = cells
+                .iter()
+                .zip(&widths)
+                .map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.width()));
+            writeln!(f, "{}", padded.collect_vec().join("  ").trim_end())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_six_digits_at_any_size() {
+        let shown = [
+            7.147_030_15,
+            0.899_999_999_1,
+            0.0,
+            120.0,
+            999_999.7,
+            6.365_757e-10,
+            -0.001_234_567,
+        ]
+        .map(number);
+        assert_eq!(
+            shown,
+            [
+                "7.14703",
+                "0.9",
+                "0",
+                "120",
+                "1.00000e6",
+                "6.36576e-10",
+                "-0.00123457"
+            ]
+        );
+    }
+}

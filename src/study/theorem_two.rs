@@ -1,0 +1,41 @@
+//! The paper's limit on the gap between the ergodic bound and the achievable rate (eq449).
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::channel::{Model, Sender, Signal};
+use crate::network::{Medium, Network};
+
+/// At high power the gap is at most `constant` plus some multiple of `log_log`.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct TheoremTwo {
+    /// |D| |V| (1/2 log2(|V| spread) + 0.7588), doubled for complex signalling.
+    pub constant: f64,
+    /// |D| times the sum of ln ln P_i, with P_i a sender's strongest mean SNR, where that exceeds e.
+    pub log_log: f64,
+}
+
+/// The theorem covers one source and independent Rayleigh fading.
+pub(crate) fn theorem_two(network: &Network) -> Option<TheoremTwo> {
+    let Medium::Fading { fading, signal, .. } = &network.medium else {
+        return None;
+    };
+    if !matches!(fading.0, Model::Rayleigh) || network.sources.len() > 1 {
+        return None;
+    }
+    let (mut spread, mut log_log) = (1.0_f64, 0.0);
+    for node in 0..network.node_count() {
+        if let Sender::Fading { mean_snrs, .. } = network.sender(node)
+            && let Some((weakest, strongest)) = mean_snrs.iter().minmax().into_option()
+        {
+            spread = spread.max(strongest / weakest);
+            log_log += strongest.ln().max(1.0).ln();
+        }
+    }
+    let (nodes, sinks) = (network.node_count() as f64, network.sinks.len() as f64);
+    let dimensions = signal.bits_per_nat() / Signal::Real.bits_per_nat();
+    Some(TheoremTwo {
+        constant: dimensions * sinks * nodes * (0.5 * (nodes * spread).log2() + 0.7588),
+        log_log: sinks * log_log,
+    })
+}
