@@ -92,12 +92,10 @@ fn grid_span(mean_snrs: &[f64]) -> Option<(f64, f64)> {
     Some((low.ln(), high.ln()))
 }
 
-/// The problem that the solver is asked: the paper's, or one of those it is compared with.
+/// What senders choose from: real transmissions, or the one mode of the ergodic bound.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Menu<'a> {
     Broadcast(&'a Allowed),
-    /// Each packet is for one neighbour, and the others discard it.
-    WithoutOverhearing(&'a Allowed),
     Ergodic,
 }
 
@@ -113,14 +111,6 @@ pub(crate) struct Offer {
 impl Menu<'_> {
     pub fn is_layered(self) -> bool {
         matches!(self, Self::Broadcast(allowed) if allowed.is_layered())
-    }
-
-    /// Whether the sender may use one code at any real rate.
-    pub fn is_continuous(self, sender: &Sender<'_>) -> bool {
-        matches!(
-            (self, sender),
-            (Self::Broadcast(Allowed::AnyRate), Sender::Fading { .. })
-        )
     }
 
     /// Solves eq4317_2 over all allowed modes, to within the relative `slack`.
@@ -162,52 +152,23 @@ impl Menu<'_> {
                     .fold(silent, better),
                 None => best_continuous(allowed, sender, audience, slack).unwrap_or(silent),
             },
-            Self::WithoutOverhearing(allowed) => {
-                let mut prices = vec![0.0; sender.degree()];
-                for (weight, slots) in &audience.groups {
-                    slots
-                        .iter()
-                        .for_each(|&slot| prices[slot as usize] += weight);
-                }
-                let addressed = |(slot, price): (usize, f64)| {
-                    let alone = Audience {
-                        groups: vec![(price, vec![slot as u32])],
-                    };
-                    let offer = Menu::Broadcast(allowed).best(sender, &alone, slack);
-                    Offer {
-                        mode: Mode::Addressed {
-                            slot,
-                            rate: offer.mode.rate(),
-                        },
-                        ..offer
-                    }
-                };
-                prices
-                    .into_iter()
-                    .enumerate()
-                    .filter(|&(_, price)| price > 0.0)
-                    .map(addressed)
-                    .fold(silent, better)
-            }
         }
     }
 
-    /// Modes that serve a sender well, in equal shares, while nothing is known of its audience.
-    pub fn defaults(self, sender: &Sender<'_>) -> Vec<Mode> {
+    /// A mode that serves a sender well while nothing is known of its audience.
+    pub fn default_mode(self, sender: &Sender<'_>) -> Mode {
         if sender.degree() == 0 {
-            return Vec::new();
+            return Mode::Rate(0.0);
         }
-        let everyone = 0..sender.degree() as u32;
         match (self, sender) {
-            (Self::Ergodic, _) => vec![Mode::Ergodic],
-            (Self::WithoutOverhearing(_), _) => everyone
-                .map(|slot| self.best(sender, &Audience::of(vec![slot]), 1e-2).mode)
-                .collect(),
+            (Self::Ergodic, _) => Mode::Ergodic,
             (Self::Broadcast(_), Sender::Measured { .. }) => {
                 let each = Audience {
-                    groups: everyone.map(|slot| (1.0, vec![slot])).collect(),
+                    groups: (0..sender.degree() as u32)
+                        .map(|slot| (1.0, vec![slot]))
+                        .collect(),
                 };
-                vec![self.best(sender, &each, 0.0).mode]
+                self.best(sender, &each, 0.0).mode
             }
             (
                 Self::Broadcast(allowed),
@@ -224,7 +185,7 @@ impl Menu<'_> {
                     .clamp(typical / 300.0, typical);
                 let rate = signal.rate(threshold);
                 let distance = |other: f64| (other / rate).ln().abs();
-                vec![match allowed.listed_rates(sender) {
+                match allowed.listed_rates(sender) {
                     Some(rates) => Mode::Rate(
                         rates
                             .into_iter()
@@ -237,7 +198,7 @@ impl Menu<'_> {
                         rate,
                     }]),
                     None => Mode::Rate(rate),
-                }]
+                }
             }
         }
     }

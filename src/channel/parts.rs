@@ -63,8 +63,6 @@ impl Part {
 pub(crate) enum Mode {
     /// One code at this rate, for all neighbours.
     Rate(f64),
-    /// One code at this rate, which only one neighbour may keep.
-    Addressed { slot: usize, rate: f64 },
     /// Superposition, in decoding order.
     Layers(Vec<Layer>),
     /// The cooperating receivers of eq410. It is a bound, so it has no rate.
@@ -75,7 +73,7 @@ impl Mode {
     /// The physical-layer rate, summed over layers.
     pub fn rate(&self) -> f64 {
         match self {
-            Self::Rate(rate) | Self::Addressed { rate, .. } => *rate,
+            Self::Rate(rate) => *rate,
             Self::Layers(layers) => layers.iter().map(|layer| layer.rate).sum(),
             Self::Ergodic => 0.0,
         }

@@ -66,14 +66,6 @@ impl Sender<'_> {
     /// Reduces a mode to parts. Weights concede any quadrature error, so they are achievable.
     pub fn transmit(&self, mode: Mode) -> Transmission {
         let parts = match (&mode, self) {
-            (&Mode::Addressed { slot, rate }, _) => {
-                let mut hears = vec![0.0; self.degree()];
-                hears[slot] = self.hears(rate)[slot];
-                vec![Part {
-                    weight: rate,
-                    hears,
-                }]
-            }
             (&Mode::Rate(rate), Self::Measured { .. }) => vec![Part {
                 weight: rate,
                 hears: self.hears(rate),

@@ -120,17 +120,10 @@ impl<'a> Capacities<'a> {
         }
         let default_alone = |node: usize| {
             let sender = network.sender(node);
-            let modes = default_modes(network, menu, node);
-            let share = 1.0 / modes.len() as f64;
-            let sum = |total: Vec<f64>, mode: &Mode| {
-                let mut heard = sender.heard_alone(mode);
-                heard
-                    .iter_mut()
-                    .zip(total)
-                    .for_each(|(heard, total)| *heard = total + share * *heard);
-                heard
-            };
-            modes.iter().fold(vec![0.0; sender.degree()], sum)
+            menu.map_or_else(
+                || vec![0.0; sender.degree()],
+                |menu| sender.heard_alone(&menu.default_mode(&sender)),
+            )
         };
         let alone: Vec<Vec<f64>> = (0..nodes.div_ceil(NODES_PER_TASK))
             .into_par_iter()
@@ -183,13 +176,14 @@ impl<'a> Capacities<'a> {
     pub fn outlet(&self, node: usize) -> &Arc<Outlet> {
         self.outlets[node].get_or_init(|| {
             let sender = self.network.sender(node);
-            let modes = default_modes(self.network, self.menu, node);
-            let share = 1.0 / modes.len() as f64;
-            let slices = modes.into_iter().map(|mode| Slice {
-                transmission: Arc::new(sender.transmit(mode)),
-                share,
-            });
-            Arc::new(Outlet::new(sender.degree(), slices.collect()))
+            let slice = |menu: Menu<'_>| Slice {
+                transmission: Arc::new(sender.transmit(menu.default_mode(&sender))),
+                share: 1.0,
+            };
+            Arc::new(Outlet::new(
+                sender.degree(),
+                self.menu.map(slice).into_iter().collect(),
+            ))
         })
     }
 
@@ -217,8 +211,4 @@ impl<'a> Capacities<'a> {
             .map(|(sender, slots)| self.outlet(*sender).heard_by(slots));
         crossing.fold(0.0, |sum, heard| sum + heard) / self.network.demand(side)
     }
-}
-
-fn default_modes(network: &Network, menu: Option<Menu<'_>>, node: usize) -> Vec<Mode> {
-    menu.map_or_else(Vec::new, |menu| menu.defaults(&network.sender(node)))
 }

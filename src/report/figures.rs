@@ -68,8 +68,8 @@ pub(crate) fn sweep(points: &[SweepPoint], method: Method, unit: &str) -> Plot {
     };
     let curves: [Curve<'_, SweepPoint>; 3] = [
         (solved, &|point| Some(point.rate)),
-        ("ergodic upper bound", &|point| point.ergodic_bound),
         ("distributed algorithm", &|point| point.distributed),
+        ("ergodic upper bound", &|point| point.ergodic_bound),
     ];
     rates(
         "Multicast rate against power",

@@ -14,6 +14,8 @@ use crate::study::compare::Comparison;
 /// With the headline, these fill a 24-line screen.
 const SCREEN_CUTS: usize = 3;
 const SCREEN_SENDERS: usize = 10;
+/// Lists that apply for less of the time than this only make up rounding, and are left to the JSON.
+const BRIEFEST_LIST: f64 = 1e-6;
 
 pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
     format!("{} {}", number(rate), plain(network.unit()))
@@ -202,16 +204,20 @@ pub(crate) fn plan(solution: &Solution, forwarding: &[Forwarding]) -> String {
         let part = stream
             .part
             .map_or_else(String::new, |part| format!(" part {}", part + 1));
-        stream.lists.iter().map(move |list| {
-            let order = list.order.iter().map(|id| plain(id)).join(" > ");
-            vec![
-                plain(&stream.node),
-                significant(stream.rate, 4) + &part,
-                plain(&stream.sink),
-                percent(list.share),
-                order,
-            ]
-        })
+        stream
+            .lists
+            .iter()
+            .filter(|list| list.share >= BRIEFEST_LIST)
+            .map(move |list| {
+                let order = list.order.iter().map(|id| plain(id)).join(" > ");
+                vec![
+                    plain(&stream.node),
+                    significant(stream.rate, 4) + &part,
+                    plain(&stream.sink),
+                    percent(list.share),
+                    order,
+                ]
+            })
     });
     format!(
         "{text}\n{}",

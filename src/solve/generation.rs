@@ -28,6 +28,8 @@ const SLACK_SPENT: f64 = 0.3;
 const MOST_WALKING_ROUNDS: usize = 3;
 /// Rounds at full accuracy that find no cut before the run counts as stalled.
 const MOST_IDLE_ROUNDS: usize = 3;
+/// An LP with fewer coefficients than this is solved in about a millisecond.
+const SMALL_LP: usize = 1000;
 /// The heaviest cuts that walks start from.
 const WALK_STARTS: usize = 4;
 
@@ -83,12 +85,13 @@ pub(crate) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<F
             target,
         );
         walking_rounds += 1;
-        // When a max-flow costs more than full accuracy, it waits for shares that could be final.
-        let flow_is_dear = network.link_count() * network.sinks.len() > 20 * master.size();
+        // While full accuracy is cheap, the max-flow waits for shares that could be final.
+        let accuracy_is_cheap =
+            master.size() < SMALL_LP.max(network.link_count() * network.sinks.len() / 20);
         let postponed = if weakest < target {
             walking_rounds <= MOST_WALKING_ROUNDS
         } else {
-            flow_is_dear && gap > final_gap
+            accuracy_is_cheap && gap > final_gap
         };
         if !postponed && target > 0.0 {
             walking_rounds = 0;
@@ -114,7 +117,7 @@ pub(crate) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<F
         gap = final_gap.max(if weakest < target {
             // Shares need be no better than the cuts they have yet to meet.
             ROUGH_GAP.min(0.03 * (1.0 - weakest / target))
-        } else if flow_is_dear {
+        } else if accuracy_is_cheap {
             0.0
         } else {
             gap * 3e-3

@@ -44,13 +44,17 @@ type Mixes = Vec<Vec<(f64, f64)>>;
 impl LinearProgram {
     pub const RATE: usize = 0;
 
-    /// Starts with the rate, and with shares f_i(R) that sum to 1 at each node.
-    pub(super) fn with_shares(rates: &[Vec<f64>]) -> Self {
-        let mut program = Self {
+    pub fn new() -> Self {
+        Self {
             variables: vec!["C".into()],
             constraints: Vec::new(),
             shares: Vec::new(),
-        };
+        }
+    }
+
+    /// Starts with the rate, and with shares f_i(R) that sum to 1 at each node.
+    pub(super) fn with_shares(rates: &[Vec<f64>]) -> Self {
+        let mut program = Self::new();
         for (node, rates) in rates.iter().enumerate() {
             let shares = rates
                 .iter()
@@ -66,12 +70,12 @@ impl LinearProgram {
         program
     }
 
-    pub(super) fn variable(&mut self, name: String) -> usize {
+    pub fn variable(&mut self, name: String) -> usize {
         self.variables.push(name);
         self.variables.len() - 1
     }
 
-    pub(super) fn constrain(
+    pub fn constrain(
         &mut self,
         name: String,
         terms: impl IntoIterator<Item = (usize, f64)>,
@@ -95,25 +99,8 @@ impl LinearProgram {
     /// Each node's rates and shares at the optimum, or nothing if the run was stopped first.
     pub(super) fn solve_for_shares(mut self, run: &Run) -> Result<Option<Mixes>, Error> {
         let shares = std::mem::take(&mut self.shares);
-        let (sender, receiver) = mpsc::channel();
-        let deadline = run.deadline;
-        // The solver cannot be interrupted, so it runs on a thread that can be left behind.
-        std::thread::spawn(move || sender.send(self.optimum(deadline)).ok());
-        let values = loop {
-            match receiver.recv_timeout(POLL) {
-                Ok(Ok(values)) => break values,
-                _ if run.stopped().is_some() => return Ok(None),
-                Err(mpsc::RecvTimeoutError::Timeout) => {}
-                failure => {
-                    let why = failure
-                        .ok()
-                        .and_then(Result::err)
-                        .map_or("it gave up".into(), |error| error.to_string());
-                    return Err(Error::Numerical(format!(
-                        "the LP solver failed ({why}): use --method auto"
-                    )));
-                }
-            }
+        let Some(values) = self.solve(run)? else {
+            return Ok(None);
         };
         let mix = |shares: Vec<(f64, usize)>| {
             let used = shares
@@ -126,6 +113,28 @@ impl LinearProgram {
                 .collect()
         };
         Ok(Some(shares.into_iter().map(mix).collect()))
+    }
+
+    /// The variables at the optimum, or nothing if the run was stopped first.
+    pub fn solve(self, run: &Run) -> Result<Option<Vec<f64>>, Error> {
+        let (sender, receiver) = mpsc::channel();
+        let deadline = run.deadline;
+        // The solver cannot be interrupted, so it runs on a thread that can be left behind.
+        std::thread::spawn(move || sender.send(self.optimum(deadline)).ok());
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(Ok(values)) => return Ok(Some(values)),
+                _ if run.stopped().is_some() => return Ok(None),
+                Err(mpsc::RecvTimeoutError::Timeout) => {}
+                failure => {
+                    let why = failure
+                        .ok()
+                        .and_then(Result::err)
+                        .map_or("it gave up".into(), |error| error.to_string());
+                    return Err(Error::Numerical(format!("the LP solver failed: {why}")));
+                }
+            }
+        }
     }
 
     fn optimum(&self, deadline: Option<Instant>) -> Result<Vec<f64>, good_lp::ResolutionError> {

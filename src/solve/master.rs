@@ -150,9 +150,7 @@ impl<'a> Master<'a> {
                     rows: Vec::new(),
                     columns: Vec::new(),
                 };
-                for mode in menu.defaults(&network.sender(node)) {
-                    member.add_column(network, mode);
-                }
+                member.add_column(network, menu.default_mode(&network.sender(node)));
                 self.members.push(member);
                 self.members.len() - 1
             });

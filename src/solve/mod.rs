@@ -14,7 +14,6 @@ mod tidy;
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub(crate) use flow_lp::written_out;
-pub(crate) use generation::generate;
 pub(crate) use lp::{LinearProgram, Relation};
 pub(crate) use settings::{DEFAULT_GRID, Run};
 pub use settings::{Progress, Settings};
@@ -24,6 +23,7 @@ use crate::channel::{Allowed, Menu};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
 use crate::network::Network;
+use generation::generate;
 
 /// Finds the highest multicast rate of a network, with a schedule that reaches it and the cuts
 /// that prove it cannot be beaten.

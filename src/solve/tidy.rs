@@ -6,7 +6,7 @@
 use itertools::{Itertools, izip};
 
 use super::master::{Column, Master, Member};
-use crate::channel::Mode;
+use crate::channel::{Allowed, Layer, Menu, Mode, Sender};
 use crate::flow::Slice;
 
 /// Each pass lets one step use this share of what a cut can still spare, so crumbs go first.
@@ -141,12 +141,23 @@ fn shorten(
     }
 }
 
-/// The rate between two, if any rate is allowed.
+/// The mode between two, if it is allowed.
 fn mean_mode(master: &Master<'_>, member: &Member, a: &Column, b: &Column) -> Option<Mode> {
-    let (low, high) = (a.transmission.rate, b.transmission.rate);
-    let mean = (a.share * low + b.share * high) / (a.share + b.share);
-    master
-        .menu
-        .is_continuous(&master.network.sender(member.node))
-        .then_some(Mode::Rate(mean))
+    let mean = |first: f64, second: f64| (a.share * first + b.share * second) / (a.share + b.share);
+    let Sender::Fading { signal, .. } = master.network.sender(member.node) else {
+        return None;
+    };
+    match (master.menu, &a.transmission.mode, &b.transmission.mode) {
+        (Menu::Broadcast(Allowed::AnyRate), &Mode::Rate(first), &Mode::Rate(second)) => {
+            Some(Mode::Rate(mean(first, second)))
+        }
+        (_, Mode::Layers(first), Mode::Layers(second)) if first.len() == second.len() => {
+            let layers = first
+                .iter()
+                .zip(second)
+                .map(|(x, y)| (mean(x.power, y.power), mean(x.threshold, y.threshold)));
+            Some(Mode::Layers(Layer::stack(signal, layers)))
+        }
+        _ => None,
+    }
 }

@@ -2,24 +2,25 @@
 
 use std::time::Duration;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use petgraph::algo::astar;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::addressed::{Bounds, without_overhearing};
 use crate::certificate::{Method, Names, Rejection, Solution, audiences, read_cuts, read_schedule};
 use crate::channel::{Allowed, Audience, Menu, Mode};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
-use crate::network::{Boundary, Link, Medium, Network};
+use crate::network::{Boundary, Link, Medium, Network, Source};
 use crate::numeric::golden_maximum;
-use crate::solve::{Run, Settings, generate};
+use crate::solve::{Run, Settings};
 
 /// Baselines are read to four digits.
 const TOLERANCE: f64 = 1e-5;
-/// Without overhearing nearly every cut is tight, which can be slow; the bounds are then reported.
+/// The rate without overhearing can be slow on a large network; its bounds are then reported.
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// The scan for a common rate takes this step in ln(threshold), or wider to keep to this many points.
 const SCAN_STEP: f64 = 0.05;
@@ -50,12 +51,6 @@ pub(crate) struct CommonRate {
     pub transmit_rate: f64,
 }
 
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Bounds {
-    pub rate: f64,
-    pub upper: f64,
-}
-
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct PowerGain {
     pub node: String,
@@ -79,24 +74,41 @@ pub(crate) fn compare(
         .allowed(allowed.clone())
         .tolerance(TOLERANCE);
     let run = Run::start(network, &settings.or_time_limit(DEFAULT_TIME_LIMIT))?.unobserved();
-    let addressed = generate(network, Menu::WithoutOverhearing(allowed), &run)?;
+    let widths = link_widths(network, allowed);
+    let pairs = iproduct!(&network.sources, &network.sinks).collect_vec();
+    let paths: Vec<_> = pairs
+        .into_par_iter()
+        .map(|(source, &sink)| single_path(network, &widths, source, sink))
+        .collect();
+    let narrowest = paths
+        .iter()
+        .map(|path| path.rate)
+        .fold(f64::INFINITY, f64::min);
+    let addressed = if narrowest.is_normal() {
+        without_overhearing(network, &widths, narrowest, &run)?
+    } else {
+        Bounds {
+            rate: 0.0,
+            upper: 0.0,
+        }
+    };
     Ok(Comparison {
-        single_path: single_path(network, allowed),
+        single_path: paths.into_iter().exactly_one().ok(),
         common_rate: common_rate(network, allowed)?,
+        // Overhearing never hurts, which bounds a run that was stopped before it had prices.
         without_overhearing: Bounds {
-            rate: addressed.plan.rate,
-            upper: addressed.upper,
+            upper: addressed
+                .upper
+                .min(solution.continuous_upper.unwrap_or(solution.upper)),
+            ..addressed
         },
         gain_per_db: gain_per_db(network, solution)
             .map_err(|why| Error::Numerical(why.to_string()))?,
     })
 }
 
-/// The widest path, each link at its own best rate; among those, one with the fewest hops.
-fn single_path(network: &Network, allowed: &Allowed) -> Option<SinglePath> {
-    let (&[source], &[sink]) = (&network.sources[..], &network.sinks[..]) else {
-        return None;
-    };
+/// By link, the throughput at its own best rate.
+fn link_widths(network: &Network, allowed: &Allowed) -> Vec<f64> {
     let widths_from = |node: usize| {
         let sender = network.sender(node);
         (0..sender.degree() as u32).map(move |slot| {
@@ -105,10 +117,14 @@ fn single_path(network: &Network, allowed: &Allowed) -> Option<SinglePath> {
                 .value
         })
     };
-    let widths: Vec<f64> = (0..network.node_count())
+    (0..network.node_count())
         .into_par_iter()
         .flat_map_iter(widths_from)
-        .collect();
+        .collect()
+}
+
+/// The widest path, and among those one with the fewest hops.
+fn single_path(network: &Network, widths: &[f64], source: &Source, sink: usize) -> SinglePath {
     let path_at_least = |width: f64| {
         let wide =
             EdgeFiltered::from_fn(network.graph(), |link| widths[link.id().index()] >= width);
@@ -130,18 +146,19 @@ fn single_path(network: &Network, allowed: &Allowed) -> Option<SinglePath> {
         .partition_point(|&width| path_at_least(width).is_some())
         .checked_sub(1)
     else {
-        return Some(SinglePath {
+        return SinglePath {
             rate: 0.0,
             path: Vec::new(),
-        });
+        };
     };
-    let path = path_at_least(sorted[widest])?
+    let path = path_at_least(sorted[widest])
         .into_iter()
+        .flatten()
         .map(|node| network.id(node.index()).to_owned());
-    Some(SinglePath {
+    SinglePath {
         rate: sorted[widest] / source.weight,
         path: path.collect(),
-    })
+    }
 }
 
 /// Picks the rate that is best for the cuts known so far, and learns that rate's least cut, until

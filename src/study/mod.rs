@@ -1,5 +1,6 @@
 //! Questions that take several solutions to answer.
 
+mod addressed;
 pub(crate) mod compare;
 pub(crate) mod crosscheck;
 pub(crate) mod link;

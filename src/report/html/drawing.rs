@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
 
 use super::escape;
 use super::layout::{Item, layout};
 use crate::report::overview::Overview;
 use crate::report::text::{mix, number, percent, shortened};
 
-const BOX: (f64, f64) = (104.0, 26.0);
+const BOX_HEIGHT: f64 = 26.0;
+const CHARACTER_WIDTH: f64 = 7.4;
 const WIDTH: f64 = 1100.0;
 const ROW: f64 = 46.0;
 const LABEL_CHARACTERS: usize = 14;
@@ -31,7 +33,20 @@ pub(super) fn figure(overview: &Overview<'_>, sink_index: usize) -> String {
             .unwrap_or(0)
             .max(4) as f64
         + 30.0;
-    let pitch = ((WIDTH - BOX.0 - 40.0) / (layout.columns.len() - 1) as f64).min(300.0);
+    let name = |item: Item| match item {
+        Item::Node(node) => network.id(node).to_owned(),
+        Item::Rest { .. } => format!("{} others", layout.sizes[&item]),
+    };
+    let label = |item: Item| shortened(&name(item), LABEL_CHARACTERS);
+    let longest = layout
+        .columns
+        .iter()
+        .flatten()
+        .map(|&item| label(item).width())
+        .max()
+        .unwrap_or(0);
+    let box_width = (12.0 + CHARACTER_WIDTH * longest.max(3) as f64).round();
+    let pitch = ((WIDTH - box_width - 40.0) / (layout.columns.len() - 1) as f64).min(300.0);
     let left = 0.5 * (WIDTH - pitch * (layout.columns.len() - 1) as f64);
     let mut centres = BTreeMap::new();
     for (index, column) in layout.columns.iter().enumerate() {
@@ -51,10 +66,6 @@ pub(super) fn figure(overview: &Overview<'_>, sink_index: usize) -> String {
                 .map(|(row, &item)| (item, (left + pitch * index as f64, y(row)))),
         );
     }
-    let name = |item: Item| match item {
-        Item::Node(node) => network.id(node).to_owned(),
-        Item::Rest { .. } => format!("{} others", layout.sizes[&item]),
-    };
     let upstream = |item: Item| match item {
         Item::Node(node) => layout.cut.is_none_or(|side| side[node]),
         Item::Rest { upstream } => upstream,
@@ -73,7 +84,7 @@ pub(super) fn figure(overview: &Overview<'_>, sink_index: usize) -> String {
     for (&(from, to), &flow) in drawn.into_iter().sorted_by_key(|(link, _)| crosses(**link)) {
         let ((x0, y0), (x1, y1)) = (centres[&from], centres[&to]);
         // Data always leaves a box on its right and enters on its left.
-        let (x0, x1) = (x0 + 0.5 * BOX.0, x1 - 0.5 * BOX.0);
+        let (x0, x1) = (x0 + 0.5 * box_width, x1 - 0.5 * box_width);
         let reach = (0.5 * (x1 - x0)).max(if x1 > x0 { 0.0 } else { 70.0 });
         let _ = write!(
             svg,
@@ -117,11 +128,11 @@ pub(super) fn figure(overview: &Overview<'_>, sink_index: usize) -> String {
             svg,
             r#"<g class="{class}" transform="translate({x:.0} {y:.0})"><title>{}{detail}</title><rect x="{}" y="{}" width="{}" height="{}" rx="5"/><text>{}</text></g>"#,
             escape(&name(item)),
-            -0.5 * BOX.0,
-            -0.5 * BOX.1,
-            BOX.0,
-            BOX.1,
-            escape(&shortened(&name(item), LABEL_CHARACTERS)),
+            -0.5 * box_width,
+            -0.5 * BOX_HEIGHT,
+            box_width,
+            BOX_HEIGHT,
+            escape(&label(item)),
         );
     }
     let mut caption = "Data enters each box on the left and leaves on the right. Width is flow; point at a link or node for its figures. ".to_owned();

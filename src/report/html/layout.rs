@@ -11,7 +11,11 @@ use crate::report::overview::Overview;
 
 /// More boxes than this cannot be read at once.
 const MOST_NODES: usize = 40;
-const MOST_COLUMNS: usize = 9;
+/// Around a narrow bottleneck in a large network, this many are enough to show where data goes.
+const LEAST_NODES: usize = 14;
+/// A link across the bottleneck that is thinner than this share of the widest earns no box.
+const THINNEST: f64 = 0.01;
+const MOST_COLUMNS: usize = 8;
 const MOST_PER_COLUMN: usize = 12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -138,15 +142,16 @@ fn choose(
         .collect_vec();
     let mut chosen = BTreeSet::new();
     let budget = (MOST_NODES * 3 / 4).saturating_sub(terminals.len());
-    for &(from, to) in widest_first
+    let across = widest_first
         .iter()
         .filter(|&&(from, to)| cut.map_or(to == sink, |side| side[from] && !side[to]))
-    {
-        if chosen.len() < budget {
+        .collect_vec();
+    for &&(from, to) in &across {
+        if chosen.len() < budget && flows[&(from, to)] >= THINNEST * flows[across[0]] {
             chosen.extend([from, to]);
         }
     }
-    while chosen.len() < budget
+    while chosen.len() < LEAST_NODES
         && let Some(&(from, to)) = widest_first
             .iter()
             .find(|(from, to)| chosen.contains(from) != chosen.contains(to))
