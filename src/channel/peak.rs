@@ -14,6 +14,8 @@ use crate::numeric::Ranked;
 
 /// The outermost cells are split this factor away from their one finite end.
 const OUTWARD_STEP: f64 = 16.0;
+/// Most searches take fewer samples than this.
+const USUAL_SAMPLES: usize = 32;
 /// Caps memory. Only laws without log-concave loss come near it, and their bound is then looser.
 const MOST_CELLS: usize = 1 << 21;
 
@@ -114,7 +116,8 @@ impl<'a> Reach<'a> {
                 .iter()
                 .map(|(weight, slots)| weight * total_snr(slots))
                 .sum::<f64>();
-        let samples = vec![
+        let mut samples = Vec::with_capacity(USUAL_SAMPLES);
+        samples.extend([
             Sample {
                 threshold: 0.0,
                 reach: groups.iter().map(|group| group.0).sum(),
@@ -123,13 +126,19 @@ impl<'a> Reach<'a> {
                 threshold: f64::INFINITY,
                 reach: 0.0,
             },
-        ];
-        let heard = [vec![1.0; groups.len()], vec![0.0; groups.len()]].concat();
-        let cells = vec![Cell {
+        ]);
+        let mut heard = Vec::with_capacity(USUAL_SAMPLES * groups.len());
+        heard.extend(
+            [1.0, 0.0]
+                .into_iter()
+                .flat_map(|chance| std::iter::repeat_n(chance, groups.len())),
+        );
+        let mut cells = Vec::with_capacity(2 * USUAL_SAMPLES);
+        cells.push(Cell {
             ends: [0, 1],
             drop: 0.0,
             halves: None,
-        }];
+        });
         Self {
             fading,
             mean_snrs,
@@ -149,10 +158,11 @@ impl<'a> Reach<'a> {
             value: 0.0,
             bound: 0.0,
         };
-        let mut open = BinaryHeap::from([Ranked {
+        let mut open = BinaryHeap::with_capacity(USUAL_SAMPLES);
+        open.push(Ranked {
             rank: f64::INFINITY,
             item: 0,
-        }]);
+        });
         while let Some(Ranked {
             rank: bound,
             item: cell,

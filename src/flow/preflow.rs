@@ -75,13 +75,14 @@ impl Preflow {
     ) -> Option<Side> {
         self.restart(capacities, target, finest);
         let supply = target * capacities.network.total_demand();
+        let mut search_cost = 0;
         for grain in COARSE_GRAINS
             .map(|share| share * supply)
             .into_iter()
             .chain([finest])
         {
             self.grain = grain;
-            if !self.drain(capacities, stop) {
+            if !self.drain(capacities, &mut search_cost, stop) {
                 return None;
             }
         }
@@ -150,20 +151,29 @@ impl Preflow {
     }
 
     /// Pushes until every surplus is cut off from every deficit. False if it was stopped first.
-    fn drain(&mut self, capacities: &Capacities<'_>, stop: &(dyn Fn() -> bool + Sync)) -> bool {
+    fn drain(
+        &mut self,
+        capacities: &Capacities<'_>,
+        search_cost: &mut usize,
+        stop: &(dyn Fn() -> bool + Sync),
+    ) -> bool {
+        // The last pass's labels still point along wide paths, which usually saves a search.
+        self.active = self
+            .touched
+            .iter()
+            .copied()
+            .filter(|&node| self.surplus[node as usize] >= self.grain)
+            .collect();
+        self.push_for(capacities, *search_cost / 2);
         let (mut shortfall, mut idle_searches) = (f64::INFINITY, 0);
         while idle_searches < MOST_IDLE_SEARCHES && !stop() {
             let cost = self.relabel_all(capacities);
+            *search_cost = cost.max(*search_cost);
             if self.active.is_empty() {
                 return true;
             }
             // Labels go stale as arcs fill. Renewing them after as much work as that takes wastes at most half.
-            let mut work = 0;
-            while work < cost + LEAST_WORK
-                && let Some(node) = self.active.pop_front()
-            {
-                work += self.discharge(capacities, node as usize);
-            }
+            self.push_for(capacities, cost + LEAST_WORK);
             let now = self.shortfall();
             idle_searches = if now < shortfall {
                 0
@@ -173,6 +183,15 @@ impl Preflow {
             shortfall = now;
         }
         false
+    }
+
+    fn push_for(&mut self, capacities: &Capacities<'_>, budget: usize) {
+        let mut work = 0;
+        while work < budget
+            && let Some(node) = self.active.pop_front()
+        {
+            work += 1 + self.discharge(capacities, node as usize);
+        }
     }
 
     /// Searches back from the deficits until every surplus has its exact label. Returns the work.

@@ -10,7 +10,7 @@
 
 use itertools::{Itertools, izip};
 
-use crate::numeric::Skyline;
+use crate::numeric::{Skyline, dot};
 
 const MOST_STEPS: usize = 120;
 /// Steps without a better bound after which rounding has taken over.
@@ -18,7 +18,7 @@ const PATIENCE: usize = 6;
 /// The share of the way to the boundary that a step goes.
 const STEP_BACK: f64 = 0.995;
 /// A column this many times the optimum fills its row with a share too small to matter.
-const LARGEST_VALUE: f64 = 1e40;
+const LARGEST_VALUE: f64 = 1e130;
 
 /// One node's choices.
 pub(super) struct Block {
@@ -405,7 +405,8 @@ impl<'a> Program<'a> {
 }
 
 fn row_totals(blocks: &[Block], rows: usize, shares: &[f64]) -> Vec<f64> {
-    let (mut totals, mut local, mut shares) = (vec![0.0; rows], Vec::new(), shares.iter());
+    let (mut totals, mut local, mut shares) =
+        (vec![0.0; rows], Vec::with_capacity(rows), shares.iter());
     for block in blocks {
         local.clear();
         local.resize(block.rows.len(), 0.0);
@@ -419,15 +420,15 @@ fn row_totals(blocks: &[Block], rows: usize, shares: &[f64]) -> Vec<f64> {
 }
 
 fn column_values(blocks: &[Block], weights: &[f64]) -> Vec<f64> {
-    let (mut values, mut local) = (Vec::new(), Vec::new());
+    let columns = blocks.iter().map(|block| block.columns().len()).sum();
+    let (mut values, mut local) = (
+        Vec::with_capacity(columns),
+        Vec::with_capacity(weights.len()),
+    );
     for block in blocks {
         local.clear();
         local.extend(block.rows.iter().map(|&row| weights[row]));
-        values.extend(
-            block
-                .columns()
-                .map(|column| crate::numeric::dot(column, &local)),
-        );
+        values.extend(block.columns().map(|column| dot(column, &local)));
     }
     values
 }

@@ -10,6 +10,7 @@ use super::interior_point::{self, Block};
 use crate::certificate::WeightedCut;
 use crate::channel::{Audience, Menu, Mode, Offer, Transmission};
 use crate::network::{Boundary, Network, Side};
+use crate::numeric::dot;
 
 /// A new set of listeners gets a mode of its own if the best is this much better than those at hand.
 const WORTH_A_COLUMN: f64 = 1.5;
@@ -39,6 +40,8 @@ pub(super) struct Member {
     pub node: usize,
     /// The distinct sets of its neighbours that cuts leave out.
     groups: Vec<Vec<u32>>,
+    /// For each group, a bound on what any mode lets it hear.
+    ceilings: Vec<f64>,
     /// Each row that it appears in, with the group.
     pub rows: Vec<(usize, usize)>,
     pub columns: Vec<Column>,
@@ -147,6 +150,7 @@ impl<'a> Master<'a> {
                 let mut member = Member {
                     node,
                     groups: Vec::new(),
+                    ceilings: Vec::new(),
                     rows: Vec::new(),
                     columns: Vec::new(),
                 };
@@ -172,6 +176,7 @@ impl<'a> Master<'a> {
                     .map(|column| column.heard[group])
                     .fold(0.0, f64::max);
                 let best = menu.best(&network.sender(node), &Audience::of(slots), 0.1);
+                member.ceilings.push(best.bound);
                 if best.value > WORTH_A_COLUMN * at_hand {
                     member.add_column(network, best.mode);
                 }
@@ -281,9 +286,20 @@ impl<'a> Master<'a> {
             let values = member
                 .columns
                 .iter()
-                .map(|column| crate::numeric::dot(&column.heard, &weights));
+                .map(|column| dot(&column.heard, &weights));
             let at_hand = values.fold(0.0, f64::max);
-            // A node that adds little to the bound can be priced roughly.
+            // A node that adds little to the bound can be priced roughly, or not at all.
+            let ceiling = dot(&member.ceilings, &weights);
+            if ceiling - at_hand <= 0.5 * slack * rate / self.members.len() as f64 {
+                return (
+                    Offer {
+                        mode: Mode::Rate(0.0),
+                        value: 0.0,
+                        bound: ceiling,
+                    },
+                    at_hand,
+                );
+            }
             let leeway = (0.5 * rate / (self.members.len() as f64 * at_hand)).max(1.0);
             let audience = Audience {
                 groups: weights
