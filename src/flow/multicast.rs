@@ -108,6 +108,10 @@ impl Multicast {
 }
 
 impl Plan {
+    pub fn or_better(self, other: Self) -> Self {
+        if other.rate > self.rate { other } else { self }
+    }
+
     /// The schedule and flows by name. Time that carries nothing goes to a node's other rates.
     pub fn named(&self, network: &Network) -> (Vec<ScheduleEntry>, Vec<Flow>) {
         let mut used = BTreeMap::<(usize, usize), &Slice>::new();

@@ -3,22 +3,21 @@
 use itertools::Itertools;
 
 use super::listed_rates;
-use super::lp::{LinearProgram, Relation, SizeLimit, scaled};
+use super::lp::{Conditioning, LinearProgram, Recipe, Relation, SizeLimit};
 use crate::channel::{Allowed, Mode};
 use crate::error::Error;
 use crate::network::Network;
 
 /// About a minute of the LP solver.
 const LIMIT: SizeLimit = SizeLimit {
-    rows: 70_000.0,
-    coefficients: 1e7,
+    rows: 140_000.0,
+    coefficients: 2e7,
 };
 
-/// Checks the size at once, and builds the LP later, when its scale is known.
 pub(super) fn for_solving<'a>(
     network: &'a Network,
     allowed: &Allowed,
-) -> Result<Box<dyn Fn(f64) -> LinearProgram + 'a>, Error> {
+) -> Result<Recipe<'a>, Error> {
     let some_of = |count: usize| 1.0 - (-(count as f64)).exp2();
     let cuts = (network.node_count() as f64).exp2()
         * some_of(network.sources.len())
@@ -29,10 +28,12 @@ pub(super) fn for_solving<'a>(
     // A node is on the source side of about half the cuts.
     LIMIT.check("the cut-set LP", cuts, cuts * shares as f64 / 2.0)?;
     let rates = listed_rates(network, allowed)?;
-    Ok(Box::new(move |scale| build(network, &rates, scale)))
+    Ok(Box::new(move |conditioning| {
+        build(network, &rates, conditioning)
+    }))
 }
 
-fn build(network: &Network, rates: &[Vec<f64>], scale: f64) -> LinearProgram {
+fn build(network: &Network, rates: &[Vec<f64>], conditioning: Conditioning) -> LinearProgram {
     let mut program = LinearProgram::with_shares(rates);
     let choices = |(node, shares): (usize, &Vec<(f64, usize)>)| {
         shares
@@ -51,7 +52,9 @@ fn build(network: &Network, rates: &[Vec<f64>], scale: f64) -> LinearProgram {
                 let heard = choices[node]
                     .iter()
                     .map(|(transmission, share)| (*share, transmission.heard_by(&slots)));
-                terms.extend(heard.map(|(share, heard)| (share, -scaled(heard, scale * demand))));
+                terms.extend(
+                    heard.map(|(share, heard)| (share, -conditioning.apply(heard / demand))),
+                );
             }
             program.constrain(format!("cut_{index}"), terms, Relation::AtMost, 0.0);
         }

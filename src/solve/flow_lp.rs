@@ -5,15 +5,15 @@ use petgraph::Direction;
 use petgraph::graph::NodeIndex;
 
 use super::listed_rates;
-use super::lp::{LinearProgram, Relation, SizeLimit, scaled};
+use super::lp::{LinearProgram, Recipe, Relation, SizeLimit};
 use crate::channel::{Allowed, Mode};
 use crate::error::Error;
 use crate::network::Network;
 
 /// About a minute of the LP solver.
 const SOLVE_LIMIT: SizeLimit = SizeLimit {
-    rows: 20_000.0,
-    coefficients: 1.5e6,
+    rows: 40_000.0,
+    coefficients: 3e6,
 };
 /// A file of a few gigabytes.
 const EXPORT_LIMIT: SizeLimit = SizeLimit {
@@ -21,14 +21,13 @@ const EXPORT_LIMIT: SizeLimit = SizeLimit {
     coefficients: 5e7,
 };
 
-/// Checks the size at once, and builds the LP later, when its scale is known.
 pub(super) fn for_solving<'a>(
     network: &'a Network,
     allowed: &Allowed,
-) -> Result<Box<dyn Fn(f64) -> LinearProgram + 'a>, Error> {
+) -> Result<Recipe<'a>, Error> {
     let rates = rates_within(network, allowed, SOLVE_LIMIT)?;
-    Ok(Box::new(move |scale| {
-        build(network, &rates, |heard| scaled(heard, scale))
+    Ok(Box::new(move |conditioning| {
+        build(network, &rates, |heard| conditioning.apply(heard))
     }))
 }
 

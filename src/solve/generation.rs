@@ -97,9 +97,7 @@ pub(crate) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<F
             walking_rounds = 0;
             let short = multicast.route(&capacities, target, tolerance, &stop);
             if multicast.estimate(network) > plan.rate {
-                plan = std::cmp::max_by(plan, multicast.plan(network), |a, b| {
-                    a.rate.total_cmp(&b.rate)
-                });
+                plan = plan.or_better(multicast.plan(network));
             }
             let mut cuts = walk(&capacities, &short, target);
             cuts.extend(short.into_iter().map(|(_, side)| side));

@@ -199,10 +199,32 @@ impl SizeLimit {
     }
 }
 
-/// The coefficient of a share, in an LP whose rates are divided by `scale`.
+/// How the coefficients of shares are brought within the LP solver's absolute tolerances.
 ///
-/// The solver's tolerances are absolute, so the optimum is scaled to about 1. Capping a value
-/// keeps every solution feasible, and costs at most a share of 1e-10.
-pub(super) fn scaled(heard: f64, scale: f64) -> f64 {
-    (heard / scale).min(1e10)
+/// Dividing by `scale` brings the optimum near 1. Values are then only ever lowered, which keeps
+/// every solution feasible.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Conditioning {
+    scale: f64,
+    least: f64,
+    most: f64,
+}
+
+/// Builds a method's LP, whose size has been checked already.
+pub(super) type Recipe<'a> = Box<dyn Fn(Conditioning) -> LinearProgram + 'a>;
+
+impl Conditioning {
+    /// The solver fails on about one LP in a thousand, but on different ones for each range.
+    pub fn attempts(scale: f64) -> [Self; 3] {
+        [(1e-9, 1e9), (0.0, 1e10), (1e-7, 1e7)].map(|(least, most)| Self { scale, least, most })
+    }
+
+    pub fn apply(self, heard: f64) -> f64 {
+        let value = heard / self.scale;
+        if value < self.least {
+            0.0
+        } else {
+            value.min(self.most)
+        }
+    }
 }

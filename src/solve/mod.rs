@@ -21,9 +21,10 @@ pub use settings::{Progress, Settings};
 use crate::certificate::{Method, Solution, Status};
 use crate::channel::{Allowed, Menu};
 use crate::error::Error;
-use crate::flow::{Capacities, max_multicast};
+use crate::flow::{Capacities, Plan, max_multicast};
 use crate::network::Network;
 use generation::generate;
+use lp::{Conditioning, Recipe};
 
 /// Finds the highest multicast rate of a network, with a schedule that reaches it and the cuts
 /// that prove it cannot be beaten.
@@ -48,16 +49,33 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, Error> 
     // The LP solver gives no duals, so cut generation on the same rates supplies the upper proof.
     let mut findings = generate(network, menu, &run.unobserved())?;
     if findings.upper > 0.0 {
-        let shares = program(findings.upper).solve_for_shares(&run)?;
-        findings.stopped = if shares.is_some() {
-            Status::Stalled
-        } else {
-            run.stopped().unwrap_or(Status::TimeLimit)
-        };
-        findings.plan =
-            max_multicast(&Capacities::of_rates(network, shares.into_iter().flatten()))?.0;
+        findings.plan = plan_by_lp(network, &program, findings.upper, &run)?;
+        findings.stopped = run.stopped().unwrap_or(Status::Stalled);
     }
     conclude(network, &run, findings)
+}
+
+/// The LP's shares are only a proposal: what counts is the flow that they are then shown to carry.
+fn plan_by_lp(
+    network: &Network,
+    program: &Recipe<'_>,
+    upper: f64,
+    run: &Run,
+) -> Result<Plan, Error> {
+    let (mut best, mut failure) = (Plan::default(), None);
+    for conditioning in Conditioning::attempts(upper) {
+        match program(conditioning).solve_for_shares(run) {
+            Ok(Some(shares)) => {
+                best = best.or_better(max_multicast(&Capacities::of_rates(network, shares))?.0)
+            }
+            Ok(None) => return Ok(best),
+            Err(error) => failure = Some(error),
+        }
+        if upper - best.rate <= run.tolerance * upper {
+            break;
+        }
+    }
+    failure.filter(|_| best.rate <= 0.0).map_or(Ok(best), Err)
 }
 
 /// Each node's rates, for the methods that write them all out.
