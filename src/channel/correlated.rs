@@ -3,6 +3,8 @@
 //! Given the common amplitude r, the links are independent and Rician. Each link goes from lost to
 //! heard within a zone of r that narrows as rho nears 1. Gauss panels cover the zones and one
 //! exact state covers each stretch between them, so the cost does not grow with rho.
+//!
+//! Stored flows name these states by position, so a change to the rule needs a new format version.
 
 use itertools::Itertools;
 
@@ -13,13 +15,16 @@ use crate::numeric::{LEGENDRE, marcum_q};
 pub(super) const ALLOWANCE: f64 = 5e-11;
 /// A zone's half-width in standard deviations; the normal tail beyond is 1e-19.
 const ZONE: f64 = 9.0;
-/// A panel's width in standard deviations.
-const PANEL: f64 = 1.5;
 /// A link that needs more than this times its mean gain is heard with probability below 1e-304.
 const HOPELESS: f64 = 700.0;
 
 pub(super) fn states(correlation: f64, mean_snrs: &[f64], threshold: f64) -> Vec<Part> {
-    states_with_panel(correlation, mean_snrs, threshold, PANEL)
+    states_with_panel(correlation, mean_snrs, threshold, panel(mean_snrs.len()))
+}
+
+/// A panel's width in standard deviations. The best of n links turns on sqrt(ln n) times as sharply.
+fn panel(links: usize) -> f64 {
+    (2.6 / (1.0 + (links as f64).ln()).sqrt()).min(1.6)
 }
 
 fn states_with_panel(correlation: f64, mean_snrs: &[f64], threshold: f64, panel: f64) -> Vec<Part> {
@@ -118,9 +123,9 @@ mod tests {
             .into_iter()
             .cartesian_product([0.01, 0.5, 2.0, 6.0, 20.0])
         {
-            let usual = states(rho, &[1.0], threshold);
-            let fine = states_with_panel(rho, &[1.0], threshold, PANEL / 4.0);
-            for degree in [2, 10, 100, 1000] {
+            let fine = states_with_panel(rho, &[1.0], threshold, 0.2);
+            for degree in [2, 5, 10, 100, 1000, 10_000] {
+                let usual = states_with_panel(rho, &[1.0], threshold, panel(degree));
                 let slots = vec![0; degree];
                 let error = heard(&usual, &slots) / heard(&fine, &slots) - 1.0;
                 assert!(

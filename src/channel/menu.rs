@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::audience::Audience;
+use super::fading::{Fading, Model};
 use super::layering::{self, Layer};
 use super::parts::Mode;
 use super::peak::{Payoff, Reach};
@@ -50,10 +51,12 @@ impl Allowed {
             (
                 &Self::Grid(count),
                 Sender::Fading {
-                    signal, mean_snrs, ..
+                    fading,
+                    signal,
+                    mean_snrs,
                 },
             ) => {
-                let Some((low, high)) = grid_span(mean_snrs) else {
+                let Some((low, high)) = grid_span(fading, mean_snrs) else {
                     return Some(Vec::new());
                 };
                 let position = |k: usize| low + (high - low) * (k as f64 + 0.5) / count as f64;
@@ -74,22 +77,32 @@ impl Allowed {
 
     /// The least grid that spaces a sender's thresholds at most `step` apart in their logarithm.
     pub(crate) fn grid_with_step(sender: &Sender<'_>, step: f64) -> Self {
-        let Sender::Fading { mean_snrs, .. } = sender else {
+        let Sender::Fading {
+            fading, mean_snrs, ..
+        } = sender
+        else {
             return Self::AnyRate;
         };
         Self::Grid(
-            grid_span(mean_snrs).map_or(1, |(low, high)| ((high - low) / step).ceil() as usize),
+            grid_span(fading, mean_snrs)
+                .map_or(1, |(low, high)| ((high - low) / step).ceil() as usize),
         )
     }
 }
 
 /// The range of ln(threshold) that a grid covers evenly: its rates are geometric when small and
 /// evenly spaced when large. Stored solutions name only the count, so this must never change.
-fn grid_span(mean_snrs: &[f64]) -> Option<(f64, f64)> {
+fn grid_span(fading: &Fading, mean_snrs: &[f64]) -> Option<(f64, f64)> {
     let (weakest, strongest) = mean_snrs.iter().copied().minmax().into_option()?;
     let low = weakest / (2.0 * (1.0 + weakest.ln_1p()));
     let high = strongest * (1.0 + (mean_snrs.len() as f64).ln_1p());
-    Some((low.ln(), high.ln()))
+    // Nothing is known of where a custom law peaks.
+    let margin = if let Model::Custom(_) = fading.0 {
+        3.0
+    } else {
+        0.0
+    };
+    Some((low.ln() - margin, high.ln() + margin))
 }
 
 /// What senders choose from: real transmissions, or the one mode of the ergodic bound.

@@ -116,7 +116,7 @@ pub fn simulate(
         )
         .into());
     }
-    let stations = stations(network, solution, packets).map_err(|why| {
+    let stations = stations(network, solution, packets.min(MOST_BYTES)).map_err(|why| {
         InputError::new(
             format!("the solution does not fit the network: {why}"),
             "solve this network first",

@@ -1,0 +1,12 @@
+//! The `fadecap` command, run as a user runs it.
+
+mod batch;
+mod comparison;
+mod export;
+mod manual;
+mod mps;
+mod outputs;
+mod process;
+mod solutions;
+mod studies;
+mod support;

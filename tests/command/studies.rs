@@ -1,0 +1,226 @@
+//! `crosscheck`, `sweep`, `region`, `link`, `bound` and `distributed`.
+
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::support::*;
+
+#[test]
+fn all_methods_agree_on_the_shipped_instances() {
+    let report = Scratch::new().json(&format!("crosscheck {}", instances().join(" ")));
+    assert_eq!(report["agree"], true);
+    for instance in list(&report["instances"]) {
+        let ran = list(&instance["checks"])
+            .iter()
+            .filter(|check| check["rate"].is_number())
+            .map(|check| check["method"].as_str().unwrap())
+            .collect_vec();
+        assert!(
+            ["auto", "lp", "cutset"]
+                .iter()
+                .all(|method| ran.contains(method)),
+            "{instance}"
+        );
+    }
+}
+
+#[test]
+fn crosscheck_judges_a_users_schedule() {
+    let scratch = Scratch::new();
+    let judge = |schedule| {
+        scratch.write("mine.json", schedule);
+        scratch.run("crosscheck instances/single-link.toml --schedule mine.json --json")
+    };
+    let half_time = json!([{ "node": "s", "rate": 1, "share": 0.5 }]);
+    let report: serde_json::Value = serde_json::from_str(&judge(half_time.clone()).stdout).unwrap();
+    let mine = list(&report["instances"][0]["checks"]).last().unwrap();
+    let expected = 0.5 * (-3.0_f64 / 10.0).exp();
+    assert_close(number(&mine["rate"]), expected, 1e-12);
+    assert_close(
+        number(&mine["difference"]),
+        expected / scratch.rate("solve instances/single-link.toml") - 1.0,
+        1e-9,
+    );
+    assert_eq!(
+        judge(json!({ "schedule": half_time, "rate": 0.37 })).code,
+        0
+    );
+    assert_eq!(
+        judge(json!({ "schedule": half_time, "rate": 0.38 })).code,
+        1
+    );
+    for (entry, cause) in [
+        (
+            json!({ "node": "s", "rate": 1, "share": 1.2 }),
+            "more than 1",
+        ),
+        (json!({ "node": 7, "rate": 1, "share": 1 }), "no node \"7\""),
+    ] {
+        let ran = judge(json!([entry]));
+        assert!(
+            ran.code == 2 && ran.stderr.contains("mine.json") && ran.stderr.contains(cause),
+            "{}",
+            ran.stderr
+        );
+    }
+}
+
+#[test]
+fn a_sweep_equals_solving_at_each_power() {
+    let scratch = Scratch::new();
+    let sweep = scratch
+        .json("sweep instances/diamond.toml --power-db -10:30:20 --csv rates.csv --svg rates.svg");
+    assert_eq!(list(&sweep["points"]).len(), 3);
+    for (point, row) in list(&sweep["points"])
+        .iter()
+        .zip(scratch.read("rates.csv").lines().skip(1))
+    {
+        scratch.write(
+            "at.toml",
+            scratch.read("instances/diamond.toml").replace(
+                "power_db = 10",
+                &format!("power_db = {}", point["power_db"]),
+            ),
+        );
+        assert_close(number(&point["rate"]), scratch.rate("solve at.toml"), 1e-6);
+        assert_close(
+            number(&point["ergodic_bound"]),
+            number(&scratch.json("bound at.toml")["ergodic_bound"]),
+            1e-9,
+        );
+        assert!(row.contains(&point["rate"].to_string()));
+    }
+    assert!(
+        [
+            "transmit power over noise (dB)",
+            "rate (bit/real channel use)",
+            "ergodic upper bound"
+        ]
+        .iter()
+        .all(|label| scratch.read("rates.svg").contains(label))
+    );
+    assert_eq!(scratch.run("sweep instances/measured.toml").code, 2);
+}
+
+#[test]
+fn a_region_of_fixed_links_is_the_pentagon_that_its_cuts_give() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "links.csv",
+        "from,to,p\na,m,0.5\nb,m,0.7\nm,d,0.9\nd,x,0.1\n",
+    );
+    let region = scratch.json("region links.csv --source a --source b --sink d");
+    let points = list(&region["points"])
+        .iter()
+        .map(|point| (number(&point[0]), number(&point[1])))
+        .collect_vec();
+    assert!(
+        points
+            .iter()
+            .all(|(a, b)| *a <= 0.5 && *b <= 0.7 && a + b <= 0.9)
+    );
+    let area: f64 = points
+        .iter()
+        .tuple_windows()
+        .map(|(p, q)| 0.5 * (p.0 * q.1 - p.1 * q.0))
+        .sum();
+    assert_close(area, 0.5 * 0.7 - 0.5 * 0.3 * 0.3, 1e-5);
+    let one_cut_off = scratch.json("region links.csv --source a --source x --sink d");
+    assert!(
+        list(&one_cut_off["points"])
+            .iter()
+            .all(|point| number(&point[1]) <= 0.0)
+    );
+}
+
+#[test]
+fn a_region_holds_the_answer_for_any_weights() {
+    let scratch = Scratch::new();
+    let region = scratch.json("region instances/two-sources.toml");
+    let points = list(&region["points"])
+        .iter()
+        .map(|point| (number(&point[0]), number(&point[1])))
+        .collect_vec();
+    for weight in [0.05, 0.7, 1.3, 2.0, 9.0] {
+        scratch.write(
+            "weighted.toml",
+            scratch
+                .read("instances/two-sources.toml")
+                .replace("b = 2", &format!("b = {weight}")),
+        );
+        let (p, q) = points
+            .iter()
+            .tuple_windows()
+            .find(|(_, q)| q.1 >= weight * q.0)
+            .unwrap();
+        let on_boundary = (p.0 * q.1 - p.1 * q.0) / (q.1 - p.1 + weight * (p.0 - q.0));
+        assert_close(
+            on_boundary,
+            scratch.rate("solve weighted.toml"),
+            number(&region["gap"]) + 1e-6,
+        );
+    }
+}
+
+/// The values were computed with mpmath.
+#[test]
+fn link_prints_the_documented_keys() {
+    let scratch = Scratch::new();
+    let single = scratch.json("link --snr-db 10 --layers 4");
+    let known = [
+        ("one_rate_R", 1.259_132_297),
+        ("one_rate", 0.784_687_502_6),
+        ("two_layers", 0.808_936_512_3),
+        ("layered", 0.816_088_552_3),
+        ("infinite_layers", 0.818_610_066_6),
+        ("ergodic", 1.453_257_404),
+        ("waterfilling", 1.489_710_933),
+    ];
+    known
+        .into_iter()
+        .for_each(|(key, value)| assert_close(number(&single[key]), value, 1e-9));
+    assert_eq!(
+        scratch.json("link --snr-db -10:10:10 --layers 4")["points"][2],
+        single
+    );
+}
+
+#[test]
+fn theorem_2_covers_the_gap_at_high_power() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "loud.toml",
+        scratch
+            .read("instances/diamond.toml")
+            .replace("power_db = 10", "power_db = 80"),
+    );
+    let bound = scratch.json("bound loud.toml");
+    assert_close(
+        number(&bound["theorem_2"]["constant"]),
+        4.0 * (1.0 + 0.7588),
+        1e-12,
+    );
+    assert_close(
+        number(&bound["theorem_2"]["log_log"]),
+        3.0 * 1e8_f64.ln().ln(),
+        1e-12,
+    );
+    assert!((0.0..number(&bound["theorem_2"]["constant"])).contains(&number(&bound["gap"])));
+}
+
+#[test]
+fn a_distributed_run_leaves_a_trace_and_a_solution_that_verifies() {
+    let scratch = Scratch::new();
+    let run = scratch.json("distributed instances/butterfly.toml --csv trace.csv --svg trace.svg");
+    assert!(number(&run["gap_to_optimum"]) <= 0.01 && !list(&run["priorities"]).is_empty());
+    assert_eq!(
+        scratch.read("trace.csv").lines().count(),
+        list(&run["trace"]).len() + 1
+    );
+    assert!(scratch.read("trace.svg").contains("exact optimum"));
+    scratch.write("run.json", run);
+    assert_eq!(
+        scratch.run("verify instances/butterfly.toml run.json").code,
+        0
+    );
+}
