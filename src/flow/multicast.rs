@@ -47,14 +47,14 @@ impl Multicast {
     }
 
     /// Tries to deliver `target` to within the relative `precision`, starting from the last flows.
-    /// Returns each sink that is left short, with its least cut.
+    /// Returns the least cut of each sink that is left short.
     pub fn route(
         &mut self,
         capacities: &Capacities<'_>,
         target: f64,
         precision: f64,
         stop: &(dyn Fn() -> bool + Sync),
-    ) -> Vec<(usize, Side)> {
+    ) -> Vec<Side> {
         let network = capacities.network;
         let lightest = network
             .sources
@@ -64,12 +64,7 @@ impl Multicast {
         // Thousands of nodes may each be left with one grain.
         let finest =
             target * (1e-4 * precision * lightest).max(FINEST_GRAIN * network.total_demand());
-        let route = |preflow: &mut Preflow| {
-            Some((
-                preflow.sink,
-                preflow.route(capacities, target, finest, stop)?,
-            ))
-        };
+        let route = |preflow: &mut Preflow| preflow.route(capacities, target, finest, stop);
         self.preflows
             .par_iter_mut()
             .with_max_len(1)
@@ -174,7 +169,6 @@ pub(crate) fn max_multicast(capacities: &Capacities<'_>) -> Result<(Plan, Side),
         if least.0 >= before * (1.0 - 1e-12) {
             return Ok((multicast.plan(network), least.1));
         }
-        let short = multicast.route(capacities, least.0, 0.0, &|| false);
-        candidates = short.into_iter().map(|(_, side)| side).collect();
+        candidates = multicast.route(capacities, least.0, 0.0, &|| false);
     }
 }

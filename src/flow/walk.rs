@@ -29,13 +29,11 @@ struct Walk<'a> {
 }
 
 /// Cuts that let less than `target` through, met on greedy walks towards the sink and the sources.
-pub(crate) fn weak_cuts_near(
-    capacities: &Capacities<'_>,
-    start: &Side,
-    sink: usize,
-    target: f64,
-) -> Vec<Side> {
+pub(crate) fn weak_cuts_near(capacities: &Capacities<'_>, start: &Side, target: f64) -> Vec<Side> {
     let network = capacities.network;
+    let Some(&sink) = network.sinks.iter().find(|&&sink| !start[sink]) else {
+        return Vec::new();
+    };
     let boundary: Vec<usize> = network
         .boundary(start)
         .into_iter()

@@ -30,128 +30,179 @@ const MOST_WALKING_ROUNDS: usize = 3;
 const MOST_IDLE_ROUNDS: usize = 3;
 /// An LP with fewer coefficients than this is solved in about a millisecond.
 const SMALL_LP: usize = 1000;
-/// The heaviest cuts that walks start from.
+/// Walks start from this many of the heaviest cuts, if they have a notable weight.
 const WALK_STARTS: usize = 4;
+const NOTABLE_WEIGHT: f64 = 1e-3;
+/// A terminal's cut within this factor of the target may have a weak cut a few steps away.
+const NEARLY_TIGHT: f64 = 1.6;
 
-pub(crate) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<Findings, Error> {
+struct Search<'a> {
+    master: Master<'a>,
+    capacities: Capacities<'a>,
+    multicast: Multicast,
+    /// The cuts around the terminals. They join the LP only when they are too weak, like any other.
+    terminal_cuts: Vec<Side>,
+    plan: Plan,
+    /// The rate that this round's shares give across all known cuts.
+    target: f64,
+    /// The least rate across a cut found in this round, or else the target.
+    weakest: f64,
+}
+
+pub(super) fn generate(network: &Network, menu: Menu<'_>, run: &Run) -> Result<Findings, Error> {
     let tolerance = run.tolerance;
     let stop = || run.stopped().is_some();
-    let mut multicast = Multicast::new(network)?;
-    let mut master = Master::new(network, menu);
-    let (mut capacities, dead_end) = rayon::join(
-        || Capacities::new(network, Some(menu)),
-        || network.dead_end(),
-    );
-    for side in dead_end.into_iter().chain(network.terminal_cuts()) {
-        master.add_cut(side);
-    }
-    // One rate per node converges so fast that the extra digits are nearly free.
+    let mut search = Search::new(network, menu)?;
+    // One rate per node converges so fast that the extra digit is nearly free.
     let final_gap = tolerance * if menu.is_layered() { 0.5 } else { 0.1 };
-    let is_close = |rate: f64, upper: f64| upper - rate <= 0.7 * tolerance * upper;
-    let (mut plan, mut gap) = (Plan::default(), ROUGH_GAP.max(final_gap));
-    let (mut walking_rounds, mut idle_rounds) = (0, 0);
-    for round in 1.. {
-        if master.upper <= 0.0 {
-            break;
-        }
-        master.optimise(
+    let mut gap = ROUGH_GAP.max(final_gap);
+    let (mut round, mut walking_rounds, mut idle_rounds) = (0, 0, 0);
+    while search.master.upper > 0.0 {
+        let is_rough = gap > final_gap;
+        search.master.optimise(
             gap,
-            if gap > final_gap {
+            if is_rough {
                 MOST_ROUGH_PASSES
             } else {
                 MOST_PASSES
             },
             &stop,
         );
-        let tidied = tidy(&master, (0.1 * tolerance).max(0.2 * gap), SLACK_SPENT);
-        tidied
-            .schedules
-            .into_iter()
-            .for_each(|(node, slices)| capacities.set(node, slices));
-        // A hair below the least cut, so that rounding does not report that cut again.
-        let target = tidied.rate * (1.0 - 1e-3 * tolerance);
-        let heaviest = master
-            .rows
-            .iter()
-            .sorted_by(|a, b| b.weight.total_cmp(&a.weight))
-            .take(WALK_STARTS);
-        let starts = heaviest
-            .map(|row| (row.sink, row.side.clone()))
-            .collect_vec();
-        let mut weakest = learn(
-            &mut master,
-            &capacities,
-            walk(&capacities, &starts, target),
-            target,
-        );
+        search.adopt_shares((0.1 * tolerance).max(0.2 * gap), tolerance);
+        search.walk_from_tight_cuts();
         walking_rounds += 1;
         // While full accuracy is cheap, the max-flow waits for shares that could be final.
         let accuracy_is_cheap =
-            master.size() < SMALL_LP.max(network.link_count() * network.sinks.len() / 20);
-        let postponed = if weakest < target {
+            search.master.size() < SMALL_LP.max(network.link_count() * network.sinks.len() / 20);
+        let flow_can_wait = if search.found_a_cut() {
             walking_rounds <= MOST_WALKING_ROUNDS
         } else {
-            accuracy_is_cheap && gap > final_gap
+            accuracy_is_cheap && is_rough
         };
-        if !postponed && target > 0.0 {
+        if !flow_can_wait && search.target > 0.0 {
             walking_rounds = 0;
-            let short = multicast.route(&capacities, target, tolerance, &stop);
-            if multicast.estimate(network) > plan.rate {
-                plan = plan.or_better(multicast.plan(network));
-            }
-            let mut cuts = walk(&capacities, &short, target);
-            cuts.extend(short.into_iter().map(|(_, side)| side));
-            weakest = weakest.min(learn(&mut master, &capacities, cuts, target));
+            search.route(tolerance, &stop);
         }
-        run.report(round, plan.rate, master.upper);
-        idle_rounds = if weakest < target || gap > final_gap {
+
+        round += 1;
+        let (rate, upper) = (search.plan.rate, search.master.upper);
+        run.report(round, rate, upper);
+        idle_rounds = if search.found_a_cut() || is_rough {
             0
         } else {
             idle_rounds + 1
         };
-        if is_close(plan.rate, master.upper) || idle_rounds >= MOST_IDLE_ROUNDS || stop() {
+        // The rest of the tolerance is for the proof's own slack.
+        if upper - rate <= 0.7 * tolerance * upper || idle_rounds >= MOST_IDLE_ROUNDS || stop() {
             break;
         }
-        gap = final_gap.max(if weakest < target {
+        gap = final_gap.max(if search.found_a_cut() {
             // Shares need be no better than the cuts they have yet to meet.
-            ROUGH_GAP.min(0.03 * (1.0 - weakest / target))
+            ROUGH_GAP.min(0.03 * (1.0 - search.weakest / search.target))
         } else if accuracy_is_cheap {
             0.0
         } else {
             gap * 3e-3
         });
     }
-    let (cuts, upper) = fewest_cuts(&master, plan.rate, run);
+    let (cuts, upper) = fewest_cuts(&search.master, search.plan.rate, run);
     Ok(Findings {
-        plan,
+        plan: search.plan,
         cuts,
         upper,
         stopped: run.stopped().unwrap_or(Status::Stalled),
     })
 }
 
-/// Adds the cuts that are new and below the target. Returns the least rate across one, or the target.
-fn learn(
-    master: &mut Master<'_>,
-    capacities: &Capacities<'_>,
-    cuts: Vec<Side>,
-    target: f64,
-) -> f64 {
-    let mut weakest = target;
-    for side in cuts.into_iter().unique() {
-        let rate = capacities.rate_across(&side);
-        if rate < target && master.add_cut(side) {
-            weakest = weakest.min(rate);
+impl<'a> Search<'a> {
+    fn new(network: &'a Network, menu: Menu<'a>) -> Result<Self, Error> {
+        let multicast = Multicast::new(network)?;
+        let (capacities, dead_end) = rayon::join(
+            || Capacities::new(network, Some(menu)),
+            || network.dead_end(),
+        );
+        let terminal_cuts = network.terminal_cuts();
+        let weakest = terminal_cuts
+            .iter()
+            .map(|side| capacities.rate_across(side))
+            .position_min_by(f64::total_cmp);
+        let mut master = Master::new(network, menu);
+        master.add_cut(dead_end.unwrap_or_else(|| terminal_cuts[weakest.unwrap_or(0)].clone()));
+        Ok(Self {
+            master,
+            capacities,
+            multicast,
+            terminal_cuts,
+            plan: Plan::default(),
+            target: 0.0,
+            weakest: 0.0,
+        })
+    }
+
+    fn found_a_cut(&self) -> bool {
+        self.weakest < self.target
+    }
+
+    fn adopt_shares(&mut self, allowance: f64, tolerance: f64) {
+        let tidied = tidy(&self.master, allowance, SLACK_SPENT);
+        tidied
+            .schedules
+            .into_iter()
+            .for_each(|(node, slices)| self.capacities.set(node, slices));
+        // A hair below the least cut, so that rounding does not report that cut again.
+        self.target = tidied.rate * (1.0 - 1e-3 * tolerance);
+        self.weakest = self.target;
+    }
+
+    fn walk_from_tight_cuts(&mut self) {
+        let rows = self
+            .master
+            .rows
+            .iter()
+            .sorted_by(|a, b| b.weight.total_cmp(&a.weight));
+        let heaviest = rows
+            .take(WALK_STARTS)
+            .filter(|row| row.weight >= NOTABLE_WEIGHT)
+            .map(|row| &row.side);
+        let terminal = self
+            .terminal_cuts
+            .iter()
+            .map(|side| (self.capacities.rate_across(side), side));
+        let tight = terminal
+            .filter(|(rate, _)| *rate < NEARLY_TIGHT * self.target)
+            .sorted_by(|a, b| a.0.total_cmp(&b.0));
+        // A walk from the source sweeps a long network from end to end, in its natural order.
+        let starts = heaviest
+            .chain(tight.map(|(_, side)| side).take(2 * WALK_STARTS))
+            .chain(self.terminal_cuts.first());
+        self.learn_around(starts.unique().cloned().collect());
+    }
+
+    /// Improves the plan, and learns the cut of every sink that is left short.
+    fn route(&mut self, tolerance: f64, stop: &(dyn Fn() -> bool + Sync)) {
+        let network = self.capacities.network;
+        let short = self
+            .multicast
+            .route(&self.capacities, self.target, tolerance, stop);
+        if self.multicast.estimate(network) > self.plan.rate {
+            self.plan = std::mem::take(&mut self.plan).or_better(self.multicast.plan(network));
+        }
+        self.learn_around(short);
+    }
+
+    /// Adds those of these cuts, and of the cuts near them, that are new and below the target.
+    fn learn_around(&mut self, starts: Vec<Side>) {
+        let near: Vec<Side> = starts
+            .par_iter()
+            .flat_map_iter(|side| weak_cuts_near(&self.capacities, side, self.target))
+            .collect();
+        for side in starts.into_iter().chain(near).unique() {
+            let rate = self.capacities.rate_across(&side);
+            if rate < self.target && self.master.add_cut(side) {
+                self.weakest = self.weakest.min(rate);
+            }
         }
     }
-    weakest
-}
-
-fn walk(capacities: &Capacities<'_>, starts: &[(usize, Side)], target: f64) -> Vec<Side> {
-    starts
-        .par_iter()
-        .flat_map_iter(|(sink, side)| weak_cuts_near(capacities, side, *sink, target))
-        .collect()
 }
 
 /// An interior point gives every cut some weight. The proof keeps only those that it needs.

@@ -19,8 +19,6 @@ const SPARE_COLUMNS: usize = 12;
 
 pub(super) struct Row {
     pub side: Side,
-    /// A sink that the cut leaves out.
-    pub sink: usize,
     pub demand: f64,
     /// The dual weight of the row as divided by its demand.
     pub weight: f64,
@@ -138,10 +136,7 @@ impl<'a> Master<'a> {
     pub fn add_cut(&mut self, side: Side) -> bool {
         let (network, menu) = (self.network, self.menu);
         let (boundary, demand) = (network.boundary(&side), network.demand(&side));
-        let Some(&sink) = network.sinks.iter().find(|&&sink| !side[sink]) else {
-            return false;
-        };
-        if !self.known.insert((boundary.clone(), demand.to_bits())) {
+        if demand <= 0.0 || !self.known.insert((boundary.clone(), demand.to_bits())) {
             return false;
         }
         let (row, mut open) = (self.rows.len(), false);
@@ -190,7 +185,6 @@ impl<'a> Master<'a> {
         self.rows.push(Row {
             size: side.count_ones(..),
             side,
-            sink,
             demand,
             weight: 0.0,
         });

@@ -308,7 +308,7 @@ impl Problem<'_> {
                 .lengths
                 .get(&(index, sink))
                 .map_or(0.0, |own| own * (whole / given).min(1.0));
-            own + (whole - given).max(0.0).min(f64::MAX) * sink_shares[&sink]
+            own + (whole - given).clamp(0.0, f64::MAX) * sink_shares[&sink]
         };
         let search = |(demand, &known): (&Demand, &f64)| {
             let shortest = |detour: f64| {

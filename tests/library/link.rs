@@ -104,7 +104,8 @@ fn endless_layers_match_their_closed_form() {
 #[test]
 fn the_capacities_match_direct_integration_over_the_density() {
     // Nakagami with m = 2 has the density 4h e^(-2h).
-    let laws: [(Fading, fn(f64) -> f64); 2] = [
+    type Density = fn(f64) -> f64;
+    let laws: [(Fading, Density); 2] = [
         (Fading::rayleigh(), rayleigh),
         (Fading::nakagami(2.0).unwrap(), |h| {
             4.0 * h * (-2.0 * h).exp()

@@ -31,14 +31,21 @@ pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
             "wrap a list of links as {\"links\": [...]}, or write several instances one to a line",
         ));
     }
-    let mut reader = Reader::new(Syntax::Json);
-    let mut parser = serde_json::Deserializer::from_str(text);
-    let Err(error) = Object(&mut reader, InstancePart)
-        .deserialize(&mut parser)
-        .and_then(|()| parser.end())
-    else {
-        return Ok(reader.draft);
+    let attempt = |syntax| {
+        let mut reader = Reader::new(syntax);
+        let mut parser = serde_json::Deserializer::from_str(text);
+        let parsed = Object(&mut reader, InstancePart)
+            .deserialize(&mut parser)
+            .and_then(|()| parser.end());
+        parsed
+            .map(|()| reader.draft)
+            .map_err(|error| (error, reader.mistake))
     };
+    let (error, mistake) =
+        match attempt(Syntax::JsonWithQuotedIds).or_else(|_| attempt(Syntax::Json)) {
+            Ok(draft) => return Ok(draft),
+            Err(failure) => failure,
+        };
     #[derive(serde::Deserialize)]
     struct Versioned {
         format_version: f64,
@@ -47,7 +54,7 @@ pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
     if let Ok(Versioned { format_version }) = serde_json::from_str(text) {
         check_version(format_version)?;
     }
-    Err(match reader.mistake {
+    Err(match mistake {
         Some(mistake) => mistake.on_line(error.line()),
         None => json::explain(&error, text),
     })

@@ -27,6 +27,8 @@ const FOREIGN_KEYS: [(&str, &str); 9] = [
 #[derive(Clone, Copy)]
 pub(super) enum Syntax<'de> {
     Json,
+    /// Quicker than `Json`, which must keep the spelling of a number, and enough for most files.
+    JsonWithQuotedIds,
     /// With the document, where the spelling of a number is looked up.
     Toml(&'de str),
 }
@@ -39,6 +41,7 @@ impl<'de> DeserializeSeed<'de> for Id<'de> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
         let id = match self.0 {
+            Syntax::JsonWithQuotedIds => Some(Text::deserialize(deserializer)?.0),
             Syntax::Json => scalar_text(<&RawValue>::deserialize(deserializer)?),
             Syntax::Toml(document) => {
                 let value = toml::Spanned::<toml::Value>::deserialize(deserializer)?;
