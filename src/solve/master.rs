@@ -13,7 +13,10 @@ use crate::network::{Boundary, Network, Side};
 use crate::numeric::dot;
 
 /// A new set of listeners gets a mode of its own if the best is this much better than those at hand.
-const WORTH_A_COLUMN: f64 = 1.5;
+/// More eager columns would dilute the centred shares, and weaken cuts that are not yet known.
+const WORTH_A_COLUMN: f64 = 30.0;
+/// Cuts that let through more than this times the rate rest outside the LP until they are violated.
+const IN_PLAY: f64 = 1.03;
 /// Columns kept per node beyond one for each set of listeners; enough to bracket every peak.
 const SPARE_COLUMNS: usize = 12;
 
@@ -149,7 +152,11 @@ impl<'a> Master<'a> {
                     rows: Vec::new(),
                     columns: Vec::new(),
                 };
-                member.add_column(network, menu.default_mode(&network.sender(node)));
+                let default = member.column(network, menu.default_mode(&network.sender(node)));
+                member.columns.push(Column {
+                    share: 1.0,
+                    ..default
+                });
                 self.members.push(member);
                 self.members.len() - 1
             });
@@ -198,10 +205,15 @@ impl<'a> Master<'a> {
     /// Sets shares and weights that are optimal for the known cuts, over all modes, to the relative
     /// `gap`. Each pass solves the LP and prices a new mode for every node (eq4317_2).
     pub fn optimise(&mut self, gap: f64, most_passes: usize, stop: &(dyn Fn() -> bool + Sync)) {
+        let rates = self.current_rates();
+        let least = rates.iter().copied().fold(f64::INFINITY, f64::min);
+        let limit = IN_PLAY * self.upper.max(least);
+        let mut in_play = rates.into_iter().map(|rate| rate <= limit).collect_vec();
+        self.rows.iter_mut().for_each(|row| row.weight = 0.0);
         let mut open_gap = 0.1_f64.max(gap);
         for pass in 0..most_passes {
             let lp_gap = (open_gap * 0.03).max(0.2 * gap);
-            let lower = self.solve_lp(lp_gap, stop);
+            let lower = self.solve_lp(&mut in_play, lp_gap, stop);
             let slack = if self.menu.is_layered() {
                 (0.1 * open_gap).max(0.3 * gap)
             } else {
@@ -231,41 +243,78 @@ impl<'a> Master<'a> {
         }
     }
 
-    fn solve_lp(&mut self, gap: f64, stop: &dyn Fn() -> bool) -> f64 {
+    /// What crosses each known cut under these mixes, one per member, over the cut's demand.
+    pub fn rates_across<'m>(&self, mixes: impl IntoIterator<Item = &'m Vec<Column>>) -> Vec<f64> {
+        let mut rates = vec![0.0; self.rows.len()];
+        for (member, mix) in izip!(&self.members, mixes) {
+            for &(row, group) in &member.rows {
+                rates[row] += mix
+                    .iter()
+                    .map(|column| column.share * column.heard[group])
+                    .sum::<f64>()
+                    / self.rows[row].demand;
+            }
+        }
+        rates
+    }
+
+    fn current_rates(&self) -> Vec<f64> {
+        self.rates_across(self.members.iter().map(|member| &member.columns))
+    }
+
+    /// Solves over the rows in play, and brings the others back until none is violated.
+    fn solve_lp(&mut self, in_play: &mut [bool], gap: f64, stop: &dyn Fn() -> bool) -> f64 {
+        loop {
+            let lower = self.solve_rows(in_play, gap, stop);
+            let rates = self.current_rates();
+            if stop() || izip!(&rates, &*in_play).all(|(&rate, &in_play)| in_play || rate >= lower)
+            {
+                return rates.into_iter().fold(lower, f64::min);
+            }
+            izip!(&mut *in_play, rates)
+                .for_each(|(in_play, rate)| *in_play |= rate <= IN_PLAY * lower);
+        }
+    }
+
+    /// Members of none of these rows keep their shares, and so their flows.
+    fn solve_rows(&mut self, in_play: &[bool], gap: f64, stop: &dyn Fn() -> bool) -> f64 {
         // Nested cuts in order of size share nodes only with their neighbours, so the LP is banded.
-        let order = (0..self.rows.len())
+        let order = in_play
+            .iter()
+            .positions(|&in_play| in_play)
             .sorted_by_key(|&row| self.rows[row].size)
             .collect_vec();
-        let mut position = vec![0; order.len()];
+        let mut position = vec![0; self.rows.len()];
         order
             .iter()
             .enumerate()
             .for_each(|(at, &row)| position[row] = at);
-        let mut blocks = Vec::new();
+        let (mut blocks, mut columns) = (Vec::new(), Vec::new());
         for member in &mut self.members {
-            member.rows.sort_by_key(|&(row, _)| position[row]);
-            let mut values = Vec::with_capacity(member.columns.len() * member.rows.len());
+            let rows = member
+                .rows
+                .iter()
+                .filter(|&&(row, _)| in_play[row])
+                .sorted_by_key(|&&(row, _)| position[row])
+                .collect_vec();
+            if rows.is_empty() {
+                continue;
+            }
+            let mut values = Vec::with_capacity(member.columns.len() * rows.len());
             for column in &member.columns {
                 values.extend(
-                    member
-                        .rows
-                        .iter()
-                        .map(|&(row, group)| column.heard[group] / self.rows[row].demand),
+                    rows.iter()
+                        .map(|&&(row, group)| column.heard[group] / self.rows[row].demand),
                 );
             }
             blocks.push(Block {
-                rows: member.rows.iter().map(|&(row, _)| position[row]).collect(),
+                rows: rows.iter().map(|&&(row, _)| position[row]).collect(),
                 values,
             });
+            columns.extend(&mut member.columns);
         }
         let answer = interior_point::solve(blocks, order.len(), gap, stop);
-        let columns = self
-            .members
-            .iter_mut()
-            .flat_map(|member| &mut member.columns);
-        columns
-            .zip(answer.shares)
-            .for_each(|(column, share)| column.share = share);
+        izip!(columns, answer.shares).for_each(|(column, share)| column.share = share);
         izip!(order, answer.weights).for_each(|(row, weight)| self.rows[row].weight = weight);
         answer.lower
     }

@@ -31,17 +31,18 @@ pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
             .collect_vec()
     };
     let mut mixes = master.members.iter().map(by_rate).collect_vec();
-    let (totals, rate) = row_totals(master, &mixes);
-    let spare = |(total, row): (f64, &super::master::Row)| {
-        spend * (total - rate * row.demand).max(0.0) + allowance * rate * row.demand
-    };
-    let mut spare = izip!(totals, &master.rows).map(spare).collect_vec();
+    let least = |rates: &[f64]| rates.iter().copied().fold(f64::INFINITY, f64::min);
+    let rates = master.rates_across(&mixes);
+    let rate = least(&rates);
+    let mut spare = izip!(rates, &master.rows)
+        .map(|(across, row)| row.demand * (spend * (across - rate) + allowance * rate))
+        .collect_vec();
     for pass in PASSES {
         for (member, mix) in izip!(&master.members, &mut mixes) {
             shorten(master, member, mix, &mut spare, pass);
         }
     }
-    let rate = row_totals(master, &mixes).1;
+    let rate = least(&master.rates_across(&mixes));
     let slices = |mix: Vec<Column>| {
         mix.into_iter()
             .map(
@@ -62,22 +63,6 @@ pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
             .map(|(member, mix)| (member.node, slices(mix)))
             .collect(),
     }
-}
-
-fn row_totals(master: &Master<'_>, mixes: &[Vec<Column>]) -> (Vec<f64>, f64) {
-    let mut totals = vec![0.0; master.rows.len()];
-    for (member, mix) in izip!(&master.members, mixes) {
-        for &(row, group) in &member.rows {
-            totals[row] += mix
-                .iter()
-                .map(|column| column.share * column.heard[group])
-                .sum::<f64>();
-        }
-    }
-    let least = izip!(&totals, &master.rows)
-        .map(|(total, row)| total / row.demand)
-        .fold(f64::INFINITY, f64::min);
-    (totals, least)
 }
 
 /// Joins each column, smallest first, with the partner that harms the cuts least, if they can bear it.
