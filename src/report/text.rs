@@ -70,15 +70,16 @@ pub(crate) fn shortened(id: &str, most: usize) -> String {
 
 /// The first few names, and the number of the others.
 pub(crate) fn some<Id: AsRef<str>>(ids: impl IntoIterator<Item = Id>, most: usize) -> String {
-    let mut ids = ids.into_iter();
+    let mut ids = ids.into_iter().fuse();
     let shown = ids
         .by_ref()
         .take(most)
         .map(|id| short(id.as_ref()))
         .join(", ");
-    match ids.count() {
-        0 => shown,
-        rest => format!("{shown} and {rest} more"),
+    match (ids.next(), ids.count()) {
+        (None, _) => shown,
+        (Some(last), 0) => format!("{shown}, {}", short(last.as_ref())),
+        (Some(_), rest) => format!("{shown} and {} more", rest + 1),
     }
 }
 
