@@ -16,8 +16,8 @@ use crate::channel::Sender;
 use crate::error::Error;
 use crate::numeric::Ranked;
 
-/// About ten seconds. Only rates that are orders of magnitude apart need this many packets.
-const MOST_PACKETS: usize = 100_000_000;
+/// A few seconds. Only rates that are orders of magnitude apart need this many packets.
+const MOST_PACKETS: usize = 30_000_000;
 
 /// A node that sends or is a sink.
 pub(super) struct Station<'a> {

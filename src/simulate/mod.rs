@@ -23,12 +23,15 @@ use generation::{Station, transfer};
 /// Every station keeps a square matrix of coefficients.
 const MOST_BYTES: usize = 1 << 30;
 const MOST_GENERATIONS: usize = 1_000_000;
+/// On this many links, generations of this many packets take seconds and lose about 1%.
+const SMALL_NETWORK_LINKS: f64 = 9.0;
+const MOST_DEFAULT_PACKETS: f64 = 1536.0;
 
 /// Settings for [`simulate`].
 #[derive(Debug, Clone, Copy)]
 pub struct SimulationSettings {
     seed: u64,
-    packets: usize,
+    packets: Option<usize>,
     generations: usize,
 }
 
@@ -36,14 +39,14 @@ impl Default for SimulationSettings {
     fn default() -> Self {
         Self {
             seed: 1,
-            packets: 1536,
+            packets: None,
             generations: 16,
         }
     }
 }
 
 impl SimulationSettings {
-    /// Seed 1, and 16 generations of 1536 packets.
+    /// Seed 1, and 16 generations of 1536 packets, or of fewer when over 9 links are in use.
     pub fn new() -> Self {
         Self::default()
     }
@@ -57,7 +60,10 @@ impl SimulationSettings {
     /// Sets the packets coded together. More come closer to the optimum, at a cubic cost in time.
     #[must_use]
     pub fn packets(self, packets: usize) -> Self {
-        Self { packets, ..self }
+        Self {
+            packets: Some(packets),
+            ..self
+        }
     }
 
     /// Sets the number of independent generations, at least 2.
@@ -103,6 +109,7 @@ pub fn simulate(
         packets,
         generations,
     } = *settings;
+    let packets = packets.unwrap_or_else(|| default_packets(solution));
     if solution.allowed.is_layered() {
         return Err(Error::Unsupported(
             "simulation does not combine with superposition layers".into(),
@@ -181,6 +188,18 @@ pub fn simulate(
         generations,
         ..nothing
     })
+}
+
+/// The work is the links in use times the cube of this, so it is chosen to keep that steady.
+fn default_packets(solution: &Solution) -> usize {
+    let links = solution
+        .flows
+        .iter()
+        .map(|flow| (&flow.from, &flow.to))
+        .unique()
+        .count();
+    let packets = MOST_DEFAULT_PACKETS * (SMALL_NETWORK_LINKS / links as f64).min(1.0).cbrt();
+    (packets as usize).max(solution.sources.len())
 }
 
 /// Each source's packets in a generation: at least one, and otherwise in proportion to its weight.

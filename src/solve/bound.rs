@@ -42,7 +42,7 @@ pub fn ergodic_bound(network: &Network) -> Result<ErgodicBound, Error> {
     let value = capacities.rate_across(&side);
     if plan.rate < value * (1.0 - LEAST_CUT_TOLERANCE) {
         return Err(Error::Numerical(format!(
-            "the ergodic bound is only known to lie between {} and {value}",
+            "the ergodic bound is only known to lie between {:e} and {value:e}",
             plan.rate
         )));
     }

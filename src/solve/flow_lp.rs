@@ -26,8 +26,11 @@ pub(super) fn for_solving<'a>(
     allowed: &Allowed,
 ) -> Result<Recipe<'a>, Error> {
     let rates = rates_within(network, allowed, SOLVE_LIMIT)?;
+    let total = network.total_demand();
     Ok(Box::new(move |conditioning| {
-        build(network, &rates, |heard| conditioning.apply(heard))
+        build(network, &rates, total, |heard| {
+            conditioning.apply(heard / total)
+        })
     }))
 }
 
@@ -36,6 +39,7 @@ pub(crate) fn written_out(network: &Network, allowed: &Allowed) -> Result<Linear
     Ok(build(
         network,
         &rates_within(network, allowed, EXPORT_LIMIT)?,
+        1.0,
         |heard| heard,
     ))
 }
@@ -58,7 +62,13 @@ fn rates_within(
     listed_rates(network, allowed)
 }
 
-fn build(network: &Network, rates: &[Vec<f64>], coefficient: impl Fn(f64) -> f64) -> LinearProgram {
+/// Source weights are divided by `total_weight`, and `coefficient` scales what is heard to match.
+fn build(
+    network: &Network,
+    rates: &[Vec<f64>],
+    total_weight: f64,
+    coefficient: impl Fn(f64) -> f64,
+) -> LinearProgram {
     let mut program = LinearProgram::with_shares(rates);
     let graph = network.graph();
     for &sink in &network.sinks {
@@ -83,7 +93,7 @@ fn build(network: &Network, rates: &[Vec<f64>], coefficient: impl Fn(f64) -> f64
             let arriving =
                 arriving.map(|link| (flow[petgraph::visit::EdgeRef::id(&link).index()], -1.0));
             let supply = network.sources.iter().filter(|source| source.node == node);
-            let supply = supply.map(|source| (LinearProgram::RATE, -source.weight));
+            let supply = supply.map(|source| (LinearProgram::RATE, -source.weight / total_weight));
             program.constrain(
                 format!("balance_{sink}_{node}"),
                 leaving.chain(arriving).chain(supply),

@@ -13,7 +13,6 @@ use petgraph::visit::EdgeRef;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::error::Error;
 use crate::network::{Link, Network, Source};
 use crate::solve::{LinearProgram, Relation, Run};
 
@@ -57,13 +56,19 @@ pub(super) fn without_overhearing(
     widths: &[f64],
     scale: f64,
     run: &Run,
-) -> Result<Bounds, Error> {
-    let demands = iproduct!(&network.sources, &network.sinks).map(|(&source, &sink)| Demand {
-        source,
+) -> Bounds {
+    // Both the rate and the data sent are brought near 1, for the LP solver's absolute tolerances.
+    let total = network.total_demand();
+    let demand = |(source, &sink): (&Source, &usize)| Demand {
+        source: Source {
+            weight: source.weight / total,
+            ..*source
+        },
         sink,
         paths: Vec::new(),
-    });
-    let widths = widths.iter().map(|width| width / scale).collect();
+    };
+    let demands = iproduct!(&network.sources, &network.sinks).map(demand);
+    let widths = widths.iter().map(|width| width / (scale * total)).collect();
     let mut problem = Problem {
         network,
         widths,
@@ -83,16 +88,17 @@ pub(super) fn without_overhearing(
         if !added || prices.rate >= upper * (1.0 - run.tolerance) {
             break;
         }
+        // If the LP solver fails or time runs out, the bounds so far still hold.
         let (delivered, next) = rayon::join(|| problem.deliver(run), || problem.price(run));
-        let (Some(delivered), Some(next)) = (delivered?, next?) else {
+        let (Some(delivered), Some(next)) = (delivered, next) else {
             break;
         };
         (rate, prices) = (delivered.max(rate), next);
     }
-    Ok(Bounds {
+    Bounds {
         rate: scale * rate,
         upper: scale * upper.max(rate),
-    })
+    }
 }
 
 impl Problem<'_> {
@@ -118,7 +124,7 @@ impl Problem<'_> {
     }
 
     /// The best flows over the known paths. The rate is recomputed from them, so it is achievable.
-    fn deliver(&self, run: &Run) -> Result<Option<f64>, Error> {
+    fn deliver(&self, run: &Run) -> Option<f64> {
         let mut program = LinearProgram::new();
         let flows = self
             .demands
@@ -169,9 +175,7 @@ impl Problem<'_> {
         times
             .into_values()
             .for_each(|terms| at_most(&mut program, terms, 1.0));
-        let Some(values) = program.solve(run)? else {
-            return Ok(None);
-        };
+        let values = program.solve(run).ok()??;
 
         let flow = |&(demand, path): &(usize, usize)| values[flows[demand][path]].max(0.0);
         let time = |(&link, sinks): (&usize, &BTreeMap<usize, Vec<_>>)| {
@@ -194,18 +198,18 @@ impl Problem<'_> {
                 .sum::<f64>()
                 / demand.source.weight
         };
-        Ok(Some(
+        Some(
             self.demands
                 .iter()
                 .enumerate()
                 .map(sent)
                 .fold(f64::INFINITY, f64::min)
                 / busiest,
-        ))
+        )
     }
 
     /// The dual of `deliver`: prices that make the shortest known paths as long as can be.
-    fn price(&self, run: &Run) -> Result<Option<Prices>, Error> {
+    fn price(&self, run: &Run) -> Option<Prices> {
         let mut program = LinearProgram::new();
         let (mut time, mut lengths) = (BTreeMap::new(), BTreeMap::new());
         for (link, sinks) in self.uses() {
@@ -258,7 +262,7 @@ impl Problem<'_> {
             Relation::AtMost,
             1.0,
         );
-        Ok(program.solve(run)?.map(|values| Prices {
+        program.solve(run).ok()?.map(|values| Prices {
             time: time
                 .into_iter()
                 .map(|(node, price)| (node, values[price]))
@@ -274,7 +278,7 @@ impl Problem<'_> {
                 .map(|distance| values[distance].max(0.0))
                 .collect(),
             rate: 1.0 / values[LinearProgram::RATE],
-        }))
+        })
     }
 
     /// Adds each demand's cheapest path. Returns whether one was new, and the bound that the prices prove.

@@ -85,7 +85,7 @@ pub(crate) fn compare(
         .map(|path| path.rate)
         .fold(f64::INFINITY, f64::min);
     let addressed = if narrowest.is_normal() {
-        without_overhearing(network, &widths, narrowest, &run)?
+        without_overhearing(network, &widths, narrowest, &run)
     } else {
         Bounds {
             rate: 0.0,
