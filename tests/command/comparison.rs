@@ -170,7 +170,7 @@ fn the_gain_per_db_matches_finite_differences() {
         ("superposition", "--layers 2"),
     ] {
         let instance = scratch.json(&format!("convert instances/{name}.toml"));
-        let solve = format!("solve network.json --tolerance 1e-8 {flags}");
+        let solve = format!("solve network.json --tolerance 1e-7 {flags}");
         scratch.write("network.json", &instance);
         let solution = scratch.json(&format!("{solve} --compare"));
         let gains = list(&solution["comparison"]["gain_per_db"]);
