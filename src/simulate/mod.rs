@@ -23,9 +23,9 @@ use generation::{Station, transfer};
 /// Every station keeps a square matrix of coefficients.
 const MOST_BYTES: usize = 1 << 30;
 const MOST_GENERATIONS: usize = 1_000_000;
-/// On this many links, generations of this many packets take seconds and lose about 1%.
-const SMALL_NETWORK_LINKS: f64 = 9.0;
-const MOST_DEFAULT_PACKETS: f64 = 1536.0;
+/// On this many links, generations of this many packets take seconds and lose 1 to 2%.
+const SMALL_NETWORK_LINKS: f64 = 16.0;
+const MOST_DEFAULT_PACKETS: f64 = 1024.0;
 
 /// Settings for [`simulate`].
 #[derive(Debug, Clone, Copy)]
@@ -46,7 +46,7 @@ impl Default for SimulationSettings {
 }
 
 impl SimulationSettings {
-    /// Seed 1, and 16 generations of 1536 packets, or of fewer when over 9 links are in use.
+    /// Seed 1, and 16 generations of 1024 packets, or of fewer when over 16 links are in use.
     pub fn new() -> Self {
         Self::default()
     }

@@ -15,7 +15,7 @@ pub(in crate::cli) struct Arguments {
     /// The seed of the data, the fading and the codes
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// The packets coded together; more come closer to the optimum, at a cubic cost [default: up to 1536]
+    /// The packets coded together; more come closer to the optimum, at a cubic cost [default: up to 1024]
     #[arg(long, value_name = "N")]
     packets: Option<usize>,
     /// The independent generations behind the confidence interval [default: 16]
