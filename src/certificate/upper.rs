@@ -48,6 +48,13 @@ pub(crate) fn audiences(network: &Network, cuts: &[WeightedCut]) -> Vec<(usize, 
     audiences.into_iter().collect()
 }
 
+/// The multiple of the rate that must cross these cuts, by weight.
+pub(crate) fn weighted_demand(network: &Network, cuts: &[WeightedCut]) -> f64 {
+    cuts.iter()
+        .map(|cut| cut.weight * network.demand(&cut.side))
+        .sum()
+}
+
 /// The bound that these cuts prove, at most the relative `slack` above the best they can.
 pub(crate) fn upper_bound(
     network: &Network,
@@ -59,10 +66,7 @@ pub(crate) fn upper_bound(
         .par_iter()
         .map(|(node, audience)| menu.best(&network.sender(*node), audience, slack).bound)
         .collect();
-    let demand: f64 = cuts
-        .iter()
-        .map(|cut| cut.weight * network.demand(&cut.side))
-        .sum();
+    let demand = weighted_demand(network, cuts);
     terms.iter().fold(0.0, |sum, term| sum + term) / demand * (1.0 + ROUNDING)
 }
 

@@ -29,6 +29,11 @@ impl Rejection {
             reason: reason.into(),
         }
     }
+
+    /// For a solution that was just computed here, so the fault is rounding and not the user's.
+    pub(crate) fn into_numerical(self) -> Error {
+        Error::Numerical(self.reason)
+    }
 }
 
 /// Rejects unless the condition is true, so a NaN anywhere in it rejects.

@@ -133,16 +133,21 @@ impl Fading {
         }
     }
 
+    /// By link, the probability that its SNR is at least `threshold`.
+    pub(super) fn hears(&self, mean_snrs: &[f64], threshold: f64) -> Vec<f64> {
+        mean_snrs
+            .iter()
+            .map(|snr| self.survival(threshold / snr))
+            .collect()
+    }
+
     /// The states in which a sender's links are independent, with each state's probability as its
     /// weight, for a packet that needs an SNR of `threshold`.
     pub(super) fn states(&self, mean_snrs: &[f64], threshold: f64) -> Vec<Part> {
         if let Model::CorrelatedRayleigh { correlation } = self.0 {
             return correlated::states(correlation, mean_snrs, threshold);
         }
-        let hears = mean_snrs
-            .iter()
-            .map(|snr| self.survival(threshold / snr))
-            .collect();
+        let hears = self.hears(mean_snrs, threshold);
         vec![Part { weight: 1.0, hears }]
     }
 

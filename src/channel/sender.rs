@@ -35,13 +35,7 @@ impl Sender<'_> {
                 fading,
                 signal,
                 mean_snrs,
-            } => {
-                let threshold = signal.threshold(rate);
-                mean_snrs
-                    .iter()
-                    .map(|snr| fading.survival(threshold / snr))
-                    .collect()
-            }
+            } => fading.hears(mean_snrs, signal.threshold(rate)),
             Self::Measured { tables } => {
                 let listed = |table: &[Delivery]| {
                     let row = table.binary_search_by(|row| row.rate.total_cmp(&rate));

@@ -53,8 +53,9 @@ pub(super) struct Node {
     /// By sink, the sum of squared subgradients that scales the adaptive step.
     squares: Vec<f64>,
     tallies: VecDeque<Tally>,
-    /// Scratch space: priority orders by sink, and two values per part.
+    /// Scratch space: a priority order and a backlog by sink, and two values per part.
     orders: Vec<Vec<(f64, usize)>>,
+    backlog: Vec<f64>,
     worth: Vec<f64>,
     unclaimed: Vec<f64>,
 }
@@ -85,6 +86,7 @@ impl Node {
             squares: vec![0.0; sinks],
             tallies: VecDeque::new(),
             orders: vec![Vec::new(); sinks],
+            backlog: vec![0.0; sinks],
             worth: vec![0.0; parts.len()],
             unclaimed: vec![0.0; parts.len()],
         };
@@ -151,10 +153,8 @@ impl Node {
 
     /// Moves each price along its backlog (eq4315), and the source's rate along its prices (eq4312).
     pub fn update(&mut self, arrivals: &Arrivals<'_>, steps: Steps, round: usize) {
-        let mut backlog = std::mem::take(&mut self.unclaimed);
-        let parts = backlog.len();
-        backlog.clear();
-        backlog.extend(arrivals.0);
+        let mut backlog = std::mem::take(&mut self.backlog);
+        backlog.copy_from_slice(arrivals.0);
         for flows in self.flows() {
             izip!(&mut backlog, flows).for_each(|(backlog, flow)| *backlog -= flow);
         }
@@ -168,8 +168,7 @@ impl Node {
         if let Role::Sink(own) = self.role {
             self.prices[own] = 0.0;
         }
-        backlog.resize(parts, 0.0);
-        self.unclaimed = backlog;
+        self.backlog = backlog;
         let tally = &mut self.tallies[0];
         tally.rounds += 1.0;
         tally.injected += self.injected;

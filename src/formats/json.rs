@@ -48,13 +48,19 @@ pub(super) fn scalar_text(value: &RawValue) -> Option<Cow<'_, str>> {
     }
 }
 
-/// Words a parser's complaint, with a fix that fits what stands at that place in `text`.
-pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
+/// Takes a parser's message apart.
+pub(super) fn cause_and_place(error: &serde_json::Error) -> (String, String) {
     let message = error.to_string();
     let cause = message
         .rsplit_once(" at line ")
         .map_or(&*message, |(cause, _)| cause);
-    let cause = printable(cause);
+    let place = format!("line {}, column {}", error.line(), error.column());
+    (printable(cause), place)
+}
+
+/// Words a parser's complaint, with a fix that fits what stands at that place in `text`.
+pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
+    let (cause, place) = cause_and_place(error);
     let line = text
         .lines()
         .nth(error.line().saturating_sub(1))
@@ -91,9 +97,5 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
     } else {
         invalid("check the commas, quotes and brackets here")
     };
-    explained.at(format_args!(
-        "line {}, column {}",
-        error.line(),
-        error.column()
-    ))
+    explained.at(place)
 }

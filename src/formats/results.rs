@@ -5,12 +5,11 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::json::scalar_text;
+use super::json::{cause_and_place, scalar_text};
 use super::load::{display_name, load_text};
 use crate::certificate::{FORMAT_VERSION, ScheduleEntry, Solution};
 use crate::channel::Layer;
 use crate::error::InputError;
-use crate::network::suggest::printable;
 use crate::study::crosscheck::Submission;
 
 /// Shares that overshoot 1 by less than this were rounded when they were written, and are scaled back.
@@ -104,12 +103,8 @@ pub(crate) fn read_submission(path: &Path) -> Result<Submission, InputError> {
 }
 
 fn mistake(path: &Path, error: &serde_json::Error, fix: &str) -> InputError {
-    let message = error.to_string();
-    let cause = message
-        .rsplit_once(" at line ")
-        .map_or(&*message, |(cause, _)| cause);
-    let place = format!("line {}, column {}", error.line(), error.column());
-    InputError::new(printable(cause), fix)
+    let (cause, place) = cause_and_place(error);
+    InputError::new(cause, fix)
         .at(place)
         .in_file(display_name(path))
 }

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use itertools::Itertools;
-use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::channel::{Decibels, Delivery, Fading, Sender, Signal};
 use crate::error::InputError;
@@ -170,15 +170,13 @@ impl Network {
         rates.sorted_by(f64::total_cmp).dedup().collect()
     }
 
-    /// The same network with each sender's power raised by `boost(sender)` dB.
-    pub(crate) fn boosted(&self, boost: impl Fn(usize) -> f64) -> Result<Self, InputError> {
+    /// The same network with every sender's power raised by `boost` dB.
+    pub(crate) fn boosted(&self, boost: f64) -> Result<Self, InputError> {
         let mut network = self.clone();
-        for sender in 0..self.node_count() {
-            for index in self.links_from(sender) {
-                if let Link::Fading(snr) = &mut network.graph[EdgeIndex::new(index)] {
-                    *snr = Decibels(snr.0 + boost(sender)).checked()?;
-                    network.mean_snrs[index] = snr.linear();
-                }
+        for (index, link) in network.graph.edge_weights_mut().enumerate() {
+            if let Link::Fading(snr) = link {
+                *snr = Decibels(snr.0 + boost).checked()?;
+                network.mean_snrs[index] = snr.linear();
             }
         }
         Ok(network)

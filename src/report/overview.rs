@@ -23,7 +23,7 @@ pub(crate) struct Overview<'a> {
 
 impl<'a> Overview<'a> {
     pub fn new(network: &'a Network, solution: &'a Solution) -> Result<Self, Error> {
-        Self::resolve(network, solution).map_err(|why| Error::Numerical(why.to_string()))
+        Self::resolve(network, solution).map_err(Rejection::into_numerical)
     }
 
     fn resolve(network: &'a Network, solution: &'a Solution) -> Result<Self, Rejection> {

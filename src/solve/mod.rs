@@ -15,8 +15,8 @@ pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub(crate) use flow_lp::written_out;
 pub(crate) use lp::{LinearProgram, Relation};
-pub(crate) use settings::{DEFAULT_GRID, Run};
 pub use settings::{Progress, Settings};
+pub(crate) use settings::{Run, or_default_grid};
 
 use crate::certificate::{Method, Solution, Status};
 use crate::channel::{Allowed, Menu};

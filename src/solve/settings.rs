@@ -11,7 +11,7 @@ use crate::error::{Error, InputError};
 use crate::network::{Medium, Network};
 
 /// The grid of the written-out methods when none is given.
-pub(crate) const DEFAULT_GRID: usize = 64;
+const DEFAULT_GRID: usize = 64;
 /// A tighter gap could not be told from the rounding that the proofs allow for.
 const TIGHTEST_TOLERANCE: f64 = 1e-10;
 
@@ -130,6 +130,14 @@ impl fmt::Debug for Settings {
     }
 }
 
+/// What a written-out LP takes for `allowed`, as it cannot list all real rates.
+pub(crate) fn or_default_grid(allowed: Allowed, network: &Network) -> Allowed {
+    match (allowed, &network.medium) {
+        (Allowed::AnyRate, Medium::Fading { .. }) => Allowed::Grid(DEFAULT_GRID),
+        (allowed, _) => allowed,
+    }
+}
+
 /// Settings that have been checked against a network, with the clock running.
 #[derive(Clone)]
 pub(crate) struct Run {
@@ -159,16 +167,12 @@ impl Run {
                     .into(),
             );
         }
-        let written_out = matches!(method, Method::Lp | Method::Cutset);
-        match (&mut allowed, &network.medium) {
-            (Allowed::AnyRate, Medium::Fading { .. }) if written_out => {
-                allowed = Allowed::Grid(DEFAULT_GRID)
-            }
-            (Allowed::Rates(rates), _) => {
-                rates.sort_by(f64::total_cmp);
-                rates.dedup();
-            }
-            _ => {}
+        if matches!(method, Method::Lp | Method::Cutset) {
+            allowed = or_default_grid(allowed, network);
+        }
+        if let Allowed::Rates(rates) = &mut allowed {
+            rates.sort_by(f64::total_cmp);
+            rates.dedup();
         }
         check_allowed(network, &allowed)?;
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));

@@ -10,7 +10,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::addressed::{Bounds, without_overhearing};
-use crate::certificate::{Method, Names, Rejection, Solution, audiences, read_cuts, read_schedule};
+use crate::certificate::{
+    Method, Names, Rejection, Solution, audiences, read_cuts, read_schedule, weighted_demand,
+};
 use crate::channel::{Allowed, Audience, Menu, Mode};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
@@ -75,10 +77,15 @@ pub(crate) fn compare(
         .tolerance(TOLERANCE);
     let run = Run::start(network, &settings.or_time_limit(DEFAULT_TIME_LIMIT))?.unobserved();
     let widths = link_widths(network, allowed);
+    let sorted = widths
+        .iter()
+        .copied()
+        .sorted_by(f64::total_cmp)
+        .collect_vec();
     let pairs = iproduct!(&network.sources, &network.sinks).collect_vec();
     let paths: Vec<_> = pairs
         .into_par_iter()
-        .map(|(source, &sink)| single_path(network, &widths, source, sink))
+        .map(|(source, &sink)| single_path(network, &widths, &sorted, source, sink))
         .collect();
     let narrowest = paths
         .iter()
@@ -102,8 +109,7 @@ pub(crate) fn compare(
                 .min(solution.continuous_upper.unwrap_or(solution.upper)),
             ..addressed
         },
-        gain_per_db: gain_per_db(network, solution)
-            .map_err(|why| Error::Numerical(why.to_string()))?,
+        gain_per_db: gain_per_db(network, solution).map_err(Rejection::into_numerical)?,
     })
 }
 
@@ -123,8 +129,14 @@ fn link_widths(network: &Network, allowed: &Allowed) -> Vec<f64> {
         .collect()
 }
 
-/// The widest path, and among those one with the fewest hops.
-fn single_path(network: &Network, widths: &[f64], source: &Source, sink: usize) -> SinglePath {
+/// The widest path, and among those one with the fewest hops. `sorted` holds the widths, rising.
+fn single_path(
+    network: &Network,
+    widths: &[f64],
+    sorted: &[f64],
+    source: &Source,
+    sink: usize,
+) -> SinglePath {
     let path_at_least = |width: f64| {
         let wide =
             EdgeFiltered::from_fn(network.graph(), |link| widths[link.id().index()] >= width);
@@ -137,11 +149,7 @@ fn single_path(network: &Network, widths: &[f64], source: &Source, sink: usize) 
         )
         .map(|(_, path)| path)
     };
-    let sorted = widths
-        .iter()
-        .copied()
-        .sorted_by(f64::total_cmp)
-        .collect_vec();
+
     let Some(widest) = sorted
         .partition_point(|&width| path_at_least(width).is_some())
         .checked_sub(1)
@@ -250,17 +258,14 @@ fn common_rate(network: &Network, allowed: &Allowed) -> Result<CommonRate, Error
 fn gain_per_db(network: &Network, solution: &Solution) -> Result<Vec<PowerGain>, Rejection> {
     let (Medium::Fading { .. }, Ok(louder), Ok(quieter)) = (
         &network.medium,
-        network.boosted(|_| NUDGE_DB),
-        network.boosted(|_| -NUDGE_DB),
+        network.boosted(NUDGE_DB),
+        network.boosted(-NUDGE_DB),
     ) else {
         return Ok(Vec::new());
     };
     let names = Names::new(network);
     let cuts = read_cuts(network, &names, &solution.cuts)?;
-    let demand: f64 = cuts
-        .iter()
-        .map(|cut| cut.weight * network.demand(&cut.side))
-        .sum();
+    let demand = weighted_demand(network, &cuts);
     let schedule = read_schedule(network, &names, &solution.allowed, &solution.schedule)?
         .into_iter()
         .into_group_map_by(|entry| entry.node);

@@ -71,11 +71,11 @@ pub(crate) fn crosscheck(
         distributed(network, &settings).map(|run| judge(network, &run.solution))
     });
     if let Some(link) = only_link(network) {
-        let throughput = || Some(link.one_rate().throughput / network.total_demand());
         checker.run("closed form", &exact, || {
+            let throughput = Some(link.one_rate().throughput / network.total_demand());
             Ok(Check {
-                rate: throughput(),
-                upper: throughput(),
+                rate: throughput,
+                upper: throughput,
                 agrees: true,
                 ..Check::default()
             })

@@ -6,6 +6,7 @@ use serde::Serialize;
 use crate::certificate::Status;
 use crate::error::{Error, InputError};
 use crate::network::{Network, Source};
+use crate::numeric::{dot, golden_maximum};
 use crate::solve::{Settings, solve};
 
 /// The boundary counts as traced when no achievable pair lies further outside it than this share.
@@ -71,7 +72,7 @@ pub(crate) fn region(network: &Network, settings: &Settings) -> Result<Region, E
         Ok::<_, Error>(Probe {
             point: weights.map(|weight| weight * solution.rate),
             normal,
-            limit: solution.upper * dot(normal, weights),
+            limit: solution.upper * dot(&normal, &weights),
         })
     };
     let mut probes = vec![probe([1.0, 0.0])?, probe([0.0, 1.0])?];
@@ -105,10 +106,6 @@ pub(crate) fn region(network: &Network, settings: &Settings) -> Result<Region, E
     })
 }
 
-fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
 fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
@@ -131,10 +128,10 @@ fn corner(a: &Probe, b: &Probe, ends: [f64; 2]) -> (f64, [f64; 2]) {
     let used = |t: f64| {
         lines
             .iter()
-            .map(|&(normal, limit)| dot(normal, along(t)) / limit)
+            .map(|&(normal, limit)| dot(&normal, &along(t)) / limit)
             .fold(0.0, f64::max)
     };
-    let furthest = crate::numeric::golden_maximum(|t| -used(t), 0.0, 1.0, 1e-9);
+    let furthest = golden_maximum(|t| -used(t), 0.0, 1.0, 1e-9);
     (
         1.0 / used(furthest) - 1.0,
         along(furthest.clamp(1e-4, 1.0 - 1e-4)),

@@ -32,7 +32,7 @@ pub(crate) fn sweep_point(
         return Err(Error::Unsupported("a power sweep does not combine with measured links, whose response to power is unknown".into()));
     };
     let network = network
-        .boosted(|_| power_db - power.0)
+        .boosted(power_db - power.0)
         .map_err(|error| error.at(format!("a link at {power_db} dB of power")))?;
     let solution = solve(&network, settings)?;
     let bound = (!network.is_correlated())

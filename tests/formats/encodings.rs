@@ -14,9 +14,7 @@ fn latin1(text: &str) -> Vec<u8> {
 fn every_format_survives_every_way_of_saving() {
     let options = s_to_d().merge(Merge::Mean);
     let network = read(RELAY_CSV, &options).network;
-    let mut toml = Vec::new();
-    fadecap::formats::write_toml(&network, &mut toml).unwrap();
-    let (json, toml) = (json_text(&network), String::from_utf8(toml).unwrap());
+    let (json, toml) = (json_text(&network), toml_text(&network));
     for text in [
         RELAY_CSV,
         RELAY_K7,

@@ -1,6 +1,6 @@
 //! What holds for any input, on seeded random cases.
 
-use fadecap::formats::{Merge, ReadOptions, read_bytes, write_toml};
+use fadecap::formats::{Merge, ReadOptions, read_bytes};
 use fadecap::{Decibels, Delivery, Fading, Network, Signal};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
@@ -51,12 +51,6 @@ pub fn random_network(seed: u64) -> Network {
         };
     }
     builder.build().unwrap()
-}
-
-fn toml_text(network: &Network) -> String {
-    let mut text = Vec::new();
-    write_toml(network, &mut text).unwrap();
-    String::from_utf8(text).unwrap()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use fadecap::Network;
-use fadecap::formats::{ReadOptions, Reading, read_bytes, write_json};
+use fadecap::formats::{ReadOptions, Reading, read_bytes, write_json, write_toml};
 use serde_json::Value;
 
 /// The links that every `relay` sample holds, as [`links`] lists them.
@@ -35,6 +35,12 @@ pub fn read(content: impl AsRef<[u8]>, options: &ReadOptions) -> Reading {
 pub fn json_text(network: &Network) -> String {
     let mut text = Vec::new();
     write_json(network, &mut text).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
+pub fn toml_text(network: &Network) -> String {
+    let mut text = Vec::new();
+    write_toml(network, &mut text).unwrap();
     String::from_utf8(text).unwrap()
 }
 

@@ -3,16 +3,14 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::channel::Allowed;
 use crate::cli::flags::{RateFlags, seconds};
 use crate::cli::input::InputFlags;
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
 use crate::formats::{display_name, read_submission};
-use crate::network::Medium;
 use crate::report::studies;
 use crate::report::text::{Table, percent, plain};
-use crate::solve::DEFAULT_GRID;
+use crate::solve::or_default_grid;
 use crate::study::crosscheck::{SUBMISSION, crosscheck};
 
 /// Run every method that fits and check that they agree, or judge your own schedule
@@ -51,10 +49,7 @@ impl Arguments {
         let mut agree = true;
         for path in &self.files {
             let network = session.read(path, &self.input)?;
-            let grid = match (self.rates.allowed(), &network.medium) {
-                (Allowed::AnyRate, Medium::Fading { .. }) => Allowed::Grid(DEFAULT_GRID),
-                (allowed, _) => allowed,
-            };
+            let grid = or_default_grid(self.rates.allowed(), &network);
             let checks = crosscheck(&network, grid, self.time_limit, submission.as_ref()).map_err(
                 |error| match (error, &self.schedule) {
                     (Error::Input(error), Some(schedule)) if error.place().is_none() => {

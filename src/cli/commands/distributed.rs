@@ -4,12 +4,12 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::NetworkFile;
-use crate::certificate::{Forwarding, priorities};
+use crate::certificate::{Forwarding, Rejection, priorities};
 use crate::cli::flags::seconds;
 use crate::cli::progress::watched;
 use crate::cli::{Exit, Failure, Session};
 use crate::distributed::{DistributedRun, DistributedSettings, Steps, distributed};
-use crate::error::{Error, InputError};
+use crate::error::InputError;
 use crate::formats::write::csv::write_rows;
 use crate::report::overview::Overview;
 use crate::report::{figures, solution as tables, studies};
@@ -102,8 +102,7 @@ impl Arguments {
         let network = session.read(&self.network.file, &self.network.flags)?;
         let run = distributed(&network, &self.settings()?)?;
         let optimum = solve(&network, &Settings::new())?;
-        let lists =
-            priorities(&network, &run.solution).map_err(|why| Error::Numerical(why.to_string()))?;
+        let lists = priorities(&network, &run.solution).map_err(Rejection::into_numerical)?;
         session.save(self.csv.as_ref(), |output| write_rows(&run.trace, output))?;
         session.save(self.svg.as_ref(), |output| {
             figures::trace(&run.trace, optimum.rate, network.unit()).write(output)

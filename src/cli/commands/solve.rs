@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::certificate::{Forwarding, Solution, Status, priorities};
+use crate::certificate::{Forwarding, Rejection, Solution, Status, priorities};
 use crate::cli::batch::{self, Job, Line};
 use crate::cli::flags::SolverFlags;
 use crate::cli::input::InputFlags;
@@ -132,7 +132,7 @@ impl Arguments {
             .then(|| compare(network, &solution, &settings))
             .transpose()?;
         Ok(Solved {
-            priorities: lists.map_err(|why| Error::Numerical(why.to_string()))?,
+            priorities: lists.map_err(Rejection::into_numerical)?,
             comparison,
             solution,
         })
