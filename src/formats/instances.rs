@@ -28,18 +28,19 @@ pub(crate) enum Instances {
 pub(crate) fn open_instances(path: impl AsRef<Path>) -> Result<Instances, InputError> {
     let name = display_name(path.as_ref());
     let opened = open(path.as_ref())
-        .and_then(|(stream, _)| classify(Box::new(BufReader::new(stream)), &name));
+        .and_then(|(stream, length)| classify(Box::new(BufReader::new(stream)), length, &name));
     opened.map_err(|error| error.in_file(&name))
 }
 
-fn classify(stream: Stream, name: &str) -> Result<Instances, InputError> {
+/// `length` is that of the file, or 0 if unknown. JSON Lines may be of any length.
+fn classify(stream: Stream, length: u64, name: &str) -> Result<Instances, InputError> {
     let mut stream = as_utf8(stream)?;
     let mut seen = Vec::new();
     let is_lines =
         matches!(&*extension(name), "jsonl" | "ndjson") || holds_lines(&mut stream, &mut seen)?;
     let stream = Box::new(Cursor::new(seen).chain(stream));
     if !is_lines {
-        return read_all(stream, 0).map(Instances::One);
+        return read_all(stream, length).map(Instances::One);
     }
     Ok(Instances::Lines(Box::new(Lines {
         stream: Some(stream),
@@ -182,7 +183,7 @@ mod tests {
 
     /// The numbers of the lines, or `None` if the content is taken as one instance.
     fn line_numbers(content: impl Into<Vec<u8>>, name: &str) -> Option<Vec<usize>> {
-        match classify(Box::new(Cursor::new(content.into())), name).unwrap() {
+        match classify(Box::new(Cursor::new(content.into())), 0, name).unwrap() {
             Instances::One(_) => None,
             Instances::Lines(lines) => Some(lines.map(|line| line.unwrap().0).collect()),
         }
@@ -239,7 +240,8 @@ mod tests {
             &"a,b,1\n".repeat(100),
             "",
         ] {
-            let Ok(Instances::One(bytes)) = classify(Box::new(Cursor::new(gzip(text))), "-") else {
+            let Ok(Instances::One(bytes)) = classify(Box::new(Cursor::new(gzip(text))), 0, "-")
+            else {
                 panic!("{text} is not taken as one instance");
             };
             assert_eq!(bytes, text.as_bytes());
@@ -247,10 +249,21 @@ mod tests {
     }
 
     #[test]
+    fn only_a_single_instance_is_refused_by_its_files_length() {
+        let open = |text: String| classify(Box::new(Cursor::new(text)), MAX_BYTES + 1, "big");
+        assert!(matches!(
+            open(format!("{LINE}\n{LINE}")),
+            Ok(Instances::Lines(_))
+        ));
+        assert!(open(LINE.to_owned()).is_err_and(|error| error.cause().contains("limit")));
+    }
+
+    #[test]
     fn a_cut_archive_gives_its_lines_and_then_one_error() {
         let mut packed = gzip(&format!("{LINE}\n").repeat(2000));
         packed.truncate(packed.len() - 6);
-        let Ok(Instances::Lines(lines)) = classify(Box::new(Cursor::new(packed)), "cut.gz") else {
+        let Ok(Instances::Lines(lines)) = classify(Box::new(Cursor::new(packed)), 0, "cut.gz")
+        else {
             panic!("not taken as lines");
         };
         let (read, failed): (Vec<_>, Vec<_>) = lines.partition(Result::is_ok);
