@@ -1,5 +1,7 @@
 //! Turns flows into the forwarding priority lists of eq4314.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 
 use super::names::Names;
@@ -8,6 +10,7 @@ use super::solution::{Forwarding, PriorityList, Solution};
 use super::trusted::flows::read_traffic;
 use crate::channel::Part;
 use crate::network::Network;
+use crate::numeric::OrderedBy;
 
 /// Lists that would carry less than this share of a stream's flow are rounding.
 const NEGLIGIBLE: f64 = 1e-13;
@@ -38,7 +41,7 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
         });
         let lists = decompose(entry.share, links.collect())
             .into_iter()
-            .sorted_by(|a, b| b.share.total_cmp(&a.share));
+            .ordered_by(|list| Reverse(list.share));
         Forwarding {
             session: solution.schedule[stream.entry].session,
             node: network.id(entry.node).to_owned(),
@@ -83,9 +86,7 @@ struct List {
 /// another, and are then taken apart again. Each step splits at most one list.
 fn decompose(share: f64, mut groups: Vec<Group>) -> Vec<List> {
     let mut sequence: Vec<usize> = Vec::new();
-    for mut next in
-        (0..groups.len()).sorted_by(|&a, &b| groups[b].needs().total_cmp(&groups[a].needs()))
-    {
+    for mut next in (0..groups.len()).ordered_by(|&group| Reverse(groups[group].needs())) {
         while let Some(before) = sequence.pop_if(|&mut before| {
             groups[next].needs() > groups[before].needs() * (1.0 - groups[before].hears)
         }) {

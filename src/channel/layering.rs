@@ -20,7 +20,7 @@ use super::envelope::{Envelope, Line};
 use super::layer::Layer;
 use super::peak::{Payoff, Reception};
 use super::rate_law::RateLaw;
-use crate::numeric::Ranked;
+use crate::numeric::{OrderBy, Ranked};
 
 /// With endless layers every sampled level becomes a part that flows must be found for.
 const MOST_LEVELS_ENDLESS: usize = 1 << 13;
@@ -109,7 +109,7 @@ fn sample_levels(reception: &mut Reception<'_>, slack: f64, most: usize) -> Vec<
         levels.push(middle);
         open.extend([gap_between(left, middle), gap_between(middle, right)]);
     }
-    levels.sort_by(|a, b| a.interference.total_cmp(&b.interference));
+    levels.order_by(|level| level.interference);
     levels
 }
 

@@ -2,6 +2,7 @@
 
 use super::units::Decibels;
 use crate::error::InputError;
+use crate::numeric::OrderBy;
 
 /// With more, a table is a curve and no radio's.
 const MAX_RATES: usize = 1024;
@@ -80,7 +81,7 @@ impl Radio {
                 ));
             }
         }
-        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+        rows.order_by(|&(rate, _)| rate);
         rows.dedup();
         if let Some([(rate, one), (_, other)]) = rows.windows(2).find(|pair| pair[0].0 == pair[1].0)
         {

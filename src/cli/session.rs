@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Failure;
 use super::input::InputFlags;
 use crate::error::InputError;
-use crate::formats::write::file::{is_same_file, is_stdout, save};
+use crate::formats::write::file::{Content, is_same_file, is_stdout, save};
 use crate::formats::{ReadOptions, Reading, display_name, read_path};
 use crate::network::Network;
 use crate::report::text::plain;
@@ -47,11 +47,7 @@ impl Session {
     }
 
     /// Writes a file, if one was asked for.
-    pub fn save(
-        &mut self,
-        path: Option<&PathBuf>,
-        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), InputError> {
+    pub fn save(&mut self, path: Option<&PathBuf>, content: Content<'_>) -> Result<(), InputError> {
         let Some(path) = path else { return Ok(()) };
         if is_stdout(path) && self.json {
             let cause = "--json leaves no room for it on standard output";
@@ -75,11 +71,7 @@ impl Session {
     }
 
     /// Sends a document to a file, or else to standard output. With `--json`, a file gets a receipt.
-    pub fn deliver(
-        &mut self,
-        path: Option<&PathBuf>,
-        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Failure> {
+    pub fn deliver(&mut self, path: Option<&PathBuf>, content: Content<'_>) -> Result<(), Failure> {
         let Some(file) = path.filter(|path| !is_stdout(path)) else {
             return Ok(self.print(content)?);
         };
@@ -90,7 +82,7 @@ impl Session {
         )?)
     }
 
-    pub fn print(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    pub fn print(&self, content: Content<'_>) -> io::Result<()> {
         let mut output = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         content(&mut output)?;
         output.flush()
@@ -99,17 +91,23 @@ impl Session {
     pub fn print_json(&self, value: &impl Serialize) -> io::Result<()> {
         let mut text = serde_json::to_vec(value)?;
         text.push(b'\n');
-        self.print(|output| output.write_all(&text))
+        self.print(&|output| output.write_all(&text))
     }
 
     /// Prints the result, as JSON or as text.
     pub fn answer(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> io::Result<()> {
         if self.json {
             self.print_json(value)
-        } else if self.is_stdout_taken {
-            io::stderr().write_all(text().as_bytes())
         } else {
-            self.print(|output| output.write_all(text().as_bytes()))
+            self.print_text(&text())
+        }
+    }
+
+    fn print_text(&self, text: &str) -> io::Result<()> {
+        if self.is_stdout_taken {
+            io::stderr().write_all(text.as_bytes())
+        } else {
+            self.print(&|output| output.write_all(text.as_bytes()))
         }
     }
 }

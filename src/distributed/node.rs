@@ -324,7 +324,7 @@ impl Node {
 fn project_onto_simplex(prices: &mut [f64]) -> f64 {
     let mut sum = 0.0;
     let mut shift = f64::NEG_INFINITY;
-    for (count, price) in (1..).zip(prices.iter().sorted_by(|a, b| b.total_cmp(a))) {
+    for (count, price) in (1..).zip(prices.iter().copied().sorted_by(f64::total_cmp).rev()) {
         sum += price;
         shift = shift.max((sum - 1.0) / f64::from(count));
     }

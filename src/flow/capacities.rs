@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use crate::channel::{Mode, Pricing, Transmission};
 use crate::network::{Boundary, Network, Side, Source, Terminal};
+use crate::numeric::{OrderedBy, parallel_map};
 
 /// Below this many nodes a thread costs more than it saves.
 const NODES_PER_TASK: usize = 2000;
@@ -126,14 +126,11 @@ impl<'a> Capacities<'a> {
                 |pricing| sender.heard_alone(&pricing.default_mode(&sender)),
             )
         };
-        let alone: Vec<Vec<f64>> = (0..nodes.div_ceil(NODES_PER_TASK))
-            .into_par_iter()
-            .map(|task| {
-                (task * NODES_PER_TASK..nodes.min((task + 1) * NODES_PER_TASK))
-                    .flat_map(default_alone)
-                    .collect()
-            })
-            .collect();
+        let alone: Vec<Vec<f64>> = parallel_map(0..nodes.div_ceil(NODES_PER_TASK), 1, |task| {
+            (task * NODES_PER_TASK..nodes.min((task + 1) * NODES_PER_TASK))
+                .flat_map(default_alone)
+                .collect()
+        });
         let alone = alone.concat();
         let mut inlets = vec![Inlet::default(); network.link_count()];
         let mut next = first_inlet.clone();
@@ -244,7 +241,7 @@ impl<'a> Capacities<'a> {
         });
         let weak = around_sources.chain(around_all).chain(around_sinks);
         weak.filter(|(rate, _)| *rate < limit)
-            .sorted_by(|a, b| a.0.total_cmp(&b.0))
+            .ordered_by(|&(rate, _)| rate)
             .take(most)
             .map(|(rate, terminal)| (rate, network.cut_around(terminal)))
             .collect()

@@ -1,10 +1,10 @@
 //! The flows to all sinks. Sinks do not compete, since nodes code packets together.
 
+use std::cmp::Reverse;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::Stop;
 use super::capacities::Capacities;
@@ -14,6 +14,7 @@ use super::ranking::{Direction, NONE, Ranking};
 use super::sweep::{Blockages, SinkFlow, Sweep, Task};
 use crate::error::Error;
 use crate::network::{MOST_CUT_BITS, Network, Side};
+use crate::numeric::{OrderBy, OrderedBy, parallel_map};
 
 /// Up to this many sinks, a whole flow for each costs little more than a chain.
 const FEW_SINKS: usize = 16;
@@ -73,17 +74,15 @@ impl Multicast {
             (_, Proof::Chain) => 1,
             (_, Proof::WholeFlows) => sinks.len(),
         };
-        let push_rankings = sinks[..if pushed > FEW_SINKS { 0 } else { pushed }]
-            .par_iter()
-            .map(|&sink| push_ranking(capacities, sink))
-            .collect();
+        let ranked = &sinks[..if pushed > FEW_SINKS { 0 } else { pushed }];
+        let push_rankings = parallel_map(ranked, 1, |&sink| push_ranking(capacities, sink));
         let pull_ranking = (pushed < sinks.len()).then(|| {
             roots.splice(..0, sinks[..pushed].iter().copied());
             Ranking::new(capacities, Direction::Pull, &roots, &sinks)
         });
         let mut places = Vec::new();
         if let (Proof::Chain, Some(ranking)) = (proof, &pull_ranking) {
-            sinks.sort_by_key(|&sink| ranking.ranks[sink]);
+            sinks.order_by(|&sink| ranking.ranks[sink]);
             places = vec![NONE; network.node_count()];
             for (place, &sink) in (0..).zip(&sinks) {
                 places[sink] = place;
@@ -158,7 +157,7 @@ impl Multicast {
             loads.fetch_add(flow.loads.len(), Ordering::Relaxed);
             blockages
         };
-        let blockages: Vec<_> = self.flows.par_iter_mut().enumerate().map(route).collect();
+        let blockages = parallel_map(self.flows.iter_mut().enumerate(), 1, route);
         if is_too_large() {
             return Err(Error::TooLarge(format!(
                 "the flows to {} sinks are too many to list (over {MOST_LOADS}): ask for a brief answer without them, or name fewer sinks",
@@ -186,7 +185,7 @@ impl Multicast {
         };
         let (whole, chained) = self.flows.split_at(whole);
         let trim = |flow: &SinkFlow| Trimmed::new(network, flow.sink, &flow.loads, flow.target);
-        let trimmed: Vec<Trimmed> = whole.par_iter().map(trim).collect();
+        let trimmed = parallel_map(whole, 1, trim);
         // Any shortfall could be that of the lightest source.
         let proved = |flow: &SinkFlow| flow.target - flow.shortfall / capacities.lightest_source;
         let rates = trimmed.iter().map(|flow| flow.rate);
@@ -226,7 +225,7 @@ fn tightest_cuts(network: &Network, blockages: &[Blockages], most: usize) -> Vec
         let cuts = blockages.cuts.iter();
         cuts.map(move |&(closed, stuck)| (stuck, closed, blockages))
     });
-    cuts.sorted_by(|a, b| b.0.total_cmp(&a.0))
+    cuts.ordered_by(|&(stuck, ..)| Reverse(stuck))
         .take(most.min(MOST_CUT_BITS / network.node_count()))
         .map(|(_, closed, blockages)| blockages.side(network, closed))
         .filter(|side| network.demand(side) > 0.0)

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::network::draft::components::{Components, Heading};
 use crate::network::{Link, Network};
+use crate::numeric::OrderedBy;
 
 const BEST_NODES: usize = 10;
 
@@ -96,7 +97,12 @@ pub fn inspect(network: &Network) -> Inspection {
         }
     }
     let ranked = (nodes.clone())
-        .sorted_by_key(|&node| Reverse((network.neighbours(node).len(), hears[node])))
+        .ordered_by(|&node| {
+            (
+                Reverse(network.neighbours(node).len()),
+                Reverse(hears[node]),
+            )
+        })
         .collect_vec();
     let components = Components::new(network, Heading::WithTheLinks);
     let component_sizes = components.of_node.iter().counts();
@@ -136,7 +142,7 @@ pub fn inspect(network: &Network) -> Inspection {
         wired_groups: network.sharing.wired.len(),
         positions: nodes.filter_map(|node| network.position(node)).count(),
         unit: network.unit().to_owned(),
-        parts: parts.sorted_by_key(|part| Reverse(part.nodes)).collect(),
+        parts: parts.ordered_by(|part| Reverse(part.nodes)).collect(),
         isolated: isolated
             .iter()
             .map(|part| network.id(part[0]).to_owned())
@@ -161,7 +167,7 @@ fn quality(network: &Network) -> Vec<Spread> {
         }
     }
     let spread = |(rate, mut values): (Option<u64>, Vec<f64>)| {
-        values.sort_unstable_by(f64::total_cmp);
+        values.sort_by(f64::total_cmp);
         Spread {
             rate: rate.map(f64::from_bits),
             links: values.len(),

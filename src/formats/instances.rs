@@ -51,11 +51,11 @@ fn classify(
         !is_utf16(start.fill_buf().map_err(read_error)?)
             && (is_named_so || holds_lines(start.split(b'\n').map_while(Result::ok)))
     };
-    let stream = Cursor::new(recorder.seen).chain(stream);
+    let mut stream = Cursor::new(recorder.seen).chain(stream);
     let stream = if is_streamed {
         unpacking(buffered(stream))?
     } else {
-        let mut content = unpack(read_all(stream, length)?.into())?.into_owned();
+        let mut content = unpack(read_all(&mut stream, length)?.into())?.into_owned();
         if is_utf16(&content) {
             // The mark keeps a declared or requested encoding from being applied a second time.
             content = format!("\u{feff}{}", decode(&content, None)?.text).into_bytes();

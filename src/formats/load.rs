@@ -59,11 +59,11 @@ pub(super) fn open(path: &Path) -> Result<(Box<dyn Read + Send>, u64), InputErro
 }
 
 pub(super) fn load(path: &Path) -> Result<Vec<u8>, InputError> {
-    let (stream, length) = open(path)?;
-    read_all(stream, length)
+    let (mut stream, length) = open(path)?;
+    read_all(&mut stream, length)
 }
 
-pub(super) fn read_all(stream: impl Read, expected_length: u64) -> Result<Vec<u8>, InputError> {
+pub(super) fn read_all(stream: &mut dyn Read, expected_length: u64) -> Result<Vec<u8>, InputError> {
     check_size(expected_length)?;
     let mut bytes = Vec::new();
     bytes
@@ -88,18 +88,22 @@ pub(super) fn unpack(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, [u8]>, InputError> 
         return Ok(bytes);
     }
     let mut stream = unpacking(Box::new(&bytes[..]))?.take(MAX_BYTES + 1);
-    let start = read_all(stream.by_ref().take(UNMEASURED_BYTES), 0)?;
+    let start = read_all(&mut stream.by_ref().take(UNMEASURED_BYTES), 0)?;
     let rest = io::copy(&mut stream, &mut io::sink()).map_err(read_error)?;
     if rest == 0 {
         return Ok(Cow::Owned(start));
     }
     drop(start);
-    read_all(unpacking(Box::new(&bytes[..]))?, UNMEASURED_BYTES + rest).map(Cow::Owned)
+    read_all(
+        &mut unpacking(Box::new(&bytes[..]))?,
+        UNMEASURED_BYTES + rest,
+    )
+    .map(Cow::Owned)
 }
 
 /// The stream's content, unpacked as it is read if it is gzip.
 pub(super) fn unpacking(mut stream: Stream<'_>) -> Result<Stream<'_>, InputError> {
-    let start = read_all(stream.by_ref().take(GZIP_MAGIC.len() as u64), 0)?;
+    let start = read_all(&mut stream.by_ref().take(GZIP_MAGIC.len() as u64), 0)?;
     let is_packed = start == GZIP_MAGIC;
     let stream: Stream<'_> = Box::new(io::Cursor::new(start).chain(stream));
     Ok(if is_packed {

@@ -1,5 +1,6 @@
 //! A solution arranged by node, for all the ways of showing it.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
@@ -10,6 +11,7 @@ use super::text::RateFormat;
 use crate::certificate::{Names, Rejection, ScheduleEntry, Solution};
 use crate::channel::Mode;
 use crate::network::Network;
+use crate::numeric::OrderedBy;
 
 /// A sender whose bottlenecks weigh less than this in all is not marked as one.
 const NOTABLE_WEIGHT: f64 = 1e-3;
@@ -170,7 +172,7 @@ impl<'a> Overview<'a> {
             .senders
             .iter()
             .map(rank)
-            .sorted_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
+            .ordered_by(|rank| (Reverse(rank.0), Reverse(rank.1)));
         ranked.map(|(_, _, node)| node).collect()
     }
 

@@ -5,6 +5,7 @@
 //! conflict with each other and together fill the time. A group's weight is the value of its
 //! airtime, as a share of the upper bound.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use itertools::Itertools;
@@ -13,6 +14,7 @@ use super::bottleneck::{Bottleneck, Limit};
 use crate::certificate::{Rejection, Solution, airtime_values};
 use crate::network::sharing::Conflicts;
 use crate::network::{Medium, Network};
+use crate::numeric::{OrderBy, OrderedBy};
 
 /// Values below this share of the highest are what an interior point leaves on idle airtime.
 const LEAST_VALUE: f64 = 1e-4;
@@ -64,7 +66,7 @@ pub(super) fn bottlenecks(
         weights.keys().map(|&node| (node, airtime(node))).collect(),
     );
     let (mut covered, mut loose) = (BTreeSet::new(), BTreeSet::new());
-    for (&seed, _) in weights.iter().sorted_by(|a, b| b.1.total_cmp(a.1)) {
+    for (&seed, _) in weights.iter().ordered_by(|&(_, &weight)| Reverse(weight)) {
         if covered.contains(&seed) || loose.contains(&seed) {
             continue;
         }
@@ -98,7 +100,7 @@ pub(super) fn bottlenecks(
     });
 
     let total: f64 = found.iter().map(|bottleneck| bottleneck.weight).sum();
-    let rounded = |share: f64| (1e5 * share).round() as i64;
+    let rounded = |share: f64| (1e5 * share).round() as usize;
     for bottleneck in &mut found {
         bottleneck.weight /= total;
         let busiest = bottleneck
@@ -111,10 +113,10 @@ pub(super) fn bottlenecks(
             .retain(|&node| airtime(node) >= LEAST_AIRTIME * busiest);
         bottleneck
             .senders
-            .sort_by_key(|&node| (-rounded(airtime(node)), node));
+            .order_by(|&node| (Reverse(rounded(airtime(node))), node));
     }
     found.retain(|bottleneck| bottleneck.weight >= LEAST_WEIGHT);
-    found.sort_by_key(|bottleneck| -rounded(bottleneck.weight));
+    found.order_by(|bottleneck| Reverse(rounded(bottleneck.weight)));
     Ok(found)
 }
 
@@ -164,7 +166,7 @@ impl Groups {
                 .flatten()
                 .filter(|node| group.binary_search(node).is_err())
                 .unique();
-            for &rival in rivals.sorted_by(|a, b| self.airtimes[b].total_cmp(&self.airtimes[a])) {
+            for &rival in rivals.ordered_by(|&rival| Reverse(self.airtimes[rival])) {
                 if group.iter().all(|&node| self.conflict(node, rival)) {
                     group.push(rival);
                 }

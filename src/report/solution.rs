@@ -1,5 +1,6 @@
 //! The tables that describe one solution: its rate, its bottleneck, its senders and its frame.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -11,6 +12,7 @@ use super::text::{RateFormat, Table, number, percent, plain, short, some};
 use crate::certificate::Solution;
 use crate::channel::Allowed;
 use crate::network::{LinkModel, Medium, Network, Side};
+use crate::numeric::OrderedBy;
 
 /// With the headline, these fill a 24-line screen.
 const SCREEN_BOTTLENECKS: usize = 3;
@@ -292,10 +294,10 @@ fn frame(overview: &Overview<'_>, most_slots: usize, most_senders: usize) -> Tab
         .frame
         .iter()
         .enumerate()
-        .sorted_by(|(_, a), (_, b)| b.0.total_cmp(&a.0));
+        .ordered_by(|(_, (share, _))| Reverse(*share));
     let rows = longest
         .take(most_slots)
-        .sorted_by_key(|(index, _)| *index)
+        .ordered_by(|(index, _)| *index)
         .map(|(index, (share, senders))| {
             let senders = some(
                 senders.iter().map(|&node| overview.network.id(node)),

@@ -11,6 +11,7 @@ use super::timetable::Timetable;
 use crate::certificate::{Names, Rejection, Solution};
 use crate::channel::Sender;
 use crate::network::{Network, Session};
+use crate::numeric::OrderedBy;
 
 /// The links that are left out carry at most this share of any source's data together.
 const FAINT_SHARE: f64 = 1e-3;
@@ -204,12 +205,10 @@ pub(super) fn links_in_use(solution: &Solution) -> Vec<(usize, &str, &str)> {
     let loads = flows
         .into_iter()
         .map(|(link, sinks)| (link, sinks.into_values().fold(0.0, f64::max)));
-    let kept = loads
-        .sorted_by(|a, b| a.1.total_cmp(&b.1))
-        .skip_while(|(_, load)| {
-            allowance -= load;
-            allowance > 0.0
-        });
+    let kept = loads.ordered_by(|&(_, load)| load).skip_while(|(_, load)| {
+        allowance -= load;
+        allowance > 0.0
+    });
     kept.map(|(link, _)| link).collect()
 }
 

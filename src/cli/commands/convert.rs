@@ -50,9 +50,9 @@ pub(super) fn write_instance(
             );
             return Err(InputError::new(cause, "write it as JSON").into());
         }
-        session.deliver(path, |output| output.write_all(&text))?;
+        session.deliver(path, &|output| output.write_all(&text))?;
     } else {
-        session.deliver(path, |output| write_json(network, output))?;
+        session.deliver(path, &|output| write_json(network, output))?;
     }
     Ok(Exit::Done)
 }

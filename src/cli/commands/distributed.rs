@@ -115,8 +115,8 @@ impl Arguments {
         let run = distributed(&network, &settings)?;
         let optimum = solve(&network, &Settings::new())?;
         let lists = priorities(&network, &run.solution).map_err(Rejection::into_numerical)?;
-        session.save(self.csv.as_ref(), |output| write_rows(&run.trace, output))?;
-        session.save(self.svg.as_ref(), |output| {
+        session.save(self.csv.as_ref(), &|output| write_rows(&run.trace, output))?;
+        session.save(self.svg.as_ref(), &|output| {
             figures::trace(&run.trace, optimum.rate, network.unit()).write(output)
         })?;
         let gap_to_optimum = if optimum.rate > 0.0 {

@@ -43,7 +43,7 @@ impl Arguments {
         } else {
             FlowLp::write_mps
         };
-        session.deliver(path, |output| write(&program, output))?;
+        session.deliver(path, &|output| write(&program, output))?;
         Ok(Exit::Done)
     }
 }

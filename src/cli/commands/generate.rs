@@ -1,3 +1,4 @@
+use std::cell::OnceCell;
 use std::io;
 use std::path::PathBuf;
 
@@ -170,14 +171,15 @@ impl Arguments {
             return super::convert::write_instance(session, &build(0)?, self.output.as_ref(), None);
         };
         // The writer's error type cannot carry the message of a seed that fails.
-        let mut failed = None;
-        let delivered = session.deliver(self.output.as_ref(), |output| {
+        let failed = OnceCell::new();
+        let delivered = session.deliver(self.output.as_ref(), &|output| {
             (0..count).try_for_each(|offset| match build(offset) {
                 Ok(network) => write_json_line(&network, &mut *output),
-                Err(error) => Err(io::Error::other(failed.insert(error).clone())),
+                Err(error) => Err(io::Error::other(failed.get_or_init(|| error).clone())),
             })
         });
         failed
+            .into_inner()
             .map_or(delivered, |error| Err(error.into()))
             .map(|()| Exit::Done)
     }

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
 use crate::channel::{Decibels, Fading, Signal};
 use crate::cli::flags::{Levels, levels};
 use crate::cli::{Exit, Failure, Session};
 use crate::error::InputError;
 use crate::formats::write::csv::write_rows;
+use crate::numeric::parallel_map;
 use crate::report::{figures, studies};
 use crate::study::link_study;
 
@@ -76,13 +75,12 @@ impl Arguments {
                 .map_err(|error| error.at("--snr-db"))?;
             link_study(snr, &fading, signal, layers).map_err(|error| error.at("--layers"))
         };
-        let studied: Vec<_> = self.snr_db.values.par_iter().map(study).collect();
-        let studied = studied
+        let studied = parallel_map(&self.snr_db.values, 1, study)
             .into_iter()
             .collect::<Result<Vec<_>, InputError>>()?;
         let points: Vec<_> = studied.iter().map(|study| study.point).collect();
-        session.save(self.csv.as_ref(), |output| write_rows(&points, output))?;
-        session.save(self.svg.as_ref(), |output| {
+        session.save(self.csv.as_ref(), &|output| write_rows(&points, output))?;
+        session.save(self.svg.as_ref(), &|output| {
             figures::link(&points, layers, signal.unit()).write(output)
         })?;
         if self.snr_db.is_range {

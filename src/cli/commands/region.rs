@@ -43,8 +43,10 @@ impl Arguments {
                 first_source,
                 second_source,
             });
-        session.save(self.csv.as_ref(), |output| write_rows(rows, output))?;
-        session.save(self.svg.as_ref(), |output| {
+        session.save(self.csv.as_ref(), &|output| {
+            write_rows(rows.clone(), output)
+        })?;
+        session.save(self.svg.as_ref(), &|output| {
             figures::region(&region).write(output)
         })?;
         session.answer(&region, || studies::region(&region))?;

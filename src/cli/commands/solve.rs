@@ -190,7 +190,7 @@ impl Arguments {
         if session.json {
             note(&display_name(path), remark.as_slice());
         }
-        session.save(self.csv.as_ref(), |output| write_csv(solution, output))?;
+        session.save(self.csv.as_ref(), &|output| write_csv(solution, output))?;
         let shows_details = !(session.json || self.brief);
         let report = (shows_details || self.report.is_some() || self.dot.is_some()).then(|| {
             let report = Report::new(network, solution)?
@@ -199,10 +199,10 @@ impl Arguments {
         });
         let report = report.transpose()?;
         if let Some(report) = &report {
-            session.save(self.dot.as_ref(), |output| {
+            session.save(self.dot.as_ref(), &|output| {
                 output.write_all(report.dot().as_bytes())
             })?;
-            session.save(self.report.as_ref(), |output| {
+            session.save(self.report.as_ref(), &|output| {
                 output.write_all(report.html().as_bytes())
             })?;
         }

@@ -48,8 +48,8 @@ impl Arguments {
         let points = sweep(&network, powers, &settings, distributed)?;
         let method = settings.method;
         drop(settings);
-        session.save(self.csv.as_ref(), |output| write_rows(&points, output))?;
-        session.save(self.svg.as_ref(), |output| {
+        session.save(self.csv.as_ref(), &|output| write_rows(&points, output))?;
+        session.save(self.svg.as_ref(), &|output| {
             figures::sweep(&points, method, network.unit()).write(output)
         })?;
         session.answer(

@@ -16,7 +16,7 @@ pub(crate) fn graphviz(overview: &Overview<'_>) -> String {
         .keys()
         .flat_map(|&(from, to)| [from, to])
         .chain(terminals.iter().copied());
-    let nodes = nodes.sorted().dedup().collect_vec();
+    let nodes = nodes.sorted_unstable().dedup().collect_vec();
     let mut graph = DiGraph::<String, String>::new();
     for &node in &nodes {
         let schedule = overview

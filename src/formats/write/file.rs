@@ -15,11 +15,11 @@ pub(crate) fn is_stdout(path: &Path) -> bool {
         || (is_same_file(path, "/dev/stdout") && !is_same_file(path, "/dev/null"))
 }
 
+/// Writes what a file is to hold.
+pub(crate) type Content<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
 /// A failure leaves any old file as it was.
-pub(crate) fn save(
-    path: &Path,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), InputError> {
+pub(crate) fn save(path: &Path, content: Content<'_>) -> Result<(), InputError> {
     let fill = |output: &mut dyn Write| {
         let mut output = BufWriter::new(output);
         content(&mut output)?;
@@ -30,7 +30,7 @@ pub(crate) fn save(
     } else if is_same_file(path, "/dev/stderr") {
         fill(&mut io::stderr().lock())
     } else {
-        write(path, fill)
+        write(path, &fill)
     };
     match written {
         // Whoever reads the pipe has seen enough.
@@ -44,7 +44,7 @@ pub(crate) fn save(
     }
 }
 
-fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn write(path: &Path, fill: Content<'_>) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     let is_stream = existing
         .as_ref()
@@ -137,13 +137,13 @@ mod tests {
     fn a_failed_write_keeps_the_old_file_and_leaves_nothing_behind() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.txt");
-        save(&path, |output| output.write_all(b"old")).unwrap();
+        save(&path, &|output| output.write_all(b"old")).unwrap();
         let failing = |output: &mut dyn Write| {
             output
                 .write_all(&[0; 100_000])
                 .and(Err(io::ErrorKind::StorageFull.into()))
         };
-        assert!(save(&path, failing).is_err());
+        assert!(save(&path, &failing).is_err());
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

@@ -9,6 +9,7 @@ use crate::error::InputError;
 use crate::network::nodes::Nodes;
 use crate::network::sharing::{Medium, Sharing};
 use crate::network::suggest::{SUGGESTIONS, choose_from, listed, nearest, quoted};
+use crate::numeric::OrderedBy;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct NamedSharing {
@@ -108,7 +109,11 @@ impl NamedSharing {
             }
             pairs.push([a.min(b), a.max(b)]);
         }
-        Ok(pairs.into_iter().sorted_unstable().dedup().collect())
+        Ok(pairs
+            .into_iter()
+            .ordered_by(|&[a, b]| (a, b))
+            .dedup()
+            .collect())
     }
 
     /// The connected parts of the cables, each in rising order.
@@ -137,7 +142,7 @@ impl NamedSharing {
         Ok(groups
             .into_values()
             .filter(|group| group.len() > 1)
-            .sorted()
+            .ordered_by(|group| group[0])
             .collect())
     }
 }

@@ -1,11 +1,13 @@
 //! How busy each sender is, and the frame as a timeline.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
 use super::markup::{MOST_ROWS, escape, folded, row};
 use crate::certificate::ScheduleEntry;
+use crate::numeric::OrderBy;
 use crate::report::overview::Overview;
 use crate::report::text::{percent, short};
 
@@ -31,10 +33,10 @@ impl<'a> Airtime<'a> {
             ranked: Vec::new(),
         };
         let mut ranked = overview.ranked_senders();
-        ranked.sort_by_cached_key(|&node| {
+        ranked.order_by(|&node| {
             (
                 !overview.is_bottleneck(node),
-                -(1e5 * airtime.of(node)).round() as i64,
+                Reverse((1e5 * airtime.of(node)).round() as usize),
             )
         });
         airtime.ranked = ranked;
@@ -133,7 +135,7 @@ impl<'a> Airtime<'a> {
         let open = OPEN_TIMELINES.min(shown.len());
         let (first, rest) = shown.split_at_mut(open);
         for group in [first, rest] {
-            group.sort_by(|(_, a), (_, b)| a[0].0.total_cmp(&b[0].0));
+            group.order_by(|(_, windows)| windows[0].0);
         }
         let line = |(&node, windows): (&usize, &Vec<(f64, f64)>)| {
             let joined = windows.iter().copied().coalesce(|a, b| {

@@ -1,5 +1,6 @@
 //! The network as inline SVG: its links, the flows on them, and each sender's airtime.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 use std::fmt::Write;
@@ -10,6 +11,7 @@ use super::airtime::Airtime;
 use super::labels::{Candidate, SCREENS, labels};
 use super::layout::Point;
 use super::markup::escape;
+use crate::numeric::{OrderBy, OrderedBy};
 use crate::report::bottleneck::Limit;
 use crate::report::overview::{LinkFlows, Overview};
 use crate::report::text::percent;
@@ -123,11 +125,7 @@ impl<'a> Map<'a> {
             .dedup()
             .filter_map(|(a, b)| self.segment(a, b))
             .collect_vec();
-        links.sort_by(|a, b| {
-            (a.0 - a.1)
-                .norm_squared()
-                .total_cmp(&(b.0 - b.1).norm_squared())
-        });
+        links.order_by(|(from, to)| (from - to).norm_squared());
         let cables = network
             .sharing
             .wired
@@ -170,7 +168,8 @@ impl<'a> Map<'a> {
             .filter_map(|(&(from, to), &flow)| Some((from, to, flow, self.segment(from, to)?)));
         let mut svg = String::new();
         for (from, to, flow, (a, b)) in drawn
-            .k_largest_by(MOST_FLOWS, |a, b| a.2.total_cmp(&b.2))
+            .ordered_by(|&(_, _, flow, _)| Reverse(flow))
+            .take(MOST_FLOWS)
             .rev()
         {
             let width = (FULL_WIDTH * self.radius * (flow / total).sqrt()).max(0.8);

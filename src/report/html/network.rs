@@ -9,6 +9,7 @@ use super::layout::Point;
 use super::map::{Map, Stream};
 use super::markup::escape;
 use super::places::{Places, places};
+use crate::numeric::OrderedBy;
 use crate::report::bottleneck::Limit;
 use crate::report::overview::Overview;
 use crate::report::text::short;
@@ -73,7 +74,7 @@ fn streams(overview: &Overview<'_>) -> Vec<Stream> {
         .flows
         .keys()
         .copied()
-        .sorted_by_cached_key(first_cut)
+        .ordered_by(first_cut)
         .take(most)
         .collect()
 }
@@ -151,7 +152,8 @@ fn around_bottleneck(
         .filter_map(|(node, point)| Some((node, ((*point)? - centre).norm())));
     Some(
         distances
-            .k_smallest_by(CLOSE_UP_NODES, |a, b| a.1.total_cmp(&b.1))
+            .ordered_by(|&(_, distance)| distance)
+            .take(CLOSE_UP_NODES)
             .map(|(node, _)| node)
             .collect(),
     )

@@ -10,6 +10,7 @@ use crate::certificate::{
 };
 use crate::channel::Allowed;
 use crate::error::Error;
+use crate::numeric::OrderedBy;
 use crate::solve::Run;
 use crate::solve::conclude::{checked, checked_by_chain, unproved};
 
@@ -38,7 +39,7 @@ pub(super) fn answer(
         &achieved.routing.flows
     };
     let mut flows = Vec::with_capacity(listed.len());
-    for flow in listed.iter().sorted_by_key(|flow| flow.commodity) {
+    for flow in listed.iter().ordered_by(|flow| flow.commodity) {
         let commodity = &problem.commodities[flow.commodity];
         flows.extend(commodity.sinks.iter().map(|&sink| Flow {
             session: Some(commodity.session),

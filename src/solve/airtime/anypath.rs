@@ -17,13 +17,12 @@
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::problem::{Code, Commodity, Problem, Reception};
 use super::routing::{LinkFlow, Routing};
 use crate::certificate::SinkPrices;
 use crate::channel::Pricing;
-use crate::numeric::Ranked;
+use crate::numeric::{OrderedBy, Ranked, parallel_map};
 
 /// A node starts with all its rates if it has at most this many.
 const FEW_RATES: usize = 16;
@@ -107,11 +106,7 @@ pub(super) fn first_codes(problem: &Problem<'_>) -> Vec<Vec<Code>> {
             .map(|rate| problem.code(node, rate, None))
             .collect()
     };
-    (0..problem.network.node_count())
-        .into_par_iter()
-        .with_min_len(NODES_PER_TASK)
-        .map(codes_of)
-        .collect()
+    parallel_map(0..problem.network.node_count(), NODES_PER_TASK, codes_of)
 }
 
 impl Anypaths {
@@ -209,7 +204,7 @@ impl Anypaths {
                 let rank = |slot: usize| ranks[problem.head(*node, slot)];
                 let nearer = (0..code.part.hears.len())
                     .filter(|&slot| rank(slot) < ranks[*hub])
-                    .sorted_by_key(|&slot| rank(slot));
+                    .ordered_by(|&slot| rank(slot));
                 let mut heard = 0.0;
                 let mut shares = nearer
                     .map(|slot| {

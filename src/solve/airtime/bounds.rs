@@ -1,13 +1,13 @@
 //! The best bounds of a run so far, each with its proof.
 
 use itertools::{Itertools, izip};
-use rayon::prelude::*;
 
 use super::frame::{Turn, frame};
 use super::problem::{Problem, Reception};
 use super::routing::{LinkFlow, Routing};
 use crate::certificate::tolerance::TOLL_MARGIN;
 use crate::certificate::{Effort, SinkPrices, earnings, heaviest_slot, price_bound, sender_values};
+use crate::numeric::parallel_map;
 
 const NODES_PER_TASK: usize = 64;
 
@@ -224,11 +224,7 @@ impl Priced {
                 .map(|priced| priced.bound)
                 .fold(0.0, f64::max)
         };
-        (0..problem.network.node_count())
-            .into_par_iter()
-            .with_min_len(NODES_PER_TASK)
-            .map(value)
-            .collect()
+        parallel_map(0..problem.network.node_count(), NODES_PER_TASK, value)
     }
 }
 

@@ -3,11 +3,14 @@
 //! Each domain of conflicts gets its own sequence of slots: the proposed ones as far as they are
 //! needed, and then a greedy colouring of what is left. Domains run side by side.
 
+use std::cmp::Reverse;
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::problem::Problem;
 use super::purify::purified;
+use crate::numeric::OrderedBy;
 
 /// What subtraction leaves of an airtime that has been served in full.
 const ROUNDING: f64 = 1e-13;
@@ -96,10 +99,7 @@ impl Fitter<'_> {
             .iter()
             .for_each(|&node| self.missing[node] = self.airtimes[node]);
         let mut turns = Vec::new();
-        for turn in proposed
-            .iter()
-            .sorted_by(|a, b| b.share.total_cmp(&a.share))
-        {
+        for turn in proposed.iter().ordered_by(|turn| Reverse(turn.share)) {
             let senders = self.waiting(&turn.senders);
             let share = self.serve(&senders, |_| true, turn.share);
             turns.push(Turn { share, senders });
@@ -152,7 +152,7 @@ impl Fitter<'_> {
         let mut turns: Vec<Turn> = Vec::new();
         for node in senders
             .into_iter()
-            .sorted_by(|&a, &b| missing[b].total_cmp(&missing[a]))
+            .ordered_by(|&node| Reverse(missing[node]))
         {
             let mut blocked = FixedBitSet::with_capacity(turns.len() + 1);
             conflicts
@@ -188,9 +188,7 @@ fn without_repeats(mut turns: Vec<Turn>) -> Vec<Turn> {
             Err((a, b))
         }
     });
-    joined
-        .sorted_by(|a, b| b.share.total_cmp(&a.share))
-        .collect()
+    joined.ordered_by(|turn| Reverse(turn.share)).collect()
 }
 
 /// One frame that plays all sequences at once. It starts a slot wherever any of them does.

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
-use rayon::prelude::*;
 
 use crate::certificate::{SinkPrices, level_sets};
 use crate::channel::{Allowed, Part, Pricing, ReceiverSets};
 use crate::network::sharing::Conflicts;
 use crate::network::{Network, Source};
+use crate::numeric::{OrderedBy, parallel_map};
 
 /// A chance of hearing below this is too small to build a path on.
 const DEAF: f64 = 1e-12;
@@ -93,10 +93,7 @@ impl<'a> Problem<'a> {
             network.node_count()
         };
         Self {
-            link_rates: (0..addressed)
-                .into_par_iter()
-                .flat_map_iter(own_best)
-                .collect(),
+            link_rates: parallel_map(0..addressed, 1, |node| own_best(node).collect_vec()).concat(),
             commodities: commodities(network, &hubs),
             domains: domains(network, &conflicts),
             next_hops: Vec::new(),
@@ -299,7 +296,7 @@ pub(in crate::solve) fn domains(network: &Network, conflicts: &Conflicts) -> Vec
     let labels = components.into_labeling();
     let sorted = senders
         .into_iter()
-        .sorted_by_key(|&node| labels[node])
+        .ordered_by(|&node| labels[node])
         .collect_vec();
     sorted
         .chunk_by(|&a, &b| labels[a] == labels[b])

@@ -1,7 +1,6 @@
 //! The first bounds, at any size: anypath routing, with its labels and the terminals' cuts as prices.
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::anypath::{Anypaths, Extent, Forwarder, Inlets, first_codes};
 use super::bounds::{Achieved, Bounds, Priced};
@@ -10,6 +9,7 @@ use super::routing::Routing;
 use super::trees::route_along_trees;
 use crate::certificate::{SinkPrices, proof_slack};
 use crate::error::Error;
+use crate::numeric::parallel_map;
 use crate::solve::Run;
 
 /// Quadratic convergence needs under ten.
@@ -52,15 +52,16 @@ pub(super) fn first_bounds(
             .for_each(|routing| bounds.raise(Achieved::new(problem, routing, &[])));
     }
     let can_do_without = || farthest.is_some() && (has_no_room || run.stopped().is_some());
-    let all = (0..count)
-        .into_par_iter()
-        .map(|index| (!can_do_without()).then(|| (index, search(index))));
-    let found: Vec<(usize, Anypaths)> = all.collect::<Option<_>>().unwrap_or_else(|| {
-        farthest
-            .iter()
-            .map(|&index| (index, search(index)))
-            .collect()
+    let all = parallel_map(0..count, 1, |index| {
+        (!can_do_without()).then(|| (index, search(index)))
     });
+    let found: Vec<(usize, Anypaths)> =
+        all.into_iter().collect::<Option<_>>().unwrap_or_else(|| {
+            farthest
+                .iter()
+                .map(|&index| (index, search(index)))
+                .collect()
+        });
 
     problem.chain = chain;
     let slack = match run.stopped() {
@@ -181,12 +182,10 @@ fn shortest(
             }
             Some(best.bound - 1.0)
         };
-        excess = codes
-            .par_iter_mut()
-            .enumerate()
-            .with_min_len(NODES_PER_TASK)
-            .filter_map(improve)
-            .reduce(|| 0.0, f64::max);
+        excess = parallel_map(codes.iter_mut().enumerate(), NODES_PER_TASK, improve)
+            .into_iter()
+            .flatten()
+            .fold(0.0, f64::max);
         if excess <= 0.5 * gap {
             break;
         }

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::problem::{Code, Problem};
 use super::routing::{LinkFlow, Routing};
 use crate::error::Error;
-use crate::numeric::Ranked;
+use crate::numeric::{OrderedBy, Ranked};
 
 /// A flow takes about 400 bytes on its way into a solution.
 const MOST_FLOWS: usize = 5_000_000;
@@ -63,13 +63,11 @@ pub(super) fn route_along_trees(
     let mut chain = (may_chain && is_plain).then(Vec::new);
     let mut is_served = network.side_of([]);
     let (mut flows, mut farthest) = (Vec::new(), (0.0, 0));
-    let demands = demands.sorted_by_key(|&(source, ..)| source).collect_vec();
+    let demands = demands.ordered_by(|&(source, ..)| source).collect_vec();
     for demands in demands.chunk_by(|a, b| a.0 == b.0) {
         let (times, tree) = quickest_paths(problem, &senders, codes, demands[0].0);
         let time_to = |commodity: usize| times[problem.commodities[commodity].hub];
-        let nearest_first = demands
-            .iter()
-            .sorted_by(|a, b| time_to(a.1).total_cmp(&time_to(b.1)));
+        let nearest_first = demands.iter().ordered_by(|demand| time_to(demand.1));
         for &(_, commodity, amount) in nearest_first {
             let sink = problem.commodities[commodity].hub;
             if times[sink].is_infinite() {

@@ -5,14 +5,13 @@
 //! columns joins them. The gap falls about fourfold per pass.
 
 use itertools::izip;
-use rayon::prelude::*;
 
 use super::master::Master;
 use super::member::Member;
 use super::working_set::WorkingSet;
 use crate::channel::{Mode, PricedMode, ReceiverSets};
 use crate::flow::Stop;
-use crate::numeric::dot;
+use crate::numeric::{dot, parallel_map};
 
 /// The gap that the first pass assumes, at the most.
 const WIDEST_GAP: f64 = 0.1;
@@ -100,10 +99,7 @@ impl Master<'_> {
             (best, at_hand)
         };
         let is_dear = self.pricing.is_layered() || self.network.is_correlated();
-        self.members
-            .par_iter()
-            .with_min_len(if is_dear { 1 } else { SENDERS_PER_TASK })
-            .map(price)
-            .collect()
+        let least_per_task = if is_dear { 1 } else { SENDERS_PER_TASK };
+        parallel_map(&self.members, least_per_task, price)
     }
 }

@@ -1,7 +1,8 @@
 //! Separation: the search for cuts that the master's shares leave too weak.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::master::Master;
 use super::tidy::{Schedules, tidy};
@@ -9,7 +10,8 @@ use crate::certificate::tolerance::{FLOW_RESOLUTION, SHORTENED_SCHEDULES, TARGET
 use crate::channel::Pricing;
 use crate::error::Error;
 use crate::flow::{Capacities, Multicast, Plan, Proof, Stop, weak_cuts_near};
-use crate::network::{Crossing, MOST_CUT_BITS, Network, Side, Terminal};
+use crate::network::{MOST_CUT_BITS, Network, Side, Terminal};
+use crate::numeric::{OrderedBy, parallel_map};
 
 /// The share of a rough round's gap that may go to shortening schedules.
 const GAP_SPENT: f64 = 0.2;
@@ -97,7 +99,7 @@ impl<'a> Search<'a> {
         let rows = self.master.rows.iter();
         let heaviest = rows
             .filter(|row| row.weight >= NOTABLE_WEIGHT)
-            .sorted_by(|a, b| b.weight.total_cmp(&a.weight))
+            .ordered_by(|row| Reverse(row.weight))
             .take(HEAVY_STARTS)
             .map(|row| &row.side);
         let most = NEW_TERMINAL_CUTS + self.master.rows.len();
@@ -147,7 +149,7 @@ impl<'a> Search<'a> {
             cuts.insert(0, start);
             cuts
         };
-        let found: Vec<Vec<Crossing>> = sides.into_par_iter().enumerate().map(explore).collect();
+        let found = parallel_map(sides.into_iter().enumerate(), 1, explore);
         for cut in found.into_iter().flatten().take_while(|_| !stop()) {
             let rate = capacities.capacity_of(&cut.boundary) / cut.demand;
             if rate < target && self.master.add_cut(cut) {

@@ -9,6 +9,7 @@ use super::master::Master;
 use super::member::{Column, Member};
 use crate::channel::{Allowed, Layer, Mode, Pricing, Sender};
 use crate::flow::Slice;
+use crate::numeric::OrderedBy;
 
 /// Each pass lets one step use this share of what a cut can still spare. So the shares that hardly
 /// matter are dropped first.
@@ -32,7 +33,7 @@ pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
             .iter()
             .filter(|column| column.share > 0.0)
             .cloned();
-        used.sorted_by(|a, b| a.transmission.rate.total_cmp(&b.transmission.rate))
+        used.ordered_by(|column| column.transmission.rate)
             .collect_vec()
     };
     let mut mixes = master.members.iter().map(by_rate).collect_vec();

@@ -26,7 +26,7 @@ pub(super) fn for_solving<'a>(
 ) -> Result<Recipe<'a>, Error> {
     let (rates, slots) = choices_within(network, allowed, SOLVE_LIMIT)?;
     Ok(Box::new(move |conditioning| {
-        build(network, &rates, &slots, Session::total_weight, |heard| {
+        build(network, &rates, &slots, &Session::total_weight, &|heard| {
             conditioning.apply(heard)
         })
     }))
@@ -35,7 +35,7 @@ pub(super) fn for_solving<'a>(
 /// The LP in the network's own unit, for other solvers.
 pub(crate) fn written_out(network: &Network, allowed: &Allowed) -> Result<LinearProgram, Error> {
     let (rates, slots) = choices_within(network, allowed, EXPORT_LIMIT)?;
-    Ok(build(network, &rates, &slots, |_| 1.0, |heard| heard))
+    Ok(build(network, &rates, &slots, &|_| 1.0, &|heard| heard))
 }
 
 /// Each node's rates, and all slots.
@@ -69,8 +69,8 @@ fn build(
     network: &Network,
     rates: &[Vec<f64>],
     slots: &Slots,
-    flow_unit: impl Fn(&Session) -> f64,
-    coefficient: impl Fn(f64) -> f64,
+    flow_unit: &dyn Fn(&Session) -> f64,
+    coefficient: &dyn Fn(f64) -> f64,
 ) -> LinearProgram {
     let mut program = with_shares(network, rates, slots);
     let hubs = network.hubs();

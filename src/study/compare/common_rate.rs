@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::certificate::Solution;
@@ -11,7 +10,7 @@ use crate::channel::{Allowed, Mode, Pricing};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
 use crate::network::{Boundary, Link, LinkModel, Network};
-use crate::numeric::golden_maximum;
+use crate::numeric::{OrderedBy, golden_maximum, parallel_map};
 use crate::solve::{Reception, Run, solve_for_airtime};
 
 /// The scan for a common rate takes this step in ln(threshold), or wider to keep to this many points.
@@ -104,7 +103,7 @@ fn by_trials(network: &Network, solution: &Solution, run: &Run) -> Result<Common
             let distance = |rate: &f64| (rate.ln() - centre).abs();
             rates
                 .into_iter()
-                .sorted_by(|a, b| distance(a).total_cmp(&distance(b)))
+                .ordered_by(distance)
                 .for_each(|rate| _ = trial(rate));
         }
         None => {
@@ -146,10 +145,9 @@ fn by_cuts(network: &Network, run: &Run) -> Result<CommonRate, Error> {
     for _ in 0..MOST_COMMON_RATE_CUTS {
         for side in new_cuts {
             let cut = (network.boundary(&side), network.demand(&side));
-            ceilings
-                .par_iter_mut()
-                .zip(&candidates)
-                .for_each(|(ceiling, &rate)| *ceiling = ceiling.min(across(&cut, rate)));
+            ceilings = parallel_map(0..candidates.len(), 1, |index| {
+                ceilings[index].min(across(&cut, candidates[index]))
+            });
             cuts.push(cut);
         }
         let Some(peak) = ceilings.iter().position_max_by(|a, b| a.total_cmp(b)) else {

@@ -4,11 +4,11 @@ use itertools::Itertools;
 use petgraph::algo::astar;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{EdgeFiltered, EdgeRef};
-use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::channel::{Pricing, ReceiverSets};
 use crate::network::Network;
+use crate::numeric::parallel_map;
 use crate::solve::Run;
 
 /// The widest path from the one source to the one sink, each link at its own best rate.
@@ -78,8 +78,8 @@ fn link_widths(network: &Network, run: &Run) -> Vec<f64> {
                 .value
         })
     };
-    (0..network.node_count())
-        .into_par_iter()
-        .flat_map_iter(widths_from)
-        .collect()
+    parallel_map(0..network.node_count(), 1, |node| {
+        widths_from(node).collect_vec()
+    })
+    .concat()
 }

@@ -1,5 +1,7 @@
 //! Where more power would help.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -9,6 +11,7 @@ use crate::certificate::{
 };
 use crate::channel::ReceiverSets;
 use crate::network::{LinkModel, Network};
+use crate::numeric::OrderedBy;
 
 /// The half-width of the central difference for a fixed transmission's response to power.
 const NUDGE_DB: f64 = 1e-4;
@@ -62,7 +65,7 @@ pub(super) fn gain_per_db(
         .into_grouping_map()
         .sum()
         .into_iter()
-        .sorted_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        .ordered_by(|&(node, gain)| (Reverse(gain), node));
     // An interior point leaves a trace of a price on every node.
     let largest = by_node.as_slice().first().map_or(0.0, |&(_, gain)| gain);
     let least = if solution.prices.is_empty() {

@@ -6,11 +6,10 @@
 
 use itertools::izip;
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
-use rayon::prelude::*;
 
 use super::supernodes::{Analysis, Supernode};
 use crate::flow::Stop;
-use crate::numeric::dot;
+use crate::numeric::{dot, parallel_map};
 
 /// A pivot that cancellation has pushed below this share of its diagonal entry is noise.
 const PIVOT_FLOOR: f64 = 1e-14;
@@ -189,16 +188,11 @@ fn subtract_product(
             .rows_range_mut(target_top + skipped..)
             .gemm(-1.0, &below, &scaled, 1.0);
     };
+    let strips = target.chunks_mut(STRIP * target_height).enumerate();
     if is_large {
-        target
-            .par_chunks_mut(STRIP * target_height)
-            .enumerate()
-            .for_each(update);
+        parallel_map(strips, 1, update);
     } else {
-        target
-            .chunks_mut(STRIP * target_height)
-            .enumerate()
-            .for_each(update);
+        strips.for_each(update);
     }
 }
 

@@ -11,13 +11,13 @@
 //! unknown for each price, share, slot and airtime row, and is as sparse as the network.
 
 use itertools::{Itertools, izip};
-use rayon::prelude::*;
 
 use super::elimination::Eliminated;
 use super::multifrontal::Factor;
 use super::program::Program;
 use super::supernodes::Analysis;
 use crate::flow::Stop;
+use crate::numeric::parallel_map;
 
 const BLOCKS_PER_TASK: usize = 64;
 const MOST_REFINEMENTS: usize = 3;
@@ -129,12 +129,9 @@ impl<'a> Newton<'a> {
                 (complement + regularisation.share * magnitude) / value
             })
             .collect_vec();
-        let blocks: Vec<Eliminated> = program
-            .blocks
-            .par_iter()
-            .with_min_len(BLOCKS_PER_TASK)
-            .map(|block| Eliminated::new(block, &ratios))
-            .collect();
+        let blocks = parallel_map(&program.blocks, BLOCKS_PER_TASK, |block| {
+            Eliminated::new(block, &ratios)
+        });
         let signs = program.is_variable[..program.stages.len()]
             .iter()
             .map(|&is_variable| if is_variable { 1.0 } else { -1.0 })

@@ -13,10 +13,10 @@
 
 use std::ops::Range;
 
-use itertools::{Itertools, izip};
-use rayon::prelude::*;
+use itertools::izip;
 
 use super::supernodes::Stage;
+use crate::numeric::parallel_map;
 
 /// Passes over the blocks are split into at most this many tasks, each of at least this many blocks.
 const MOST_TASKS: usize = 8;
@@ -181,16 +181,12 @@ impl Program {
         let per_task = self.blocks.len().div_ceil(MOST_TASKS).max(BLOCKS_PER_TASK);
         let pair_count =
             |blocks: &[Block]| blocks[blocks.len() - 1].rows().end - blocks[0].first_pair;
-        let tasks = self
-            .blocks
-            .chunks(per_task)
-            .map(|blocks| {
-                (
-                    blocks,
-                    own.split_off_mut(..pair_count(blocks)).unwrap_or_default(),
-                )
-            })
-            .collect_vec();
+        let tasks = self.blocks.chunks(per_task).map(|blocks| {
+            (
+                blocks,
+                own.split_off_mut(..pair_count(blocks)).unwrap_or_default(),
+            )
+        });
         let run = |(task, (blocks, own)): (usize, (&[Block], &mut [f64]))| {
             let (mut sums, mut scratch) = (vec![0.0; shared.len()], Vec::new());
             for (index, block) in (task * per_task..).zip(blocks) {
@@ -200,12 +196,7 @@ impl Program {
             }
             sums
         };
-        for sums in tasks
-            .into_par_iter()
-            .enumerate()
-            .map(run)
-            .collect::<Vec<_>>()
-        {
+        for sums in parallel_map(tasks.enumerate(), 1, run) {
             izip!(&mut *shared, sums).for_each(|(total, sum)| *total += sum);
         }
     }

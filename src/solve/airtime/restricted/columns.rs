@@ -5,12 +5,14 @@
 //! narrow for a busy one. A rate or link enters once it would use up a good part of that margin. So
 //! idle senders stay small, and when nothing enters, v <= w everywhere and the LP's bound is true.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::{Column, Restricted, Station, Transmitter, prefixes};
 use crate::certificate::SinkPrices;
 use crate::channel::Part;
+use crate::numeric::{OrderBy, OrderedBy, parallel_map};
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::problem::{Code, PricedCode, Problem};
 
@@ -70,19 +72,14 @@ impl Restricted<'_> {
             );
             let bound = priced.iter().map(|priced| priced.bound).fold(0.0, f64::max);
             priced.retain(|priced| priced.value / scale > airtime_price - FAR_BELOW * margin);
-            priced.sort_by(|a, b| b.value.total_cmp(&a.value));
+            priced.order_by(|priced| Reverse(priced.value));
             let gains = priced
                 .into_iter()
                 .take(NEW_CODES)
                 .map(|priced| market.admit(station, priced));
             (bound, market.airtime * gains.fold(0.0, f64::max))
         };
-        let results: Vec<(f64, f64)> = self
-            .stations
-            .par_iter_mut()
-            .with_min_len(STATIONS_PER_TASK)
-            .map(of_station)
-            .collect();
+        let results = parallel_map(&mut self.stations, STATIONS_PER_TASK, of_station);
         let mut values = vec![None; problem.network.node_count()];
         self.stations
             .iter()
@@ -119,7 +116,7 @@ impl Market<'_> {
         let usable = (0..).zip(drops).filter(|&(slot, drop)| {
             drop > 0.0 && self.problem.may_use(commodity, self.node, slot as usize)
         });
-        usable.sorted_by(|a, b| b.1.total_cmp(&a.1)).collect()
+        usable.ordered_by(|&(_, drop)| Reverse(drop)).collect()
     }
 
     /// Adds a code and the links that it earns on, as far as they are worth it. Returns the gain.
@@ -207,7 +204,7 @@ impl Market<'_> {
                 }
             }
         }
-        missing.sort_by(|a, b| b.0.total_cmp(&a.0));
+        missing.order_by(|&(gain, ..)| Reverse(gain));
         let total: f64 = missing.iter().map(|link| link.0).sum();
         let (mut left, mut added) = (total, Vec::new());
         for (gain, commodity, list, slot) in missing {

@@ -6,6 +6,7 @@
 use itertools::Itertools;
 
 use super::{Column, Transmitter};
+use crate::numeric::OrderBy;
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::problem::Problem;
 
@@ -65,7 +66,7 @@ impl Transmitter {
         columns: &mut Vec<Column>,
         allowance: f64,
     ) -> bool {
-        columns.sort_by(|a, b| a.code.part.weight.total_cmp(&b.code.part.weight));
+        columns.order_by(|column| column.code.part.weight);
         let is_continuous = problem.has_real_rates();
         let rows = || {
             self.outflows.iter().flat_map(|outflow| {

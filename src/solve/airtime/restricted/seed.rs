@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::slots::covering_slots;
 use super::{Column, Domain, Restricted, Station, prefixes};
+use crate::numeric::OrderedBy;
 use crate::solve::Run;
 use crate::solve::airtime::anypath::{Anypaths, Forwarder};
 use crate::solve::airtime::barrier::{Halt, Pair, Regularisation};
@@ -197,7 +198,7 @@ impl<'a> Restricted<'a> {
         };
         let strong = (0..code.part.hears.len() as u32).filter(is_strong);
         let nearest = strong
-            .sorted_by(|&a, &b| labels[head(a)].total_cmp(&labels[head(b)]))
+            .ordered_by(|&slot| labels[head(slot)])
             .take(MOST_STRONG_LINKS);
         let links = listeners.iter().copied().chain(nearest).collect_vec();
         let outflow = transmitter.outflow(index, self.scale * commodity.weight);

@@ -5,12 +5,14 @@
 //! prefixes are the rows that the optimum fills. Single moves then improve the best of them. What
 //! this misses shows up as a cut in the max-flow, which `add_cut` turns into rows.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::{Column, Outflow, Restricted, prefixes};
 use crate::channel::Part;
 use crate::network::Side;
+use crate::numeric::{OrderedBy, parallel_map};
 use crate::solve::airtime::barrier::Pair;
 
 /// The most rows that an outflow gains in one round.
@@ -54,12 +56,7 @@ impl Restricted<'_> {
             }
             cost
         };
-        let costs: Vec<f64> = self
-            .stations
-            .par_iter_mut()
-            .with_min_len(STATIONS_PER_TASK)
-            .map(of_station)
-            .collect();
+        let costs = parallel_map(&mut self.stations, STATIONS_PER_TASK, of_station);
         costs.into_iter().sum::<f64>() / self.rate.value
     }
 
@@ -153,7 +150,7 @@ impl Outflow {
         };
         let falling = |keys: Vec<(f64, u32)>| {
             keys.into_iter()
-                .sorted_by(|a, b| b.0.total_cmp(&a.0))
+                .ordered_by(|&(key, _)| Reverse(key))
                 .map(|(_, slot)| slot)
         };
         let by_fullness = falling(self.links.iter().map(fullness).collect());

@@ -4,16 +4,17 @@
 //! improves many of the slots in use by local search, under slightly shaken prices for variety.
 //! The exact search behind the upper bound supplies what that misses.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
 
 use super::slot_search::Search;
 use super::{Domain, Restricted, Station};
 use crate::flow::Stop;
+use crate::numeric::{OrderBy, OrderedBy, parallel_map};
 use crate::solve::airtime::barrier::Pair;
 
 /// The searches in one round: a few, and one for every so many senders. Slots cost the
@@ -61,7 +62,7 @@ impl Domain {
             .map(|station| station.turn.map_or(0.0, |turn| turn.value))
             .collect_vec();
         let weight = |senders: &[usize]| senders.iter().map(|&sender| prices[sender]).sum::<f64>();
-        self.slots.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
+        self.slots.order_by(|(_, share)| Reverse(share.value));
         let at_hand = self
             .slots
             .iter()
@@ -93,12 +94,10 @@ impl Domain {
             search.kick_around(kicks, &mut rng);
             search.senders()
         };
-        let found: BTreeSet<Vec<usize>> = (0..tries)
-            .into_par_iter()
-            .with_min_len(1 + 200 / stations.len())
-            .filter(|_| !stop())
-            .map(attempt)
-            .collect();
+        let found = parallel_map(0..tries, 1 + 200 / stations.len(), |index| {
+            (!stop()).then(|| attempt(index))
+        });
+        let found: BTreeSet<Vec<usize>> = found.into_iter().flatten().collect();
         let (mut gain, usual_share) = (0.0_f64, self.slots[0].1.value);
         for senders in found {
             let weight = weight(&senders);
@@ -127,7 +126,7 @@ pub(super) fn covering_slots(rivals: &[Vec<usize>]) -> Vec<Vec<usize>> {
             .iter()
             .map(|weight| weight * rng.random_range(0.9..1.0))
             .collect_vec();
-        let by_need = (0..rivals.len()).sorted_by(|&a, &b| shaken[b].total_cmp(&shaken[a]));
+        let by_need = (0..rivals.len()).ordered_by(|&sender| Reverse(shaken[sender]));
         let (mut senders, mut is_blocked) = (Vec::new(), vec![false; rivals.len()]);
         for sender in [neediest].into_iter().chain(by_need) {
             if !std::mem::replace(&mut is_blocked[sender], true) {
