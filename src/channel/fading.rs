@@ -151,6 +151,18 @@ impl Fading {
         vec![Part { weight: 1.0, hears }]
     }
 
+    /// `states`, in the memory of those for another threshold of the same links.
+    pub(super) fn set_states(&self, states: &mut Vec<Part>, mean_snrs: &[f64], threshold: f64) {
+        match &mut states[..] {
+            [only] if !self.is_correlated() => {
+                for (hears, snr) in only.hears.iter_mut().zip(mean_snrs) {
+                    *hears = self.survival(threshold / snr);
+                }
+            }
+            _ => *states = self.states(mean_snrs, threshold),
+        }
+    }
+
     pub(crate) fn is_correlated(&self) -> bool {
         matches!(self.0, Model::CorrelatedRayleigh { .. })
     }

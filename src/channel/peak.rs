@@ -9,15 +9,15 @@
 //! - a parabola, where the probability of loss is log-concave, whose error is quadratic in b - a;
 //! - Markov's inequality, for the cell that reaches to infinity.
 //!
-//! The open cells always cover every threshold, so the highest of their bounds holds for all. With
+//! The open and settled cells always cover every threshold, so the highest of their bounds holds for all. With
 //! the parabola a relative gap g takes about ln(1 / g) samples per peak, and without it g^(-1/2). A
 //! sample costs the total size of the sets.
 
 use std::collections::BinaryHeap;
-
-use itertools::Itertools;
+use std::ops::Range;
 
 use super::fading::{Fading, MEAN_TOLERANCE};
+use super::parts::Part;
 use super::receiver_sets::ReceiverSets;
 use crate::numeric::Ranked;
 
@@ -78,11 +78,17 @@ struct Cell {
 }
 
 /// The reception of some receiver sets, sampled on demand. Samples serve every payoff asked about later.
+///
+/// Weights count as shares of their total, so that no product of a weight and an SNR can underflow.
 pub(super) struct Reception<'a> {
     fading: &'a Fading,
-    /// Only the links that the sets hold, with the sets renumbered to match.
+    /// Only the links that the sets hold, which `members` numbers to match.
     mean_snrs: Vec<f64>,
-    sets: Vec<(f64, Vec<u32>)>,
+    /// Each set's weight, and where its links are in `members`.
+    sets: Vec<(f64, Range<usize>)>,
+    members: Vec<u32>,
+    /// The fading states at the last threshold, kept for their memory.
+    states: Vec<Part>,
     samples: Vec<Sample>,
     /// For each sample and set, the chance that the set hears.
     heard: Vec<f64>,
@@ -93,38 +99,25 @@ pub(super) struct Reception<'a> {
 
 impl<'a> Reception<'a> {
     /// There must be a set.
-    pub fn new(fading: &'a Fading, mean_snrs: &[f64], receivers: &ReceiverSets) -> Self {
-        let all = receivers
-            .groups
-            .iter()
-            .flat_map(|(_, links)| links.iter().copied());
-        let used = all.sorted_unstable().dedup().collect_vec();
-        let renumber = |links: &[u32]| {
-            links
-                .iter()
-                .map(|link| used.partition_point(|u| u < link) as u32)
-                .collect()
-        };
-        let sets: Vec<(f64, Vec<u32>)> = receivers
-            .groups
-            .iter()
-            .map(|(weight, links)| (*weight, renumber(links)))
-            .collect();
-        let mean_snrs = used
-            .iter()
-            .map(|&link| mean_snrs[link as usize])
-            .collect_vec();
-        let total_snr = |links: &[u32]| {
-            links
-                .iter()
-                .map(|&link| mean_snrs[link as usize])
-                .sum::<f64>()
-        };
-        let markov_bound = (1.0 + MEAN_TOLERANCE)
-            * sets
-                .iter()
-                .map(|(weight, links)| weight * total_snr(links))
-                .sum::<f64>();
+    pub fn new(fading: &'a Fading, all_snrs: &[f64], receivers: &ReceiverSets) -> Self {
+        let (groups, total) = (&receivers.groups, receivers.total_weight());
+        let mut members = Vec::with_capacity(groups.iter().map(|(_, links)| links.len()).sum());
+        let mut sets = Vec::with_capacity(groups.len());
+        let mut mean_snrs = Vec::with_capacity(all_snrs.len());
+        let (mut numbers, mut weighted_snr) = (vec![None; all_snrs.len()], 0.0);
+        for (weight, links) in groups {
+            let (first, mut set_snr) = (members.len(), 0.0);
+            for &link in links {
+                let snr = all_snrs[link as usize];
+                members.push(*numbers[link as usize].get_or_insert_with(|| {
+                    mean_snrs.push(snr);
+                    mean_snrs.len() as u32 - 1
+                }));
+                set_snr += snr;
+            }
+            sets.push((weight / total, first..members.len()));
+            weighted_snr += weight / total * set_snr;
+        }
         let mut samples = Vec::with_capacity(USUAL_SAMPLES);
         samples.extend([
             Sample {
@@ -137,11 +130,8 @@ impl<'a> Reception<'a> {
             },
         ]);
         let mut heard = Vec::with_capacity(USUAL_SAMPLES * sets.len());
-        heard.extend(
-            [1.0, 0.0]
-                .into_iter()
-                .flat_map(|chance| std::iter::repeat_n(chance, sets.len())),
-        );
+        heard.resize(sets.len(), 1.0);
+        heard.resize(2 * sets.len(), 0.0);
         let mut cells = Vec::with_capacity(2 * USUAL_SAMPLES);
         cells.push(Cell {
             ends: [0, 1],
@@ -152,16 +142,18 @@ impl<'a> Reception<'a> {
             fading,
             mean_snrs,
             sets,
+            members,
+            states: Vec::new(),
             samples,
             heard,
             cells,
-            markov_bound,
+            markov_bound: (1.0 + MEAN_TOLERANCE) * weighted_snr,
         }
     }
 
     /// Refines until the bound is within the relative `slack` of the best value.
     pub fn maximise(&mut self, payoff: Payoff, slack: f64) -> Peak {
-        let mut incumbent = Peak {
+        let mut peak = Peak {
             threshold: 0.0,
             reception: 0.0,
             value: 0.0,
@@ -172,35 +164,36 @@ impl<'a> Reception<'a> {
             rank: f64::INFINITY,
             item: 0,
         });
+        let is_settled = |bound: f64, peak: &Peak| bound <= peak.value * (1.0 + slack);
         while let Some(Ranked {
             rank: bound,
             item: cell,
         }) = open.pop()
         {
-            let settled = bound <= incumbent.value * (1.0 + slack);
-            let Some(halves) = (!settled).then(|| self.split(cell)).flatten() else {
-                incumbent.bound = bound.max(incumbent.value);
+            let Some(halves) = (!is_settled(bound, &peak))
+                .then(|| self.split(cell))
+                .flatten()
+            else {
+                peak.bound = peak.bound.max(bound);
                 break;
             };
-            let Sample {
-                threshold,
-                reception,
-            } = self.samples[self.cells[halves].ends[1]];
-            let value = payoff.at(threshold) * reception;
-            if value > incumbent.value {
-                incumbent = Peak {
-                    threshold,
-                    reception,
-                    value,
-                    bound: 0.0,
-                };
+            let middle = self.samples[self.cells[halves].ends[1]];
+            let value = payoff.at(middle.threshold) * middle.reception;
+            if value > peak.value {
+                (peak.threshold, peak.reception, peak.value) =
+                    (middle.threshold, middle.reception, value);
             }
-            open.extend([halves, halves + 1].map(|half| Ranked {
-                rank: self.bound(half, payoff).min(bound),
-                item: half,
-            }));
+            for half in [halves, halves + 1] {
+                let rank = self.bound(half, payoff).min(bound);
+                if is_settled(rank, &peak) {
+                    peak.bound = peak.bound.max(rank);
+                } else {
+                    open.push(Ranked { rank, item: half });
+                }
+            }
         }
-        incumbent
+        peak.bound = peak.bound.max(peak.value);
+        peak
     }
 
     fn bound(&self, cell: usize, payoff: Payoff) -> f64 {
@@ -260,10 +253,13 @@ impl<'a> Reception<'a> {
     }
 
     fn sample(&mut self, threshold: f64) -> usize {
-        let states = self.fading.states(&self.mean_snrs, threshold);
+        self.fading
+            .set_states(&mut self.states, &self.mean_snrs, threshold);
         let mut reception = 0.0;
-        for (weight, links) in &self.sets {
-            let heard = states
+        for (weight, range) in &self.sets {
+            let links = &self.members[range.clone()];
+            let heard = self
+                .states
                 .iter()
                 .map(|state| state.heard_by(links))
                 .sum::<f64>()
@@ -285,7 +281,7 @@ impl<'a> Reception<'a> {
             return 0.0;
         }
         let [left, right] = ends.map(|end| &self.heard[end * self.sets.len()..][..self.sets.len()]);
-        let set_decline = |((weight, _), &left, &right): (&(f64, Vec<u32>), &f64, &f64)| {
+        let set_decline = |((weight, _), &left, &right): (&(f64, Range<usize>), &f64, &f64)| {
             let loss = 1.0 - left;
             if loss > 0.0 && left > right {
                 weight * loss * ((left - right) / loss).ln_1p()
@@ -301,6 +297,7 @@ impl<'a> Reception<'a> {
 
 #[cfg(test)]
 mod tests {
+    use itertools::Itertools;
     use rand::rngs::ChaCha8Rng;
     use rand::{RngExt, SeedableRng};
 

@@ -145,19 +145,7 @@ fn price_real_rates(
     else {
         return None;
     };
-    // At weights summing to 1 no product of a weight and an SNR can underflow.
-    let total: f64 = receivers.groups.iter().map(|group| group.0).sum();
-    let groups = receivers
-        .groups
-        .iter()
-        .map(|(weight, links)| (weight / total, links.clone()));
-    let mut reception = Reception::new(
-        fading,
-        mean_snrs,
-        &ReceiverSets {
-            groups: groups.collect(),
-        },
-    );
+    let mut reception = Reception::new(fading, mean_snrs, receivers);
     let (mode, value, bound) = if allowed.is_layered() {
         let count = if let Allowed::Layers(count) = allowed {
             Some(*count)
@@ -178,7 +166,7 @@ fn price_real_rates(
             peak.bound,
         )
     };
-    let scale = total * rate_law.bits_per_nat();
+    let scale = receivers.total_weight() * rate_law.bits_per_nat();
     let value = scale * value * (1.0 - fading.quadrature_allowance());
     Some(PricedMode {
         mode,

@@ -28,6 +28,10 @@ impl ReceiverSets {
         }
     }
 
+    pub fn total_weight(&self) -> f64 {
+        self.groups.iter().map(|(weight, _)| weight).sum()
+    }
+
     /// The weighted sum of what the sets hear.
     pub fn value(&self, transmission: &Transmission) -> f64 {
         let groups = self.groups.iter();
