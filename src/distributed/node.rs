@@ -152,7 +152,7 @@ impl Node {
         }
         // The most that a link carries in a round. The paper's rules keep no squares, and set no limit.
         let limit = |sink: usize, downhill: &Downhill| match self.squares[sink] {
-            squares if squares <= 0.0 || round <= UNLIMITED_ROUNDS => f64::INFINITY,
+            squares if squares <= 0.0 => f64::INFINITY,
             squares => LEVELLING * downhill.difference * squares.sqrt() / FIRST_STEP,
         };
         is_stale.fill(true);
@@ -183,18 +183,22 @@ impl Node {
                         .map(move |(place, downhill)| (sink, place, downhill))
                 })
             };
-            let value: f64 = izip!(open(), &*speeds)
-                .map(|((_, _, downhill), speed)| downhill.difference * speed)
-                .sum();
-            if value < STILL_GOOD * best_value && is_stale.contains(&true) {
+            let value = || {
+                izip!(open(), &*speeds)
+                    .map(|((_, _, downhill), speed)| downhill.difference * speed)
+                    .sum::<f64>()
+            };
+            if is_stale.contains(&true) && value() < STILL_GOOD * best_value {
                 chosen = None;
                 continue;
             }
             let (mut duration, mut closes) = (time_left, None);
-            for ((sink, place, downhill), speed) in izip!(open(), &*speeds) {
-                let residual = limit(sink, downhill) - self.flows[downhill.link * sinks + sink];
-                if *speed > 0.0 && residual < duration * speed {
-                    (duration, closes) = (residual.max(0.0) / speed, Some((sink, place)));
+            if round > UNLIMITED_ROUNDS {
+                for ((sink, place, downhill), speed) in izip!(open(), &*speeds) {
+                    let residual = limit(sink, downhill) - self.flows[downhill.link * sinks + sink];
+                    if *speed > 0.0 && residual < duration * speed {
+                        (duration, closes) = (residual.max(0.0) / speed, Some((sink, place)));
+                    }
                 }
             }
             for ((sink, _, downhill), speed) in izip!(open(), &*speeds) {
