@@ -113,12 +113,12 @@ fn check_terminals(network: &Network, solution: &Solution) -> Result<(), Rejecti
     let unreachable = unreachable
         .into_iter()
         .map(|sink| network.id(sink))
-        .sorted_unstable()
+        .sorted()
         .collect_vec();
     ensure!(
         unreachable
             .iter()
-            .eq(solution.unreachable_sinks.iter().sorted_unstable()),
+            .eq(solution.unreachable_sinks.iter().sorted()),
         "the unreachable sinks are {unreachable:?}"
     );
     Ok(())
@@ -135,8 +135,8 @@ fn same_terminals(claimed: &Terminals, actual: &Terminals) -> Result<(), Rejecti
         claimed
             .sinks
             .iter()
-            .sorted_unstable()
-            .eq(actual.sinks.iter().sorted_unstable()),
+            .sorted()
+            .eq(actual.sinks.iter().sorted()),
         "it is for the sinks {:?}, but the network has {:?}",
         claimed.sinks,
         actual.sinks

@@ -3,8 +3,9 @@
 //! For weights y on cuts S, every schedule has C sum_S y_S demand(S) <= sum_i max over modes of
 //! sum_S y_S g_i(N(i) \ S).
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
+
+use rayon::prelude::*;
 
 use crate::certificate::names::Names;
 use crate::certificate::rejection::{Rejection, ensure};
@@ -12,7 +13,6 @@ use crate::certificate::solution::Cut;
 use crate::certificate::tolerance::BOUND_MARGIN;
 use crate::channel::{Pricing, ReceiverSets};
 use crate::network::{Network, Side};
-use crate::numeric::{OrderBy, parallel_map};
 
 #[derive(Debug, Clone)]
 pub(crate) struct WeightedCut {
@@ -25,7 +25,7 @@ impl WeightedCut {
     pub fn normalised(mut cuts: Vec<Self>) -> Vec<Self> {
         let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
         cuts.iter_mut().for_each(|cut| cut.weight /= total);
-        cuts.order_by(|cut| Reverse(cut.weight));
+        cuts.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         cuts
     }
 }
@@ -58,9 +58,10 @@ pub(crate) fn upper_bound(
     cuts: &[WeightedCut],
     slack: f64,
 ) -> f64 {
-    let terms = parallel_map(&receiver_sets(network, cuts), 1, |(node, receivers)| {
-        pricing.best(&network.sender(*node), receivers, slack).bound
-    });
+    let terms: Vec<f64> = receiver_sets(network, cuts)
+        .par_iter()
+        .map(|(node, receivers)| pricing.best(&network.sender(*node), receivers, slack).bound)
+        .collect();
     let demand = weighted_demand(network, cuts);
     terms.iter().fold(0.0, |sum, term| sum + term) / demand * (1.0 + BOUND_MARGIN)
 }

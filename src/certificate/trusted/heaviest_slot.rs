@@ -9,7 +9,6 @@
 //! (Bergman et al., "Optimization Bounds from Binary Decision Diagrams", 2014). The cost is
 //! exponential in the number of senders that fit side by side across the sweep, and linear along it.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 
@@ -17,7 +16,6 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use crate::network::sharing::Conflicts;
-use crate::numeric::OrderedBy;
 
 /// The partial slots that one search of a solver may visit: about half a second.
 pub(crate) const SOLVER_WORK: usize = 1 << 24;
@@ -62,7 +60,7 @@ pub(crate) fn heaviest_slot(
     // Of senders in the same cliques, only the heaviest matters.
     let rivals = rivals
         .into_iter()
-        .ordered_by(|&node| Reverse(weights[node]));
+        .sorted_by(|&a, &b| weights[b].total_cmp(&weights[a]));
     let rivals = rivals
         .unique_by(|&node| conflicts.cliques_of(node).collect_vec())
         .collect_vec();
@@ -176,7 +174,7 @@ fn sweep_order(rivals: &[Vec<usize>]) -> Vec<usize> {
                 .iter()
                 .copied()
                 .filter(|&rival| seen.insert(rival));
-            order.extend(unseen.ordered_by(|&rival| rivals[rival].len()));
+            order.extend(unseen.sorted_by_key(|&rival| rivals[rival].len()));
         }
         order
     };

@@ -14,6 +14,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::heaviest_slot::{Effort, heaviest_slot};
 use crate::certificate::names::Names;
@@ -22,7 +23,6 @@ use crate::certificate::solution::Solution;
 use crate::certificate::tolerance::BOUND_MARGIN;
 use crate::channel::{Allowed, Pricing, ReceiverSets};
 use crate::network::Network;
-use crate::numeric::parallel_map;
 
 /// Within this range no product in the bound overflows, or underflows by enough to matter.
 const LARGEST_PRICE: f64 = 1e30;
@@ -93,7 +93,11 @@ pub(crate) fn sender_values(
             .max_by(f64::total_cmp)
             .unwrap_or(0.0)
     };
-    parallel_map(0..network.node_count(), SENDERS_PER_TASK, value)
+    (0..network.node_count())
+        .into_par_iter()
+        .with_min_len(SENDERS_PER_TASK)
+        .map(value)
+        .collect()
 }
 
 /// The bound on the rate. `slot_bound` takes the weights (v_i - t_i)^+ and the sum of
