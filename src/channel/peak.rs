@@ -9,9 +9,9 @@
 //! - a parabola, where the probability of loss is log-concave, whose error is quadratic in b - a;
 //! - Markov's inequality, for the cell that reaches to infinity.
 //!
-//! The open and settled cells always cover every threshold, so the highest of their bounds holds for all. With
-//! the parabola a relative gap g takes about ln(1 / g) samples per peak, and without it g^(-1/2). A
-//! sample costs the total size of the sets.
+//! The open and settled cells always cover every threshold, so the highest of their bounds holds for
+//! all. With the parabola a relative gap g takes about ln(1 / g) samples per peak, and without it
+//! g^(-1/2). A sample costs the total size of the sets.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
