@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-#[cfg(feature = "schema-tests")]
 #[test]
 fn every_kind_of_solution_fits_the_schema_and_verifies() {
     let scratch = Scratch::new();

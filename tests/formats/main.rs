@@ -14,7 +14,6 @@ mod matrices;
 mod names;
 mod properties;
 mod radios;
-#[cfg(feature = "schema-tests")]
 mod schema;
 mod sharing;
 mod support;
