@@ -30,4 +30,4 @@ pub(crate) use trusted::prices::{
 };
 pub(crate) use trusted::schedule::{Scheduled, read_schedule};
 pub use trusted::verify;
-pub(crate) use trusted::{check_achievable, check_chained};
+pub(crate) use trusted::{check_achievable, check_chained, check_upper_form};

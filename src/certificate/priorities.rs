@@ -1,6 +1,4 @@
-//! Turns flows into the forwarding priority lists of eq4314.
-
-use std::cmp::Reverse;
+//! Turns flows into the forwarding priority lists of (20).
 
 use itertools::Itertools;
 
@@ -10,7 +8,6 @@ use super::solution::{Forwarding, PriorityList, Solution};
 use super::trusted::flows::read_traffic;
 use crate::channel::Part;
 use crate::network::Network;
-use crate::numeric::OrderedBy;
 
 /// Lists that would carry less than this share of a stream's flow are rounding.
 const NEGLIGIBLE: f64 = 1e-13;
@@ -29,19 +26,19 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
             .into_iter()
             .filter(|&(_, flow)| flow > 0.0)
             .collect_vec();
-        let neighbour = |&link: &usize| {
+        let neighbour = |&group: &usize| {
             network
-                .id(network.neighbours(entry.node)[used[link].0] as usize)
+                .id(network.neighbours(entry.node)[used[group].0] as usize)
                 .to_owned()
         };
-        let links = used.iter().map(|&(slot, flow)| Group {
-            hears: part.hears[slot],
+        let links = used.iter().map(|&(link, flow)| Group {
+            hears: part.hears[link],
             taken: flow / part.weight,
             halves: None,
         });
         let lists = decompose(entry.share, links.collect())
             .into_iter()
-            .ordered_by(|list| Reverse(list.share));
+            .sorted_by(|a, b| b.share.total_cmp(&a.share));
         Forwarding {
             session: solution.schedule[stream.entry].session,
             node: network.id(entry.node).to_owned(),
@@ -86,7 +83,8 @@ struct List {
 /// another, and are then taken apart again. Each step splits at most one list.
 fn decompose(share: f64, mut groups: Vec<Group>) -> Vec<List> {
     let mut sequence: Vec<usize> = Vec::new();
-    for mut next in (0..groups.len()).ordered_by(|&group| Reverse(groups[group].needs())) {
+    let neediest_first = |&a: &usize, &b: &usize| groups[b].needs().total_cmp(&groups[a].needs());
+    for mut next in (0..groups.len()).sorted_by(neediest_first) {
         while let Some(before) = sequence.pop_if(|&mut before| {
             groups[next].needs() > groups[before].needs() * (1.0 - groups[before].hears)
         }) {

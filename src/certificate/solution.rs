@@ -133,9 +133,9 @@ pub enum Method {
     /// Generates only the cuts and rates that matter. Any size and any model.
     #[default]
     Auto,
-    /// The flow LP of eq435, with a row for every subset of neighbours.
+    /// The flow LP of (17), with a row for every subset of neighbours.
     Lp,
-    /// The cut-set LP of eq403, with a row for every cut.
+    /// The cut-set LP of (14), with a row for every cut.
     Cutset,
     /// The paper's subgradient algorithm, which [`distributed`](crate::distributed) runs.
     Distributed,

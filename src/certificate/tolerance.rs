@@ -16,6 +16,8 @@ pub(crate) const TIGHTEST_TOLERANCE: f64 = 1e-10;
 pub(super) const ROW_ROUNDING: f64 = 1e-11;
 /// The rounding accepted in all of a sink's node balances together, relative to the data sent.
 pub(super) const TOTAL_LEAK: f64 = 1e-10;
+/// The same where the flow has a cycle, relative to what the lightest source sends.
+pub(super) const LIGHTEST_SOURCE_LEAK: f64 = 1e-8;
 /// Added to every upper bound, for the rounding in the special functions and sums behind it.
 pub(super) const BOUND_MARGIN: f64 = 2e-12;
 /// A toll takes that margin in, where it counts only for the sender's duty.

@@ -3,7 +3,7 @@
 use super::settings::Run;
 use crate::certificate::{
     CUTS_FORMAT, ChainedSink, Cut, Names, Rejection, Solution, Status, Terminals, WeightedCut,
-    check_achievable, check_chained, proof_slack, upper_bound,
+    check_achievable, check_chained, check_upper_form, proof_slack, upper_bound,
 };
 use crate::channel::{Allowed, Pricing};
 use crate::error::Error;
@@ -105,10 +105,12 @@ pub(super) fn unproved(
     }
 }
 
-/// The solution with its status, once the checker has accepted its flows. The upper bound must be
-/// one that the checker's own functions gave.
+/// The solution with its status, once the checker has accepted its flows and the form of its cuts
+/// or prices. The upper bound must be the one that the checker's own functions gave for those.
 pub(super) fn checked(network: &Network, run: &Run, solution: Solution) -> Result<Solution, Error> {
-    check_achievable(network, &Names::new(network), &solution).map_err(failed_check)?;
+    let names = Names::new(network);
+    check_achievable(network, &names, &solution).map_err(failed_check)?;
+    check_upper_form(network, &names, &solution).map_err(failed_check)?;
     judged(run, solution)
 }
 
@@ -119,13 +121,15 @@ pub(super) fn checked_by_chain(
     solution: Solution,
     chain: &[ChainedSink],
 ) -> Result<Solution, Error> {
-    let proved = check_chained(network, &solution, chain).map_err(failed_check)?;
+    let names = Names::new(network);
+    let proved = check_chained(network, &names, &solution, chain).map_err(failed_check)?;
+    check_upper_form(network, &names, &solution).map_err(failed_check)?;
     let rate = solution.rate.min(proved);
     judged(run, Solution { rate, ..solution })
 }
 
 fn failed_check(why: Rejection) -> Error {
-    Error::Numerical(format!("the flows found fail their check: {why}"))
+    Error::Numerical(format!("the proof found fails its check: {why}"))
 }
 
 /// The only place that says "optimal", and only of bounds that have been checked.

@@ -10,6 +10,7 @@ mod generators;
 mod link;
 mod mesh;
 mod methods;
+mod mutations;
 mod priorities;
 mod properties;
 mod simulation;

@@ -36,7 +36,7 @@ fn each_part_of_a_solution_is_checked() {
         ("does not balance", |s| s.rate *= 1.0 - NUDGE),
         ("the rate is NaN", |s| s.rate = f64::NAN),
         ("prove an upper bound", |s| s.upper *= 1.0 - NUDGE),
-        ("prove an upper bound", |s| s.upper = f64::NAN),
+        ("the upper bound is NaN", |s| s.upper = f64::NAN),
         ("over the tolerance", |s| s.upper *= 1.0 + NUDGE),
         ("more than 1", |s| s.schedule[0].share += NUDGE),
         ("need a share", |s| s.schedule[0].share -= NUDGE),
@@ -57,7 +57,7 @@ fn each_part_of_a_solution_is_checked() {
         ("prove an upper bound", |s| {
             (s.cuts[0].weight, s.cuts[1].weight) = (s.cuts[1].weight, s.cuts[0].weight)
         }),
-        ("negative weight", |s| {
+        ("has the weight -0.5", |s| {
             (s.cuts[0].weight, s.cuts[1].weight) = (1.5, -0.5)
         }),
         ("prove an upper bound", |s| {
@@ -304,4 +304,95 @@ fn a_circulation_cannot_hide_an_imbalance() {
         .unwrap_err()
         .to_string();
     assert!(reason.contains("does not balance"), "{reason}");
+}
+
+/// The network's true solution, with another rate, schedule and flows, and a bound to match.
+fn forged(
+    network: &Network,
+    rate: f64,
+    schedule: &[(&str, f64, f64)],
+    flows: &[(&str, &str, f64, f64)],
+) -> Result<(), String> {
+    use serde_json::json;
+    let mut claim = serde_json::to_value(proved(network, &Settings::new())).unwrap();
+    claim["rate"] = rate.into();
+    claim["upper"] = 1e12.into();
+    claim["status"] = "stalled".into();
+    claim["unreachable_sinks"] = json!([]);
+    claim["schedule"] = schedule
+        .iter()
+        .map(|(node, rate, share)| json!({ "node": node, "rate": rate, "share": share }))
+        .collect();
+    claim["flows"] = flows
+        .iter()
+        .map(|(from, to, rate, flow)| json!({ "sink": "d", "from": from, "to": to, "rate": rate, "flow": flow }))
+        .collect();
+    verify(network, &serde_json::from_value(claim).unwrap()).map_err(|why| why.to_string())
+}
+
+#[test]
+fn no_zero_of_either_sign_carries_anything() {
+    let link = one_link(5.0).build().unwrap();
+    let send = |rate, share, flow| forged(&link, flow, &[("s", rate, share)], &[("s", "d", rate, flow)]);
+    assert_eq!(send(0.5, 1.0, 0.1), Ok(()));
+    for nothing in [0.0, -0.0, 5e-324] {
+        for verdict in [send(nothing, 1.0, 1e6), send(0.5, nothing, 0.1)] {
+            assert!(verdict.unwrap_err().contains("need a share"));
+        }
+    }
+
+    let table = |rate, p| [Delivery::new(rate, p)];
+    let dead_link = Network::builder()
+        .measured_link("s", "d", table(1e15, -0.0))
+        .measured_link("s", "a", table(1e15, 1.0))
+        .measured_link("a", "d", table(1.0, 1.0))
+        .source("s")
+        .sink("d")
+        .build()
+        .unwrap();
+    let via_relay = |flow| [("s", "a", 1e15, flow), ("a", "d", 1.0, flow)];
+    let schedule = |share| [("s", 1e15, share), ("a", 1.0, 1.0)];
+    assert_eq!(forged(&dead_link, 1.0, &schedule(1.0), &via_relay(1.0)), Ok(()));
+    let both_ways = [&via_relay(1.0)[..], &[("s", "d", 1e15, 99.0)]].concat();
+    assert!(forged(&dead_link, 100.0, &schedule(1.0), &both_ways).is_err());
+    assert!(forged(&dead_link, 1e-310, &schedule(0.0), &via_relay(1e-310)).is_err());
+}
+
+/// What the light source sends is within the rounding of the heavy one's, and of its own loop's.
+#[test]
+fn a_circulation_cannot_swallow_a_light_source() {
+    let link = |builder: fadecap::NetworkBuilder, (from, to)| {
+        builder.measured_link(from, to, [Delivery::new(1e6, 1.0)])
+    };
+    let links = [("heavy", "d"), ("light", "a"), ("a", "light")];
+    let network = links
+        .into_iter()
+        .fold(Network::builder(), link)
+        .weighted_source("heavy", 1e6)
+        .weighted_source("light", 1e-6)
+        .sink("d")
+        .build()
+        .unwrap();
+    let schedule = links.map(|(from, _)| (from, 1e6, 1.0));
+    let flows = links.map(|(from, to)| (from, to, 1e6, 1e6));
+    let reason = forged(&network, 1.0, &schedule, &flows).unwrap_err();
+    assert!(reason.contains("it has a cycle"), "{reason}");
+}
+
+#[test]
+fn tiny_prices_cannot_make_a_bound_underflow() {
+    let network = Network::builder()
+        .measured_link("s", "d", [Delivery::new(1.0, 1e-298)])
+        .source("s")
+        .sink("d")
+        .medium(Medium::Single)
+        .build()
+        .unwrap();
+    let mut solution = proved(&network, &Settings::new());
+    solution.prices[0].price = 1e-29;
+    assert_eq!(verify(&network, &solution), Ok(()));
+    (solution.rate, solution.upper) = (0.0, 0.0);
+    solution.flows.clear();
+    let reason = verify(&network, &solution).unwrap_err().to_string();
+    assert!(reason.contains("prove an upper bound"), "{reason}");
 }

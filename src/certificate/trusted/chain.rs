@@ -6,7 +6,7 @@
 //!
 //! Take any cut, and the first sink that it leaves out. All earlier sinks are inside the cut, so all
 //! that this sink's flow gets from outside it is C times the weight of the sources there. The rest,
-//! C times the cut's demand, crosses the cut. So every cut meets eq403, and the rate is C. This is
+//! C times the cut's demand, crosses the cut. So every cut meets (14), and the rate is C. This is
 //! the argument of Hao and Orlin's minimum cut algorithm.
 //!
 //! If a flow's nodes put in a total of s more than they may, a cut carries at most s less, and the
@@ -14,6 +14,7 @@
 
 use itertools::Itertools;
 
+use super::numbers::{evidence, needed_share};
 use super::schedule::Scheduled;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::network::Network;
@@ -56,8 +57,13 @@ pub(super) fn check_chain(
     let mut proved = f64::INFINITY;
     for ChainedSink { sink, rate, flows } in chain {
         let id = network.id(*sink);
-        ensure!(rate.is_finite(), "the rate for {id:?} is {rate}");
-        let overload = overload(network, schedule, flows)?;
+        let rate = evidence(*rate, format_args!("the rate for {id:?} is"))?;
+        let mut flows = flows.clone();
+        for flow in &mut flows {
+            flow.amount = evidence(flow.amount, format_args!("a flow for {id:?} has the amount"))?;
+        }
+        flows.sort_by_key(|flow| (flow.entry, flow.part, flow.to));
+        let overload = overload(network, schedule, &flows)?;
         // What each node gives away: its flows out, less its flows in.
         let mut terms = vec![(*sink, rate * total_weight)];
         for flow in flows {
@@ -72,7 +78,6 @@ pub(super) fn check_chain(
                 let net: f64 = terms.iter().map(|term| term.1).sum();
                 let gross: f64 = terms.iter().map(|term| term.1.abs()).sum();
                 let rounding = terms.len() as f64 * f64::EPSILON * gross;
-                ensure!(gross.is_finite(), "the flows for {id:?} overflow");
                 unsupplied += (net + rounding - rate * weights[node]).max(0.0);
             }
         }
@@ -89,14 +94,13 @@ pub(super) fn check_chain(
     Ok(proved.max(0.0))
 }
 
-/// The factor, at least 1, by which these flows exceed the subset rows of eq435.
+/// The factor, at least 1, by which these flows exceed the subset rows of (17). They are in order
+/// of entry, part and receiver.
 fn overload(
     network: &Network,
     schedule: &[Scheduled],
     flows: &[ChainFlow],
 ) -> Result<f64, Rejection> {
-    let mut flows = flows.to_vec();
-    flows.sort_by_key(|flow| (flow.entry, flow.part, flow.to));
     let mut overload: f64 = 1.0;
     for stream in flows.chunk_by(|a, b| (a.entry, a.part) == (b.entry, b.part)) {
         let ChainFlow { entry, part, .. } = stream[0];
@@ -105,25 +109,24 @@ fn overload(
         let (entry, part) = found.ok_or_else(|| Rejection::new("a flow is not scheduled"))?;
         let sender = network.id(entry.node);
         ensure!(
-            stream.iter().all(|flow| flow.amount >= 0.0),
-            "a flow from {sender:?} is negative"
-        );
-        ensure!(
             stream.windows(2).all(|pair| pair[0].to != pair[1].to),
             "a flow from {sender:?} is listed twice"
         );
-        let by_slot = |flow: &ChainFlow| {
-            let slot = network
+        let by_link = |flow: &ChainFlow| {
+            let link = network
                 .neighbours(entry.node)
                 .binary_search(&(flow.to as u32));
-            slot.map(|slot| (slot, flow.amount))
+            link.map(|link| (link, flow.amount))
         };
-        let by_slot: Vec<_> = stream
+        let by_link: Vec<_> = stream
             .iter()
-            .map(by_slot)
+            .map(by_link)
             .try_collect()
             .map_err(|_| Rejection::new(format!("a flow from {sender:?} uses no link")))?;
-        overload = overload.max(part.fullness(by_slot) / entry.share);
+        let needed = needed_share(part, by_link);
+        if needed > entry.share {
+            overload = overload.max(needed / entry.share);
+        }
     }
     Ok(overload * (1.0 + RATIO_ROUNDING))
 }

@@ -16,8 +16,8 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
         ..
     } = *solution;
     ensure!(
-        0.0 < tolerance && tolerance < 1.0,
-        "the tolerance {tolerance} is not between 0 and 1"
+        (f64::MIN_POSITIVE..1.0).contains(&tolerance),
+        "the tolerance {tolerance:?} is not between 0 and 1"
     );
     check_format(network, solution)?;
     // A table's unit is only a name, which whoever solved it may have supplied or left out.

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::numbers::evidence;
 use crate::certificate::names::Names;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Cut;
@@ -34,11 +35,11 @@ impl WeightedCut {
 pub(crate) fn receiver_sets(network: &Network, cuts: &[WeightedCut]) -> Vec<(usize, ReceiverSets)> {
     let mut receiver_sets = BTreeMap::<usize, ReceiverSets>::new();
     for cut in cuts {
-        for (sender, slots) in network.boundary(&cut.side) {
+        for (sender, links) in network.boundary(&cut.side) {
             receiver_sets
                 .entry(sender)
                 .or_default()
-                .add(cut.weight, &slots);
+                .add(cut.weight, &links);
         }
     }
     receiver_sets.into_iter().collect()
@@ -72,27 +73,24 @@ pub(crate) fn read_cuts(
     names: &Names<'_>,
     cuts: &[Cut],
 ) -> Result<Vec<WeightedCut>, Rejection> {
-    let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
-    ensure!(
-        (total - 1.0).abs() <= 1e-9,
-        "the cut weights sum to {total}, not 1"
-    );
     let read = |(index, cut): (usize, &Cut)| {
         let nodes: Result<Vec<_>, _> = cut.source_side.iter().map(|id| names.node(id)).collect();
         let side = network.side_of(nodes?);
-        ensure!(
-            cut.weight >= 0.0,
-            "cuts[{index}] has the negative weight {}",
-            cut.weight
-        );
+        let weight = evidence(cut.weight, format_args!("cuts[{index}] has the weight"))?;
         ensure!(
             network.demand(&side) > 0.0,
             "cuts[{index}] does not separate a source from a sink"
         );
         Ok(WeightedCut {
-            weight: cut.weight,
+weight,
             side,
         })
     };
-    cuts.iter().enumerate().map(read).collect()
+    let cuts: Vec<_> = cuts.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+    let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
+    ensure!(
+        (total - 1.0).abs() <= 1e-9,
+        "the cut weights sum to {total}, not 1"
+    );
+    Ok(cuts)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::numbers::evidence;
 use super::schedule::Scheduled;
 use crate::certificate::names::Names;
 use crate::certificate::rejection::{Rejection, ensure};
@@ -50,19 +51,17 @@ fn granted_airtimes(
     let mut last_slot = vec![None; network.node_count()];
     // By clique, the last slot in which a member sent, and that member.
     let mut taken = vec![None; conflicts.clique_count()];
+    let mut total = 0.0;
     for (index, slot) in slots.iter().enumerate() {
-        ensure!(
-            slot.share >= 0.0,
-            "slots[{index}] has the share {}",
-            slot.share
-        );
+        let share = evidence(slot.share, format_args!("slots[{index}] has the share"))?;
+        total += share;
         for id in &slot.senders {
             let node = names.node(id)?;
             ensure!(
                 last_slot[node].replace(index) != Some(index),
                 "slots[{index}] holds {id:?} twice"
             );
-            granted[node] += slot.share;
+            granted[node] += share;
             for clique in conflicts.cliques_of(node) {
                 if let Some((when, other)) = taken[clique].replace((index, id)) {
                     ensure!(
@@ -73,7 +72,6 @@ fn granted_airtimes(
             }
         }
     }
-    let total: f64 = slots.iter().map(|slot| slot.share).sum();
     ensure!(
         total <= 1.0 + ROW_ROUNDING,
         "the slots' shares sum to {total}, which is more than 1"

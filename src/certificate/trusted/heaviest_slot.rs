@@ -110,8 +110,8 @@ fn clique_cover(conflicts: &Conflicts, weights: &[f64], senders: &[usize]) -> f6
     cover.into_iter().sum()
 }
 
-/// One sender's turn in the sweep. Senders that are blocked but still to come each hold a bit.
-struct Turn {
+/// One sender's step of the sweep. Senders that are blocked but still to come each hold a bit.
+struct SweepStep {
     node: usize,
     own_bit: Option<usize>,
     blocks: Vec<usize>,
@@ -128,7 +128,7 @@ fn search(
     let mut bits = BTreeMap::<usize, usize>::new();
     let (mut spare_bits, mut bit_count) = (Vec::new(), 0);
     let mut done = vec![false; senders.len()];
-    let mut turns = Vec::with_capacity(senders.len());
+    let mut steps = Vec::with_capacity(senders.len());
     for sender in sweep_order(&rivals) {
         done[sender] = true;
         let own_bit = bits.remove(&sender);
@@ -146,18 +146,18 @@ fn search(
             })
             .collect();
         spare_bits.extend(own_bit);
-        turns.push(Turn {
+        steps.push(SweepStep {
             node: senders[sender],
             own_bit,
             blocks,
         });
     }
     match bit_count {
-        0..=128 => sweep::<2>(&turns, weights, work),
-        129..=384 => sweep::<6>(&turns, weights, work),
+        0..=128 => sweep::<2>(&steps, weights, work),
+        129..=384 => sweep::<6>(&steps, weights, work),
         385..=2048 => {
             work /= 4;
-            sweep::<32>(&turns, weights, work)
+            sweep::<32>(&steps, weights, work)
         }
         _ => None,
     }
@@ -192,7 +192,7 @@ fn sweep_order(rivals: &[Vec<usize>]) -> Vec<usize> {
 }
 
 fn sweep<const WORDS: usize>(
-    turns: &[Turn],
+    steps: &[SweepStep],
     weights: &[f64],
     mut work: usize,
 ) -> Option<(f64, Vec<usize>)> {
@@ -209,9 +209,9 @@ fn sweep<const WORDS: usize>(
     // By the later senders that it blocks. The first blocks nobody.
     let mut partials: Vec<([u64; WORDS], Partial)> = vec![([0; WORDS], (0.0, None))];
     let mut positions = HashMap::<[u64; WORDS], usize>::default();
-    for turn in turns {
+    for step in steps {
         work = work.checked_sub(partials.len())?;
-        let (own, blocks) = (mask(turn.own_bit.as_slice()), mask(&turn.blocks));
+        let (own, blocks) = (mask(step.own_bit.as_slice()), mask(&step.blocks));
         let mut next = Vec::with_capacity(2 * partials.len());
         positions.clear();
         let mut keep = |blocked: [u64; WORDS], partial: Partial| match positions.entry(blocked) {
@@ -232,14 +232,14 @@ fn sweep<const WORDS: usize>(
         for &(blocked, (weight, last)) in &partials {
             let later: [u64; WORDS] = std::array::from_fn(|word| blocked[word] & !own[word]);
             keep(later, (weight, last));
-            let with_sender = (weight + weights[turn.node], Some(taken.len() as u32));
+            let with_sender = (weight + weights[step.node], Some(taken.len() as u32));
             if later == blocked
                 && keep(
                     std::array::from_fn(|word| later[word] | blocks[word]),
                     with_sender,
                 )
             {
-                taken.push((turn.node as u32, last));
+                taken.push((step.node as u32, last));
             }
         }
         // Blocking somebody is only worth it for more weight.

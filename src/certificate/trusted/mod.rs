@@ -6,10 +6,16 @@
 //! | function | what it must get right |
 //! |---|---|
 //! | `Sender::transmit` | The chance that each neighbour hears a transmission. |
+//! | `Allowed::listed_rates` | The rates that a sender may use, when they are finitely many. |
+//! | `Layer::stack` | The rate of each layer, from its power and threshold. |
 //! | `Part::fullness` | The share of time that a sender's flows need. |
 //! | `Pricing::best` | Its `bound`: no allowed transmission is worth more to the receiver sets. |
 //! | `Network::boundary`, `Network::demand` | The links across a cut, and the data that must cross. |
-//! | `Conflicts::new` | Who takes turns with whom. |
+//! | `Conflicts::new`, `Conflicts::among` | Who takes turns with whom, as cliques and as pairs. |
+//! | `Network::hubs`, `Network::duty` | Which nodes are wired together, and how long each may send. |
+//!
+//! A solution is hostile input. Each of its numbers is read once, through `numbers`, and the checks
+//! use only what that returns.
 //!
 //! The solvers call these too, and report the upper bound that this folder computes, so a fault in
 //! one of them could pass both. `tests/library/trusted.rs` therefore rechecks solutions by brute
@@ -22,6 +28,7 @@ mod exact_sum;
 pub(super) mod flows;
 mod frame;
 pub(super) mod heaviest_slot;
+mod numbers;
 pub(super) mod prices;
 pub(super) mod schedule;
 
@@ -41,12 +48,6 @@ use crate::network::Network;
 /// # Errors
 /// With the first claim that does not hold.
 pub fn verify(network: &Network, solution: &Solution) -> Result<(), Rejection> {
-    let Solution {
-        rate,
-        upper,
-        tolerance,
-        ..
-    } = *solution;
     claims::check_claims(network, solution)?;
     check_allowed(network, &solution.allowed).map_err(|error| Rejection::new(error.to_string()))?;
     let names = Names::new(network);
@@ -54,9 +55,13 @@ pub fn verify(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     if let Some(priorities) = &solution.priorities {
         flows::check_priorities(network, &names, &traffic, priorities)?;
     }
-    check_upper(network, &names, solution, &solution.allowed, upper)?;
+    let (rate, tolerance) = (traffic.rate, solution.tolerance);
+    let upper = numbers::claimed_bound(solution.upper, "the upper bound is")?;
+    let proof = UpperProof::read(network, &names, solution)?;
+    proof.check(network, &solution.allowed, tolerance, upper)?;
     if let Some(continuous) = solution.continuous_upper {
-        check_upper(network, &names, solution, &Allowed::AnyRate, continuous)?;
+        let continuous = numbers::claimed_bound(continuous, "the bound over all real rates is")?;
+        proof.check(network, &Allowed::AnyRate, tolerance, continuous)?;
     }
     ensure!(
         rate <= upper,
@@ -82,51 +87,76 @@ pub(crate) fn check_achievable(
 /// The same for flows that form a chain. Returns the rate that they prove.
 pub(crate) fn check_chained(
     network: &Network,
+    names: &Names<'_>,
     solution: &Solution,
     chain: &[chain::ChainedSink],
 ) -> Result<f64, Rejection> {
     ensure!(network.sessions.len() == 1, "a chain is for one session");
-    let names = Names::new(network);
-    let schedule = schedule::read_schedule(network, &names, &solution.allowed, &solution.schedule)?;
-    frame::check_frame(network, &names, &schedule, &solution.slots)?;
+    let schedule = schedule::read_schedule(network, names, &solution.allowed, &solution.schedule)?;
+    frame::check_frame(network, names, &schedule, &solution.slots)?;
     chain::check_chain(network, &schedule, chain)
 }
 
-fn check_upper(
+/// Checks that the cuts or prices are well formed, without computing their bound again.
+pub(crate) fn check_upper_form(
     network: &Network,
     names: &Names<'_>,
     solution: &Solution,
-    allowed: &Allowed,
-    claimed: f64,
 ) -> Result<(), Rejection> {
-    let goal = claimed * (1.0 + PLATFORM_ROUNDING);
-    let (proof, bound) = if solution.format_version == CUTS_FORMAT {
-        let cuts = cuts::read_cuts(network, names, &solution.cuts)?;
-        let bound_at =
-            |slack| cuts::upper_bound(network, Pricing::Broadcast(allowed), &cuts, slack);
-        (
-            "cuts",
-            refine(bound_at, allowed, solution.tolerance, (goal, 1.0)),
-        )
-    } else {
+    numbers::claimed_bound(solution.upper, "the upper bound is")?;
+    UpperProof::read(network, names, solution).map(drop)
+}
+
+/// A solution's proof that no schedule does better, by number.
+enum UpperProof {
+    Cuts(Vec<cuts::WeightedCut>),
+    Prices {
+        prices: Vec<prices::SinkPrices>,
+        tolls: Vec<f64>,
+    },
+}
+
+impl UpperProof {
+    fn read(network: &Network, names: &Names<'_>, solution: &Solution) -> Result<Self, Rejection> {
+        if solution.format_version == CUTS_FORMAT {
+            return cuts::read_cuts(network, names, &solution.cuts).map(Self::Cuts);
+        }
         let (prices, tolls) = prices::read_prices(network, names, solution)?;
-        // A toll can cancel all of a sender's value but the slack in it.
-        let leverage = if solution.tolls.is_empty() {
-            1.0
-        } else {
-            f64::INFINITY
+        Ok(Self::Prices { prices, tolls })
+    }
+
+    fn check(
+        &self,
+        network: &Network,
+        allowed: &Allowed,
+        tolerance: f64,
+        claimed: f64,
+    ) -> Result<(), Rejection> {
+        let goal = claimed * (1.0 + PLATFORM_ROUNDING);
+        let (proof, bound) = match self {
+            Self::Cuts(cuts) => {
+                let bound_at =
+                    |slack| cuts::upper_bound(network, Pricing::Broadcast(allowed), cuts, slack);
+                ("cuts", refine(bound_at, allowed, tolerance, (goal, 1.0)))
+            }
+            Self::Prices { prices, tolls } => {
+                // A toll can cancel all of a sender's value but the slack in it.
+                let is_tolled = tolls.iter().any(|&toll| toll > 0.0);
+                let leverage = if is_tolled { f64::INFINITY } else { 1.0 };
+                let bound_at =
+                    |slack| prices::recheck(network, allowed, prices, tolls, slack, goal);
+                (
+                    "prices",
+                    refine(bound_at, allowed, tolerance, (goal, leverage)),
+                )
+            }
         };
-        let bound_at = |slack| prices::recheck(network, allowed, &prices, &tolls, slack, goal);
-        (
-            "prices",
-            refine(bound_at, allowed, solution.tolerance, (goal, leverage)),
-        )
-    };
-    ensure!(
-        claimed.is_finite() && bound <= goal,
-        "the {proof} prove an upper bound of {bound}, not {claimed}"
-    );
-    Ok(())
+        ensure!(
+            bound <= goal,
+            "the {proof} prove an upper bound of {bound}, not {claimed}"
+        );
+        Ok(())
+    }
 }
 
 /// The bound at ever finer slack, until it meets `goal` or plainly cannot. A stored bound may be

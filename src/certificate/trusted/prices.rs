@@ -17,6 +17,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::heaviest_slot::{Effort, heaviest_slot};
+use super::numbers::evidence;
 use crate::certificate::names::Names;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Solution;
@@ -54,7 +55,7 @@ pub(crate) fn earnings(network: &Network, prices: &[SinkPrices]) -> f64 {
 pub(crate) fn level_sets(network: &Network, prices: &[SinkPrices], node: usize) -> ReceiverSets {
     let mut sets = ReceiverSets::default();
     let mut cheaper: Vec<(f64, u32)> = Vec::new();
-    let mut slots: Vec<u32> = Vec::new();
+    let mut links: Vec<u32> = Vec::new();
     for SinkPrices { by_node, .. } in prices {
         let own = by_node[node];
         let neighbours = network
@@ -64,11 +65,11 @@ pub(crate) fn level_sets(network: &Network, prices: &[SinkPrices], node: usize) 
         cheaper.clear();
         cheaper.extend(neighbours.zip(0..).filter(|&(price, _)| price < own));
         cheaper.sort_by(|a, b| a.0.total_cmp(&b.0));
-        slots.clear();
-        for (rank, &(price, slot)) in cheaper.iter().enumerate() {
-            slots.insert(slots.partition_point(|&other| other < slot), slot);
+        links.clear();
+        for (rank, &(price, link)) in cheaper.iter().enumerate() {
+            links.insert(links.partition_point(|&other| other < link), link);
             let next = cheaper.get(rank + 1).map_or(own, |next| next.0);
-            sets.add(next - price, &slots);
+            sets.add(next - price, &links);
         }
     }
     sets
@@ -88,8 +89,9 @@ pub(crate) fn sender_values(
         let best = |prices| {
             Pricing::Broadcast(allowed).best(&sender, &level_sets(network, prices, node), slack)
         };
+        // Without its sign, a NaN is the greatest and reaches the test in `price_bound`.
         sessions
-            .map(|prices| best(prices).bound)
+            .map(|prices| best(prices).bound.abs())
             .max_by(f64::total_cmp)
             .unwrap_or(0.0)
     };
@@ -145,7 +147,8 @@ pub(super) fn recheck(
     })
 }
 
-/// Resolves and checks the stored prices, in order of session, and the tolls, by node.
+/// Resolves and checks the stored prices, in order of session, and the tolls, by node. All are
+/// scaled alike, which leaves their bound as it is.
 pub(crate) fn read_prices(
     network: &Network,
     names: &Names<'_>,
@@ -166,19 +169,19 @@ pub(crate) fn read_prices(
             price.sink,
             price.session
         );
+        let value = evidence(price.price, format_args!("prices[{index}] has the price"))?;
         ensure!(
-            (0.0..=LARGEST_PRICE).contains(&price.price),
-            "prices[{index}] has the price {}",
-            price.price
+            value <= LARGEST_PRICE,
+            "prices[{index}] has the price {value:e}, above {LARGEST_PRICE:e}"
         );
         ensure!(
-            hub != hubs[sink] || price.price <= 0.0,
+            hub != hubs[sink] || value == 0.0,
             "prices[{index}] is not 0 at its sink"
         );
         let earlier =
-            by_hub.entry(key).or_insert_with(|| vec![None; hubs.len()])[hub].replace(price.price);
+            by_hub.entry(key).or_insert_with(|| vec![None; hubs.len()])[hub].replace(value);
         ensure!(
-            earlier.is_none_or(|earlier| earlier == price.price),
+            earlier.is_none_or(|earlier| earlier == value),
             "prices[{index}] gives {:?}, or its wired group, a second price",
             price.node
         );
@@ -188,19 +191,22 @@ pub(crate) fn read_prices(
         sink,
         by_node: hubs.iter().map(|&hub| by_hub[hub].unwrap_or(0.0)).collect(),
     };
-    let prices = by_hub.into_iter().map(spread).collect_vec();
+    let mut prices = by_hub.into_iter().map(spread).collect_vec();
+    let earnings = earnings(network, &prices);
     ensure!(
-        earnings(network, &prices) >= LEAST_EARNINGS,
+        earnings >= LEAST_EARNINGS,
         "the prices of the sources are all 0, or nearly"
     );
     let mut tolls = vec![0.0; network.node_count()];
     for (index, toll) in solution.tolls.iter().enumerate() {
-        ensure!(
-            toll.toll.is_finite() && toll.toll >= 0.0,
-            "tolls[{index}] has the toll {}",
-            toll.toll
-        );
-        tolls[names.node(&toll.node)?] += toll.toll;
+        tolls[names.node(&toll.node)?] +=
+            evidence(toll.toll, format_args!("tolls[{index}] has the toll"))?;
+    }
+    // Tiny prices could make a sender's value underflow. A power of two lifts them exactly.
+    if earnings < 1.0 {
+        let lift = 2.0_f64.powi(-earnings.log2().floor() as i32);
+        let by_node = prices.iter_mut().flat_map(|prices| &mut prices.by_node);
+        by_node.chain(&mut tolls).for_each(|value| *value *= lift);
     }
     Ok((prices, tolls))
 }

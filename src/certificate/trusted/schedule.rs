@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::numbers::{checked_parts, evidence};
 use crate::certificate::names::Names;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::ScheduleEntry;
@@ -29,15 +30,13 @@ pub(crate) fn read_schedule(
     let read = |(index, entry): (usize, &ScheduleEntry)| {
         let node = names.node(&entry.node)?;
         let sender = network.sender(node);
-        let mode = read_mode(&sender, allowed, entry)
+        let rate = evidence(entry.rate, format_args!("schedule[{index}] has the rate"))?;
+        let share = evidence(entry.share, format_args!("schedule[{index}] has the share"))?;
+        let transmission = read_mode(&sender, allowed, &entry.node, rate, &entry.layers)
+            .and_then(|mode| checked_parts(sender.transmit(mode)))
             .map_err(|why| Rejection::new(format!("schedule[{index}]: {why}")))?;
         let busy = busy.entry(node).or_default();
-        *busy += entry.share;
-        ensure!(
-            entry.share >= 0.0,
-            "schedule[{index}] has the share {}",
-            entry.share
-        );
+        *busy += share;
         ensure!(
             *busy <= 1.0 + ROW_ROUNDING,
             "the shares of {:?} sum to {busy}, which is more than 1",
@@ -51,9 +50,7 @@ pub(crate) fn read_schedule(
         Ok(Scheduled {
             session,
             node,
-            rate: entry.rate,
-            share: entry.share,
-            transmission: sender.transmit(mode),
+rate, share, transmission,
         })
     };
     schedule.iter().enumerate().map(read).collect()
@@ -62,16 +59,16 @@ pub(crate) fn read_schedule(
 fn read_mode(
     sender: &Sender<'_>,
     allowed: &Allowed,
-    entry: &ScheduleEntry,
+    id: &str,
+    rate: f64,
+    layers: &[Layer],
 ) -> Result<Mode, Rejection> {
-    let (rate, layers) = (entry.rate, &entry.layers);
     let same = |a: f64, b: f64| (a - b).abs() <= ROW_ROUNDING * b;
-    ensure!(rate.is_finite() && rate >= 0.0, "the rate is {rate}");
     if layers.is_empty() {
         let listed = allowed
             .listed_rates(sender)
             .is_none_or(|rates| rates.iter().any(|&listed| same(rate, listed)));
-        ensure!(listed, "{:?} may not use the rate {rate}", entry.node);
+        ensure!(listed, "{id:?} may not use the rate {rate}");
         return Ok(Mode::Rate(rate));
     }
     let (Sender::Fading { rate_law, .. }, true) = (sender, allowed.is_layered()) else {
@@ -84,11 +81,18 @@ fn read_mode(
             layers.len()
         );
     }
-    let positive = |value: f64| value.is_finite() && value > 0.0;
+    let read = |layer: &Layer| {
+        Ok(Layer {
+            power: evidence(layer.power, "a layer has the power")?,
+            threshold: evidence(layer.threshold, "a layer has the threshold")?,
+            rate: evidence(layer.rate, "a layer has the rate")?,
+        })
+    };
+    let layers: Vec<Layer> = layers.iter().map(read).collect::<Result<_, Rejection>>()?;
     ensure!(
         layers
             .iter()
-            .all(|layer| positive(layer.power) && positive(layer.threshold)),
+            .all(|layer| layer.power > 0.0 && layer.threshold > 0.0),
         "a layer's power or threshold is not positive"
     );
     let power: f64 = layers.iter().map(|layer| layer.power).sum();

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::certificate::{Forwarding, Rejection, Solution, Status, priorities};
+use crate::channel::Allowed;
 use crate::cli::batch::{self, Job, Line};
 use crate::cli::flags::SolverFlags;
 use crate::cli::input::InputFlags;
@@ -83,6 +84,10 @@ enum Body<'a> {
         status: Status,
         rate: f64,
         upper: f64,
+        tolerance: f64,
+        allowed: &'a Allowed,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        continuous_upper: Option<f64>,
         unit: &'a str,
         unreachable_sinks: &'a [String],
     },
@@ -151,7 +156,7 @@ impl Arguments {
             status,
             rate,
             upper,
-            ref unit,
+            tolerance, ref allowed, continuous_upper, ref unit,
             ref unreachable_sinks,
             ..
         } = solved.solution;
@@ -160,7 +165,7 @@ impl Arguments {
                 status,
                 rate,
                 upper,
-                unit,
+                tolerance, allowed, continuous_upper, unit,
                 unreachable_sinks,
             }
         } else {
