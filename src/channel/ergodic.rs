@@ -41,6 +41,7 @@ fn laplace_complement(fading: &Fading, x: f64) -> f64 {
         Model::Rayleigh | Model::CorrelatedRayleigh { .. } => x / (1.0 + x),
         Model::Nakagami { m } => -(-m * (x / m).ln_1p()).exp_m1(),
         Model::Rician { k } => -(-k * x / (1.0 + k + x) - (x / (1.0 + k)).ln_1p()).exp_m1(),
+        Model::Steady => -(-x).exp_m1(),
         Model::Custom(_) => {
             let integrand = |v: f64| (v - v.exp()).exp() * fading.survival(v.exp() / x);
             integrate(integrand, x.ln().min(0.0) - 30.0, 4.0).min(1.0)

@@ -13,6 +13,10 @@ use crate::numeric::{integrate, marcum_q};
 /// How far a custom law's mean may be from 1. The bound on the highest rates allows for it.
 pub(super) const MEAN_TOLERANCE: f64 = 1e-3;
 
+/// The power gain of a link that does not fade. It is a hair above 1, so that an SNR which meets a
+/// threshold exactly still does after rounding.
+pub(crate) const STEADY_GAIN: f64 = 1.0 + 1e-12;
+
 /// A fading law of your own: the distribution of a link's power gain, scaled to a mean of 1.
 pub trait FadingLaw: fmt::Debug + Send + Sync {
     /// The probability that the power gain is at least `gain`. It must fall from 1 at `gain` = 0.
@@ -44,12 +48,20 @@ pub(crate) enum Model {
         k: f64,
     },
     Custom(Arc<dyn FadingLaw>),
+    /// No fading.
+    Steady,
 }
 
 impl Fading {
-    /// Independent Rayleigh fading (eq202).
+    /// Independent Rayleigh fading (2).
     pub fn rayleigh() -> Self {
         Self(Model::Rayleigh)
+    }
+
+    /// No fading, for fixed links: a packet arrives if the mean SNR is at least its threshold. A
+    /// network takes this only with a [`Radio`](crate::Radio).
+    pub fn none() -> Self {
+        Self(Model::Steady)
     }
 
     /// Rayleigh fading whose amplitudes have this correlation between any two links of one sender.
@@ -130,6 +142,7 @@ impl Fading {
             Model::Nakagami { m } => checked_gamma_ur(*m, m * gain).unwrap_or(1.0),
             Model::Rician { k } => marcum_q((2.0 * k).sqrt(), (2.0 * (1.0 + k) * gain).sqrt()),
             Model::Custom(law) => law.survival(gain).clamp(0.0, 1.0),
+            Model::Steady => f64::from(gain <= STEADY_GAIN),
         }
     }
 
@@ -163,6 +176,10 @@ impl Fading {
         }
     }
 
+    pub(crate) fn is_steady(&self) -> bool {
+        matches!(self.0, Model::Steady)
+    }
+
     pub(crate) fn is_correlated(&self) -> bool {
         matches!(self.0, Model::CorrelatedRayleigh { .. })
     }
@@ -181,6 +198,7 @@ impl Fading {
     pub(super) fn has_log_concave_loss(&self) -> bool {
         match &self.0 {
             Model::Custom(law) => law.has_log_concave_cdf(),
+            Model::Steady => false,
             _ => true,
         }
     }

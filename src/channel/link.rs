@@ -178,6 +178,9 @@ impl SingleLink {
 
     /// The threshold that maximises `payoff` times the chance of decoding.
     fn best_threshold(&self, payoff: impl Fn(f64) -> f64) -> f64 {
+        if self.fading.is_steady() {
+            return self.mean_snr;
+        }
         let value = |x: f64| payoff(x.exp()) * self.decodes(x.exp());
         let centre = self.mean_snr.ln();
         golden_maximum(value, centre.min(0.0) - 10.0, centre + 10.0, PEAK_WIDTH).exp()

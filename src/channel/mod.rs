@@ -5,6 +5,7 @@ mod correlated;
 mod envelope;
 mod ergodic;
 mod fading;
+mod goodput;
 mod layer;
 mod layering;
 mod link;
@@ -18,8 +19,9 @@ mod sender;
 mod units;
 
 pub use allowed::Allowed;
-pub(crate) use fading::Model;
 pub use fading::{Fading, FadingLaw};
+pub(crate) use fading::{Model, STEADY_GAIN};
+pub(crate) use goodput::Protocol;
 pub use layer::Layer;
 pub use link::{LinkCode, SingleLink};
 pub(crate) use parts::{Mode, Part, Transmission};

@@ -1,8 +1,10 @@
 //! A real radio's rates and the SNR that each needs.
 
+use itertools::Itertools;
+
+use super::goodput::{Protocol, lora_threshold};
 use super::units::Decibels;
 use crate::error::InputError;
-use crate::numeric::OrderBy;
 
 /// With more, a table is a curve and no radio's.
 const MAX_RATES: usize = 1024;
@@ -32,23 +34,16 @@ const WIFI_N: [(f64, f64); 8] = [
     (58.5, -65.0),
     (65.0, -64.0),
 ];
-/// The spreading factor, and the SNR in dB that Semtech's SX1276 needs to demodulate it.
-const LORA: [(u8, f64); 6] = [
-    (12, -20.0),
-    (11, -17.5),
-    (10, -15.0),
-    (9, -12.5),
-    (8, -10.0),
-    (7, -7.5),
-];
 /// 125,000 chips a second at the coding rate 4/5.
 const LORA_CODED_CHIP_RATE: f64 = 100_000.0;
 
 /// The transmit rates that a radio offers. A packet arrives if the SNR of its block reaches the
 /// threshold of its rate.
 ///
-/// The named radios also parse from `"802.11g"`, `"802.11n"` and `"lora"`. Their rates are those of
-/// the physical layer, without headers, acknowledgements or contention.
+/// Named radios parse from their names. `wifi-b`, `wifi-g`, `wifi-n`, `wifi-ac` and Meshtastic's
+/// presets, such as `meshtastic-longfast`, give goodput at typical thresholds. `wifi-n` and
+/// `wifi-ac` take a channel's width in MHz and its streams, as in `wifi-ac:40:1`. `802.11g`,
+/// `802.11n` and `lora` give the rates of the physical layer, without headers or acknowledgements.
 ///
 /// ```
 /// use fadecap::{Decibels, Radio};
@@ -56,13 +51,27 @@ const LORA_CODED_CHIP_RATE: f64 = 100_000.0;
 /// let own = Radio::new([(1.0, Decibels(4.0)), (2.0, Decibels(7.0))])?.with_unit("Mbit/s");
 /// assert_eq!(own.rates().count(), 2);
 /// assert_eq!("802.11g".parse::<Radio>()?.rates().last(), Some((54.0, Decibels(26.0))));
+///
+/// let wifi = "wifi-g".parse::<Radio>()?.with_payload(1000)?;
+/// let (goodput, _) = wifi.rates().last().unwrap();
+/// assert_eq!((goodput.round(), wifi.mode_name(goodput)), (25.0, Some("54 Mbit/s")));
 /// # Ok::<(), fadecap::InputError>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Radio {
     /// In order of rate, each rate once.
-    rows: Vec<(f64, Decibels)>,
+    rows: Vec<Row>,
     pub(crate) unit: Option<String>,
+    /// If the rates are goodput, what they are the goodput of.
+    protocol: Option<Protocol>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+struct Row {
+    rate: f64,
+    threshold: Decibels,
+    /// Empty if the mode has none.
+    name: String,
 }
 
 impl Radio {
@@ -71,8 +80,23 @@ impl Radio {
     /// # Errors
     /// If there is no rate or over 1,024, a value is out of range, or a rate has two thresholds.
     pub fn new(rates: impl IntoIterator<Item = (f64, Decibels)>) -> Result<Self, InputError> {
-        let mut rows: Vec<_> = rates.into_iter().collect();
-        for &(rate, threshold) in &rows {
+        Self::from_modes(
+            rates
+                .into_iter()
+                .map(|(rate, threshold)| ("", rate, threshold)),
+        )
+    }
+
+    /// The same with a name before each rate, such as "MCS 4", which results show beside the rate.
+    /// An empty name is none.
+    ///
+    /// # Errors
+    /// As for [`Radio::new`].
+    pub fn from_modes(
+        modes: impl IntoIterator<Item = (impl AsRef<str>, f64, Decibels)>,
+    ) -> Result<Self, InputError> {
+        let mut rows = Vec::new();
+        for (name, rate, threshold) in modes {
             threshold.checked()?;
             if !RATES.contains(&rate) {
                 return Err(InputError::new(
@@ -80,15 +104,20 @@ impl Radio {
                     format!("give a rate from {:e} to {:e}", RATES.start(), RATES.end()),
                 ));
             }
+            let name = name.as_ref().trim().to_owned();
+            rows.push(Row {
+                rate,
+                threshold,
+                name,
+            });
         }
-        rows.order_by(|&(rate, _)| rate);
-        rows.dedup();
-        if let Some([(rate, one), (_, other)]) = rows.windows(2).find(|pair| pair[0].0 == pair[1].0)
-        {
+        rows.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+        rows.dedup_by_key(|row| (row.rate, row.threshold));
+        if let Some([one, other]) = rows.windows(2).find(|pair| pair[0].rate == pair[1].rate) {
             return Err(InputError::new(
                 format!(
-                    "the radio's rate {rate} has two thresholds, {} and {} dB",
-                    one.0, other.0
+                    "the radio's rate {} has two thresholds, {} and {} dB",
+                    one.rate, one.threshold.0, other.threshold.0
                 ),
                 "keep the lower one",
             ));
@@ -99,7 +128,48 @@ impl Radio {
                 format!("list 1 to {MAX_RATES}, each `rate` with its `snr_db`"),
             ));
         }
-        Ok(Self { rows, unit: None })
+        Ok(Self {
+            rows,
+            unit: None,
+            protocol: None,
+        })
+    }
+
+    /// The goodput of a protocol's modes, without those that another beats in both rate and SNR.
+    pub(crate) fn of_protocol(protocol: Protocol) -> Self {
+        let rows = protocol.modes().into_iter().map(|(mode, goodput)| Row {
+            rate: goodput,
+            threshold: Decibels(mode.threshold),
+            name: mode.name,
+        });
+        let sturdiest_first = |a: &Row, b: &Row| {
+            (a.threshold.0.total_cmp(&b.threshold.0)).then(b.rate.total_cmp(&a.rate))
+        };
+        let mut rows = rows.sorted_by(sturdiest_first).collect_vec();
+        rows.dedup_by(|row, sturdier| row.rate <= sturdier.rate);
+        Self {
+            rows,
+            unit: Some(protocol.unit().to_owned()),
+            protocol: Some(protocol),
+        }
+    }
+
+    /// The goodput with this many bytes of payload in each packet. The default is 1472 for Wi-Fi
+    /// and 40 for Meshtastic.
+    ///
+    /// # Errors
+    /// If this is not a named goodput radio, or its packets cannot hold that many bytes.
+    pub fn with_payload(self, bytes: usize) -> Result<Self, InputError> {
+        let protocol = self.protocol.ok_or_else(|| {
+            InputError::new(
+                "a payload has no effect on this radio, whose rates are used as they are listed",
+                "drop the payload, or name a goodput radio such as wifi-g or meshtastic-longfast",
+            )
+        })?;
+        Ok(Self {
+            unit: self.unit,
+            ..Self::of_protocol(protocol.with_payload(bytes)?)
+        })
     }
 
     /// Names the unit of the rates, such as "Mbit/s". It is a label and converts nothing.
@@ -123,27 +193,78 @@ impl Radio {
     pub fn lora() -> Self {
         // A symbol of 2^SF chips carries SF bits.
         let rate = |factor: u8| LORA_CODED_CHIP_RATE * f64::from(factor) / f64::from(1 << factor);
-        let rows = LORA
-            .map(|(factor, snr)| (rate(factor), Decibels(snr)))
-            .into();
-        Self { rows, unit: None }.with_unit("bit/s")
+        let rates = (7..=12)
+            .rev()
+            .map(|factor| (rate(factor), lora_threshold(factor)));
+        Self::physical(rates, "bit/s")
     }
 
     fn wifi(sensitivities: [(f64, f64); 8]) -> Self {
-        let rows = sensitivities
-            .map(|(rate, dbm)| (rate, Decibels(dbm - WIFI_NOISE_DBM)))
-            .into();
-        Self { rows, unit: None }.with_unit("Mbit/s")
+        let rates = sensitivities.map(|(rate, dbm)| (rate, dbm - WIFI_NOISE_DBM));
+        Self::physical(rates, "Mbit/s")
+    }
+
+    /// From rising rates, each with its threshold in dB.
+    fn physical(rates: impl IntoIterator<Item = (f64, f64)>, unit: &str) -> Self {
+        let row = |(rate, threshold)| Row {
+            rate,
+            threshold: Decibels(threshold),
+            name: String::new(),
+        };
+        Self {
+            rows: rates.into_iter().map(row).collect(),
+            unit: Some(unit.to_owned()),
+            protocol: None,
+        }
     }
 
     /// Each rate with the SNR that it needs, slowest first.
     pub fn rates(&self) -> impl Iterator<Item = (f64, Decibels)> + '_ {
-        self.rows.iter().copied()
+        self.rows.iter().map(|row| (row.rate, row.threshold))
+    }
+
+    /// The name of the mode that has this rate, if it has one.
+    pub fn mode_name(&self, rate: f64) -> Option<&str> {
+        let name = self.row(rate)?.name.as_str();
+        (!name.is_empty()).then_some(name)
+    }
+
+    /// If the rates are goodput, what they are the goodput of.
+    pub(crate) fn protocol(&self) -> Option<Protocol> {
+        self.protocol
+    }
+
+    /// For a named radio of physical rates: what its figures are, and which radio gives goodput.
+    /// It is known by its table, since that is all that an instance file stores of it.
+    pub(crate) fn caveat(&self) -> Option<&'static str> {
+        let caveats = [
+            (
+                Self::wifi_g(),
+                "802.11g: physical rates at the worst thresholds allowed; for goodput use wifi-g",
+            ),
+            (
+                Self::wifi_n(),
+                "802.11n: physical rates at the worst thresholds allowed; for goodput use wifi-n",
+            ),
+            (
+                Self::lora(),
+                "lora: physical rates, without the low-data-rate rule of SF11 and SF12; for goodput use meshtastic-longfast or another preset",
+            ),
+        ];
+        let own = caveats
+            .into_iter()
+            .find(|(radio, _)| radio.rows == self.rows);
+        own.map(|(_, caveat)| caveat)
     }
 
     /// The linear SNR that a rate needs; infinite for a rate that the radio lacks.
     pub(super) fn threshold(&self, rate: f64) -> f64 {
-        let row = self.rows.binary_search_by(|row| row.0.total_cmp(&rate));
-        row.map_or(f64::INFINITY, |row| self.rows[row].1.linear())
+        self.row(rate)
+            .map_or(f64::INFINITY, |row| row.threshold.linear())
+    }
+
+    fn row(&self, rate: f64) -> Option<&Row> {
+        let index = self.rows.binary_search_by(|row| row.rate.total_cmp(&rate));
+        index.ok().map(|index| &self.rows[index])
     }
 }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::options::Format;
-use crate::channel::{Fading, Radio, Signal};
+use crate::channel::{Fading, Protocol, Radio, Signal};
 use crate::error::InputError;
 use crate::network::Medium;
 use crate::network::merge::Merge;
@@ -99,25 +99,40 @@ impl FromStr for Format {
     }
 }
 
-/// Parses `802.11g`, `802.11n` or `lora`, in any case.
+/// Parses the names that [`Radio`] lists, in any case.
 impl FromStr for Radio {
     type Err = InputError;
 
     fn from_str(name: &str) -> Result<Self, InputError> {
-        let known: [(_, fn() -> Self); 3] = [
-            ("802.11g", Self::wifi_g),
-            ("802.11n", Self::wifi_n),
-            ("lora", Self::lora),
+        let name = name.to_lowercase();
+        if let Some(protocol) = Protocol::named(&name) {
+            return protocol.map(Self::of_protocol);
+        }
+        let physical = [
+            ("802.11g", Self::wifi_g()),
+            ("802.11n", Self::wifi_n()),
+            ("lora", Self::lora()),
         ];
-        look_up("radio", &name.to_lowercase(), &known).map(|radio| radio())
+        if let Some((_, radio)) = physical.iter().find(|(known, _)| *known == name) {
+            return Ok(radio.clone());
+        }
+        let goodput: Vec<_> = Protocol::all().map(|(name, _)| name).collect();
+        let known = (goodput.iter().map(String::as_str)).chain(physical.map(|(name, _)| name));
+        Err(InputError::new(
+            format!("unknown radio {}", quoted(&name)),
+            choose_from(&name, known),
+        ))
     }
 }
 
-/// Parses `rayleigh`, `rayleigh:CORRELATION`, `nakagami:M` or `rician:K`, with K linear.
+/// Parses `rayleigh`, `rayleigh:CORRELATION`, `nakagami:M`, `rician:K` with K linear, or `none`.
 impl FromStr for Fading {
     type Err = InputError;
 
     fn from_str(text: &str) -> Result<Self, InputError> {
+        if text == "none" {
+            return Ok(Self::none());
+        }
         let (model, value) = text.split_once(':').unwrap_or((text, ""));
         let (parameter, default, construct) = look_up("fading model", model, &FADING_MODELS)?;
         let value = if value.is_empty() {
@@ -136,6 +151,15 @@ impl FromStr for Fading {
 
 /// The fading model of an instance, which gives its parameter by name.
 pub(super) fn fading(model: &str, parameters: &[(&str, f64)]) -> Result<Fading, InputError> {
+    if model == "none" {
+        return match parameters {
+            [] => Ok(Fading::none()),
+            [(name, _), ..] => Err(InputError::new(
+                "the model \"none\" has no parameter",
+                format!("remove `{name}`, or change `model`"),
+            )),
+        };
+    }
     let (parameter, default, construct) = look_up("fading model", model, &FADING_MODELS)?;
     for (owner, (foreign, ..)) in FADING_MODELS {
         if owner != model && parameters.iter().any(|&(name, _)| name == foreign) {

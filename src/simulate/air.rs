@@ -3,7 +3,7 @@
 use rand::{Rng, RngExt};
 use rand_distr::{Gamma, StandardNormal};
 
-use crate::channel::{Model, Sender};
+use crate::channel::{Model, STEADY_GAIN, Sender};
 use crate::numeric::falling_root;
 
 /// On which of the sender's `links` the receiver decodes one packet sent at `rate`.
@@ -38,6 +38,7 @@ pub(super) fn draw<R: Rng>(
     };
     let mut gain = || match &fading.0 {
         Model::Nakagami { m } => Gamma::new(*m, 1.0 / m).map_or(0.0, |gamma| rng.sample(gamma)),
+        Model::Steady => STEADY_GAIN,
         Model::Custom(law) => {
             let level: f64 = rng.random();
             falling_root(|x| law.survival(x.exp()) - level, -100.0, 100.0).exp()

@@ -60,7 +60,10 @@ pub(super) fn check_chain(
         let rate = evidence(*rate, format_args!("the rate for {id:?} is"))?;
         let mut flows = flows.clone();
         for flow in &mut flows {
-            flow.amount = evidence(flow.amount, format_args!("a flow for {id:?} has the amount"))?;
+            flow.amount = evidence(
+                flow.amount,
+                format_args!("a flow for {id:?} has the amount"),
+            )?;
         }
         flows.sort_by_key(|flow| (flow.entry, flow.part, flow.to));
         let overload = overload(network, schedule, &flows)?;

@@ -81,12 +81,13 @@ pub(crate) fn read_cuts(
             network.demand(&side) > 0.0,
             "cuts[{index}] does not separate a source from a sink"
         );
-        Ok(WeightedCut {
-weight,
-            side,
-        })
+        Ok(WeightedCut { weight, side })
     };
-    let cuts: Vec<_> = cuts.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+    let cuts: Vec<_> = cuts
+        .iter()
+        .enumerate()
+        .map(read)
+        .collect::<Result<_, _>>()?;
     let total: f64 = cuts.iter().map(|cut| cut.weight).sum();
     ensure!(
         (total - 1.0).abs() <= 1e-9,

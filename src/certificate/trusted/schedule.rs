@@ -50,7 +50,9 @@ pub(crate) fn read_schedule(
         Ok(Scheduled {
             session,
             node,
-rate, share, transmission,
+            rate,
+            share,
+            transmission,
         })
     };
     schedule.iter().enumerate().map(read).collect()

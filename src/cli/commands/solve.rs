@@ -156,7 +156,10 @@ impl Arguments {
             status,
             rate,
             upper,
-            tolerance, ref allowed, continuous_upper, ref unit,
+            tolerance,
+            ref allowed,
+            continuous_upper,
+            ref unit,
             ref unreachable_sinks,
             ..
         } = solved.solution;
@@ -165,7 +168,10 @@ impl Arguments {
                 status,
                 rate,
                 upper,
-                tolerance, allowed, continuous_upper, unit,
+                tolerance,
+                allowed,
+                continuous_upper,
+                unit,
                 unreachable_sinks,
             }
         } else {

@@ -40,10 +40,12 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
     writer.raw(&FORMAT_VERSION.to_string())?;
     writer.traffic()?;
     writer.link_model()?;
-    if let Some((model, parameter, value)) = fading {
+    if let Some((model, parameter)) = fading {
         writer.key(style.between_keys, "fading")?;
         writer.field("{", "model", model)?;
-        writer.field(", ", parameter, value)?;
+        if let Some((name, value)) = parameter {
+            writer.field(", ", name, value)?;
+        }
         writer.raw("}")?;
     }
     writer.sharing()?;
@@ -63,18 +65,22 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
     writer.output.flush()
 }
 
-/// The model's name and parameter, unless it is the default.
-fn fading_entry(network: &Network) -> io::Result<Option<(&'static str, &'static str, f64)>> {
+/// A fading model's name, and its parameter's name and value.
+type FadingEntry = (&'static str, Option<(&'static str, f64)>);
+
+/// Nothing for the default model.
+fn fading_entry(network: &Network) -> io::Result<Option<FadingEntry>> {
     let LinkModel::Fading { fading, .. } = &network.link_model else {
         return Ok(None);
     };
     match fading.0 {
         Model::Rayleigh => Ok(None),
         Model::CorrelatedRayleigh { correlation } => {
-            Ok(Some(("rayleigh", "correlation", correlation)))
+            Ok(Some(("rayleigh", Some(("correlation", correlation)))))
         }
-        Model::Nakagami { m } => Ok(Some(("nakagami", "m", m))),
-        Model::Rician { k } => Ok(Some(("rician", "k", k))),
+        Model::Nakagami { m } => Ok(Some(("nakagami", Some(("m", m))))),
+        Model::Rician { k } => Ok(Some(("rician", Some(("k", k))))),
+        Model::Steady => Ok(Some(("none", None))),
         Model::Custom(_) => Err(io::Error::new(
             io::ErrorKind::InvalidInput,
             "a custom fading law cannot be written to an instance file",

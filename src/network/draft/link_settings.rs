@@ -64,6 +64,12 @@ impl LinkSettings {
             )
             .about(Setting::Unit));
         }
+        if self.fading.as_ref().is_some_and(Fading::is_steady) && !rate_law.is_radio() {
+            return Err(InputError::new(
+                "the fading model \"none\" needs a radio, whose thresholds say which packets arrive",
+                "name a radio such as wifi-g, or take rician:1000 for links that hardly fade",
+            ));
+        }
         if self.signal.is_some() && !matches!(rate_law, RateLaw::Shannon(_)) {
             remarks.push("`signal` has no effect beside a radio or a bandwidth".to_owned());
         }
