@@ -11,7 +11,7 @@
 use itertools::Itertools;
 
 use super::parts::Part;
-use crate::numeric::{LEGENDRE, OrderedBy, marcum_q};
+use crate::numeric::{LEGENDRE, marcum_q};
 
 /// The relative error that both bounds concede to this rule. The tests hold it to a tenth of that.
 pub(super) const ALLOWANCE: f64 = 5e-11;
@@ -46,7 +46,7 @@ fn states_with_panel(correlation: f64, mean_snrs: &[f64], threshold: f64, panel:
         .filter(|&&gain| gain < HOPELESS)
         .map(|&gain| zone(gain));
     let merged = zones
-        .ordered_by(|&(start, _)| start)
+        .sorted_by(|a, b| a.0.total_cmp(&b.0))
         .coalesce(|a, b| {
             if b.0 <= a.1 {
                 Ok((a.0, a.1.max(b.1)))

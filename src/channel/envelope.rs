@@ -1,7 +1,7 @@
 //! Lower envelopes of lines on [0, 1], and the area under their reciprocal.
 //!
 //! Give a sender a power of 1, and let z be the power that is decoded later and so interferes. A
-//! thin layer at z that needs the SNR h carries h / (1 + h z) nats per unit of power (eq308_12), and
+//! thin layer at z that needs the SNR h carries h / (1 + h z) nats per unit of power (7), and
 //! is heard with probability p(h). It therefore delivers 1 / line(z), where
 //!
 //! ```text

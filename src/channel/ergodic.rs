@@ -1,4 +1,4 @@
-//! The parts of the ergodic cut-set bound, eq410.
+//! The parts of the ergodic cut-set bound (16).
 //!
 //! E ln(1 + sum of snr_j h_j) is the integral over t of e^-t / t (1 - prod E e^(-t snr_j h_j)), which
 //! has the shape of a part at each t.

@@ -10,7 +10,7 @@
 //! lies above a mixture of two chords, so no N lines beat the best N chords.
 //!
 //! Lines and chords differ by the square of the spacing, so a relative gap g takes about g^(-1/2)
-//! levels. The paper's section III has the single link, in eq308_12 to eq308_7.
+//! levels. The paper's section III has the single link, in (7) to (12).
 
 use std::collections::BinaryHeap;
 
@@ -18,9 +18,9 @@ use itertools::Itertools;
 
 use super::envelope::{Envelope, Line};
 use super::layer::Layer;
-use super::peak::{Payoff, Reception};
+use super::peak::{Payoff, ReceptionCurve};
 use super::rate_law::RateLaw;
-use crate::numeric::{OrderBy, Ranked};
+use crate::numeric::Ranked;
 
 /// With endless layers every sampled level becomes a part that flows must be found for.
 const MOST_LEVELS_ENDLESS: usize = 1 << 13;
@@ -45,7 +45,7 @@ struct Level {
 
 /// The best of at most `count` layers, or of any number, to within the relative `slack`.
 pub(super) fn best_layers(
-    reception: &mut Reception<'_>,
+    reception: &mut ReceptionCurve<'_>,
     rate_law: &RateLaw,
     count: Option<usize>,
     slack: f64,
@@ -78,7 +78,7 @@ pub(super) fn best_layers(
 }
 
 /// Samples wherever the attained lines and the lower bound are furthest apart.
-fn sample_levels(reception: &mut Reception<'_>, slack: f64, most: usize) -> Vec<Level> {
+fn sample_levels(reception: &mut ReceptionCurve<'_>, slack: f64, most: usize) -> Vec<Level> {
     let markov_bound = reception.markov_bound;
     let mut level = |interference: f64| {
         let peak = reception.maximise(Payoff::Marginal { interference }, slack / 8.0);
@@ -109,7 +109,7 @@ fn sample_levels(reception: &mut Reception<'_>, slack: f64, most: usize) -> Vec<
         levels.push(middle);
         open.extend([gap_between(left, middle), gap_between(middle, right)]);
     }
-    levels.order_by(|level| level.interference);
+    levels.sort_by(|a, b| a.interference.total_cmp(&b.interference));
     levels
 }
 

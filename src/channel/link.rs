@@ -2,8 +2,8 @@
 //!
 //! A layer between the interference levels z0 < z1 that needs the SNR h carries
 //! ln((1 + h z1) / (1 + h z0)) nats, and arrives when the link's SNR is at least h. Given the levels,
-//! each layer picks its h alone (eq308_7), so a code of N layers is a search over N - 1 levels. With
-//! endless layers the sum becomes the integral of eq308_3.
+//! each layer picks its h alone (12), so a code of N layers is a search over N - 1 levels. With
+//! endless layers the sum becomes the integral of (9).
 
 use itertools::Itertools;
 
@@ -74,12 +74,12 @@ impl SingleLink {
         Self { signal, ..self }
     }
 
-    /// The best single rate. For Rayleigh fading it is W(SNR) / (2 ln 2) (eq308, eq308_15).
+    /// The best single rate. For Rayleigh fading it is W(SNR) / (2 ln 2) by (5) and (6).
     pub fn one_rate(&self) -> LinkCode {
         self.code(&[0.0, 1.0])
     }
 
-    /// The best superposition of `count` layers (eq308_7 for two).
+    /// The best superposition of `count` layers, which for two is (12).
     ///
     /// The search is local, which finds the optimum for the built-in laws. For a custom law with
     /// several peaks, [`solve`](crate::solve) on a one-link network gives a proved answer.
@@ -119,13 +119,13 @@ impl SingleLink {
     }
 
     /// The best rate per unit of power for a thin layer with this share of the power below it:
-    /// eq308_5 without its factor of 2, for a power of 1.
+    /// Equation (10) without its factor of 2, for a power of 1.
     pub fn marginal_rate(&self, interference: f64) -> f64 {
         let threshold = self.marginal_threshold(interference);
         self.signal.bits_per_nat() * threshold / (1.0 + threshold * interference)
     }
 
-    /// The throughput of endlessly many layers (eq308_3).
+    /// The throughput of endlessly many layers (9).
     pub fn endless_layers(&self) -> f64 {
         let delivered = |log_level: f64| {
             let z = log_level.exp();
@@ -136,7 +136,7 @@ impl SingleLink {
             * integrate(delivered, -self.mean_snr.ln_1p() - LOG_GAIN_RANGE, 0.0)
     }
 
-    /// The capacity when only the receiver knows the channel (eq302_1).
+    /// The capacity when only the receiver knows the channel (3).
     pub fn ergodic(&self) -> f64 {
         let integrand = |x: f64| self.fading.survival(x.exp()) / (1.0 + (-x).exp() / self.mean_snr);
         self.signal.bits_per_nat()

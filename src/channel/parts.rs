@@ -1,6 +1,6 @@
 //! Ways of transmitting, and the parts that every one of them reduces to.
 //!
-//! A part limits its flows x by x(Z) <= g(Z) for every set Z of neighbours (eq435). g is submodular,
+//! A part limits its flows x by x(Z) <= g(Z) for every set Z of neighbours (17). g is submodular,
 //! so these rows describe a polymatroid, and here one sort finds the tightest of the 2^n rows.
 
 use super::layer::Layer;
@@ -68,7 +68,7 @@ pub(crate) enum Mode {
     Rate(f64),
     /// Superposition, in decoding order.
     Layers(Vec<Layer>),
-    /// The cooperating receivers of eq410. It is a bound, so it has no rate.
+    /// The cooperating receivers of (16). It is a bound, so it has no rate.
     Ergodic,
 }
 
@@ -93,7 +93,7 @@ pub(crate) struct Transmission {
 }
 
 impl Transmission {
-    /// The data per channel use that at least one of these neighbours hears: g(Z, R) in eq403.
+    /// The data per channel use that at least one of these neighbours hears: g(Z, R) in (14).
     pub fn heard_by(&self, links: &[u32]) -> f64 {
         self.parts.iter().map(|part| part.heard_by(links)).sum()
     }

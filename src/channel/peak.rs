@@ -1,6 +1,6 @@
 //! The proved maximum, over all SNR thresholds t, of payoff(t) x reception(t).
 //!
-//! This is eq4317_2. The reception is the weighted sum, over receiver sets, of the probability that
+//! This is (21). The reception is the weighted sum, over receiver sets, of the probability that
 //! some member's SNR is at least t. It falls and the payoff rises, so their product can have many
 //! peaks, and a scan proves nothing. So this is a best-first branch and bound (Land and Doig) over
 //! cells [a, b] of thresholds, with three upper bounds:
@@ -33,7 +33,7 @@ const MOST_CELLS: usize = 1 << 21;
 pub(super) enum Payoff {
     /// A single code: ln(1 + threshold).
     Whole,
-    /// A thin layer above this share of the power, per unit of power (eq308_12).
+    /// A thin layer above this share of the power, per unit of power (7).
     Marginal { interference: f64 },
 }
 
@@ -80,7 +80,7 @@ struct Cell {
 /// The reception of some receiver sets, sampled on demand. Samples serve every payoff asked about later.
 ///
 /// Weights count as shares of their total, so that no product of a weight and an SNR can underflow.
-pub(super) struct Reception<'a> {
+pub(super) struct ReceptionCurve<'a> {
     fading: &'a Fading,
     /// Only the links that the sets hold, which `members` numbers to match.
     mean_snrs: Vec<f64>,
@@ -97,7 +97,7 @@ pub(super) struct Reception<'a> {
     pub markov_bound: f64,
 }
 
-impl<'a> Reception<'a> {
+impl<'a> ReceptionCurve<'a> {
     /// There must be a set.
     pub fn new(fading: &'a Fading, all_snrs: &[f64], receivers: &ReceiverSets) -> Self {
         let (groups, total) = (&receivers.groups, receivers.total_weight());
@@ -331,14 +331,14 @@ mod tests {
         let payoffs = [Payoff::Whole, Payoff::Marginal { interference: 0.01 }];
         for (fading, payoff) in laws.iter().cartesian_product(payoffs) {
             let (snrs, receivers) = rival_peaks(&mut rng);
-            let mut scanner = Reception::new(fading, &snrs, &receivers);
+            let mut scanner = ReceptionCurve::new(fading, &snrs, &receivers);
             let mut scanned = 0.0_f64;
             for threshold in (-1500..1800).map(|step| (0.01 * f64::from(step)).exp()) {
                 let sample = scanner.sample(threshold);
                 scanned = scanned.max(payoff.at(threshold) * scanner.samples[sample].reception);
             }
             for slack in [0.3, 1e-2, 1e-4, 1e-11] {
-                let peak = Reception::new(fading, &snrs, &receivers).maximise(payoff, slack);
+                let peak = ReceptionCurve::new(fading, &snrs, &receivers).maximise(payoff, slack);
                 assert!(
                     peak.bound >= scanned * (1.0 - 1e-13),
                     "{fading:?} {peak:?} {scanned}"

@@ -1,7 +1,7 @@
 //! The pricing problem of column generation: a sender's most valuable mode.
 //!
 //! Given sets Z of neighbours with weights y_Z, it maximises the sum of y_Z g(Z, mode) over the
-//! allowed modes (eq4317_2). The maximiser is the next column of a solver, and the bound on the
+//! allowed modes (21). The maximiser is the next column of a solver, and the bound on the
 //! maximum is the sender's term in the proof of the upper bound. Listed rates are all evaluated,
 //! real rates go to the branch and bound in `peak`, and superposition to `layering`.
 
@@ -9,7 +9,7 @@ use super::allowed::Allowed;
 use super::layer::Layer;
 use super::layering::best_layers;
 use super::parts::Mode;
-use super::peak::{Payoff, Reception};
+use super::peak::{Payoff, ReceptionCurve};
 use super::receiver_sets::ReceiverSets;
 use super::sender::Sender;
 
@@ -38,7 +38,7 @@ impl Pricing<'_> {
         matches!(self, Self::Broadcast(allowed) if allowed.is_layered())
     }
 
-    /// Solves eq4317_2 over all allowed modes, to within the relative `slack`.
+    /// Solves (21) over all allowed modes, to within the relative `slack`.
     pub fn best(self, sender: &Sender<'_>, receivers: &ReceiverSets, slack: f64) -> PricedMode {
         let silent = PricedMode {
             mode: Mode::Rate(0.0),
@@ -98,7 +98,7 @@ impl Pricing<'_> {
                 let mut snrs = mean_snrs.to_vec();
                 let position = ((snrs.len() - 1) as f64 * TYPICAL_LINK).round() as usize;
                 let typical = *snrs.select_nth_unstable_by(position, f64::total_cmp).1;
-                // Rayleigh's best threshold for that link (eq308) suits the other laws well enough.
+                // Rayleigh's best threshold for that link (5) suits the other laws well enough.
                 let threshold = lambert_w::sp_lambert_w0(typical)
                     .exp_m1()
                     .clamp(typical / 300.0, typical);
@@ -145,7 +145,7 @@ fn price_real_rates(
     else {
         return None;
     };
-    let mut reception = Reception::new(fading, mean_snrs, receivers);
+    let mut reception = ReceptionCurve::new(fading, mean_snrs, receivers);
     let (mode, value, bound) = if allowed.is_layered() {
         let count = if let Allowed::Layers(count) = allowed {
             Some(*count)

@@ -37,7 +37,7 @@ impl Sender<'_> {
         }
     }
 
-    /// By link, the probability that a packet sent at `rate` arrives (eq402).
+    /// By link, the probability that a packet sent at `rate` arrives (13).
     pub fn hears(&self, rate: f64) -> Vec<f64> {
         match self {
             Self::Fading {
@@ -82,7 +82,7 @@ impl Sender<'_> {
                     rate_law,
                     mean_snrs,
                 },
-            ) => code(fading, mean_snrs, rate, rate_law.threshold(rate)),
+            ) => parts_at(fading, mean_snrs, rate, rate_law.threshold(rate)),
             (
                 Mode::Layers(layers),
                 Self::Fading {
@@ -90,7 +90,7 @@ impl Sender<'_> {
                 },
             ) => layers
                 .iter()
-                .flat_map(|layer| code(fading, mean_snrs, layer.rate, layer.threshold))
+                .flat_map(|layer| parts_at(fading, mean_snrs, layer.rate, layer.threshold))
                 .collect(),
             (
                 Mode::Ergodic,
@@ -132,7 +132,7 @@ impl Sender<'_> {
     }
 }
 
-fn code(fading: &Fading, mean_snrs: &[f64], rate: f64, threshold: f64) -> Vec<Part> {
+fn parts_at(fading: &Fading, mean_snrs: &[f64], rate: f64, threshold: f64) -> Vec<Part> {
     let mut parts = fading.states(mean_snrs, threshold);
     for part in &mut parts {
         part.weight *= rate * (1.0 - fading.quadrature_allowance());

@@ -1,4 +1,4 @@
-//! A sender's line search for its best rate (eq4317_2), and what it sends at that rate (eq4314).
+//! A sender's line search for its best rate (21), and what it sends at that rate (20).
 //!
 //! For each sink the neighbours are ordered by how far their price lies below the sender's, and a
 //! packet goes to the first of them that hears it. A rate's value is the sum, over sinks and

@@ -1,4 +1,4 @@
-//! The paper's primal-dual subgradient algorithm (eq4312 to eq4315).
+//! The paper's primal-dual subgradient algorithm, (19) to (22).
 
 mod audit;
 mod line_search;

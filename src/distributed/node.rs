@@ -1,8 +1,8 @@
 //! One node of the distributed algorithm. It holds its own links and prices, and no network.
 //!
 //! A price is the node's queue for one sink times its step size. In each round the node sends down
-//! the price differences (eq4314, eq4317_2), and each price then moves by the step times what
-//! arrived less what left (eq4315). This is the dual subgradient method on eq436.
+//! the price differences by (20) and (21), and each price then moves by the step times what
+//! arrived less what left (22). This is the dual subgradient method on (18).
 //!
 //! The paper's updates let a link send for a whole round on any price difference, however small.
 //! Where links differ by orders of magnitude, those bursts drown the traffic of the weak links. So
@@ -212,7 +212,7 @@ impl Node {
         }
     }
 
-    /// Moves each price along its backlog (eq4315), and the source's rate along its prices (eq4312).
+    /// Moves each price along its backlog (22), and the source's rate along its prices (19).
     pub fn update(&mut self, arrivals: &Arrivals<'_>, round: usize) {
         let mut departures = std::mem::take(&mut self.scratch.departures);
         departures.clear();
@@ -249,7 +249,7 @@ impl Node {
     }
 
     /// Steps are scaled by the node's own recent traffic, so no unit or size has to be known.
-    /// The source injects just what keeps its prices summing to 1, which damps eq4312 completely.
+    /// The source injects just what keeps its prices summing to 1, which damps (19) completely.
     fn update_adaptively(&mut self, arrivals: &[f64], departures: &[f64], round: usize) {
         let kept = (1.0 - 1.0 / round as f64).powi(FORGETTING);
         for (squares, arrived, left) in izip!(&mut self.squares, arrivals, departures) {

@@ -3,57 +3,62 @@
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use crate::channel::{Mode, Pricing, Transmission};
 use crate::network::{Boundary, Network, Side, Source, Terminal};
-use crate::numeric::{OrderedBy, parallel_map};
 
 /// Below this many nodes a thread costs more than it saves.
 const NODES_PER_TASK: usize = 2000;
+/// No link is longer than this many times the shortest, so that lengths beyond it still add up.
+const LONGEST_LINK: f64 = 1e9;
+
+/// Which end of the flow a search starts from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    /// The roots are sources, and the sink's deficit moves towards them against the links.
+    Pull,
+    /// The root is the sink, and the sources' excess moves towards it along the links.
+    Push,
+}
 
 /// A transmission and its share of a node's time.
 #[derive(Debug, Clone)]
-pub(crate) struct Slice {
+pub(crate) struct TimeShare {
     pub transmission: Arc<Transmission>,
     pub share: f64,
 }
 
-/// One part of one slice. Its flows obey the subset rows apart from all other pipes.
+/// One part of one entry of a schedule. Its flows obey the subset rows apart from all other parts.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Pipe {
-    pub slice: usize,
-    pub part: usize,
-    /// The part's weight times the slice's share.
+pub(crate) struct ScheduledPart {
+    pub entry: usize,
+    /// Its position among the parts of that entry's transmission.
+    pub position: usize,
+    /// The part's weight times the entry's share.
     pub weight: f64,
 }
 
 /// One node's schedule, laid out for the flow search.
 #[derive(Debug)]
-pub(crate) struct Outlet {
-    pub slices: Vec<Slice>,
-    pub(super) pipes: Vec<Pipe>,
-    /// For each pipe and slot, the probability of hearing.
+pub(crate) struct Schedule {
+    pub entries: Vec<TimeShare>,
+    pub(super) parts: Vec<ScheduledPart>,
+    /// For each part and link, the probability of hearing.
     hears: Vec<f64>,
-    /// By slot, the capacity of the link when it is the only one used.
+    /// By link, the capacity of the link when it is the only one used.
     pub(super) alone: Vec<f64>,
 }
 
-impl Outlet {
-    pub fn new(degree: usize, slices: Vec<Slice>) -> Self {
-        let (mut pipes, mut hears, mut alone) = (Vec::new(), Vec::new(), vec![0.0; degree]);
-        for (
-            slice,
-            Slice {
-                transmission,
-                share,
-            },
-        ) in slices.iter().enumerate()
-        {
-            for (part, content) in transmission.parts.iter().enumerate() {
-                let weight = share * content.weight;
-                pipes.push(Pipe {
-                    slice,
-                    part,
+impl Schedule {
+    pub fn new(degree: usize, entries: Vec<TimeShare>) -> Self {
+        let (mut parts, mut hears, mut alone) = (Vec::new(), Vec::new(), vec![0.0; degree]);
+        for (entry, time_share) in entries.iter().enumerate() {
+            for (position, content) in time_share.transmission.parts.iter().enumerate() {
+                let weight = time_share.share * content.weight;
+                parts.push(ScheduledPart {
+                    entry,
+                    position,
                     weight,
                 });
                 hears.extend(&content.hears);
@@ -64,32 +69,32 @@ impl Outlet {
             }
         }
         Self {
-            slices,
-            pipes,
+            entries,
+            parts,
             hears,
             alone,
         }
     }
 
     #[inline]
-    pub(super) fn hears(&self, pipe: usize) -> &[f64] {
-        &self.hears[pipe * self.alone.len()..][..self.alone.len()]
+    pub(super) fn hears(&self, part: usize) -> &[f64] {
+        &self.hears[part * self.alone.len()..][..self.alone.len()]
     }
 
-    pub fn heard_by(&self, slots: &[u32]) -> f64 {
-        self.slices
+    pub fn heard_by(&self, links: &[u32]) -> f64 {
+        self.entries
             .iter()
-            .map(|slice| slice.share * slice.transmission.heard_by(slots))
+            .map(|entry| entry.share * entry.transmission.heard_by(links))
             .sum()
     }
 }
 
-/// A link as its receiver sees it.
+/// A link by its sender and its position there.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Inlet {
+pub(super) struct SenderLink {
     pub sender: u32,
-    pub slot: u32,
-    /// A copy of the outlet's figure, so that a search need not build or visit idle outlets.
+    pub link: u32,
+    /// Its capacity when it is the only one used. With this copy a search builds no idle schedule.
     pub alone: f64,
 }
 
@@ -98,10 +103,10 @@ pub(crate) struct Capacities<'a> {
     pub network: &'a Network,
     /// Without a pricing, such a node is silent.
     pricing: Option<Pricing<'a>>,
-    outlets: Vec<OnceLock<Arc<Outlet>>>,
-    first_inlet: Vec<u32>,
-    inlets: Vec<Inlet>,
-    /// By link, the same figure as in its inlet.
+    schedules: Vec<OnceLock<Arc<Schedule>>>,
+    first_link_into: Vec<u32>,
+    links_into: Vec<SenderLink>,
+    /// By link index, the capacity of the link when it is the only one used.
     alone: Vec<f64>,
     /// By node, the multiple of the rate that it sends.
     pub(super) source_weights: Vec<f64>,
@@ -112,12 +117,12 @@ pub(crate) struct Capacities<'a> {
 impl<'a> Capacities<'a> {
     pub fn new(network: &'a Network, pricing: Option<Pricing<'a>>) -> Self {
         let nodes = network.node_count();
-        let mut first_inlet = vec![0; nodes + 1];
+        let mut first_link_into = vec![0; nodes + 1];
         for &receiver in (0..nodes).flat_map(|node| network.neighbours(node)) {
-            first_inlet[receiver as usize + 1] += 1;
+            first_link_into[receiver as usize + 1] += 1;
         }
         for node in 0..nodes {
-            first_inlet[node + 1] += first_inlet[node];
+            first_link_into[node + 1] += first_link_into[node];
         }
         let default_alone = |node: usize| {
             let sender = network.sender(node);
@@ -126,20 +131,19 @@ impl<'a> Capacities<'a> {
                 |pricing| sender.heard_alone(&pricing.default_mode(&sender)),
             )
         };
-        let alone: Vec<Vec<f64>> = parallel_map(0..nodes.div_ceil(NODES_PER_TASK), 1, |task| {
-            (task * NODES_PER_TASK..nodes.min((task + 1) * NODES_PER_TASK))
-                .flat_map(default_alone)
-                .collect()
-        });
-        let alone = alone.concat();
-        let mut inlets = vec![Inlet::default(); network.link_count()];
-        let mut next = first_inlet.clone();
+        let alone: Vec<f64> = (0..nodes)
+            .into_par_iter()
+            .with_min_len(NODES_PER_TASK)
+            .flat_map_iter(default_alone)
+            .collect();
+        let mut links_into = vec![SenderLink::default(); network.link_count()];
+        let mut next = first_link_into.clone();
         for sender in 0..nodes {
             let links = (0..).zip(network.neighbours(sender));
-            for ((slot, &receiver), &alone) in links.zip(&alone[network.links_from(sender)]) {
-                inlets[next[receiver as usize] as usize] = Inlet {
+            for ((link, &receiver), &alone) in links.zip(&alone[network.links_from(sender)]) {
+                links_into[next[receiver as usize] as usize] = SenderLink {
                     sender: sender as u32,
-                    slot,
+                    link,
                     alone,
                 };
                 next[receiver as usize] += 1;
@@ -157,9 +161,9 @@ impl<'a> Capacities<'a> {
             total_demand: network.total_demand(),
             network,
             pricing,
-            outlets: vec![OnceLock::new(); nodes],
-            first_inlet,
-            inlets,
+            schedules: vec![OnceLock::new(); nodes],
+            first_link_into,
+            links_into,
         }
     }
 
@@ -171,50 +175,84 @@ impl<'a> Capacities<'a> {
         let mut capacities = Self::new(network, None);
         for (node, schedule) in schedules.into_iter().enumerate() {
             let sender = network.sender(node);
-            let slice = |(rate, share)| Slice {
+            let time_share = |(rate, share)| TimeShare {
                 transmission: Arc::new(sender.transmit(Mode::Rate(rate))),
                 share,
             };
-            capacities.set(node, schedule.into_iter().map(slice).collect());
+            capacities.set(node, schedule.into_iter().map(time_share).collect());
         }
         capacities
     }
 
-    pub fn outlet(&self, node: usize) -> &Arc<Outlet> {
-        self.outlets[node].get_or_init(|| {
+    pub fn schedule(&self, node: usize) -> &Arc<Schedule> {
+        self.schedules[node].get_or_init(|| {
             let sender = self.network.sender(node);
-            let slice = |pricing: Pricing<'_>| Slice {
+            let time_share = |pricing: Pricing<'_>| TimeShare {
                 transmission: Arc::new(sender.transmit(pricing.default_mode(&sender))),
                 share: 1.0,
             };
-            Arc::new(Outlet::new(
+            Arc::new(Schedule::new(
                 sender.degree(),
-                self.pricing.map(slice).into_iter().collect(),
+                self.pricing.map(time_share).into_iter().collect(),
             ))
         })
     }
 
-    pub fn set(&mut self, node: usize, slices: Vec<Slice>) {
+    pub fn set(&mut self, node: usize, entries: Vec<TimeShare>) {
         let neighbours = self.network.neighbours(node);
-        let outlet = Outlet::new(neighbours.len(), slices);
-        for (&receiver, &alone) in neighbours.iter().zip(&outlet.alone) {
+        let schedule = Schedule::new(neighbours.len(), entries);
+        for (&receiver, &alone) in neighbours.iter().zip(&schedule.alone) {
             let before = self
-                .inlets(receiver as usize)
-                .partition_point(|inlet| (inlet.sender as usize) < node);
-            self.inlets[self.first_inlet[receiver as usize] as usize + before].alone = alone;
+                .links_into(receiver as usize)
+                .partition_point(|incoming| (incoming.sender as usize) < node);
+            self.links_into[self.first_link_into[receiver as usize] as usize + before].alone =
+                alone;
         }
-        self.alone[self.network.links_from(node)].copy_from_slice(&outlet.alone);
-        self.outlets[node] = OnceLock::from(Arc::new(outlet));
+        self.alone[self.network.links_from(node)].copy_from_slice(&schedule.alone);
+        self.schedules[node] = OnceLock::from(Arc::new(schedule));
     }
 
-    /// By slot, the capacity of each of a node's links when it is the only one used.
+    /// By link, the capacity of each of a node's links when it is the only one used.
     #[inline]
     pub(super) fn alone(&self, node: usize) -> &[f64] {
         &self.alone[self.network.links_from(node)]
     }
 
-    pub(super) fn widest_link(&self) -> f64 {
-        self.alone.iter().copied().fold(0.0, f64::max)
+    /// Gives a link's time per bit, in units of the widest link's.
+    pub(super) fn link_lengths(&self) -> impl Fn(SenderLink) -> f64 + use<> {
+        let widest = self.alone.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        move |link| (widest / link.alone).min(LONGEST_LINK)
+    }
+
+    /// Visits the links by which a tree grows from `near`, each with its far end.
+    #[inline]
+    pub(super) fn links_away_from_roots(
+        &self,
+        direction: Direction,
+        near: usize,
+        mut visit: impl FnMut(usize, SenderLink),
+    ) {
+        match direction {
+            Direction::Pull => {
+                let sender = near as u32;
+                let links = self.network.neighbours(near).iter().zip(self.alone(near));
+                for (link, (&far, &alone)) in (0..).zip(links) {
+                    visit(
+                        far as usize,
+                        SenderLink {
+                            sender,
+                            link,
+                            alone,
+                        },
+                    );
+                }
+            }
+            Direction::Push => {
+                for &link in self.links_into(near) {
+                    visit(link.sender as usize, link);
+                }
+            }
+        }
     }
 
     /// The weakest few of the cuts around one sink, one source or all sources that let less than
@@ -222,7 +260,7 @@ impl<'a> Capacities<'a> {
     pub fn terminal_cuts_below(&self, limit: f64, most: usize) -> Vec<(f64, Side)> {
         let network = self.network;
         let around_sinks = network.sinks().iter().map(|&sink| {
-            let heard = self.inlets(sink).iter().map(|inlet| inlet.alone);
+            let heard = self.links_into(sink).iter().map(|incoming| incoming.alone);
             (heard.sum::<f64>() / self.total_demand, Terminal::Sink(sink))
         });
         // A source sends at least what its best link carries, which spares most the exact figure.
@@ -231,8 +269,8 @@ impl<'a> Capacities<'a> {
             alone.all(|alone| alone / source.weight < limit)
         };
         let around_sources = network.sources().iter().filter(may_be_weak).map(|source| {
-            let slots = (0..self.alone(source.node).len() as u32).collect_vec();
-            let rate = self.outlet(source.node).heard_by(&slots) / source.weight;
+            let links = (0..self.alone(source.node).len() as u32).collect_vec();
+            let rate = self.schedule(source.node).heard_by(&links) / source.weight;
             (rate, Terminal::Source(source.node))
         });
         let around_all = (network.sources().len() > 1).then(|| {
@@ -241,18 +279,19 @@ impl<'a> Capacities<'a> {
         });
         let weak = around_sources.chain(around_all).chain(around_sinks);
         weak.filter(|(rate, _)| *rate < limit)
-            .ordered_by(|&(rate, _)| rate)
+            .sorted_by(|a, b| a.0.total_cmp(&b.0))
             .take(most)
             .map(|(rate, terminal)| (rate, network.cut_around(terminal)))
             .collect()
     }
 
     #[inline]
-    pub(super) fn inlets(&self, node: usize) -> &[Inlet] {
-        &self.inlets[self.first_inlet[node] as usize..self.first_inlet[node + 1] as usize]
+    pub(super) fn links_into(&self, node: usize) -> &[SenderLink] {
+        &self.links_into
+            [self.first_link_into[node] as usize..self.first_link_into[node + 1] as usize]
     }
 
-    /// The highest multicast rate that a cut lets through: its sum in eq403, over its demand.
+    /// The highest multicast rate that a cut lets through: its sum in (14), over its demand.
     pub fn rate_across(&self, side: &Side) -> f64 {
         self.capacity_of(&self.network.boundary(side)) / self.network.demand(side)
     }
@@ -261,7 +300,7 @@ impl<'a> Capacities<'a> {
     pub fn capacity_of(&self, boundary: &Boundary) -> f64 {
         let crossing = boundary
             .iter()
-            .map(|(sender, slots)| self.outlet(*sender).heard_by(slots));
+            .map(|(sender, links)| self.schedule(*sender).heard_by(links));
         crossing.fold(0.0, |sum, heard| sum + heard)
     }
 }

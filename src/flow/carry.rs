@@ -12,7 +12,6 @@ use super::multicast::{Multicast, Proof, ROUNDING};
 use super::plan::Plan;
 use crate::error::Error;
 use crate::network::Side;
-use crate::numeric::OrderBy;
 
 /// A cut that lowers the rate by less than this share is the same cut, rounded differently.
 const LEAST_STEP: f64 = 1e-12;
@@ -59,7 +58,7 @@ pub(crate) fn carry(
             .map(|side| (capacities.rate_across(&side), side));
         limits.extend(valued.filter(|(across, _)| *across < target));
     };
-    limits.order_by(|&(across, _)| across);
+    limits.sort_by(|a, b| a.0.total_cmp(&b.0));
     let cuts = limits.into_iter().map(|(_, side)| side);
     let mut cuts = cuts.unique().collect_vec();
     cuts.reverse();

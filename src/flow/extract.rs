@@ -5,22 +5,22 @@
 
 use std::sync::Arc;
 
-use super::capacities::Outlet;
+use super::capacities::Schedule;
 use super::load::Load;
 use crate::network::Network;
 
-/// One pipe's flow on one link.
+/// One part's flow on one link.
 #[derive(Debug, Clone)]
-pub(crate) struct PipeFlow {
+pub(crate) struct PartFlow {
     pub from: usize,
     pub to: usize,
-    pub outlet: Arc<Outlet>,
-    pub slice: usize,
+    pub schedule: Arc<Schedule>,
+    pub entry: usize,
     pub part: usize,
     pub amount: f64,
 }
 
-impl PipeFlow {
+impl PartFlow {
     /// A subnormal amount, as in a rare state of correlated fading, has too few digits to be checked.
     fn is_material(&self) -> bool {
         self.amount.is_normal()
@@ -28,27 +28,30 @@ impl PipeFlow {
 }
 
 /// The nonzero flows of a load.
-pub(super) fn pipe_flows<'a>(
+pub(super) fn part_flows<'a>(
     network: &'a Network,
     load: &'a Load,
-) -> impl Iterator<Item = PipeFlow> + 'a {
-    let pipes = load.outlet.pipes.iter().zip(&load.pipes);
-    let flows = pipes.flat_map(move |(pipe, links)| {
-        let slice = &load.outlet.slices[pipe.slice];
-        let flows = links.0.iter().map(|link| (link.slot as usize, link.flow));
-        // Many augmentations can round a pipe a little past full.
-        let needed = slice.transmission.parts[pipe.part].fullness(flows.clone());
-        let fit = kept(slice.share, needed);
-        flows.map(move |(slot, flow)| PipeFlow {
+) -> impl Iterator<Item = PartFlow> + 'a {
+    let parts = load.schedule.parts.iter().zip(&load.parts);
+    let flows = parts.flat_map(move |(part, links)| {
+        let entry = &load.schedule.entries[part.entry];
+        let flows = links
+            .0
+            .iter()
+            .map(|carried| (carried.link as usize, carried.flow));
+        // Many augmentations can round a part a little past full.
+        let needed = entry.transmission.parts[part.position].fullness(flows.clone());
+        let fit = kept(entry.share, needed);
+        flows.map(move |(link, flow)| PartFlow {
             from: load.node,
-            to: network.neighbours(load.node)[slot] as usize,
-            outlet: load.outlet.clone(),
-            slice: pipe.slice,
-            part: pipe.part,
+            to: network.neighbours(load.node)[link] as usize,
+            schedule: load.schedule.clone(),
+            entry: part.entry,
+            part: part.position,
             amount: fit * flow,
         })
     });
-    flows.filter(PipeFlow::is_material)
+    flows.filter(PartFlow::is_material)
 }
 
 struct Hop {
@@ -56,7 +59,7 @@ struct Hop {
     amount: f64,
 }
 
-/// The flow to one sink, summed over pipes, on the nodes that it touches. Lowering a flow never
+/// The flow to one sink, summed over parts, on the nodes that it touches. Lowering a flow never
 /// breaks a subset row, and that is all this does.
 pub(super) struct Trimmed {
     /// The highest multicast rate that it carries.
@@ -64,8 +67,8 @@ pub(super) struct Trimmed {
     /// Hops by local node; the sources come first, then the sink.
     hops: Vec<Vec<Hop>>,
     upstream_first: Vec<usize>,
-    /// Each pipe's flow, with the local node and hop that it is a share of.
-    shares: Vec<(usize, usize, PipeFlow)>,
+    /// Each part's flow, with the local node and hop that it is a share of.
+    shares: Vec<(usize, usize, PartFlow)>,
 }
 
 impl Trimmed {
@@ -87,7 +90,7 @@ impl Trimmed {
         for load in loads.iter().filter(|load| load.node != sink) {
             let from = local(load.node);
             hops.resize_with(hops.len().max(from + 1), Vec::new);
-            for flow in pipe_flows(network, load) {
+            for flow in part_flows(network, load) {
                 let to = local(flow.to);
                 let known = hops[from].iter().position(|hop| hop.to == to);
                 let hop = known.unwrap_or_else(|| {
@@ -161,13 +164,13 @@ impl Trimmed {
     }
 
     /// The flows for a multicast rate no higher than `self.rate`.
-    pub fn into_flows(mut self, network: &Network, rate: f64) -> Vec<PipeFlow> {
+    pub fn into_flows(mut self, network: &Network, rate: f64) -> Vec<PartFlow> {
         self.limit_outflows(network, rate);
-        let flows = self.shares.into_iter().map(|(from, hop, flow)| PipeFlow {
+        let flows = self.shares.into_iter().map(|(from, hop, flow)| PartFlow {
             amount: flow.amount * self.hops[from][hop].amount,
             ..flow
         });
-        flows.filter(PipeFlow::is_material).collect()
+        flows.filter(PartFlow::is_material).collect()
     }
 }
 

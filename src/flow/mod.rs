@@ -13,13 +13,15 @@ mod residual;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod walk;
 
 pub(crate) use backbone::backbone;
-pub(crate) use capacities::{Capacities, Slice};
+pub(crate) use capacities::{Capacities, TimeShare, TimeShare as Slice};
 pub(crate) use carry::{carry, max_multicast, max_rate};
 pub(crate) use multicast::{Multicast, Proof};
-pub(crate) use plan::Plan;
+pub(crate) use plan::{Plan, check_flow_count};
+pub(crate) use tree::Tree;
 pub(crate) use walk::weak_cuts_near;
 
 /// Says whether the run must end now.

@@ -1,25 +1,23 @@
 //! The flows to all sinks. Sinks do not compete, since nodes code packets together.
 
-use std::cmp::Reverse;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::Stop;
-use super::capacities::Capacities;
-use super::extract::{Trimmed, pipe_flows};
-use super::plan::{Delivery, Plan};
-use super::ranking::{Direction, NONE, Ranking};
+use super::capacities::{Capacities, Direction};
+use super::extract::{Trimmed, part_flows};
+use super::plan::{Delivery, Plan, check_flow_count};
+use super::ranking::Ranking;
 use super::sweep::{Blockages, SinkFlow, Sweep, Task};
+use super::tree::NONE;
 use crate::error::Error;
 use crate::network::{MOST_CUT_BITS, Network, Side};
-use crate::numeric::{OrderBy, OrderedBy, parallel_map};
 
 /// Up to this many sinks, a whole flow for each costs little more than a chain.
 const FEW_SINKS: usize = 16;
-/// A sender's flows for one sink take about 700 bytes on their way into a solution.
-const MOST_LOADS: usize = 6_000_000;
 /// Amounts below this share of the data sent are within a few roundings of zero.
 pub(super) const ROUNDING: f64 = 1e-14;
 
@@ -75,14 +73,17 @@ impl Multicast {
             (_, Proof::WholeFlows) => sinks.len(),
         };
         let ranked = &sinks[..if pushed > FEW_SINKS { 0 } else { pushed }];
-        let push_rankings = parallel_map(ranked, 1, |&sink| push_ranking(capacities, sink));
+        let push_rankings = ranked
+            .par_iter()
+            .map(|&sink| push_ranking(capacities, sink))
+            .collect();
         let pull_ranking = (pushed < sinks.len()).then(|| {
             roots.splice(..0, sinks[..pushed].iter().copied());
             Ranking::new(capacities, Direction::Pull, &roots, &sinks)
         });
         let mut places = Vec::new();
         if let (Proof::Chain, Some(ranking)) = (proof, &pull_ranking) {
-            sinks.order_by(|&sink| ranking.ranks[sink]);
+            sinks.sort_by_key(|&sink| ranking.ranks[sink]);
             places = vec![NONE; network.node_count()];
             for (place, &sink) in (0..).zip(&sinks) {
                 places[sink] = place;
@@ -118,10 +119,11 @@ impl Multicast {
             * (resolution * capacities.lightest_source).max(ROUNDING * capacities.total_demand);
         let has_one_source = network.sources().len() == 1;
         let loads = AtomicUsize::new(0);
-        let is_too_large = || loads.load(Ordering::Relaxed) > MOST_LOADS;
+        let sinks = self.flows.len();
+        let check_size = || check_flow_count(loads.load(Ordering::Relaxed), sinks);
         let route = |(index, flow): (usize, &mut SinkFlow)| {
             let (sink, is_pushed) = (flow.sink, index < self.pushed);
-            if is_too_large() || (flow.loads.is_empty() && stop()) {
+            if check_size().is_err() || (flow.loads.is_empty() && stop()) {
                 (flow.target, flow.shortfall) = (target, target * capacities.total_demand);
                 return Blockages::default();
             }
@@ -157,13 +159,8 @@ impl Multicast {
             loads.fetch_add(flow.loads.len(), Ordering::Relaxed);
             blockages
         };
-        let blockages = parallel_map(self.flows.iter_mut().enumerate(), 1, route);
-        if is_too_large() {
-            return Err(Error::TooLarge(format!(
-                "the flows to {} sinks are too many to list (over {MOST_LOADS}): ask for a brief answer without them, or name fewer sinks",
-                self.flows.len()
-            )));
-        }
+        let blockages: Vec<_> = self.flows.par_iter_mut().enumerate().map(route).collect();
+        check_size()?;
         Ok(tightest_cuts(network, &blockages, most_cuts))
     }
 
@@ -185,7 +182,7 @@ impl Multicast {
         };
         let (whole, chained) = self.flows.split_at(whole);
         let trim = |flow: &SinkFlow| Trimmed::new(network, flow.sink, &flow.loads, flow.target);
-        let trimmed = parallel_map(whole, 1, trim);
+        let trimmed: Vec<_> = whole.par_iter().map(trim).collect();
         // Any shortfall could be that of the lightest source.
         let proved = |flow: &SinkFlow| flow.target - flow.shortfall / capacities.lightest_source;
         let rates = trimmed.iter().map(|flow| flow.rate);
@@ -202,7 +199,7 @@ impl Multicast {
             flows: flow
                 .loads
                 .iter()
-                .flat_map(|load| pipe_flows(network, load))
+                .flat_map(|load| part_flows(network, load))
                 .collect(),
         });
         Plan::new(rate, self.proof, balanced.chain(as_they_are).collect())
@@ -225,7 +222,7 @@ fn tightest_cuts(network: &Network, blockages: &[Blockages], most: usize) -> Vec
         let cuts = blockages.cuts.iter();
         cuts.map(move |&(closed, stuck)| (stuck, closed, blockages))
     });
-    cuts.ordered_by(|&(stuck, ..)| Reverse(stuck))
+    cuts.sorted_by(|a, b| b.0.total_cmp(&a.0))
         .take(most.min(MOST_CUT_BITS / network.node_count()))
         .map(|(_, closed, blockages)| blockages.side(network, closed))
         .filter(|side| network.demand(side) > 0.0)

@@ -9,8 +9,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::capacities::Capacities;
-use super::ranking::{NONE, Ranking};
+use super::ranking::Ranking;
 use super::residual::{Arc, Residual};
+use super::tree::NONE;
 
 /// A node of the search tree, with the best path found to it.
 #[derive(Clone, Copy)]

@@ -4,12 +4,26 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::capacities::Slice;
-use super::extract::PipeFlow;
+use super::capacities::TimeShare;
+use super::extract::PartFlow;
 use super::multicast::Proof;
 use crate::certificate::{ChainFlow, ChainedSink, Flow, ScheduleEntry};
 use crate::channel::Mode;
+use crate::error::Error;
 use crate::network::Network;
+
+/// A sender's flows for one sink take 400 to 700 bytes on their way into a solution.
+const MOST_FLOWS: usize = 6_000_000;
+
+/// Refuses to list more flows, counted by sender and sink, than fit in memory.
+pub(crate) fn check_flow_count(flows: usize, sinks: usize) -> Result<(), Error> {
+    if flows <= MOST_FLOWS {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "the flows to {sinks} sinks are too many to list (over {MOST_FLOWS})\n  fix: ask for a brief answer without them, or name fewer sinks"
+    )))
+}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Plan {
@@ -24,16 +38,16 @@ pub(super) struct Delivery {
     pub sink: usize,
     /// The multicast rate that it is meant for. In a chain that can be a hair above the plan's.
     pub rate: f64,
-    pub flows: Vec<PipeFlow>,
+    pub flows: Vec<PartFlow>,
 }
 
-/// Data for one sink on one link, in one of the sender's slices.
+/// Data for one sink on one link, in one entry of the sender's schedule.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct RawFlow {
     pub sink: usize,
     pub from: usize,
     pub to: usize,
-    /// An index into the slices that the sender was given.
+    /// An index into the entries that the sender was given.
     pub slice: usize,
     pub amount: f64,
 }
@@ -51,7 +65,7 @@ impl Plan {
         if other.rate > self.rate { other } else { self }
     }
 
-    fn pipe_flows(&self) -> impl Iterator<Item = (usize, &PipeFlow)> {
+    fn part_flows(&self) -> impl Iterator<Item = (usize, &PartFlow)> {
         self.deliveries
             .iter()
             .flat_map(|delivery| delivery.flows.iter().map(|flow| (delivery.sink, flow)))
@@ -59,21 +73,21 @@ impl Plan {
 
     /// Every nonzero flow, by number.
     pub fn flows(&self) -> impl Iterator<Item = RawFlow> + '_ {
-        self.pipe_flows().map(|(sink, flow)| RawFlow {
+        self.part_flows().map(|(sink, flow)| RawFlow {
             sink,
             from: flow.from,
             to: flow.to,
-            slice: flow.slice,
+            slice: flow.entry,
             amount: flow.amount,
         })
     }
 
-    /// The slices that carry something, by sender and index.
-    fn used_slices(&self) -> BTreeMap<(usize, usize), &Slice> {
+    /// The entries that carry something, by sender and index.
+    fn used_entries(&self) -> BTreeMap<(usize, usize), &TimeShare> {
         let mut used = BTreeMap::new();
-        for (_, flow) in self.pipe_flows() {
-            used.entry((flow.from, flow.slice))
-                .or_insert(&flow.outlet.slices[flow.slice]);
+        for (_, flow) in self.part_flows() {
+            used.entry((flow.from, flow.entry))
+                .or_insert(&flow.schedule.entries[flow.entry]);
         }
         used
     }
@@ -82,21 +96,21 @@ impl Plan {
     /// to a node's other rates.
     pub fn named(&self, network: &Network) -> (Vec<ScheduleEntry>, Vec<Flow>) {
         let mut schedule = Vec::new();
-        let used = self.used_slices();
-        for (node, slices) in &used.into_iter().chunk_by(|((node, _), _)| *node) {
-            let slices = slices.map(|(_, slice)| slice).collect_vec();
-            let busy: f64 = slices.iter().map(|slice| slice.share).sum();
-            for slice in slices {
-                let (rate, share) = (slice.transmission.rate, slice.share / busy);
-                let mut entry = ScheduleEntry::new(network.id(node), rate, share);
-                if let Mode::Layers(layers) = &slice.transmission.mode {
-                    entry.layers.clone_from(layers);
+        let used = self.used_entries();
+        for (node, entries) in &used.into_iter().chunk_by(|((node, _), _)| *node) {
+            let entries = entries.map(|(_, entry)| entry).collect_vec();
+            let busy: f64 = entries.iter().map(|entry| entry.share).sum();
+            for entry in entries {
+                let (rate, share) = (entry.transmission.rate, entry.share / busy);
+                let mut named = ScheduleEntry::new(network.id(node), rate, share);
+                if let Mode::Layers(layers) = &entry.transmission.mode {
+                    named.layers.clone_from(layers);
                 }
-                schedule.push(entry);
+                schedule.push(named);
             }
         }
-        let name = |(sink, flow): (usize, &PipeFlow)| {
-            let transmission = &flow.outlet.slices[flow.slice].transmission;
+        let name = |(sink, flow): (usize, &PartFlow)| {
+            let transmission = &flow.schedule.entries[flow.entry].transmission;
             Flow {
                 session: None,
                 sink: network.id(sink).to_owned(),
@@ -108,7 +122,7 @@ impl Plan {
             }
         };
         let flows = match self.proof {
-            Proof::WholeFlows => self.pipe_flows().map(name).collect(),
+            Proof::WholeFlows => self.part_flows().map(name).collect(),
             Proof::Chain => Vec::new(),
         };
         (schedule, flows)
@@ -119,9 +133,9 @@ impl Plan {
         if self.proof != Proof::Chain {
             return None;
         }
-        let entries = self.used_slices().into_keys().collect_vec();
-        let numbered = |flow: &PipeFlow| ChainFlow {
-            entry: entries.partition_point(|&entry| entry < (flow.from, flow.slice)),
+        let entries = self.used_entries().into_keys().collect_vec();
+        let numbered = |flow: &PartFlow| ChainFlow {
+            entry: entries.partition_point(|&entry| entry < (flow.from, flow.entry)),
             part: flow.part,
             to: flow.to,
             amount: flow.amount,

@@ -5,11 +5,11 @@
 //! are three kinds of arc: forward (a link gains flow), backward (a link loses flow), and exchange
 //! (one link of a sender gains what another loses, which moves data between their receivers).
 
-use super::capacities::Capacities;
+use super::capacities::{Capacities, Direction};
 use super::load::Load;
-use super::ranking::{Direction, NONE};
+use super::tree::NONE;
 
-/// An arc, by the slots whose flow it changes. `NONE` stands for the sender itself.
+/// An arc, by the links whose flow it changes. `NONE` stands for the sender itself.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Arc {
     sender: u32,
@@ -82,16 +82,16 @@ impl Residual {
         self.backward_arcs(capacities, direction, node, least, &mut visit);
         if direction == Direction::Push {
             let links = network.neighbours(node as usize).iter();
-            for (slot, (&to, &alone)) in (0..).zip(links.zip(capacities.alone(node as usize))) {
-                visit(to, arc(node, slot, NONE), alone);
+            for (link, (&to, &alone)) in (0..).zip(links.zip(capacities.alone(node as usize))) {
+                visit(to, arc(node, link, NONE), alone);
             }
         }
-        for inlet in capacities.inlets(node as usize) {
-            let (sender, own) = (inlet.sender, inlet.slot);
+        for incoming in capacities.links_into(node as usize) {
+            let (sender, own) = (incoming.sender, incoming.link);
             let load = self.load(sender);
             let flow = load.map_or(0.0, |load| load.totals[own as usize]);
             let bound = match direction {
-                Direction::Pull => inlet.alone - flow,
+                Direction::Pull => incoming.alone - flow,
                 Direction::Push => flow,
             };
             if bound < least {
@@ -102,15 +102,15 @@ impl Residual {
             }
             let Some(load) = load else { continue };
             let links = network.neighbours(sender as usize).iter().zip(&load.totals);
-            for (slot, (&other, &flow)) in (0..).zip(links) {
+            for (link, (&other, &flow)) in (0..).zip(links) {
                 let (exchange, other_bound) = match direction {
-                    Direction::Pull => (arc(sender, own, slot), flow),
+                    Direction::Pull => (arc(sender, own, link), flow),
                     Direction::Push => (
-                        arc(sender, slot, own),
-                        load.outlet.alone[slot as usize] - flow,
+                        arc(sender, link, own),
+                        load.schedule.alone[link as usize] - flow,
                     ),
                 };
-                if other_bound >= least && slot != own {
+                if other_bound >= least && link != own {
                     visit(other, exchange, bound.min(other_bound));
                 }
             }
@@ -142,14 +142,14 @@ impl Residual {
         match (direction, self.load(node)) {
             (Direction::Pull, None) => {}
             (Direction::Pull, Some(load)) => {
-                for (slot, &to) in (0..).zip(capacities.network.neighbours(node as usize)) {
-                    offer(to, load, slot);
+                for (link, &to) in (0..).zip(capacities.network.neighbours(node as usize)) {
+                    offer(to, load, link);
                 }
             }
             (Direction::Push, _) => {
-                for inlet in capacities.inlets(node as usize) {
-                    if let Some(load) = self.load(inlet.sender) {
-                        offer(inlet.sender, load, inlet.slot);
+                for incoming in capacities.links_into(node as usize) {
+                    if let Some(load) = self.load(incoming.sender) {
+                        offer(incoming.sender, load, incoming.link);
                     }
                 }
             }
@@ -178,7 +178,7 @@ impl Residual {
         if self.load_of[sender] == NONE {
             self.load_of[sender] = self.loads.len() as u32;
             self.loads
-                .push(Load::new(sender, capacities.outlet(sender).clone()));
+                .push(Load::new(sender, capacities.schedule(sender).clone()));
         }
         let load = &mut self.loads[self.load_of[sender] as usize];
         match given(arc.gains) {
@@ -189,6 +189,6 @@ impl Residual {
 }
 
 #[inline]
-fn given(slot: u32) -> Option<u32> {
-    (slot != NONE).then_some(slot)
+fn given(link: u32) -> Option<u32> {
+    (link != NONE).then_some(link)
 }

@@ -16,11 +16,12 @@
 use std::collections::BinaryHeap;
 
 use super::Stop;
-use super::capacities::Capacities;
+use super::capacities::{Capacities, Direction};
 use super::load::Load;
 use super::path_search::{Goal, PathSearch, Role};
-use super::ranking::{Direction, NONE, Ranking};
+use super::ranking::Ranking;
 use super::residual::{Arc, Residual};
+use super::tree::NONE;
 use crate::network::{Network, Side};
 
 /// Rounding could make one node's searches go on for ever. Its need then counts as undelivered.
@@ -136,9 +137,9 @@ impl Sweep {
         let sign = if is_pull { 1.0 } else { -1.0 };
         for load in &mut flow.loads {
             load.shrink(factor);
-            let outlet = task.capacities.outlet(load.node);
-            if !std::sync::Arc::ptr_eq(outlet, &load.outlet) {
-                *load = load.moved_to(outlet.clone(), task.negligible);
+            let schedule = task.capacities.schedule(load.node);
+            if !std::sync::Arc::ptr_eq(schedule, &load.schedule) {
+                *load = load.moved_to(schedule.clone(), task.negligible);
             }
             for (&to, &amount) in network.neighbours(load.node).iter().zip(&load.totals) {
                 if amount > 0.0 {

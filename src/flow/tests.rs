@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use itertools::Itertools;
 
-use super::{Capacities, Multicast, Proof, Slice, carry};
+use super::{Capacities, Multicast, Proof, TimeShare, carry};
 use crate::channel::{Decibels, Mode, Part, Transmission};
 use crate::network::Network;
 
@@ -25,7 +25,7 @@ fn set_capacity(capacities: &mut Capacities<'_>, node: usize, weight: f64) {
     let share = 1.0;
     capacities.set(
         node,
-        vec![Slice {
+        vec![TimeShare {
             transmission,
             share,
         }],

@@ -21,7 +21,7 @@ const WALKS_AT_ONCE: usize = 4;
 /// One sender's term in a cut's value, as if it were on the source side.
 struct Term {
     value: f64,
-    /// By slot, the change in `value` if that neighbour crossed over.
+    /// By link, the change in `value` if that neighbour crossed over.
     changes: Vec<f64>,
 }
 
@@ -97,31 +97,31 @@ impl<'a> Walk<'a> {
 
     fn term(&mut self, sender: usize) -> &Term {
         self.terms.entry(sender).or_insert_with(|| {
-            let outlet = self.capacities.outlet(sender);
+            let schedule = self.capacities.schedule(sender);
             let neighbours = self.capacities.network.neighbours(sender);
             let mut term = Term {
                 value: 0.0,
                 changes: vec![0.0; neighbours.len()],
             };
             let mut lost_before = vec![0.0; neighbours.len()];
-            for (index, pipe) in outlet.pipes.iter().enumerate() {
-                let hears = outlet.hears(index);
+            for (index, part) in schedule.parts.iter().enumerate() {
+                let hears = schedule.hears(index);
                 let mut lost = 1.0;
-                for (slot, &to) in neighbours.iter().enumerate() {
-                    lost_before[slot] = lost;
+                for (link, &to) in neighbours.iter().enumerate() {
+                    lost_before[link] = lost;
                     if !self.side[to as usize] {
-                        term.value += pipe.weight * lost * hears[slot];
-                        lost *= 1.0 - hears[slot];
+                        term.value += part.weight * lost * hears[link];
+                        lost *= 1.0 - hears[link];
                     }
                 }
                 let mut lost_after = 1.0;
-                for (slot, &to) in neighbours.iter().enumerate().rev() {
-                    let only_here = pipe.weight * hears[slot] * lost_before[slot] * lost_after;
+                for (link, &to) in neighbours.iter().enumerate().rev() {
+                    let only_here = part.weight * hears[link] * lost_before[link] * lost_after;
                     if self.side[to as usize] {
-                        term.changes[slot] += only_here;
+                        term.changes[link] += only_here;
                     } else {
-                        term.changes[slot] -= only_here;
-                        lost_after *= 1.0 - hears[slot];
+                        term.changes[link] -= only_here;
+                        lost_after *= 1.0 - hears[link];
                     }
                 }
             }
@@ -149,9 +149,9 @@ impl<'a> Walk<'a> {
         let change = |node: usize| {
             let own = self.term(node).value;
             let mut change = if outwards { own } else { -own };
-            for inlet in self.capacities.inlets(node) {
-                if self.side[inlet.sender as usize] {
-                    change += self.term(inlet.sender as usize).changes[inlet.slot as usize];
+            for incoming in self.capacities.links_into(node) {
+                if self.side[incoming.sender as usize] {
+                    change += self.term(incoming.sender as usize).changes[incoming.link as usize];
                 }
             }
             (change, node)
@@ -165,9 +165,9 @@ impl<'a> Walk<'a> {
     fn cross(&mut self, node: usize) {
         self.side.toggle(node);
         self.boundary.push(node);
-        for inlet in self.capacities.inlets(node) {
-            self.terms.remove(&(inlet.sender as usize));
-            self.boundary.push(inlet.sender as usize);
+        for incoming in self.capacities.links_into(node) {
+            self.terms.remove(&(incoming.sender as usize));
+            self.boundary.push(incoming.sender as usize);
         }
         self.boundary.sort_unstable();
         self.boundary.dedup();

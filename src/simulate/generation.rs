@@ -14,7 +14,7 @@ use rand::rngs::ChaCha8Rng;
 use super::air;
 use super::coder::{Coder, PAYLOAD_BYTES};
 use super::field::Nibbles;
-use super::setup::{Setup, Station, Transmitter};
+use super::setup::{ScheduledSender, Setup, Store};
 use crate::error::Error;
 use crate::numeric::Ranked;
 
@@ -31,7 +31,7 @@ struct InFlight {
     receivers: Vec<usize>,
 }
 
-/// What changes at one transmitter.
+/// What changes at one sender.
 struct State {
     /// By schedule entry, the packets sent.
     sent: Vec<f64>,
@@ -48,11 +48,11 @@ pub(super) struct Outcome {
 
 struct Transfer<'a> {
     setup: &'a Setup<'a>,
-    /// By station.
+    /// By store.
     coders: Vec<Coder>,
-    /// By transmitter.
+    /// By sender.
     states: Vec<State>,
-    /// When each awake transmitter is next free, as a negative rank.
+    /// When each awake sender is next free, as a negative rank.
     agenda: BinaryHeap<Ranked<usize>>,
     rng: ChaCha8Rng,
     scratch: Nibbles,
@@ -67,23 +67,23 @@ pub(super) fn transfer(
 ) -> Result<Option<Outcome>, Error> {
     let mut data = vec![0; setup.packets * PAYLOAD_BYTES];
     rng.fill_bytes(&mut data);
-    let coder = |station: &Station| {
+    let coder = |store: &Store| {
         let mut coder = Coder::new(setup.packets);
-        for &index in &station.originates {
+        for &index in &store.originates {
             coder.originate(index, &data[index * PAYLOAD_BYTES..][..PAYLOAD_BYTES]);
         }
         coder
     };
-    let state = |transmitter: &Transmitter<'_>| State {
-        sent: vec![0.0; transmitter.schedule.len()],
-        exhausted_at: vec![0; transmitter.listeners.len()],
+    let state = |sender: &ScheduledSender<'_>| State {
+        sent: vec![0.0; sender.schedule.len()],
+        exhausted_at: vec![0; sender.listeners.len()],
         awake: false,
         in_flight: None,
     };
     let mut transfer = Transfer {
         setup,
-        coders: setup.stations.iter().map(coder).collect(),
-        states: setup.transmitters.iter().map(state).collect(),
+        coders: setup.stores.iter().map(coder).collect(),
+        states: setup.senders.iter().map(state).collect(),
         agenda: BinaryHeap::new(),
         rng,
         scratch: Nibbles::default(),
@@ -128,36 +128,34 @@ pub(super) fn transfer(
 
 impl Transfer<'_> {
     fn sinks(&self) -> impl Iterator<Item = &Coder> {
-        izip!(&self.setup.stations, &self.coders)
-            .filter_map(|(station, coder)| station.is_sink.then_some(coder))
+        izip!(&self.setup.stores, &self.coders)
+            .filter_map(|(store, coder)| store.is_sink.then_some(coder))
     }
 
     /// The entry whose next packet falls due first, which keeps every entry to its share.
     fn next_entry(&self, index: usize) -> Option<(usize, f64)> {
-        let schedule = &self.setup.transmitters[index].schedule;
+        let schedule = &self.setup.senders[index].schedule;
         let due = izip!(schedule, &self.states[index].sent)
             .map(|((rate, share), sent)| (sent + 1.0) / (rate * share));
         due.position_min_by(f64::total_cmp)
             .map(|entry| (entry, schedule[entry].0))
     }
 
-    /// Keeps a transmitter busy for one packet at `rate`.
+    /// Keeps a sender busy for one packet at `rate`.
     fn occupy(&mut self, index: usize, now: f64, rate: f64) {
         self.states[index].awake = true;
-        let finish = self.setup.transmitters[index]
-            .timetable
-            .finish(now, 1.0 / rate);
+        let finish = self.setup.senders[index].timetable.finish(now, 1.0 / rate);
         self.agenda.push(Ranked {
             rank: -finish,
             item: index,
         });
     }
 
-    /// Starts the next packet. A transmitter with nothing new for anyone sleeps, to save computing.
+    /// Starts the next packet. A sender with nothing new for anyone sleeps, to save computing.
     fn send(&mut self, index: usize, now: f64) {
-        let transmitter = &self.setup.transmitters[index];
-        let coder = &self.coders[transmitter.station];
-        let wanting = izip!(&transmitter.listeners, &self.states[index].exhausted_at)
+        let sender = &self.setup.senders[index];
+        let coder = &self.coders[sender.store];
+        let wanting = izip!(&sender.listeners, &self.states[index].exhausted_at)
             .map(|(&to, &at)| at < coder.rank && !self.coders[to].is_full())
             .collect_vec();
         let entry = self.next_entry(index).filter(|_| wanting.contains(&true));
@@ -165,10 +163,10 @@ impl Transfer<'_> {
         state.awake = false;
         let Some((entry, rate)) = entry else { return };
         state.sent[entry] += 1.0;
-        let decoded = air::draw(&transmitter.sender, rate, &transmitter.links, &mut self.rng);
+        let decoded = air::draw(&sender.channel, rate, &sender.links, &mut self.rng);
         let receivers = izip!(wanting, decoded)
             .positions(|(wants, decodes)| wants && decodes)
-            .unique_by(|&listener| transmitter.listeners[listener])
+            .unique_by(|&listener| sender.listeners[listener])
             .collect_vec();
         if !receivers.is_empty() {
             let packet = coder.encode(&mut self.rng, &mut self.scratch);
@@ -191,12 +189,10 @@ impl Transfer<'_> {
             return;
         };
         let Setup {
-            stations,
-            transmitters,
-            ..
+            stores, senders, ..
         } = self.setup;
         for listener in receivers {
-            let to = transmitters[index].listeners[listener];
+            let to = senders[index].listeners[listener];
             if !self.coders[to].receive(&packet, &mut self.scratch) {
                 // A sender that knows more than its listener has something new for it.
                 if rank <= self.coders[to].rank {
@@ -204,8 +200,8 @@ impl Transfer<'_> {
                 }
                 continue;
             }
-            self.sinks_waiting -= usize::from(stations[to].is_sink && self.coders[to].is_full());
-            for &woken in &stations[to].transmitters {
+            self.sinks_waiting -= usize::from(stores[to].is_sink && self.coders[to].is_full());
+            for &woken in &stores[to].senders {
                 // Awake, it might just have begun a packet, so sleeping must not let it start sooner.
                 if !self.states[woken].awake
                     && let Some((_, rate)) = self.next_entry(woken)

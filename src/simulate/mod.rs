@@ -22,7 +22,7 @@ use crate::network::Network;
 use estimate::Estimate;
 use generation::{Outcome, transfer};
 
-/// Every station keeps a square matrix of coefficients.
+/// Every store keeps a square matrix of coefficients.
 const MOST_BYTES: usize = 1 << 30;
 const MOST_GENERATIONS: usize = 1_000_000;
 
@@ -164,14 +164,14 @@ pub fn simulate_until(
     }
     let setups = setup::sessions(network, &names, solution, packets.min(MOST_BYTES.isqrt()))
         .map_err(misfit)?;
-    let stations = setups
+    let stores = setups
         .iter()
-        .map(|setup| setup.stations.len())
+        .map(|setup| setup.stores.len())
         .fold(1, usize::max);
-    let most = (MOST_BYTES / stations).isqrt();
+    let most = (MOST_BYTES / stores).isqrt();
     if packets > most {
         return Err(Error::TooLarge(format!(
-            "{stations} nodes coding {packets} packets need over 1 GiB: ask for {most} packets or fewer"
+            "{stores} nodes coding {packets} packets need over 1 GiB: ask for {most} packets or fewer"
         )));
     }
     let mut estimates = Vec::new();

@@ -1,4 +1,4 @@
-//! Turns a solution into the stations and transmitters of each session.
+//! Turns a solution into the stores and senders of each session.
 //!
 //! Sessions have airtime of their own and are never coded together, so each runs by itself.
 
@@ -11,35 +11,34 @@ use super::timetable::Timetable;
 use crate::certificate::{Names, Rejection, Solution};
 use crate::channel::Sender;
 use crate::network::{Network, Session};
-use crate::numeric::OrderedBy;
 
 /// The links that are left out carry at most this share of any source's data together.
 const FAINT_SHARE: f64 = 1e-3;
 
 /// A store of packets: one node, or a wired group, whose nodes share all that they hear.
 #[derive(Default)]
-pub(super) struct Station {
+pub(super) struct Store {
     /// The packets of a generation that start here.
     pub originates: Vec<usize>,
     pub is_sink: bool,
-    pub transmitters: Vec<usize>,
+    pub senders: Vec<usize>,
 }
 
 /// One node's radio.
-pub(super) struct Transmitter<'a> {
-    pub station: usize,
-    pub sender: Sender<'a>,
+pub(super) struct ScheduledSender<'a> {
+    pub store: usize,
+    pub channel: Sender<'a>,
     /// Its rates, with their shares of time.
     pub schedule: Vec<(f64, f64)>,
     pub timetable: Timetable,
-    /// The links that the solution's flows use, and the stations at their ends.
+    /// The links that the solution's flows use, and the stores at their ends.
     pub links: Vec<usize>,
     pub listeners: Vec<usize>,
 }
 
 pub(super) struct Setup<'a> {
-    pub stations: Vec<Station>,
-    pub transmitters: Vec<Transmitter<'a>>,
+    pub stores: Vec<Store>,
+    pub senders: Vec<ScheduledSender<'a>>,
     pub packets: usize,
     /// The packets per unit of weight. They are whole, so the source rounded down the most sets it.
     pub data: f64,
@@ -90,24 +89,24 @@ pub(super) fn sessions<'a>(
     let heaviest = network.sessions.iter().map(demand).fold(0.0, f64::max);
     let period = 1.0 / (solution.rate * heaviest);
     let setup = |(index, session): (usize, &Session)| {
-        let (mut stations, mut numbers) = (Vec::<Station>::new(), BTreeMap::new());
-        let mut station_of = |node: usize, stations: &mut Vec<Station>| {
+        let (mut stores, mut numbers) = (Vec::<Store>::new(), BTreeMap::new());
+        let mut store_of = |node: usize, stores: &mut Vec<Store>| {
             *numbers.entry(hubs[node]).or_insert_with(|| {
-                stations.push(Station::default());
-                stations.len() - 1
+                stores.push(Store::default());
+                stores.len() - 1
             })
         };
         let mut data = f64::INFINITY;
         for (source, range) in session.sources.iter().zip(packet_ranges(session, packets)) {
             data = data.min(range.len() as f64 / source.weight);
-            let station = station_of(source.node, &mut stations);
-            stations[station].originates.extend(range);
+            let store = store_of(source.node, &mut stores);
+            stores[store].originates.extend(range);
         }
         for &sink in &session.sinks {
-            let station = station_of(sink, &mut stations);
-            stations[station].is_sink = true;
+            let store = store_of(sink, &mut stores);
+            stores[store].is_sink = true;
         }
-        let mut transmitters = Vec::new();
+        let mut senders = Vec::new();
         for (&node, role) in &roles {
             let (Some(schedule), Some(receivers)) =
                 (role.schedules.get(&index), role.receivers.get(&index))
@@ -118,28 +117,28 @@ pub(super) fn sessions<'a>(
             if timetable.is_silent() {
                 continue;
             }
-            let station = station_of(node, &mut stations);
-            stations[station].transmitters.push(transmitters.len());
+            let store = store_of(node, &mut stores);
+            stores[store].senders.push(senders.len());
             let link_to = |&to: &usize| {
                 network
                     .neighbours(node)
                     .partition_point(|&other| (other as usize) < to)
             };
-            transmitters.push(Transmitter {
-                station,
-                sender: network.sender(node),
+            senders.push(ScheduledSender {
+                store,
+                channel: network.sender(node),
                 schedule: schedule.clone(),
                 timetable,
                 links: receivers.iter().map(link_to).collect(),
                 listeners: receivers
                     .iter()
-                    .map(|&to| station_of(to, &mut stations))
+                    .map(|&to| store_of(to, &mut stores))
                     .collect(),
             });
         }
         Setup {
-            stations,
-            transmitters,
+            stores,
+            senders,
             packets,
             data,
         }
@@ -205,10 +204,12 @@ pub(super) fn links_in_use(solution: &Solution) -> Vec<(usize, &str, &str)> {
     let loads = flows
         .into_iter()
         .map(|(link, sinks)| (link, sinks.into_values().fold(0.0, f64::max)));
-    let kept = loads.ordered_by(|&(_, load)| load).skip_while(|(_, load)| {
-        allowance -= load;
-        allowance > 0.0
-    });
+    let kept = loads
+        .sorted_by(|a, b| a.1.total_cmp(&b.1))
+        .skip_while(|(_, load)| {
+            allowance -= load;
+            allowance > 0.0
+        });
     kept.map(|(link, _)| link).collect()
 }
 

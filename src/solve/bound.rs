@@ -1,4 +1,4 @@
-//! The ergodic cut-set bound, eq410.
+//! The ergodic cut-set bound (16).
 
 use serde::Serialize;
 
@@ -14,13 +14,13 @@ const LEAST_CUT_TOLERANCE: f64 = 1e-7;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ErgodicBound {
-    /// The least value of eq410 over all cuts.
+    /// The least value of (16) over all cuts.
     pub value: f64,
     /// The cut that has it.
     pub source_side: Vec<String>,
 }
 
-/// Finds the cut that minimises eq410 by max-flow, without listing cuts.
+/// Finds the cut that minimises (16) by max-flow, without listing cuts.
 ///
 /// # Errors
 /// If the links are measured or correlated.

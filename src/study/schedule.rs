@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::certificate::{Names, ScheduleEntry, Scheduled, read_schedule};
 use crate::channel::Allowed;
 use crate::error::{Error, InputError};
-use crate::flow::{Capacities, Proof, Slice, max_rate};
+use crate::flow::{Capacities, Proof, TimeShare, max_rate};
 use crate::network::Network;
 use crate::solve::{Entry, Run, Settings, judge_shared_schedule};
 
@@ -36,19 +36,19 @@ pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f6
         };
         return judge_shared_schedule(network, &entries.iter().map(entry).collect_vec(), &run);
     }
-    let slices = entries.into_iter().map(|entry| {
+    let entries = entries.into_iter().map(|entry| {
         (
             entry.node,
-            Slice {
+            TimeShare {
                 transmission: Arc::new(entry.transmission),
                 share: entry.share,
             },
         )
     });
     let mut capacities = Capacities::new(network, None);
-    slices
+    entries
         .into_group_map()
         .into_iter()
-        .for_each(|(node, slices)| capacities.set(node, slices));
+        .for_each(|(node, entries)| capacities.set(node, entries));
     Ok(max_rate(&capacities, Proof::cheapest(network))?.0.rate)
 }

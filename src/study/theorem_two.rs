@@ -1,4 +1,4 @@
-//! The paper's limit on the gap between the ergodic bound and the achievable rate (eq449).
+//! The paper's limit on the gap between the ergodic bound and the achievable rate (23).
 
 use itertools::Itertools;
 use serde::Serialize;

@@ -1,4 +1,4 @@
-//! The ergodic bound against every cut of eq410.
+//! The ergodic bound against every cut of (16).
 
 use fadecap::{Decibels, Fading, Settings, SingleLink, ergodic_bound};
 use itertools::{Itertools, iproduct};
@@ -27,7 +27,7 @@ fn cooperating(snrs: &[f64]) -> f64 {
 }
 
 #[test]
-fn max_flow_finds_the_least_cut_of_eq410() {
+fn max_flow_finds_the_least_ergodic_cut() {
     for (seed, centre) in iproduct!(0..8, [-30.0, 10.0, 60.0]) {
         let graph = Graph::random(seed, 6, centre, 20.0);
         assert_close(

@@ -15,7 +15,7 @@ fn link() -> SingleLink {
 }
 
 #[test]
-fn eq308_5_is_twice_too_large() {
+fn equation_10_is_twice_too_large() {
     for z in [0.01, 0.1, 0.5, 1.0] {
         let delivered = |h: f64| BITS_PER_NAT * h / (1.0 + h * z) * rayleigh(h / SNR);
         let best = scan_maximum(delivered, 0.0, 5.0 * SNR).0;
@@ -31,7 +31,7 @@ fn eq308_5_is_twice_too_large() {
 }
 
 #[test]
-fn eq308_3_drops_a_factor_from_its_exponent() {
+fn equation_9_drops_a_factor_from_its_exponent() {
     let throughput = |factor: f64| {
         let integrand = |z: f64| {
             let rate = link().marginal_rate(z);
@@ -48,7 +48,7 @@ fn eq308_3_drops_a_factor_from_its_exponent() {
 }
 
 #[test]
-fn eq308_7_needs_sigma_squared() {
+fn equation_12_needs_sigma_squared() {
     let (power, sigma) = (40.0, 0.5);
     let code = link().layered(2).unwrap();
     let throughput = |mean_snr: f64| {
@@ -90,7 +90,7 @@ fn sigma_squared_is_the_mean_gain_and_links_run_from_the_sender() {
     assert_close(delivered, by_density(mean_gain), 1e-9);
     // An exponential gain whose variance is that number has its root as the mean.
     assert!(by_density(mean_gain.sqrt()) > 1.4 * delivered);
-    // Only the sender's power counts, as eq201 has it once x_i is what is sent.
+    // Only the sender's power counts, as (1) has it once x_i is what is sent.
     let with_power_at = |node: &str| {
         let network = Network::builder()
             .link_with_gain("s", "d", mean_gain)
@@ -105,7 +105,7 @@ fn sigma_squared_is_the_mean_gain_and_links_run_from_the_sender() {
 }
 
 #[test]
-fn eq435_doubles_with_each_neighbour() {
+fn the_flow_lp_doubles_with_each_neighbour() {
     for degree in 1..=10 {
         let star = (1..degree).fold(one_link(10.0), |builder, other| {
             builder.link("s", other.to_string(), Decibels(10.0))

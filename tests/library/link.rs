@@ -87,7 +87,7 @@ fn any_number_of_layers_forms_a_valid_code_that_no_small_change_improves() {
     }
 }
 
-/// With g the threshold over the mean SNR, the integral of eq308_3 is that of e^-g (2/g - 1).
+/// With g the threshold over the mean SNR, the integral of (9) is that of e^-g (2/g - 1).
 #[test]
 fn endless_layers_match_their_closed_form() {
     for snr_db in LEVELS {

@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
+use rayon::prelude::*;
+
 use crate::channel::{Decibels, Fading, Signal};
 use crate::cli::flags::{Levels, levels};
 use crate::cli::{Exit, Failure, Session};
 use crate::error::InputError;
 use crate::formats::write::csv::write_rows;
-use crate::numeric::parallel_map;
 use crate::report::{figures, studies};
 use crate::study::link_study;
 
@@ -75,7 +76,8 @@ impl Arguments {
                 .map_err(|error| error.at("--snr-db"))?;
             link_study(snr, &fading, signal, layers).map_err(|error| error.at("--layers"))
         };
-        let studied = parallel_map(&self.snr_db.values, 1, study)
+        let studied: Vec<_> = self.snr_db.values.par_iter().map(study).collect();
+        let studied = studied
             .into_iter()
             .collect::<Result<Vec<_>, InputError>>()?;
         let points: Vec<_> = studied.iter().map(|study| study.point).collect();

@@ -1,17 +1,18 @@
 //! Column generation: the best shares for the known cuts, over all allowed modes.
 //!
 //! A pass solves the LP on the modes at hand, and then prices each sender at the LP's cut weights
-//! (eq4317_2). The priced values sum to an upper bound, and each mode that beats its sender's
+//! (21). The priced values sum to an upper bound, and each mode that beats its sender's
 //! columns joins them. The gap falls about fourfold per pass.
 
 use itertools::izip;
+use rayon::prelude::*;
 
 use super::master::Master;
 use super::member::Member;
 use super::working_set::WorkingSet;
 use crate::channel::{Mode, PricedMode, ReceiverSets};
 use crate::flow::Stop;
-use crate::numeric::{dot, parallel_map};
+use crate::numeric::dot;
 
 /// The gap that the first pass assumes, at the most.
 const WIDEST_GAP: f64 = 0.1;
@@ -100,6 +101,7 @@ impl Master<'_> {
         };
         let is_dear = self.pricing.is_layered() || self.network.is_correlated();
         let least_per_task = if is_dear { 1 } else { SENDERS_PER_TASK };
-        parallel_map(&self.members, least_per_task, price)
+        let members = self.members.par_iter().with_min_len(least_per_task);
+        members.map(price).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Turns the state of a search that has ended into the two proofs.
 
 use super::master::Master;
-use super::separation::Search;
+use super::separation::CutSearch;
 use crate::certificate::tolerance::{CHECKED_GAP, DROPPED_CUTS};
 use crate::certificate::{Status, WeightedCut, proof_slack, upper_bound};
 use crate::error::Error;
@@ -16,14 +16,14 @@ const WIDER_GAP: f64 = 0.01;
 /// Cuts are left out below each of these weights in turn, until the bound is good enough.
 const LEAST_WEIGHTS: [f64; 5] = [1e-3, 1e-5, 1e-7, 1e-10, 0.0];
 
-pub(super) fn findings(search: Search<'_>, run: &Run) -> Result<Findings, Error> {
+pub(super) fn findings(search: CutSearch<'_>, run: &Run) -> Result<Findings, Error> {
     let master = &search.master;
     let (network, pricing) = (master.network, master.pricing);
     let mut plan = search.plan;
     if plan.proof == Proof::Chain && !run.is_brief {
         let mut capacities = Capacities::new(network, Some(pricing));
-        for (node, slices) in search.planned_schedules {
-            capacities.set(node, slices);
+        for (node, entries) in search.planned_schedules {
+            capacities.set(node, entries);
         }
         plan = whole_flows(&capacities, plan.rate, run)?;
     }

@@ -1,4 +1,4 @@
-//! The master problem: the cut-set problem (eq403) on the cuts and modes found so far.
+//! The master problem: the cut-set problem (14) on the cuts and modes found so far.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -65,13 +65,13 @@ impl<'a> Master<'a> {
             return false;
         }
         let (row, mut is_crossed) = (self.rows.len(), false);
-        for (node, slots) in boundary {
+        for (node, links) in boundary {
             let index = *self.member_of.entry(node).or_insert_with(|| {
                 self.members.push(Member::new(network, pricing, node));
                 self.members.len() - 1
             });
             let member = &mut self.members[index];
-            let group = member.group(network, pricing, slots);
+            let group = member.group(network, pricing, links);
             member.rows.push((row, group));
             is_crossed |= member
                 .columns

@@ -54,19 +54,19 @@ impl Member {
     }
 
     /// The index of a receiver set, which is added if it is new.
-    pub fn group(&mut self, network: &Network, pricing: Pricing<'_>, slots: Vec<u32>) -> usize {
-        if let Some(group) = self.groups.iter().position(|known| *known == slots) {
+    pub fn group(&mut self, network: &Network, pricing: Pricing<'_>, links: Vec<u32>) -> usize {
+        if let Some(group) = self.groups.iter().position(|known| *known == links) {
             return group;
         }
         let mut at_hand: f64 = 0.0;
         for column in &mut self.columns {
-            let heard = column.transmission.heard_by(&slots);
+            let heard = column.transmission.heard_by(&links);
             column.heard.push(heard);
             at_hand = at_hand.max(heard);
         }
-        self.groups.push(slots.clone());
+        self.groups.push(links.clone());
         let sender = network.sender(self.node);
-        let best = pricing.best(&sender, &ReceiverSets::of(slots), CEILING_SLACK);
+        let best = pricing.best(&sender, &ReceiverSets::of(links), CEILING_SLACK);
         self.ceilings.push(best.bound);
         if best.value > WORTH_A_COLUMN * at_hand {
             self.add_column(network, best.mode);
@@ -79,7 +79,7 @@ impl Member {
         let heard = self
             .groups
             .iter()
-            .map(|slots| transmission.heard_by(slots))
+            .map(|links| transmission.heard_by(links))
             .collect();
         Column {
             transmission: Arc::new(transmission),

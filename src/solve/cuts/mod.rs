@@ -1,6 +1,6 @@
 //! The method `auto` with a channel per sender: cut and rate generation.
 //!
-//! The cut-set problem (eq403) has a row for every cut and a column for every rate, but few of
+//! The cut-set problem (14) has a row for every cut and a column for every rate, but few of
 //! either matter. Each round optimises the shares for the cuts known so far, which gives an upper
 //! bound. It then looks for cuts that those shares leave too weak: first by cheap walks from the
 //! binding cuts, then by a max-flow to each sink, which either finds some or proves the rate. The
@@ -21,7 +21,7 @@ use crate::certificate::tolerance::{SEARCH_GAP, master_gap};
 use crate::channel::Pricing;
 use crate::error::Error;
 use crate::network::Network;
-use separation::Search;
+use separation::CutSearch;
 
 /// The accuracy of the first rounds, while most cuts are unknown.
 const ROUGH_GAP: f64 = 1e-2;
@@ -50,7 +50,7 @@ pub(super) fn generate(
 ) -> Result<Findings, Error> {
     let tolerance = run.tolerance;
     let stop = || run.stopped().is_some();
-    let mut search = Search::new(network, pricing);
+    let mut search = CutSearch::new(network, pricing);
     let final_gap = master_gap(&run.allowed, tolerance);
     let cheap_lp = SMALL_LP.max(search.flow_size() / LINKS_PER_COEFFICIENT);
     let mut gap = ROUGH_GAP.max(final_gap);

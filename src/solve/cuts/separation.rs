@@ -1,8 +1,7 @@
 //! Separation: the search for cuts that the master's shares leave too weak.
 
-use std::cmp::Reverse;
-
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::master::Master;
 use super::tidy::{Schedules, tidy};
@@ -11,7 +10,6 @@ use crate::channel::Pricing;
 use crate::error::Error;
 use crate::flow::{Capacities, Multicast, Plan, Proof, Stop, weak_cuts_near};
 use crate::network::{MOST_CUT_BITS, Network, Side, Terminal};
-use crate::numeric::{OrderedBy, parallel_map};
 
 /// The share of a rough round's gap that may go to shortening schedules.
 const GAP_SPENT: f64 = 0.2;
@@ -28,7 +26,7 @@ const NEARLY_TIGHT: f64 = 1.6;
 /// are too high, and would make thousands look weak.
 const NEW_TERMINAL_CUTS: usize = 32;
 
-pub(super) struct Search<'a> {
+pub(super) struct CutSearch<'a> {
     pub master: Master<'a>,
     capacities: Capacities<'a>,
     multicast: Multicast,
@@ -42,7 +40,7 @@ pub(super) struct Search<'a> {
     pub weakest: f64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> CutSearch<'a> {
     /// Starts from one cut: a dead end, or else the weakest around a terminal.
     pub fn new(network: &'a Network, pricing: Pricing<'a>) -> Self {
         let prepare = || {
@@ -86,8 +84,8 @@ impl<'a> Search<'a> {
         let allowance = (SHORTENED_SCHEDULES * tolerance).max(GAP_SPENT * gap);
         let tidied = tidy(&self.master, allowance, SLACK_SPENT);
         self.schedules = tidied.schedules;
-        for (node, slices) in &self.schedules {
-            self.capacities.set(*node, slices.clone());
+        for (node, entries) in &self.schedules {
+            self.capacities.set(*node, entries.clone());
         }
         self.target = tidied.rate * (1.0 - TARGET_MARGIN * tolerance);
         self.weakest = self.target;
@@ -99,7 +97,7 @@ impl<'a> Search<'a> {
         let rows = self.master.rows.iter();
         let heaviest = rows
             .filter(|row| row.weight >= NOTABLE_WEIGHT)
-            .ordered_by(|row| Reverse(row.weight))
+            .sorted_by(|a, b| b.weight.total_cmp(&a.weight))
             .take(HEAVY_STARTS)
             .map(|row| &row.side);
         let most = NEW_TERMINAL_CUTS + self.master.rows.len();
@@ -149,7 +147,7 @@ impl<'a> Search<'a> {
             cuts.insert(0, start);
             cuts
         };
-        let found = parallel_map(sides.into_iter().enumerate(), 1, explore);
+        let found: Vec<_> = sides.into_par_iter().enumerate().map(explore).collect();
         for cut in found.into_iter().flatten().take_while(|_| !stop()) {
             let rate = capacities.capacity_of(&cut.boundary) / cut.demand;
             if rate < target && self.master.add_cut(cut) {

@@ -8,16 +8,15 @@ use itertools::{Itertools, izip};
 use super::master::Master;
 use super::member::{Column, Member};
 use crate::channel::{Allowed, Layer, Mode, Pricing, Sender};
-use crate::flow::Slice;
-use crate::numeric::OrderedBy;
+use crate::flow::TimeShare;
 
 /// Each pass lets one step use this share of what a cut can still spare. So the shares that hardly
 /// matter are dropped first.
 const PASSES: [f64; 2] = [NEARLY_FREE, 0.5];
 const NEARLY_FREE: f64 = 0.01;
 
-/// Senders, each with its slices.
-pub(super) type Schedules = Vec<(usize, Vec<Slice>)>;
+/// Senders, each with its shares of time.
+pub(super) type Schedules = Vec<(usize, Vec<TimeShare>)>;
 
 pub(super) struct Tidied {
     /// The least rate across a known cut.
@@ -33,7 +32,7 @@ pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
             .iter()
             .filter(|column| column.share > 0.0)
             .cloned();
-        used.ordered_by(|column| column.transmission.rate)
+        used.sorted_by(|a, b| a.transmission.rate.total_cmp(&b.transmission.rate))
             .collect_vec()
     };
     let mut mixes = master.members.iter().map(by_rate).collect_vec();
@@ -49,24 +48,14 @@ pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
         }
     }
     let rate = least(&master.rates_across(&mixes));
-    let slices = |mix: Vec<Column>| {
-        mix.into_iter()
-            .map(
-                |Column {
-                     transmission,
-                     share,
-                     ..
-                 }| Slice {
-                    transmission,
-                    share,
-                },
-            )
-            .collect()
+    let time_share = |column: Column| TimeShare {
+        transmission: column.transmission,
+        share: column.share,
     };
     Tidied {
         rate,
         schedules: izip!(&master.members, mixes)
-            .map(|(member, mix)| (member.node, slices(mix)))
+            .map(|(member, mix)| (member.node, mix.into_iter().map(time_share).collect()))
             .collect(),
     }
 }

@@ -13,7 +13,6 @@ use super::interior_point::{self, Block};
 use super::master::Master;
 use super::member::Member;
 use crate::flow::Stop;
-use crate::numeric::OrderedBy;
 
 /// Rows that let through more than this times the rate rest outside the LP.
 const IN_PLAY: f64 = 1.03;
@@ -64,7 +63,8 @@ impl WorkingSet {
             if member.rows.len() > ROWS_AT_ONCE {
                 let rows = member.rows.iter().map(|&(row, _)| row);
                 let due = rows.filter(|&row| is_due(row));
-                for row in due.ordered_by(|&row| rates[row]).skip(ROWS_AT_ONCE) {
+                let weakest_first = due.sorted_by(|&a, &b| rates[a].total_cmp(&rates[b]));
+                for row in weakest_first.skip(ROWS_AT_ONCE) {
                     is_admitted[row] = false;
                 }
             }
@@ -136,7 +136,7 @@ impl WorkingSet {
         let (mut blocks, mut shares) = (Vec::new(), Vec::new());
         for (member, &is_free) in izip!(&mut master.members, &self.is_free) {
             let rows = member.rows.iter().filter(|&&(row, _)| in_lp[row]);
-            let rows = rows.ordered_by(|&&(row, _)| position[row]).collect_vec();
+            let rows = rows.sorted_by_key(|&&(row, _)| position[row]).collect_vec();
             if rows.is_empty() {
                 continue;
             }
@@ -189,6 +189,6 @@ fn banded_order(master: &Master<'_>, in_lp: &[bool]) -> Vec<usize> {
     }
     let components = components.into_labeling();
     let rows = in_lp.iter().positions(|&in_lp| in_lp);
-    rows.ordered_by(|&row| (components[row], master.rows[row].size))
+    rows.sorted_by_key(|&row| (components[row], master.rows[row].size))
         .collect()
 }

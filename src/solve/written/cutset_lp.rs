@@ -1,4 +1,4 @@
-//! The method `cutset`: eq403 written out, with a row for every cut.
+//! The method `cutset`: (14) written out, with a row for every cut.
 
 use itertools::Itertools;
 
@@ -49,10 +49,10 @@ fn build(network: &Network, rates: &[Vec<f64>], conditioning: Conditioning) -> L
         if demand > 0.0 {
             // C <= sum over senders i in the cut and rates R of f_i(R) g_i(N(i) \ S, R).
             let mut terms = vec![(LinearProgram::RATE, 1.0)];
-            for (node, slots) in network.boundary(&side) {
+            for (node, links) in network.boundary(&side) {
                 let heard = choices[node]
                     .iter()
-                    .map(|(transmission, share)| (*share, transmission.heard_by(&slots)));
+                    .map(|(transmission, share)| (*share, transmission.heard_by(&links)));
                 terms.extend(
                     heard.map(|(share, heard)| (share, -conditioning.apply(heard / demand))),
                 );

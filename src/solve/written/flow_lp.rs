@@ -1,4 +1,4 @@
-//! The method `lp`: eq435 written out, with time sharing over a list of rates.
+//! The method `lp`: (17) written out, with time sharing over a list of rates.
 
 use itertools::Itertools;
 use petgraph::visit::EdgeRef;
@@ -26,7 +26,7 @@ pub(super) fn for_solving<'a>(
 ) -> Result<Recipe<'a>, Error> {
     let (rates, slots) = choices_within(network, allowed, SOLVE_LIMIT)?;
     Ok(Box::new(move |conditioning| {
-        build(network, &rates, &slots, &Session::total_weight, &|heard| {
+        build(network, &rates, &slots, Session::total_weight, |heard| {
             conditioning.apply(heard)
         })
     }))
@@ -35,7 +35,7 @@ pub(super) fn for_solving<'a>(
 /// The LP in the network's own unit, for other solvers.
 pub(crate) fn written_out(network: &Network, allowed: &Allowed) -> Result<LinearProgram, Error> {
     let (rates, slots) = choices_within(network, allowed, EXPORT_LIMIT)?;
-    Ok(build(network, &rates, &slots, &|_| 1.0, &|heard| heard))
+    Ok(build(network, &rates, &slots, |_| 1.0, |heard| heard))
 }
 
 /// Each node's rates, and all slots.
@@ -69,8 +69,8 @@ fn build(
     network: &Network,
     rates: &[Vec<f64>],
     slots: &Slots,
-    flow_unit: &dyn Fn(&Session) -> f64,
-    coefficient: &dyn Fn(f64) -> f64,
+    flow_unit: impl Fn(&Session) -> f64,
+    coefficient: impl Fn(f64) -> f64,
 ) -> LinearProgram {
     let mut program = with_shares(network, rates, slots);
     let hubs = network.hubs();
@@ -116,7 +116,7 @@ fn build(
                 for (row, set) in (0..links.len() as u32).powerset().enumerate().skip(1) {
                     let taken = set
                         .iter()
-                        .map(|&slot| (flows[links.start + slot as usize], 1.0));
+                        .map(|&link| (flows[links.start + link as usize], 1.0));
                     let heard = choices.iter().map(|(transmission, share)| {
                         (*share, -coefficient(transmission.heard_by(&set) / unit))
                     });

@@ -7,7 +7,6 @@ use super::program::{LinearProgram, Relation};
 use crate::channel::Allowed;
 use crate::error::Error;
 use crate::network::Network;
-use crate::numeric::OrderedBy;
 use crate::solve::airtime::domains;
 
 /// The most slots that are listed, and the most senders in a domain that is no clique.
@@ -99,7 +98,7 @@ fn add_slots(program: &mut LinearProgram, mut airtimes: Vec<Vec<(usize, f64)>>, 
                 .iter()
                 .for_each(|&node| airtimes[node].push((*share, -1.0)));
         }
-        for &node in slots.iter().flatten().ordered_by(|&&node| node).dedup() {
+        for &node in slots.iter().flatten().sorted().dedup() {
             program.constrain(
                 format!("turn_{node}"),
                 std::mem::take(&mut airtimes[node]),

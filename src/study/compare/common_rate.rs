@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::certificate::Solution;
@@ -10,7 +11,7 @@ use crate::channel::{Allowed, Mode, Pricing};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
 use crate::network::{Boundary, Link, LinkModel, Network};
-use crate::numeric::{OrderedBy, golden_maximum, parallel_map};
+use crate::numeric::golden_maximum;
 use crate::solve::{Reception, Run, solve_for_airtime};
 
 /// The scan for a common rate takes this step in ln(threshold), or wider to keep to this many points.
@@ -103,7 +104,7 @@ fn by_trials(network: &Network, solution: &Solution, run: &Run) -> Result<Common
             let distance = |rate: &f64| (rate.ln() - centre).abs();
             rates
                 .into_iter()
-                .ordered_by(distance)
+                .sorted_by(|a, b| distance(a).total_cmp(&distance(b)))
                 .for_each(|rate| _ = trial(rate));
         }
         None => {
@@ -130,11 +131,11 @@ fn by_cuts(network: &Network, run: &Run) -> Result<CommonRate, Error> {
     let across = |(boundary, demand): &(Boundary, f64), rate: f64| {
         boundary
             .iter()
-            .map(|(node, slots)| {
+            .map(|(node, links)| {
                 network
                     .sender(*node)
                     .transmit(Mode::Rate(rate))
-                    .heard_by(slots)
+                    .heard_by(links)
             })
             .sum::<f64>()
             / demand
@@ -145,9 +146,10 @@ fn by_cuts(network: &Network, run: &Run) -> Result<CommonRate, Error> {
     for _ in 0..MOST_COMMON_RATE_CUTS {
         for side in new_cuts {
             let cut = (network.boundary(&side), network.demand(&side));
-            ceilings = parallel_map(0..candidates.len(), 1, |index| {
-                ceilings[index].min(across(&cut, candidates[index]))
-            });
+            ceilings
+                .par_iter_mut()
+                .zip(&candidates)
+                .for_each(|(ceiling, &rate)| *ceiling = ceiling.min(across(&cut, rate)));
             cuts.push(cut);
         }
         let Some(peak) = ceilings.iter().position_max_by(|a, b| a.total_cmp(b)) else {

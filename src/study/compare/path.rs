@@ -4,11 +4,11 @@ use itertools::Itertools;
 use petgraph::algo::astar;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::{EdgeFiltered, EdgeRef};
+use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::channel::{Pricing, ReceiverSets};
 use crate::network::Network;
-use crate::numeric::parallel_map;
 use crate::solve::Run;
 
 /// The widest path from the one source to the one sink, each link at its own best rate.
@@ -72,14 +72,12 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
 fn link_widths(network: &Network, run: &Run) -> Vec<f64> {
     let widths_from = |node: usize| {
         let sender = network.sender(node);
-        (0..sender.degree() as u32).map(move |slot| {
+        (0..sender.degree() as u32).map(move |link| {
             Pricing::Broadcast(&run.allowed)
-                .best(&sender, &ReceiverSets::of(vec![slot]), 0.01 * run.tolerance)
+                .best(&sender, &ReceiverSets::of(vec![link]), 0.01 * run.tolerance)
                 .value
         })
     };
-    parallel_map(0..network.node_count(), 1, |node| {
-        widths_from(node).collect_vec()
-    })
-    .concat()
+    let nodes = (0..network.node_count()).into_par_iter();
+    nodes.flat_map_iter(widths_from).collect()
 }

@@ -1,7 +1,5 @@
 //! Where more power would help.
 
-use std::cmp::Reverse;
-
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -11,7 +9,6 @@ use crate::certificate::{
 };
 use crate::channel::ReceiverSets;
 use crate::network::{LinkModel, Network};
-use crate::numeric::OrderedBy;
 
 /// The half-width of the central difference for a fixed transmission's response to power.
 const NUDGE_DB: f64 = 1e-4;
@@ -65,7 +62,7 @@ pub(super) fn gain_per_db(
         .into_grouping_map()
         .sum()
         .into_iter()
-        .ordered_by(|&(node, gain)| (Reverse(gain), node));
+        .sorted_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
     // An interior point leaves a trace of a price on every node.
     let largest = by_node.as_slice().first().map_or(0.0, |&(_, gain)| gain);
     let least = if solution.prices.is_empty() {

@@ -19,7 +19,7 @@ const MOST_ID_CHARACTERS: usize = 200;
 /// Only the rate's order of magnitude is needed to scale the LP.
 const ROUGH_TOLERANCE: f64 = 0.1;
 
-/// The flow LP (eq435) of a network, for another solver to check.
+/// The flow LP (17) of a network, for another solver to check.
 ///
 /// ```
 /// use fadecap::{Allowed, Decibels, FlowLp, Network};

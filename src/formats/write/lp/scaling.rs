@@ -7,7 +7,6 @@
 
 use itertools::Itertools;
 
-use crate::numeric::OrderedBy;
 use crate::solve::LinearProgram;
 
 /// A rate that carries less than this share of the flow in all of its sender's time carries nothing.
@@ -43,7 +42,7 @@ pub(super) fn rescale(program: &mut LinearProgram, rate: f64, demand: f64) -> Un
         .collect_vec();
     for row in &mut program.constraints {
         // GLPK refuses a variable that a row names twice.
-        let terms = row.terms.iter().copied().ordered_by(|term| term.0);
+        let terms = row.terms.iter().copied().sorted_by_key(|term| term.0);
         let terms = terms.coalesce(|a, b| {
             if a.0 == b.0 {
                 Ok((a.0, a.1 + b.1))
