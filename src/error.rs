@@ -35,6 +35,8 @@ pub struct InputError {
 pub(crate) enum Setting {
     Source,
     Sink,
+    Gateway,
+    Traffic,
     Merge,
     Unit,
 }

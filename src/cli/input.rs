@@ -24,6 +24,24 @@ pub(crate) struct InputFlags {
     /// Send to every other node that the sources reach
     #[arg(long, conflicts_with = "sink", help_heading = MODEL)]
     all_sinks: bool,
+    /// A node with an uplink; repeat for several, which are then joined by cable
+    #[arg(long, value_name = "ID", allow_negative_numbers = true, help_heading = MODEL)]
+    gateway: Vec<String>,
+    /// Take as gateways all nodes that the file marks
+    #[arg(long, help_heading = MODEL)]
+    gateways: bool,
+    /// Send each node data of its own from the gateways
+    #[arg(long, help_heading = MODEL)]
+    download: bool,
+    /// Send each node's own data to the gateways
+    #[arg(long, help_heading = MODEL)]
+    upload: bool,
+    /// Give each node or source its own rate, by proportional fairness
+    #[arg(long, help_heading = MODEL)]
+    fair: bool,
+    /// Send each packet to one neighbour, as ordinary routers do
+    #[arg(long, help_heading = MODEL)]
+    no_overhearing: bool,
     /// Which senders on one channel take turns: none, all, or those near each other [default: separate]
     #[arg(long, value_name = "KIND", value_parser = one_of::<Medium>(["separate", "single", "reuse"]), help_heading = MODEL)]
     medium: Option<Medium>,
@@ -105,6 +123,11 @@ impl InputFlags {
         let mut options = ReadOptions::new()
             .all_sources(self.all_sources)
             .all_sinks(self.all_sinks)
+            .gateways(self.gateways)
+            .download(self.download)
+            .upload(self.upload)
+            .fair(self.fair)
+            .no_overhearing(self.no_overhearing)
             .wired(&self.wired)
             .radio_only(self.radio_only)
             .undirected(self.undirected)
@@ -114,6 +137,7 @@ impl InputFlags {
             .decimal_comma(self.decimal_comma);
         options = self.source.iter().fold(options, ReadOptions::source);
         options = self.sink.iter().fold(options, ReadOptions::sink);
+        options = self.gateway.iter().fold(options, ReadOptions::gateway);
         options = self.matrix.iter().fold(options, ReadOptions::matrix);
         options = self.unit.iter().fold(options, ReadOptions::unit);
         options = self.encoding.iter().fold(options, ReadOptions::encoding);

@@ -7,9 +7,8 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
-use crate::network::draft::components::{Components, Heading};
+use crate::network::components::{Components, Heading};
 use crate::network::{Link, Network};
-use crate::numeric::OrderedBy;
 
 const BEST_NODES: usize = 10;
 
@@ -97,7 +96,7 @@ pub fn inspect(network: &Network) -> Inspection {
         }
     }
     let ranked = (nodes.clone())
-        .ordered_by(|&node| {
+        .sorted_by_key(|&node| {
             (
                 Reverse(network.neighbours(node).len()),
                 Reverse(hears[node]),
@@ -142,7 +141,7 @@ pub fn inspect(network: &Network) -> Inspection {
         wired_groups: network.sharing.wired.len(),
         positions: nodes.filter_map(|node| network.position(node)).count(),
         unit: network.unit().to_owned(),
-        parts: parts.ordered_by(|part| Reverse(part.nodes)).collect(),
+        parts: parts.sorted_by_key(|part| Reverse(part.nodes)).collect(),
         isolated: isolated
             .iter()
             .map(|part| network.id(part[0]).to_owned())

@@ -1,4 +1,4 @@
-//! What a graph file says about its nodes: other names, positions, channels and duties.
+//! What a graph file says about its nodes: other names, positions, channels, duties and gateway marks.
 
 use super::columns::is_missing;
 use crate::error::InputError;
@@ -12,6 +12,9 @@ pub(super) enum NodeAttribute {
     Name,
     Channel,
     Duty,
+    IsGateway,
+    /// The same, unless `IsGateway` is there: a map then means the gateway that the node uses.
+    Gateway,
     X,
     Y,
     /// Both x and y.
@@ -26,6 +29,8 @@ impl NodeAttribute {
             "name" | "label" | "hostname" => Self::Name,
             "channel" => Self::Channel,
             "duty" => Self::Duty,
+            "is_gateway" | "isgateway" => Self::IsGateway,
+            "gateway" => Self::Gateway,
             "x" => Self::X,
             "y" => Self::Y,
             "pos" | "position" => Self::Point,
@@ -56,6 +61,7 @@ impl NodeAttributes {
         attributes: impl IntoIterator<Item = (NodeAttribute, impl AsRef<str>)>,
     ) -> Result<(), InputError> {
         let [mut x, mut y, mut longitude, mut latitude] = [None; 4];
+        let (mut is_gateway, mut gateway) = (None, false);
         for (attribute, text) in attributes {
             let text = text.as_ref().trim();
             match attribute {
@@ -71,6 +77,8 @@ impl NodeAttributes {
                     draft.set(id, NodeSetting::Duty(duty))?;
                     self.duties += 1;
                 }
+                NodeAttribute::IsGateway => is_gateway = Some(is_yes(text)),
+                NodeAttribute::Gateway => gateway = is_yes(text),
                 NodeAttribute::X => x = finite(text),
                 NodeAttribute::Y => y = finite(text),
                 NodeAttribute::Point => {
@@ -86,6 +94,9 @@ impl NodeAttributes {
                     latitude = finite(text).filter(|degrees| degrees.abs() <= 90.0)
                 }
             }
+        }
+        if is_gateway.unwrap_or(gateway) {
+            draft.set(id, NodeSetting::Gateway)?;
         }
         self.planar
             .extend(x.zip(y).map(|point| (id.to_owned(), point.into())));
@@ -118,6 +129,10 @@ impl NodeAttributes {
             }
         }
     }
+}
+
+fn is_yes(text: &str) -> bool {
+    ["true", "yes", "y", "x", "1", "1.0"].iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 fn finite(text: &str) -> Option<f64> {

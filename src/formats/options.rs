@@ -36,6 +36,12 @@ pub struct ReadOptions {
     pub(super) sinks: Vec<String>,
     pub(super) all_sources: bool,
     pub(super) all_sinks: bool,
+    pub(super) named_gateways: Vec<String>,
+    pub(super) gateways: bool,
+    pub(super) download: bool,
+    pub(super) upload: bool,
+    pub(super) fair: bool,
+    pub(super) no_overhearing: bool,
     pub(super) medium: Option<Medium>,
     pub(super) duty: Option<f64>,
     pub(super) wired: Vec<Vec<String>>,
@@ -87,6 +93,43 @@ impl ReadOptions {
     /// Takes as sinks all nodes that every source reaches, except those wired to a source.
     pub fn all_sinks(mut self, all_sinks: bool) -> Self {
         self.all_sinks = all_sinks;
+        self
+    }
+
+    /// Adds a gateway, in place of the file's. The gateways are joined by cable. They are the source
+    /// where only sinks are given, and the sink where only sources are.
+    pub fn gateway(mut self, id: impl AsRef<str>) -> Self {
+        self.named_gateways.push(id.as_ref().to_owned());
+        self
+    }
+
+    /// Takes as gateways all nodes that the file marks with `is_gateway` or `gateway`.
+    pub fn gateways(mut self, gateways: bool) -> Self {
+        self.gateways = gateways;
+        self
+    }
+
+    /// Sends data of its own from the gateways to each node, in place of the file's traffic.
+    pub fn download(mut self, download: bool) -> Self {
+        self.download = download;
+        self
+    }
+
+    /// Sends data of its own from each node to the gateways, in place of the file's traffic.
+    pub fn upload(mut self, upload: bool) -> Self {
+        self.upload = upload;
+        self
+    }
+
+    /// Gives each source of each session a rate of its own, by proportional fairness.
+    pub fn fair(mut self, fair: bool) -> Self {
+        self.fair = fair;
+        self
+    }
+
+    /// Makes each packet be for one neighbour, as in ordinary routing.
+    pub fn no_overhearing(mut self, no_overhearing: bool) -> Self {
+        self.no_overhearing = no_overhearing;
         self
     }
 

@@ -19,7 +19,13 @@ pub(super) fn apply(
 fn traffic(options: &ReadOptions, draft: &mut Draft) -> Result<(), InputError> {
     let traffic = &mut draft.traffic;
     traffic.optional = options.terminals_optional;
-    (traffic.all_sinks, traffic.all_sources) = (options.all_sinks, options.all_sources);
+    traffic.fair |= options.fair;
+    traffic.no_overhearing |= options.no_overhearing;
+    let has_gateways = options.gateways || !options.named_gateways.is_empty();
+    traffic.marked_gateways = options.gateways;
+    if !options.named_gateways.is_empty() {
+        traffic.gateways.clone_from(&options.named_gateways);
+    }
     let (has_sources, has_sinks) = (!options.sources.is_empty(), !options.sinks.is_empty());
     for (role, named, all) in [
         ("source", has_sources, options.all_sources),
@@ -32,11 +38,32 @@ fn traffic(options: &ReadOptions, draft: &mut Draft) -> Result<(), InputError> {
             ));
         }
     }
+    let gives_sources = has_sources || options.all_sources;
+    let gives_sinks = has_sinks || options.all_sinks;
+    if options.download || options.upload {
+        if gives_sources || gives_sinks {
+            return Err(InputError::new(
+                "--download and --upload choose their own sources and sinks, and others are given",
+                "name the gateways with --gateway ID, and no source or sink",
+            ));
+        }
+        traffic.clear_ends();
+        (traffic.download, traffic.upload) = (options.download, options.upload);
+        return Ok(());
+    }
+    if !gives_sources && !gives_sinks {
+        return Ok(());
+    }
+    let asks_for_everyone = options.all_sources || options.all_sinks;
+    if traffic.download || traffic.upload || (has_gateways && asks_for_everyone) {
+        traffic.clear_ends();
+    }
+    traffic.all_sources = options.all_sources || (traffic.all_sources && !has_sources && !options.all_sinks);
+    traffic.all_sinks = options.all_sinks || (traffic.all_sinks && !has_sinks && !options.all_sources);
     if !has_sources && !has_sinks {
         return Ok(());
     }
-    let replaces_both_ends =
-        (has_sources || options.all_sources) && (has_sinks || options.all_sinks);
+    let replaces_both_ends = gives_sources && gives_sinks;
     if traffic.sessions.len() > 1 && !replaces_both_ends {
         return Err(InputError::new(
             format!(

@@ -97,6 +97,39 @@ impl NetworkBuilder {
         self
     }
 
+    /// Adds a gateway. The gateways are joined by cable. They are the source where only sinks are
+    /// given, and the sink where only sources are.
+    pub fn gateway(mut self, id: impl AsRef<str>) -> Self {
+        self.draft.traffic.gateways.push(id.as_ref().to_owned());
+        self
+    }
+
+    /// Sends data of its own from the gateways to every node that they reach and that is not wired
+    /// to them, in a session per node. It takes the place of sources and sinks.
+    pub fn download(mut self) -> Self {
+        self.draft.traffic.download = true;
+        self
+    }
+
+    /// Sends data of its own to the gateways from every node that reaches them and is not wired to
+    /// them, in one session after those of a [`download`](Self::download).
+    pub fn upload(mut self) -> Self {
+        self.draft.traffic.upload = true;
+        self
+    }
+
+    /// Gives each source of each session a rate of its own, by proportional fairness.
+    pub fn fair(mut self) -> Self {
+        self.draft.traffic.fair = true;
+        self
+    }
+
+    /// Makes each packet be for one neighbour, as in ordinary routing.
+    pub fn no_overhearing(mut self) -> Self {
+        self.draft.traffic.no_overhearing = true;
+        self
+    }
+
     /// Chooses which senders on one channel take turns. By default none do.
     pub fn medium(mut self, medium: Medium) -> Self {
         self.draft.sharing.medium = Some(medium);

@@ -11,7 +11,8 @@ use super::Network;
 /// The source side of a cut: the paper's V_s.
 pub(crate) type Side = FixedBitSet;
 
-/// Each sender with a link across a cut (the paper's V_s*), in rising order, with those links' slots.
+/// Each sender with a link across a cut (the paper's V_s*), in rising order, with those links'
+/// positions at the sender.
 pub(crate) type Boundary = Vec<(usize, Vec<u32>)>;
 
 /// A cut with the links that cross it, and the multiple of the rate that must.
@@ -105,11 +106,11 @@ impl Network {
     /// The same, when the senders with a link across are known, in rising order.
     pub(crate) fn boundary_of(&self, side: &Side, senders: &[usize]) -> Boundary {
         let crossing = |&sender: &usize| {
-            let slots = self
+            let links = self
                 .neighbours(sender)
                 .iter()
                 .positions(|&to| !side[to as usize]);
-            (sender, slots.map(|slot| slot as u32).collect_vec())
+            (sender, links.map(|link| link as u32).collect_vec())
         };
         senders.iter().map(crossing).collect()
     }

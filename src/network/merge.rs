@@ -238,14 +238,14 @@ fn order_by_sender(rows: &[Row], node_count: usize) -> (Vec<u32>, Vec<u32>) {
         next[row.from as usize] += 1;
     }
     let mut start = 0;
-    for slot in &mut next {
-        start += std::mem::replace(slot, start);
+    for count in &mut next {
+        start += std::mem::replace(count, start);
     }
     let mut order = vec![0; rows.len()];
     for (number, row) in rows.iter().enumerate() {
-        let slot = &mut next[row.from as usize];
-        order[*slot as usize] = number as u32;
-        *slot += 1;
+        let place = &mut next[row.from as usize];
+        order[*place as usize] = number as u32;
+        *place += 1;
     }
     (order, next)
 }

@@ -1,9 +1,12 @@
 //! The validated network.
 
 mod builder;
+pub(crate) mod components;
 mod contents;
 mod cut;
 pub(crate) mod draft;
+mod everyone;
+mod gateways;
 mod generate;
 mod graphs;
 pub(crate) mod limits;
@@ -27,6 +30,7 @@ use crate::channel::{Decibels, Fading, RateLaw, Sender};
 pub use builder::NetworkBuilder;
 pub use contents::{LinkQuality, NetworkLink, Traffic};
 pub(crate) use cut::{Boundary, Crossing, MOST_CUT_BITS, Side, Terminal};
+pub(crate) use gateways::{End, Gateways, Pattern, Way};
 pub use generate::Generator;
 pub use sharing::Medium;
 pub(crate) use sharing::Sharing;
@@ -43,6 +47,11 @@ pub struct Network {
     pub(crate) sharing: Sharing,
     /// Never empty.
     pub(crate) sessions: Vec<Session>,
+    /// How the sessions follow from the gateways and the links.
+    pub(crate) pattern: Pattern,
+    pub(crate) gateways: Gateways,
+    fair: bool,
+    overhearing: bool,
 }
 
 /// What all links of a network have in common.
@@ -63,11 +72,19 @@ pub(crate) enum LinkModel {
 impl Network {
     /// Joins parts that are valid already. Every sender starts with a channel of its own.
     fn assemble(topology: Topology, link_model: LinkModel, sessions: Vec<Session>) -> Self {
+        Self::sharing_links(Arc::new(topology), link_model, sessions)
+    }
+
+    fn sharing_links(topology: Arc<Topology>, link_model: LinkModel, sessions: Vec<Session>) -> Self {
         Self {
-            topology: Arc::new(topology),
+            topology,
             link_model,
             sharing: Sharing::default(),
             sessions,
+            pattern: Pattern::default(),
+            gateways: Gateways::default(),
+            fair: false,
+            overhearing: true,
         }
     }
 
@@ -102,7 +119,7 @@ impl Network {
         self.topology.positions.get(node).copied().flatten()
     }
 
-    /// The indices of the links that leave a node. A link's position here is its *slot*.
+    /// The indices of the links that leave a node.
     pub(crate) fn links_from(&self, node: usize) -> Range<usize> {
         self.topology.first_link[node] as usize..self.topology.first_link[node + 1] as usize
     }
@@ -111,7 +128,7 @@ impl Network {
         &self.topology.graph.raw_edges()[index].weight
     }
 
-    /// The nodes that can hear a node, by slot, in rising order.
+    /// The nodes that can hear a node, one for each of its links, in rising order.
     pub(crate) fn neighbours(&self, node: usize) -> &[u32] {
         &self.topology.receivers[self.links_from(node)]
     }

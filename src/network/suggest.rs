@@ -9,18 +9,11 @@ pub(crate) const SUGGESTIONS: usize = 32;
 const SHOWN_CHARS: usize = 160;
 const LISTED_NAMES: usize = 12;
 
-/// Any iterator over names, so that the work on them is compiled once.
-type Names<'i, 'a> = &'i mut dyn Iterator<Item = &'a str>;
-
 /// The candidate that `name` is most likely a slip for, if any is close.
 pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    nearest_among(name, &mut candidates.into_iter())
-}
-
-fn nearest_among<'a>(name: &str, candidates: Names<'_, 'a>) -> Option<&'a str> {
     let fold = |text: &str| -> String {
         let significant = text.trim().trim_start_matches('0').chars();
         significant
@@ -31,6 +24,7 @@ fn nearest_among<'a>(name: &str, candidates: Names<'_, 'a>) -> Option<&'a str> {
     let name = fold(name);
     let allowed_edits = name.chars().count().div_ceil(3);
     candidates
+        .into_iter()
         .take(COMPARED_NAMES)
         .filter_map(|candidate| {
             let folded = fold(candidate);
@@ -75,11 +69,8 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// The first few names, quoted, and the number of the others.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    list_of(&mut names.into_iter())
-}
-
-fn list_of(names: Names<'_, '_>) -> String {
-    let first: Vec<_> = (&mut *names).take(LISTED_NAMES).map(quoted).collect();
+    let mut names = names.into_iter();
+    let first: Vec<_> = names.by_ref().take(LISTED_NAMES).map(quoted).collect();
     match names.count() {
         0 => first.join(", "),
         others => format!("{} and {others} more", first.join(", ")),

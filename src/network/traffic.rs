@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Link, LinkModel, Network, Sharing, Topology};
+use super::components::{Components, Heading};
+use super::{Link, LinkModel, Network, Topology};
 
 /// One multicast: every sink receives the data of every source. Packets of different sessions are
 /// not coded together.
@@ -21,7 +22,24 @@ pub(crate) struct Source {
     pub weight: f64,
 }
 
+impl Source {
+    pub fn of_weight_one(node: usize) -> Self {
+        Self { node, weight: 1.0 }
+    }
+}
+
 impl Network {
+    /// Whether each demand gets a rate of its own, by proportional fairness. Otherwise all get one.
+    pub fn is_fair(&self) -> bool {
+        self.fair
+    }
+
+    /// Whether any neighbour that hears a packet may pass it on. Otherwise a packet is for one
+    /// neighbour, as in ordinary routing.
+    pub fn overhears(&self) -> bool {
+        self.overhearing
+    }
+
     /// The sources of the first session, which in the paper's model is the only one.
     pub(crate) fn sources(&self) -> &[Source] {
         &self.sessions[0].sources
@@ -34,28 +52,13 @@ impl Network {
 
     /// The sinks, of any session, that one of its sources has no path to, by air or by cable.
     pub(crate) fn stranded_sinks(&self) -> Vec<usize> {
-        let (wired, hubs) = (self.with_groups_merged(), self.hubs());
-        let of_session = |session: &Session| {
-            let merged = wired.carrying(session.at_hubs(&hubs));
-            let unreachable = self.side_of(merged.unreachable_sinks());
-            session
-                .sinks
-                .iter()
-                .copied()
-                .filter(|&sink| unreachable[hubs[sink]])
-                .collect_vec()
-        };
-        self.sessions.iter().flat_map(of_session).unique().collect()
+        let components = Components::of_senders(self, Heading::WithTheLinks, |_| true);
+        components.missed_sinks(&self.sessions)
     }
 
-    /// The same nodes and links with this session alone.
+    /// The same nodes and links with this session alone, in the paper's model.
     pub(crate) fn carrying(&self, session: Session) -> Self {
-        Self {
-            topology: self.topology.clone(),
-            link_model: self.link_model.clone(),
-            sharing: Sharing::default(),
-            sessions: vec![session],
-        }
+        Self::sharing_links(self.topology.clone(), self.link_model.clone(), vec![session])
     }
 
     /// The graph in which the first node of each wired group has the links of all its members.

@@ -33,6 +33,18 @@ impl Network {
         self.with_named_sessions(sessions.into_iter().map(named).collect())
     }
 
+    /// The same network with a rate for each demand, by proportional fairness, or with one for all.
+    #[must_use]
+    pub fn with_fair(&self, fair: bool) -> Self {
+        Self { fair, ..self.clone() }
+    }
+
+    /// The same network with or without [overhearing](Self::overhears).
+    #[must_use]
+    pub fn with_overhearing(&self, overhearing: bool) -> Self {
+        Self { overhearing, ..self.clone() }
+    }
+
     /// The same network on another medium. Channels, listed conflicts and duty limits stay.
     #[must_use]
     pub fn with_medium(&self, medium: Medium) -> Self {

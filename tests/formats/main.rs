@@ -3,6 +3,7 @@
 mod builder;
 mod encodings;
 mod foreign;
+mod gateways;
 mod graphs;
 mod inspection;
 mod instances;

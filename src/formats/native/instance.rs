@@ -7,7 +7,7 @@ use super::links::LinkPart;
 use super::nodes::NodePart;
 use super::reader::{Keys, List, Object, Part, Reader};
 use super::traffic::{SessionPart, TerminalKey};
-use super::values::{Number, groups_of_ids, owned};
+use super::values::{Number, groups_of_ids, ids, owned};
 use super::version::check_version;
 use crate::channel::Decibels;
 use crate::error::InputError;
@@ -22,6 +22,13 @@ enum Key {
     Links,
     Terminals(TerminalKey),
     Sessions,
+    Gateways,
+    Download,
+    Upload,
+    AllSinks,
+    AllSources,
+    Fair,
+    Overhearing,
     Nodes,
     Power,
     Signal,
@@ -37,12 +44,19 @@ enum Key {
     Schema,
 }
 
-const KEYS: [(&str, Key); 18] = [
+const KEYS: &[(&str, Key)] = &[
     ("links", Key::Links),
     ("source", Key::Terminals(TerminalKey::Source)),
     ("sources", Key::Terminals(TerminalKey::Sources)),
     ("sinks", Key::Terminals(TerminalKey::Sinks)),
     ("sessions", Key::Sessions),
+    ("gateways", Key::Gateways),
+    ("download", Key::Download),
+    ("upload", Key::Upload),
+    ("all_sinks", Key::AllSinks),
+    ("all_sources", Key::AllSources),
+    ("fair", Key::Fair),
+    ("overhearing", Key::Overhearing),
     ("nodes", Key::Nodes),
     ("power_db", Key::Power),
     ("signal", Key::Signal),
@@ -63,7 +77,7 @@ impl<'de> Part<'de> for InstancePart {
     const EXPECTED: &'static str = "an instance: an object with `source`, `sinks` and `links`";
 
     fn read<A: MapAccess<'de>>(reader: &mut Reader<'de>, mut map: A) -> Result<(), A::Error> {
-        let mut keys = Keys::new(&KEYS);
+        let mut keys = Keys::new(KEYS);
         let (mut has_links, mut plain) = (false, NamedSession::default());
         while let Some(key) = keys.next(reader, &mut map)? {
             match key {
@@ -76,6 +90,13 @@ impl<'de> Part<'de> for InstancePart {
                     reader.draft.traffic.sessions =
                         map.next_value_seed(List(reader, SessionPart))?
                 }
+                Key::Gateways => reader.draft.traffic.gateways = owned(map.next_value_seed(ids(reader.syntax))?),
+                Key::Download => reader.draft.traffic.download = map.next_value()?,
+                Key::Upload => reader.draft.traffic.upload = map.next_value()?,
+                Key::AllSinks => reader.draft.traffic.all_sinks = map.next_value()?,
+                Key::AllSources => reader.draft.traffic.all_sources = map.next_value()?,
+                Key::Fair => reader.draft.traffic.fair = map.next_value()?,
+                Key::Overhearing => reader.draft.traffic.no_overhearing = !map.next_value::<bool>()?,
                 Key::Nodes => drop(map.next_value_seed(List(reader, NodePart))?),
                 Key::Power => {
                     reader.draft.link_settings.power = Some(Decibels(map.next_value::<Number>()?.0))

@@ -17,6 +17,7 @@ enum NodeKey {
     Power,
     Channel,
     Duty,
+    Gateway,
     X,
     Y,
 }
@@ -31,10 +32,11 @@ impl<'de> Part<'de> for NodePart {
             ("power_db", NodeKey::Power),
             ("channel", NodeKey::Channel),
             ("duty", NodeKey::Duty),
+            ("gateway", NodeKey::Gateway),
             ("x", NodeKey::X),
             ("y", NodeKey::Y),
         ]);
-        let (mut id, mut channel) = (None, None);
+        let (mut id, mut channel, mut is_gateway) = (None, None, false);
         let (mut power, mut duty, mut x, mut y) = (None, None, None, None);
         while let Some(key) = keys.next(reader, &mut map)? {
             match key {
@@ -42,6 +44,7 @@ impl<'de> Part<'de> for NodePart {
                 NodeKey::Channel => channel = Some(map.next_value_seed(Id(reader.syntax))?),
                 NodeKey::Power => power = Some(Decibels(map.next_value::<Number>()?.0)),
                 NodeKey::Duty => duty = Some(map.next_value::<Number>()?.0),
+                NodeKey::Gateway => is_gateway = map.next_value()?,
                 NodeKey::X => x = Some(map.next_value::<Number>()?.0),
                 NodeKey::Y => y = Some(map.next_value::<Number>()?.0),
             }
@@ -52,6 +55,7 @@ impl<'de> Part<'de> for NodePart {
             power.map(NodeSetting::Power),
             channel.as_deref().map(NodeSetting::Channel),
             duty.map(NodeSetting::Duty),
+            is_gateway.then_some(NodeSetting::Gateway),
             position.map(NodeSetting::Position),
         ];
         let draft = &mut reader.draft;

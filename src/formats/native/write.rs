@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use super::syntax::{JSON, JSON_LINE, Punctuation, TOML, Writer};
 use super::version::FORMAT_VERSION;
 use crate::channel::{Decibels, Model, RateLaw, Signal};
-use crate::network::{Link, LinkModel, Network, Session, Sharing};
+use crate::network::{End, Link, LinkModel, Network, Session, Sharing};
 
 /// Writes a JSON instance, one link to a line. Reading it gives the same network.
 ///
@@ -55,7 +55,7 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
         ..
     } = &network.sharing;
     let mut nodes = 0..network.node_count();
-    if !(channels.is_empty() && node_duties.is_empty() && links_imply_nodes(network))
+    if !(channels.is_empty() && node_duties.is_empty() && network.gateways.marked.is_empty() && links_imply_nodes(network))
         || nodes.any(|node| network.position(node).is_some())
     {
         writer.list("nodes", 0..network.node_count(), Writer::node)?;
@@ -90,11 +90,11 @@ fn fading_entry(network: &Network) -> io::Result<Option<FadingEntry>> {
 
 fn links(network: &Network) -> impl Iterator<Item = (usize, usize, &Link)> {
     (0..network.node_count()).flat_map(move |from| {
-        let slots = network
+        let links = network
             .neighbours(from)
             .iter()
             .zip(network.links_from(from));
-        slots.map(move |(&to, index)| (from, to as usize, network.link(index)))
+        links.map(move |(&to, index)| (from, to as usize, network.link(index)))
     })
 }
 
@@ -112,9 +112,34 @@ fn links_imply_nodes(network: &Network) -> bool {
 
 impl<W: Write> Writer<'_, W> {
     fn traffic(&mut self) -> io::Result<()> {
-        let between_keys = self.style.between_keys;
-        match &self.network.sessions[..] {
-            [session] => self.session(between_keys, between_keys, session),
+        let (network, between_keys) = (self.network, self.style.between_keys);
+        if !network.gateways.joined.is_empty() {
+            self.key(between_keys, "gateways")?;
+            self.ids(&network.gateways.joined)?;
+        }
+        // What follows from the gateways is stored as its rule, so that other gateways can be tried.
+        let pattern = Some(network.pattern).filter(|pattern| pattern.uses_gateways());
+        let pattern = pattern.unwrap_or_default();
+        for (key, value, default) in [
+            ("download", pattern.download, false),
+            ("upload", pattern.upload, false),
+            ("all_sources", pattern.sources == End::Everyone, false),
+            ("all_sinks", pattern.sinks == End::Everyone, false),
+            ("fair", network.is_fair(), false),
+            ("overhearing", network.overhears(), true),
+        ] {
+            if value != default {
+                self.field(between_keys, key, value)?;
+            }
+        }
+        match &network.sessions[..] {
+            _ if pattern.is_per_node() => Ok(()),
+            [session] => {
+                let mut named = session.clone();
+                named.sources.retain(|_| pattern.sources == End::Named);
+                named.sinks.retain(|_| pattern.sinks == End::Named);
+                self.session(between_keys, between_keys, &named)
+            }
             sessions => self.list("sessions", sessions.iter(), |writer, session| {
                 writer.raw("{")?;
                 writer.session("", ", ", session)
@@ -162,7 +187,7 @@ impl<W: Write> Writer<'_, W> {
             self.field(between_keys, "duty", duty)?;
         }
         self.groups("conflicts", &sharing.conflicts)?;
-        self.groups("wired", &sharing.wired)
+        self.groups("wired", &self.network.gateways.cables)
     }
 
     fn groups(&mut self, key: &str, groups: &[impl AsRef<[usize]>]) -> io::Result<()> {
@@ -193,6 +218,9 @@ impl<W: Write> Writer<'_, W> {
         }
         if let Some(duty) = network.sharing.node_duties.get(&node) {
             self.field(", ", "duty", duty)?;
+        }
+        if network.gateways.marked.binary_search(&node).is_ok() {
+            self.field(", ", "gateway", true)?;
         }
         if let Some([x, y]) = network.position(node) {
             self.field(", ", "x", x)?;

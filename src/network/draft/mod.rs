@@ -1,7 +1,5 @@
 //! A network under construction: what the builder and every reader fill in.
 
-pub(crate) mod components;
-mod everyone;
 mod link_settings;
 mod new_traffic;
 mod node_settings;
@@ -17,10 +15,9 @@ use super::nodes::Nodes;
 use super::row::{Direction, Numbering, Quality, Row};
 use super::sharing::{Medium, Sharing};
 use super::suggest::quoted;
-use super::{Network, Session, Topology};
+use super::{Gateways, Network, Session, Topology};
 use crate::channel::{Decibels, Delivery};
 use crate::error::InputError;
-use everyone::{Role, enlist};
 use link_settings::LinkSettings;
 pub(crate) use node_settings::NodeSetting;
 use node_settings::NodeSettings;
@@ -276,8 +273,10 @@ impl Draft {
         (self.sharing).add_wired_nodes(&mut self.nodes, self.traffic.ids(), &mut remarks)?;
         let sessions = self.traffic.resolve(&self.nodes)?;
         let sharing = self.sharing.resolve(&self.nodes, &self.cables)?;
+        let marked = Vec::from_iter(self.node_settings.gateways.iter().copied());
+        let gateways = self.traffic.resolve_gateways(&self.nodes, &marked)?;
         if self.node_settings.affect_the_rate() {
-            let is_used = self.used_nodes(&sessions, &sharing);
+            let is_used = self.used_nodes(&sessions, &sharing, &gateways);
             (self.node_settings).check_unused(&self.nodes, &is_used, &mut remarks)?;
         }
 
@@ -316,21 +315,26 @@ impl Draft {
                 Medium::Reuse
             ));
         }
-        if self.traffic.all_sinks {
-            remarks.extend(enlist(&mut network, Role::Sink)?);
-        } else if self.traffic.all_sources {
-            remarks.extend(enlist(&mut network, Role::Source)?);
-        }
-        network.check_sources_need_the_air()?;
+        network.fair = self.traffic.fair;
+        network.overhearing = !self.traffic.no_overhearing;
+        network.pattern = self.traffic.pattern();
+        network.gateways = Gateways {
+            joined: Vec::new(),
+            marked,
+            cables: network.sharing.wired.as_slice().into(),
+        };
+        network.join_gateways(gateways)?;
+        remarks.extend(network.gateway_note());
+        remarks.extend(network.follow_pattern()?);
         Ok((network, Tally { remarks, ..tally }))
     }
 
-    /// By node, whether it is in a link, a session or a wired group.
-    fn used_nodes(&self, sessions: &[Session], sharing: &Sharing) -> Vec<bool> {
+    /// By node, whether it is in a link, a session or a wired group, or is a gateway.
+    fn used_nodes(&self, sessions: &[Session], sharing: &Sharing, gateways: &[usize]) -> Vec<bool> {
         let ends = (self.rows.iter()).flat_map(|row| [row.from as usize, row.to as usize]);
         let sources = sessions.iter().flat_map(|session| &session.sources);
         let sinks = sessions.iter().flat_map(|session| &session.sinks);
-        let others = sinks.chain(sharing.wired.iter().flatten()).copied();
+        let others = sinks.chain(sharing.wired.iter().flatten()).chain(gateways).copied();
         let mut is_used = vec![false; self.nodes.len()];
         for node in ends.chain(sources.map(|source| source.node)).chain(others) {
             is_used[node] = true;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::traffic::{NamedSession, NamedTraffic, in_session};
 use crate::error::InputError;
-use crate::network::Network;
+use crate::network::{Network, Pattern};
 use crate::network::nodes::Nodes;
 use crate::network::suggest::quoted;
 
@@ -15,8 +15,6 @@ impl Network {
         &self,
         sessions: Vec<(Vec<(String, f64)>, Vec<String>)>,
     ) -> Result<Self, InputError> {
-        let mut nodes = Nodes::default();
-        (0..self.node_count()).try_for_each(|node| nodes.number(self.id(node)).map(drop))?;
         let sessions = sessions
             .into_iter()
             .map(|(sources, sinks)| NamedSession { sources, sinks });
@@ -25,9 +23,16 @@ impl Network {
             ..NamedTraffic::default()
         };
         let mut network = self.clone();
-        network.sessions = traffic.resolve(&nodes)?;
+        network.sessions = traffic.resolve(&self.numbered_nodes()?)?;
+        network.pattern = Pattern::default();
         network.check_sources_need_the_air()?;
         Ok(network)
+    }
+
+    pub(in crate::network) fn numbered_nodes(&self) -> Result<Nodes, InputError> {
+        let mut nodes = Nodes::default();
+        self.nodes().try_for_each(|id| nodes.number(id).map(drop))?;
+        Ok(nodes)
     }
 
     /// Cables have no limit, so a source that is wired to all its sinks has no rate to find.

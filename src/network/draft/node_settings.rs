@@ -1,6 +1,6 @@
-//! What a draft says about single nodes: power, channel, duty and position.
+//! What a draft says about single nodes: power, channel, duty, position and gateway mark.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
 
 use fixedbitset::FixedBitSet;
@@ -16,6 +16,7 @@ pub(crate) enum NodeSetting<'a> {
     Power(Decibels),
     Channel(&'a str),
     Duty(f64),
+    Gateway,
     /// East and north, in one unit of length.
     Position([f64; 2]),
 }
@@ -25,6 +26,7 @@ pub(super) struct NodeSettings {
     pub powers: BTreeMap<usize, f64>,
     pub channels: BTreeMap<usize, String>,
     pub duties: BTreeMap<usize, f64>,
+    pub gateways: BTreeSet<usize>,
     /// By node, up to the last node that has one.
     pub positions: Vec<Option<[f64; 2]>>,
     /// The nodes that were named on their own, and not only as the end of a link.
@@ -52,6 +54,10 @@ impl NodeSettings {
                     label,
                     "",
                 )
+            }
+            NodeSetting::Gateway => {
+                self.gateways.insert(node);
+                Ok(())
             }
             NodeSetting::Duty(duty) if (0.0..=1.0).contains(&duty) => {
                 agree(id, "duties", self.duties.insert(node, duty), duty, "")
@@ -95,6 +101,7 @@ impl NodeSettings {
         moved(&mut self.powers, numbers);
         moved(&mut self.channels, numbers);
         moved(&mut self.duties, numbers);
+        self.gateways = self.gateways.iter().map(|&node| numbers[node] as usize).collect();
         self.declared = self
             .declared
             .ones()

@@ -9,7 +9,6 @@ use crate::error::InputError;
 use crate::network::nodes::Nodes;
 use crate::network::sharing::{Medium, Sharing};
 use crate::network::suggest::{SUGGESTIONS, choose_from, listed, nearest, quoted};
-use crate::numeric::OrderedBy;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct NamedSharing {
@@ -111,7 +110,7 @@ impl NamedSharing {
         }
         Ok(pairs
             .into_iter()
-            .ordered_by(|&[a, b]| (a, b))
+            .sorted_unstable()
             .dedup()
             .collect())
     }
@@ -142,7 +141,7 @@ impl NamedSharing {
         Ok(groups
             .into_values()
             .filter(|group| group.len() > 1)
-            .ordered_by(|group| group[0])
+            .sorted_by_key(|group| group[0])
             .collect())
     }
 }

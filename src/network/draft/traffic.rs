@@ -6,7 +6,7 @@ use crate::error::{InputError, Setting};
 use crate::network::limits::SOURCE_WEIGHTS;
 use crate::network::nodes::Nodes;
 use crate::network::suggest::{listed, quoted};
-use crate::network::traffic::{Session, Source};
+use crate::network::{End, Pattern, Session, Source};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct NamedSession {
@@ -23,6 +23,13 @@ pub(crate) struct NamedTraffic {
     /// Whether the sinks, or the sources, are left to be found once the links are known.
     pub all_sinks: bool,
     pub all_sources: bool,
+    pub download: bool,
+    pub upload: bool,
+    pub gateways: Vec<String>,
+    /// Whether the nodes that are marked as gateways are among them.
+    pub marked_gateways: bool,
+    pub fair: bool,
+    pub no_overhearing: bool,
     /// Whether sources and sinks may be missing, for work that solves nothing.
     pub optional: bool,
 }
@@ -38,7 +45,44 @@ impl NamedTraffic {
                     .map(|(id, _)| id)
                     .chain(&session.sinks)
             })
+            .chain(&self.gateways)
             .map(String::as_str)
+    }
+
+    /// Forgets the sources and sinks, however they were given.
+    pub fn clear_ends(&mut self) {
+        (self.plain, self.sessions) = Default::default();
+        (self.all_sinks, self.all_sources, self.download, self.upload) = Default::default();
+    }
+
+    /// The gateways take an end that nobody else has, if the other end is given.
+    pub(super) fn pattern(&self) -> Pattern {
+        let has_gateways = self.marked_gateways || !self.gateways.is_empty();
+        let has_sources = self.all_sources || !self.plain.sources.is_empty();
+        let has_sinks = self.all_sinks || !self.plain.sinks.is_empty();
+        let end = |is_everyone, is_open| match is_everyone {
+            true => End::Everyone,
+            false if is_open && has_gateways && self.sessions.is_empty() => End::Gateways,
+            false => End::Named,
+        };
+        Pattern {
+            sources: end(self.all_sources, has_sinks && !has_sources),
+            sinks: end(self.all_sinks, has_sources && !has_sinks),
+            download: self.download,
+            upload: self.upload,
+        }
+    }
+
+    pub(super) fn resolve_gateways(&self, nodes: &Nodes, marked: &[usize]) -> Result<Vec<usize>, InputError> {
+        if self.marked_gateways && marked.is_empty() && self.gateways.is_empty() {
+            return Err(InputError::new(
+                "no node is marked as a gateway, by `is_gateway` or `gateway`",
+                "name each gateway with --gateway ID",
+            ));
+        }
+        let marked = marked.iter().filter(|_| self.marked_gateways).copied();
+        let named = self.gateways.iter().map(|id| nodes.require("gateway", id));
+        marked.map(Ok).chain(named).collect()
     }
 
     pub(super) fn resolve(&self, nodes: &Nodes) -> Result<Vec<Session>, InputError> {
@@ -48,10 +92,28 @@ impl NamedTraffic {
                 "ask for all sinks or for all sources, and name the other end",
             ));
         }
+        let has_plain = !self.plain.sources.is_empty() || !self.plain.sinks.is_empty();
+        if self.pattern().is_per_node() {
+            if has_plain || self.all_sinks || self.all_sources || !self.sessions.is_empty() {
+                return Err(InputError::new(
+                    "a download or an upload is asked for beside other sources or sinks",
+                    "keep one kind of traffic",
+                ));
+            }
+            return Ok(vec![Session::default()]);
+        }
         if self.sessions.is_empty() {
+            let has_gateways = self.marked_gateways || !self.gateways.is_empty();
+            if has_gateways && !(has_plain || self.all_sinks || self.all_sources || self.optional) {
+                return Err(InputError::new(
+                    "there are gateways, but no traffic",
+                    "ask for a `download` or an `upload`, or name sinks or sources",
+                )
+                .about(Setting::Traffic));
+            }
             return Ok(vec![self.resolve_session(&self.plain, nodes)?]);
         }
-        if !self.plain.sources.is_empty() || !self.plain.sinks.is_empty() {
+        if has_plain {
             return Err(InputError::new(
                 "there are `sessions`, and also a source or sinks outside them",
                 "make those a session too, or remove them",
@@ -68,13 +130,14 @@ impl NamedTraffic {
     fn resolve_session(&self, named: &NamedSession, nodes: &Nodes) -> Result<Session, InputError> {
         let is_needed = !self.optional || self.all_sinks || self.all_sources;
         let mut session = Session::default();
-        if !self.all_sources {
+        let pattern = self.pattern();
+        if pattern.sources == End::Named {
             if is_needed && named.sources.is_empty() {
                 return Err(missing("source", "source", nodes).about(Setting::Source));
             }
             session.sources = sources(&named.sources, nodes)?;
         }
-        if self.all_sinks {
+        if pattern.sinks != End::Named {
             return Ok(session);
         }
         if is_needed && named.sinks.is_empty() {

@@ -90,6 +90,8 @@ impl Network {
             (is_limited, "duty limits"),
             (self.sessions.len() > 1, "several sessions"),
             (!wired.is_empty(), "wired groups"),
+            (self.is_fair(), "fair rates"),
+            (!self.overhears(), "routing without overhearing"),
         ];
         features
             .into_iter()
@@ -100,7 +102,7 @@ impl Network {
     pub(crate) fn require_papers_model(&self, what: &str) -> Result<(), Error> {
         self.beyond_the_paper().map_or(Ok(()), |feature| {
             Err(Error::Unsupported(format!(
-                "{what} does not combine with {feature}: it needs one session, no cables, and a whole channel for each sender"
+                "{what} does not combine with {feature}: it needs one session at one rate, overhearing, no cables, and a whole channel for each sender"
             )))
         })
     }

@@ -4,11 +4,14 @@
 //! passed along the acyclic graph between them as bit masks. That is linear time for each 64
 //! components that hold a starting node.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexSet;
 use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use crate::network::Network;
+use super::{Network, Session};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Heading {
@@ -27,12 +30,17 @@ pub(crate) struct Components {
 impl Components {
     /// Cables lead both ways, and a node with a duty of 0 sends nothing.
     pub fn new(network: &Network, heading: Heading) -> Self {
+        Self::of_senders(network, heading, |node| network.duty(node) > 0.0)
+    }
+
+    /// With only the links of the nodes that pass `sends`.
+    pub fn of_senders(network: &Network, heading: Heading, sends: impl Fn(usize) -> bool) -> Self {
         let mut graph =
             DiGraph::<(), ()>::with_capacity(network.node_count(), network.link_count());
         let nodes = (0..network.node_count())
             .map(|_| graph.add_node(()))
             .collect_vec();
-        for sender in (0..nodes.len()).filter(|&node| network.duty(node) > 0.0) {
+        for sender in (0..nodes.len()).filter(|&node| sends(node)) {
             for &receiver in network.neighbours(sender) {
                 let (from, to) = (nodes[sender], nodes[receiver as usize]);
                 match heading {
@@ -75,17 +83,49 @@ impl Components {
             .collect_vec();
         let mut is_reached = vec![true; self.count];
         for batch in starts.chunks(u64::BITS as usize) {
-            let mut masks = vec![0u64; self.count];
-            for (bit, &start) in batch.iter().enumerate() {
-                masks[start] = 1 << bit;
-            }
-            for &(from, to) in &self.arcs {
-                masks[to] |= masks[from];
-            }
-            for (is_reached, mask) in is_reached.iter_mut().zip(masks) {
+            for (is_reached, mask) in is_reached.iter_mut().zip(self.reached_from(batch)) {
                 *is_reached &= mask.count_ones() as usize == batch.len();
             }
         }
         is_reached
+    }
+
+    /// The sinks that a source of their session does not reach, in the order of the sessions.
+    pub fn missed_sinks(&self, sessions: &[Session]) -> Vec<usize> {
+        const BATCH: usize = u64::BITS as usize;
+        let mut starts = IndexSet::new();
+        // By batch of starting components, the sessions with sources there, and those sources' bits.
+        let mut needs = BTreeMap::<usize, BTreeMap<usize, u64>>::new();
+        for (index, session) in sessions.iter().enumerate() {
+            for source in &session.sources {
+                let (start, _) = starts.insert_full(self.of_node[source.node]);
+                let batch = needs.entry(start / BATCH).or_default();
+                *batch.entry(index).or_default() |= 1 << (start % BATCH);
+            }
+        }
+        let starts = starts.into_iter().collect_vec();
+        let mut missed = BTreeSet::new();
+        for (batch, needs) in starts.chunks(BATCH).zip(needs.into_values()) {
+            let masks = self.reached_from(batch);
+            for (index, needed) in needs {
+                let sinks = sessions[index].sinks.iter();
+                let positions = sinks.positions(|&sink| needed & !masks[self.of_node[sink]] != 0);
+                missed.extend(positions.map(|position| (index, position)));
+            }
+        }
+        let sink = |(index, position): (usize, usize)| sessions[index].sinks[position];
+        missed.into_iter().map(sink).unique().collect()
+    }
+
+    /// By component, a bit for each of these components, at most 64, that reaches it.
+    fn reached_from(&self, starts: &[usize]) -> Vec<u64> {
+        let mut masks = vec![0u64; self.count];
+        for (bit, &start) in starts.iter().enumerate() {
+            masks[start] = 1 << bit;
+        }
+        for &(from, to) in &self.arcs {
+            masks[to] |= masks[from];
+        }
+        masks
     }
 }

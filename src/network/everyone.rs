@@ -1,0 +1,161 @@
+//! Finds the sessions of a traffic pattern: every node that can take part becomes a sink, or a source.
+//!
+//! A node that some source cannot reach would make the rate 0, so the sinks are the nodes that
+//! *all* sources reach, over links and cables. Sources are found the same way, backwards.
+
+use super::components::{Components, Heading};
+use super::suggest::{counted, listed, quoted};
+use super::{End, Network, Session, Source};
+use crate::error::InputError;
+
+impl Network {
+    /// Fills in the sessions as the pattern says, and tells who was left out.
+    pub(super) fn follow_pattern(&mut self) -> Result<Vec<String>, InputError> {
+        let mut remarks = Vec::new();
+        if self.pattern.is_per_node() {
+            self.sessions = self.sessions_per_node(&mut remarks)?;
+            return Ok(remarks);
+        }
+        self.put_gateways_at_their_end()?;
+        let role = match (self.pattern.sources, self.pattern.sinks) {
+            (_, End::Everyone) => Role::Sink,
+            (End::Everyone, _) => Role::Source,
+            _ => return self.check_sources_need_the_air().map(|()| remarks),
+        };
+        let mut sessions = std::mem::take(&mut self.sessions);
+        let (census, is_alone) = (Census::new(self, role), sessions.len() == 1);
+        for (index, session) in sessions.iter_mut().enumerate() {
+            let mut said = Vec::new();
+            match role {
+                Role::Sink => {
+                    let sources = session.sources.iter().map(|source| source.node);
+                    session.sinks = census.opposite(&Vec::from_iter(sources), &mut said)?;
+                }
+                Role::Source => session.sources = sources(census.opposite(&session.sinks, &mut said)?),
+            }
+            remarks.extend(said.into_iter().map(|remark| match is_alone {
+                true => remark,
+                false => format!("session {index}: {remark}"),
+            }));
+        }
+        self.sessions = sessions;
+        self.check_sources_need_the_air().map(|()| remarks)
+    }
+
+    /// The gateways are one wired group, so the first stands for all.
+    fn put_gateways_at_their_end(&mut self) -> Result<(), InputError> {
+        let (pattern, session) = (self.pattern, &mut self.sessions[0]);
+        let Some(&gateway) = self.gateways.joined.first() else {
+            return Ok(());
+        };
+        let is_at_both_ends = if pattern.sources == End::Gateways {
+            session.sources = sources(vec![gateway]);
+            pattern.sinks == End::Named && session.sinks.contains(&gateway)
+        } else if pattern.sinks == End::Gateways {
+            session.sinks = vec![gateway];
+            pattern.sources == End::Named && session.sources.iter().any(|source| source.node == gateway)
+        } else {
+            false
+        };
+        if is_at_both_ends {
+            return Err(InputError::new(
+                format!("the gateway {} is both a source and a sink", quoted(self.id(gateway))),
+                "name only nodes that are no gateways as the other end",
+            ));
+        }
+        Ok(())
+    }
+
+    /// A session for each node's download, and then one for all uploads.
+    fn sessions_per_node(&self, remarks: &mut Vec<String>) -> Result<Vec<Session>, InputError> {
+        let gateways = &self.gateways.joined;
+        let mut sessions = Vec::new();
+        if self.pattern.download {
+            let sinks = Census::new(self, Role::Sink).opposite(gateways, remarks)?;
+            sessions.extend(sinks.into_iter().map(|sink| Session {
+                sources: sources(vec![gateways[0]]),
+                sinks: vec![sink],
+            }));
+        }
+        if self.pattern.upload {
+            sessions.push(Session {
+                sources: sources(Census::new(self, Role::Source).opposite(gateways, remarks)?),
+                sinks: vec![gateways[0]],
+            });
+        }
+        Ok(sessions)
+    }
+}
+
+fn sources(nodes: Vec<usize>) -> Vec<Source> {
+    nodes.into_iter().map(Source::of_weight_one).collect()
+}
+
+/// The role that is given to every node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Sink,
+    Source,
+}
+
+/// Finds the nodes that can play a role.
+struct Census<'a> {
+    network: &'a Network,
+    role: Role,
+    components: Components,
+    hubs: Vec<usize>,
+}
+
+impl<'a> Census<'a> {
+    fn new(network: &'a Network, role: Role) -> Self {
+        let heading = match role {
+            Role::Sink => Heading::WithTheLinks,
+            Role::Source => Heading::AgainstTheLinks,
+        };
+        Self {
+            network,
+            role,
+            components: Components::new(network, heading),
+            hubs: network.hubs(),
+        }
+    }
+
+    /// The nodes that can be at the other end from all of `named`, and need the air for it.
+    fn opposite(&self, named: &[usize], remarks: &mut Vec<String>) -> Result<Vec<usize>, InputError> {
+        let Self { network, components, hubs, .. } = self;
+        let is_reached = components.reached_by_all(named);
+        let is_named = network.side_of(named.iter().copied());
+        let is_named_hub = network.side_of(named.iter().map(|&node| hubs[node]));
+        let (wired, others): (Vec<_>, Vec<_>) = is_named.zeroes().partition(|&node| is_named_hub[hubs[node]]);
+        let (chosen, unreached): (Vec<_>, Vec<_>) =
+            (others.into_iter()).partition(|&node| is_reached[components.of_node[node]]);
+
+        let (noun, opposite, cut_off) = match (self.role, network.pattern.uses_gateways()) {
+            (Role::Sink, false) => ("sink", "source", "that not every source reaches"),
+            (Role::Sink, true) => ("sink", "gateway", "that no gateway reaches"),
+            (Role::Source, false) => ("source", "sink", "with no way to every sink"),
+            (Role::Source, true) => ("source", "gateway", "with no way to a gateway"),
+        };
+        if chosen.is_empty() {
+            return Err(InputError::new(
+                format!("no node can be a {noun}: each is cut off from a {opposite}, or wired to one"),
+                format!("choose another {opposite}, or check the direction of the links"),
+            ));
+        }
+        let count = counted(chosen.len(), "node");
+        let (taken, group) = match (self.role, network.pattern.is_per_node()) {
+            (Role::Sink, true) => (format!("gave {count} a download"), "download"),
+            (Role::Source, true) => (format!("gave {count} an upload"), "upload"),
+            (_, false) => (format!("took {count} as {noun}s"), noun),
+        };
+        remarks.push(taken);
+        for (nodes, why) in [(unreached, cut_off), (wired, &format!("wired to a {opposite}"))] {
+            if !nodes.is_empty() {
+                let ids = listed(nodes.iter().map(|&node| network.id(node)));
+                let count = counted(nodes.len(), "node");
+                remarks.push(format!("left out of the {group}s {count} {why}: {ids}"));
+            }
+        }
+        Ok(chosen)
+    }
+}
