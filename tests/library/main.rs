@@ -7,7 +7,6 @@ mod distributed;
 mod embedding;
 mod fading_laws;
 mod generators;
-mod goodput;
 mod link;
 mod mesh;
 mod methods;
