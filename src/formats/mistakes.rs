@@ -44,8 +44,12 @@ impl InputError {
             None => return self,
             Some(Setting::Source) => ", or give --source ID",
             Some(Setting::Sink) => ", or give --sink ID",
-            Some(Setting::Gateway) => ", or give --gateway ID, or --gateways for those that the file marks",
-            Some(Setting::Traffic) => " (--download, --upload, --all-sinks, --sink ID or --source ID)",
+            Some(Setting::Gateway) => {
+                ", or give --gateway ID, or --gateways for those that the file marks"
+            }
+            Some(Setting::Traffic) => {
+                " (--download, --upload, --all-sinks, --sink ID or --source ID)"
+            }
             Some(Setting::Merge) => " with --merge mean, max, min or last",
             Some(Setting::Unit) => " (or --unit)",
         };

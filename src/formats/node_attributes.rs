@@ -132,7 +132,9 @@ impl NodeAttributes {
 }
 
 fn is_yes(text: &str) -> bool {
-    ["true", "yes", "y", "x", "1", "1.0"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    ["true", "yes", "y", "x", "1", "1.0"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
 }
 
 fn finite(text: &str) -> Option<f64> {

@@ -58,8 +58,10 @@ fn traffic(options: &ReadOptions, draft: &mut Draft) -> Result<(), InputError> {
     if traffic.download || traffic.upload || (has_gateways && asks_for_everyone) {
         traffic.clear_ends();
     }
-    traffic.all_sources = options.all_sources || (traffic.all_sources && !has_sources && !options.all_sinks);
-    traffic.all_sinks = options.all_sinks || (traffic.all_sinks && !has_sinks && !options.all_sources);
+    traffic.all_sources =
+        options.all_sources || (traffic.all_sources && !has_sources && !options.all_sinks);
+    traffic.all_sinks =
+        options.all_sinks || (traffic.all_sinks && !has_sinks && !options.all_sources);
     if !has_sources && !has_sinks {
         return Ok(());
     }

@@ -31,7 +31,9 @@ impl Network {
                     let sources = session.sources.iter().map(|source| source.node);
                     session.sinks = census.opposite(&Vec::from_iter(sources), &mut said)?;
                 }
-                Role::Source => session.sources = sources(census.opposite(&session.sinks, &mut said)?),
+                Role::Source => {
+                    session.sources = sources(census.opposite(&session.sinks, &mut said)?)
+                }
             }
             remarks.extend(said.into_iter().map(|remark| match is_alone {
                 true => remark,
@@ -53,13 +55,17 @@ impl Network {
             pattern.sinks == End::Named && session.sinks.contains(&gateway)
         } else if pattern.sinks == End::Gateways {
             session.sinks = vec![gateway];
-            pattern.sources == End::Named && session.sources.iter().any(|source| source.node == gateway)
+            pattern.sources == End::Named
+                && session.sources.iter().any(|source| source.node == gateway)
         } else {
             false
         };
         if is_at_both_ends {
             return Err(InputError::new(
-                format!("the gateway {} is both a source and a sink", quoted(self.id(gateway))),
+                format!(
+                    "the gateway {} is both a source and a sink",
+                    quoted(self.id(gateway))
+                ),
                 "name only nodes that are no gateways as the other end",
             ));
         }
@@ -121,12 +127,23 @@ impl<'a> Census<'a> {
     }
 
     /// The nodes that can be at the other end from all of `named`, and need the air for it.
-    fn opposite(&self, named: &[usize], remarks: &mut Vec<String>) -> Result<Vec<usize>, InputError> {
-        let Self { network, components, hubs, .. } = self;
+    fn opposite(
+        &self,
+        named: &[usize],
+        remarks: &mut Vec<String>,
+    ) -> Result<Vec<usize>, InputError> {
+        let Self {
+            network,
+            components,
+            hubs,
+            ..
+        } = self;
         let is_reached = components.reached_by_all(named);
         let is_named = network.side_of(named.iter().copied());
         let is_named_hub = network.side_of(named.iter().map(|&node| hubs[node]));
-        let (wired, others): (Vec<_>, Vec<_>) = is_named.zeroes().partition(|&node| is_named_hub[hubs[node]]);
+        let (wired, others): (Vec<_>, Vec<_>) = is_named
+            .zeroes()
+            .partition(|&node| is_named_hub[hubs[node]]);
         let (chosen, unreached): (Vec<_>, Vec<_>) =
             (others.into_iter()).partition(|&node| is_reached[components.of_node[node]]);
 
@@ -138,7 +155,9 @@ impl<'a> Census<'a> {
         };
         if chosen.is_empty() {
             return Err(InputError::new(
-                format!("no node can be a {noun}: each is cut off from a {opposite}, or wired to one"),
+                format!(
+                    "no node can be a {noun}: each is cut off from a {opposite}, or wired to one"
+                ),
                 format!("choose another {opposite}, or check the direction of the links"),
             ));
         }
@@ -149,7 +168,10 @@ impl<'a> Census<'a> {
             (_, false) => (format!("took {count} as {noun}s"), noun),
         };
         remarks.push(taken);
-        for (nodes, why) in [(unreached, cut_off), (wired, &format!("wired to a {opposite}"))] {
+        for (nodes, why) in [
+            (unreached, cut_off),
+            (wired, &format!("wired to a {opposite}")),
+        ] {
             if !nodes.is_empty() {
                 let ids = listed(nodes.iter().map(|&node| network.id(node)));
                 let count = counted(nodes.len(), "node");

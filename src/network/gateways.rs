@@ -81,9 +81,14 @@ impl Network {
     /// # Errors
     /// If a node is unknown, the traffic needs a gateway and there is none, or no traffic is left
     /// that needs the air.
-    pub fn with_gateways(&self, ids: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, InputError> {
+    pub fn with_gateways(
+        &self,
+        ids: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, InputError> {
         let nodes = self.numbered_nodes()?;
-        let gateways = ids.into_iter().map(|id| nodes.require("gateway", id.as_ref()));
+        let gateways = ids
+            .into_iter()
+            .map(|id| nodes.require("gateway", id.as_ref()));
         self.with_gateway_nodes(gateways.try_collect()?)
     }
 
@@ -137,7 +142,8 @@ impl Network {
     pub(crate) fn gateway_note(&self) -> Option<String> {
         let Gateways { joined, marked, .. } = &self.gateways;
         if !joined.is_empty() {
-            return (joined.len() > 1).then(|| format!("joined {} by cable", counted(joined.len(), "gateway")));
+            return (joined.len() > 1)
+                .then(|| format!("joined {} by cable", counted(joined.len(), "gateway")));
         }
         let hubs = (marked.len() > 1).then(|| self.hubs())?;
         let groups = marked.iter().map(|&node| hubs[node]).unique().count();

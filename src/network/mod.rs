@@ -75,7 +75,11 @@ impl Network {
         Self::sharing_links(Arc::new(topology), link_model, sessions)
     }
 
-    fn sharing_links(topology: Arc<Topology>, link_model: LinkModel, sessions: Vec<Session>) -> Self {
+    fn sharing_links(
+        topology: Arc<Topology>,
+        link_model: LinkModel,
+        sessions: Vec<Session>,
+    ) -> Self {
         Self {
             topology,
             link_model,

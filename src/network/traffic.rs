@@ -58,7 +58,11 @@ impl Network {
 
     /// The same nodes and links with this session alone, in the paper's model.
     pub(crate) fn carrying(&self, session: Session) -> Self {
-        Self::sharing_links(self.topology.clone(), self.link_model.clone(), vec![session])
+        Self::sharing_links(
+            self.topology.clone(),
+            self.link_model.clone(),
+            vec![session],
+        )
     }
 
     /// The graph in which the first node of each wired group has the links of all its members.

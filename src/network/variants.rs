@@ -36,13 +36,19 @@ impl Network {
     /// The same network with a rate for each demand, by proportional fairness, or with one for all.
     #[must_use]
     pub fn with_fair(&self, fair: bool) -> Self {
-        Self { fair, ..self.clone() }
+        Self {
+            fair,
+            ..self.clone()
+        }
     }
 
     /// The same network with or without [overhearing](Self::overhears).
     #[must_use]
     pub fn with_overhearing(&self, overhearing: bool) -> Self {
-        Self { overhearing, ..self.clone() }
+        Self {
+            overhearing,
+            ..self.clone()
+        }
     }
 
     /// The same network on another medium. Channels, listed conflicts and duty limits stay.

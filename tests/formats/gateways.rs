@@ -28,8 +28,14 @@ fn marked() -> ReadOptions {
 /// Each session as `sources>sinks`.
 fn sessions(network: &Network) -> Vec<String> {
     let sessions = network.sessions().into_iter();
-    let ends = sessions.map(|session| (session.sources.into_iter().map(|(id, _)| id).join(","), session.sinks.join(",")));
-    ends.map(|(sources, sinks)| format!("{sources}>{sinks}")).collect()
+    let ends = sessions.map(|session| {
+        (
+            session.sources.into_iter().map(|(id, _)| id).join(","),
+            session.sinks.join(","),
+        )
+    });
+    ends.map(|(sources, sinks)| format!("{sources}>{sinks}"))
+        .collect()
 }
 
 #[test]
@@ -37,7 +43,10 @@ fn the_traffic_follows_from_the_gateways_and_is_stored() {
     let cases: [(ReadOptions, &[&str]); 8] = [
         (marked().download(true), &["1>b", "1>d"]),
         (marked().upload(true).fair(true), &["b,d,e>1"]),
-        (marked().download(true).upload(true).no_overhearing(true), &["1>b", "1>d", "b,d,e>1"]),
+        (
+            marked().download(true).upload(true).no_overhearing(true),
+            &["1>b", "1>d", "b,d,e>1"],
+        ),
         (marked().all_sinks(true), &["1>b,d"]),
         (marked().all_sources(true), &["b,d,e>1"]),
         (marked().sink("d"), &["1>d"]),
@@ -51,7 +60,10 @@ fn the_traffic_follows_from_the_gateways_and_is_stored() {
             let again = read(text, &ReadOptions::new()).network;
             assert_eq!(sessions(&again), expected);
             assert!(again.gateways().eq(["1", "2"]));
-            assert_eq!((again.is_fair(), again.overhears()), (network.is_fair(), network.overhears()));
+            assert_eq!(
+                (again.is_fair(), again.overhears()),
+                (network.is_fair(), network.overhears())
+            );
             assert_eq!(instance(&again), instance(&network));
         }
     }
@@ -59,12 +71,21 @@ fn the_traffic_follows_from_the_gateways_and_is_stored() {
 
 #[test]
 fn other_gateways_give_what_reading_with_them_gives() {
-    for traffic in [ReadOptions::download, ReadOptions::upload, ReadOptions::all_sinks] {
+    for traffic in [
+        ReadOptions::download,
+        ReadOptions::upload,
+        ReadOptions::all_sinks,
+    ] {
         let both = read(MAP, &traffic(marked(), true)).network;
         for gateways in [&["2"][..], &["1", "d"], &["b", "c"]] {
-            let options = gateways.iter().fold(traffic(ReadOptions::new(), true), ReadOptions::gateway);
+            let options = gateways
+                .iter()
+                .fold(traffic(ReadOptions::new(), true), ReadOptions::gateway);
             let expected = read(MAP, &options).network;
-            for network in [both.with_gateways(gateways).unwrap(), read(json_text(&both), &options).network] {
+            for network in [
+                both.with_gateways(gateways).unwrap(),
+                read(json_text(&both), &options).network,
+            ] {
                 assert_eq!(sessions(&network), sessions(&expected));
                 assert_eq!(instance(&network), instance(&expected));
             }
@@ -78,8 +99,16 @@ fn joined_gateways_serve_both_islands() {
     let rate = solve(&network, &Settings::new()).unwrap().rate;
     assert!((rate - 0.3).abs() < 1e-6, "{rate}");
     let apart = ReadOptions::new().source("1").all_sinks(true);
-    assert_notes(MAP, &apart, &["marks 2 gateways, in 2 groups", "--gateways"]);
-    let notes = ["gave 2 nodes a download", r#"1 node that no gateway reaches: "e""#, r#"2 nodes wired to a gateway: "a", "c""#];
+    assert_notes(
+        MAP,
+        &apart,
+        &["marks 2 gateways, in 2 groups", "--gateways"],
+    );
+    let notes = [
+        "gave 2 nodes a download",
+        r#"1 node that no gateway reaches: "e""#,
+        r#"2 nodes wired to a gateway: "a", "c""#,
+    ];
     assert_notes(MAP, &marked().download(true), &notes);
 }
 
@@ -89,7 +118,11 @@ fn traffic_that_lacks_its_gateways_or_has_two_forms_is_refused() {
     assert_refused(MAP, &none().download(true), &["--gateway ID", "--gateways"]);
     assert_refused(MAP, &marked(), &["no traffic", "--download"]);
     assert_refused(MAP, &marked().upload(true).sink("b"), &["--upload"]);
-    assert_refused(MAP, &none().gateway("b").sink("b"), &["both a source and a sink"]);
+    assert_refused(
+        MAP,
+        &none().gateway("b").sink("b"),
+        &["both a source and a sink"],
+    );
     assert_refused(MAP, &marked().sink("c"), &["wired to all its sinks"]);
     assert_refused(MAP, &none().gateway("z").upload(true), &[r#"gateway "z""#]);
     assert_refused(RELAY_CSV, &marked().download(true), &["no node is marked"]);
@@ -106,7 +139,9 @@ fn unreachable_sinks_are_those_that_a_search_misses() {
         };
         let links = (0..200).map(|_| pair()).collect_vec();
         let ends = (0..120).map(|_| pair()).collect_vec();
-        let mut builder = (0..NODES).fold(Network::builder(), |builder, node| builder.node(node.to_string()));
+        let mut builder = (0..NODES).fold(Network::builder(), |builder, node| {
+            builder.node(node.to_string())
+        });
         for (from, to) in &links {
             builder = builder.link(from.to_string(), to.to_string(), Decibels(10.0));
         }

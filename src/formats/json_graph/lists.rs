@@ -255,7 +255,12 @@ fn node_attributes(node: Object<'_>, depth: usize) -> Vec<(NodeAttribute, Cow<'_
     for (name, value) in node.0 {
         if !value.get().starts_with('{') {
             found.extend(NodeAttribute::called(&name).map(|attribute| (attribute, text_of(value))));
-        } else if depth > 0 && matches!(&*name, "properties" | "flags" | "location" | "position" | "pos") {
+        } else if depth > 0
+            && matches!(
+                &*name,
+                "properties" | "flags" | "location" | "position" | "pos"
+            )
+        {
             let inner = Object::parse(value, &name).into_iter();
             found.extend(inner.flat_map(|inner| node_attributes(inner, depth - 1)));
         }

@@ -49,7 +49,15 @@ fn has_foreign_ends(text: &str) -> bool {
 
 fn identify(graph: &Object<'_>) -> Option<Format> {
     let has_any = |keys: &[&str]| keys.iter().any(|key| graph.has(key));
-    if has_any(&["source", "sources", "sinks", "sessions", "download", "upload", "format_version"]) {
+    if has_any(&[
+        "source",
+        "sources",
+        "sinks",
+        "sessions",
+        "download",
+        "upload",
+        "format_version",
+    ]) {
         return None;
     }
     if has_any(&["directed", "multigraph"]) {

@@ -90,13 +90,17 @@ impl<'de> Part<'de> for InstancePart {
                     reader.draft.traffic.sessions =
                         map.next_value_seed(List(reader, SessionPart))?
                 }
-                Key::Gateways => reader.draft.traffic.gateways = owned(map.next_value_seed(ids(reader.syntax))?),
+                Key::Gateways => {
+                    reader.draft.traffic.gateways = owned(map.next_value_seed(ids(reader.syntax))?)
+                }
                 Key::Download => reader.draft.traffic.download = map.next_value()?,
                 Key::Upload => reader.draft.traffic.upload = map.next_value()?,
                 Key::AllSinks => reader.draft.traffic.all_sinks = map.next_value()?,
                 Key::AllSources => reader.draft.traffic.all_sources = map.next_value()?,
                 Key::Fair => reader.draft.traffic.fair = map.next_value()?,
-                Key::Overhearing => reader.draft.traffic.no_overhearing = !map.next_value::<bool>()?,
+                Key::Overhearing => {
+                    reader.draft.traffic.no_overhearing = !map.next_value::<bool>()?
+                }
                 Key::Nodes => drop(map.next_value_seed(List(reader, NodePart))?),
                 Key::Power => {
                     reader.draft.link_settings.power = Some(Decibels(map.next_value::<Number>()?.0))

@@ -55,7 +55,10 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
         ..
     } = &network.sharing;
     let mut nodes = 0..network.node_count();
-    if !(channels.is_empty() && node_duties.is_empty() && network.gateways.marked.is_empty() && links_imply_nodes(network))
+    if !(channels.is_empty()
+        && node_duties.is_empty()
+        && network.gateways.marked.is_empty()
+        && links_imply_nodes(network))
         || nodes.any(|node| network.position(node).is_some())
     {
         writer.list("nodes", 0..network.node_count(), Writer::node)?;

@@ -334,7 +334,10 @@ impl Draft {
         let ends = (self.rows.iter()).flat_map(|row| [row.from as usize, row.to as usize]);
         let sources = sessions.iter().flat_map(|session| &session.sources);
         let sinks = sessions.iter().flat_map(|session| &session.sinks);
-        let others = sinks.chain(sharing.wired.iter().flatten()).chain(gateways).copied();
+        let others = sinks
+            .chain(sharing.wired.iter().flatten())
+            .chain(gateways)
+            .copied();
         let mut is_used = vec![false; self.nodes.len()];
         for node in ends.chain(sources.map(|source| source.node)).chain(others) {
             is_used[node] = true;

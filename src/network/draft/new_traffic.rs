@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::traffic::{NamedSession, NamedTraffic, in_session};
 use crate::error::InputError;
-use crate::network::{Network, Pattern};
 use crate::network::nodes::Nodes;
 use crate::network::suggest::quoted;
+use crate::network::{Network, Pattern};
 
 impl Network {
     /// The same mesh with other traffic: each session's sources with their weights, and its sinks.

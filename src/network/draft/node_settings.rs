@@ -101,7 +101,11 @@ impl NodeSettings {
         moved(&mut self.powers, numbers);
         moved(&mut self.channels, numbers);
         moved(&mut self.duties, numbers);
-        self.gateways = self.gateways.iter().map(|&node| numbers[node] as usize).collect();
+        self.gateways = self
+            .gateways
+            .iter()
+            .map(|&node| numbers[node] as usize)
+            .collect();
         self.declared = self
             .declared
             .ones()

@@ -108,11 +108,7 @@ impl NamedSharing {
             }
             pairs.push([a.min(b), a.max(b)]);
         }
-        Ok(pairs
-            .into_iter()
-            .sorted_unstable()
-            .dedup()
-            .collect())
+        Ok(pairs.into_iter().sorted_unstable().dedup().collect())
     }
 
     /// The connected parts of the cables, each in rising order.

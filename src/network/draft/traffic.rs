@@ -73,7 +73,11 @@ impl NamedTraffic {
         }
     }
 
-    pub(super) fn resolve_gateways(&self, nodes: &Nodes, marked: &[usize]) -> Result<Vec<usize>, InputError> {
+    pub(super) fn resolve_gateways(
+        &self,
+        nodes: &Nodes,
+        marked: &[usize],
+    ) -> Result<Vec<usize>, InputError> {
         if self.marked_gateways && marked.is_empty() && self.gateways.is_empty() {
             return Err(InputError::new(
                 "no node is marked as a gateway, by `is_gateway` or `gateway`",
