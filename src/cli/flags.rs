@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
+use super::progress::log_round;
 use crate::certificate::Method;
 use crate::channel::Allowed;
 use crate::solve::Settings;
@@ -56,6 +57,9 @@ pub(crate) struct SolverFlags {
     /// Stop each solve after S seconds, with the best bounds so far
     #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
+    /// Log each round on standard error: the bounds, the LP's size and its regularised pivots
+    #[arg(long)]
+    verbose: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -76,13 +80,16 @@ impl SolverFlags {
             MethodFlag::Cutset => Method::Cutset,
         };
         let allowed = self.layers.clone().unwrap_or_else(|| self.rates.allowed());
-        self.time_limit.into_iter().fold(
-            Settings::new()
-                .method(method)
-                .allowed(allowed)
-                .tolerance(self.tolerance),
-            Settings::time_limit,
-        )
+        let mut settings = Settings::new()
+            .method(method)
+            .allowed(allowed)
+            .tolerance(self.tolerance);
+        if self.verbose {
+            settings = settings.observer(log_round);
+        }
+        self.time_limit
+            .into_iter()
+            .fold(settings, Settings::time_limit)
     }
 }
 

@@ -1,6 +1,6 @@
-//! Ctrl-C, and the closing gap on a terminal.
+//! Ctrl-C, the closing gap on a terminal, and the log of `--verbose`.
 
-use std::io::{IsTerminal, stderr};
+use std::io::{IsTerminal, Write, stderr};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
@@ -31,10 +31,11 @@ pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
     Arc::clone(&INTERRUPT)
 }
 
-/// Adds Ctrl-C and a progress line, which is cleared when the settings are dropped.
+/// Adds Ctrl-C and, unless rounds are logged, a progress line, which is cleared when the settings are
+/// dropped.
 pub(super) fn watched(settings: Settings) -> Settings {
     let settings = settings.interrupt(interrupt_flag());
-    if !stderr().is_terminal() {
+    if settings.is_observed() || !stderr().is_terminal() {
         return settings;
     }
     let style = ProgressStyle::with_template("{elapsed} {wide_msg}")
@@ -42,14 +43,39 @@ pub(super) fn watched(settings: Settings) -> Settings {
     let line = ProgressBar::new_spinner()
         .with_style(style)
         .with_finish(ProgressFinish::AndClear);
-    settings.observer(move |Progress { round, rate, upper }| {
-        if line.elapsed() >= QUIET {
-            line.set_message(format!(
-                "round {round}: {} to {}, gap {:.1e} (Ctrl-C keeps these)",
-                number(rate),
-                number(upper),
-                1.0 - rate / upper
-            ));
-        }
-    })
+    settings.observer(
+        move |Progress {
+                  round, rate, upper, ..
+              }| {
+            if line.elapsed() >= QUIET {
+                line.set_message(format!(
+                    "round {round}: {} to {}, gap {:.1e} (Ctrl-C keeps these)",
+                    number(rate),
+                    number(upper),
+                    1.0 - rate / upper
+                ));
+            }
+        },
+    )
+}
+
+/// Writes one line about a round to standard error.
+pub(super) fn log_round(progress: Progress) {
+    let Progress {
+        round,
+        rate,
+        upper,
+        rows,
+        columns,
+        regularised_pivots,
+    } = progress;
+    let gap = if rate < upper {
+        1.0 - rate / upper
+    } else {
+        0.0
+    };
+    let _ = writeln!(
+        stderr(),
+        "round {round:>3}  rate {rate:.8e}  upper {upper:.8e}  gap {gap:<8.1e}  rows {rows:>6}  columns {columns:>6}  regularised pivots {regularised_pivots}"
+    );
 }

@@ -20,7 +20,9 @@ pub(crate) use backbone::backbone;
 pub(crate) use capacities::{Capacities, TimeShare, TimeShare as Slice};
 pub(crate) use carry::{carry, max_multicast, max_rate};
 pub(crate) use multicast::{Multicast, Proof};
-pub(crate) use plan::{Plan, check_flow_count};
+#[allow(unused_imports)]
+pub(crate) use plan::{MOST_FLOWS, Plan};
+#[allow(unused_imports)]
 pub(crate) use tree::Tree;
 pub(crate) use walk::weak_cuts_near;
 

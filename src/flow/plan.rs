@@ -13,10 +13,10 @@ use crate::error::Error;
 use crate::network::Network;
 
 /// A sender's flows for one sink take 400 to 700 bytes on their way into a solution.
-const MOST_FLOWS: usize = 6_000_000;
+pub(crate) const MOST_FLOWS: usize = 6_000_000;
 
 /// Refuses to list more flows, counted by sender and sink, than fit in memory.
-pub(crate) fn check_flow_count(flows: usize, sinks: usize) -> Result<(), Error> {
+pub(super) fn check_flow_count(flows: usize, sinks: usize) -> Result<(), Error> {
     if flows <= MOST_FLOWS {
         return Ok(());
     }

@@ -1,5 +1,7 @@
 //! Numerical building blocks that know nothing of networks.
 
+#[allow(dead_code)]
+mod ldl;
 mod marcum;
 mod order;
 mod parallel;
@@ -8,6 +10,8 @@ mod ranked;
 mod search;
 mod skyline;
 
+#[allow(unused_imports)]
+pub(crate) use ldl::{Ldl, LdlPlan, minimum_degree};
 pub(crate) use marcum::marcum_q;
 pub(crate) use order::{OrderBy, OrderedBy};
 pub(crate) use parallel::parallel_map;

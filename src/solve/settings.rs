@@ -48,6 +48,20 @@ pub struct Progress {
     pub rate: f64,
     /// The best upper bound so far.
     pub upper: f64,
+    /// The rows of the round's last LP, or 0 if it solved none.
+    pub rows: usize,
+    /// The columns of that LP.
+    pub columns: usize,
+    /// The pivots of the round's factorisations that were all rounding, and had to be raised.
+    pub regularised_pivots: usize,
+}
+
+/// What a round reports of its LPs: the fields of [`Progress`] with the same names.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct LpSummary {
+    pub rows: usize,
+    pub columns: usize,
+    pub regularised_pivots: usize,
 }
 
 impl Default for Settings {
@@ -110,6 +124,11 @@ impl Settings {
             observer: None,
             ..self
         }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_observed(&self) -> bool {
+        self.observer.is_some()
     }
 
     pub(crate) fn or_time_limit(self, limit: Duration) -> Self {
@@ -241,9 +260,21 @@ impl Run {
         self.stopped().is_some() && self.grace_started.get_or_init(Instant::now).elapsed() > GRACE
     }
 
+    /// Reports a round that solved no LP.
     pub fn report(&self, round: usize, rate: f64, upper: f64) {
+        self.report_with_lp(round, rate, upper, LpSummary::default());
+    }
+
+    pub fn report_with_lp(&self, round: usize, rate: f64, upper: f64, lp: LpSummary) {
         if let Some(observer) = &self.observer {
-            observer(Progress { round, rate, upper });
+            observer(Progress {
+                round,
+                rate,
+                upper,
+                rows: lp.rows,
+                columns: lp.columns,
+                regularised_pivots: lp.regularised_pivots,
+            });
         }
     }
 }
