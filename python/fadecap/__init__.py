@@ -24,6 +24,13 @@ from ._commands import (
     verify,
 )
 from ._errors import InputError, NumericalError
+from ._keywords import (
+    DistributedKeywords,
+    GenerateKeywords,
+    LinkKeywords,
+    ReadKeywords,
+    SolveKeywords,
+)
 from ._native import VERSION
 from ._network import Network
 from ._reading import read
@@ -32,12 +39,17 @@ from ._results import DistributedRun, Result, Solution, Verdict
 __version__ = VERSION
 
 __all__ = [
+    "DistributedKeywords",
     "DistributedRun",
+    "GenerateKeywords",
     "InputError",
+    "LinkKeywords",
     "Network",
     "NumericalError",
+    "ReadKeywords",
     "Result",
     "Solution",
+    "SolveKeywords",
     "Verdict",
     "bound",
     "compare",

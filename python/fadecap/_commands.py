@@ -1,17 +1,29 @@
 """A function for each computation. `read` describes `network` and the keywords about it."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._encoding import thread_count, to_flags, to_json
 from ._errors import InputError
 from ._ids import Ids, is_collection, relabel
+from ._keywords import (
+    DistributedKeywords,
+    GenerateKeywords,
+    LinkKeywords,
+    ReadKeywords,
+    SolveKeywords,
+)
 from ._network import Network
-from ._reading import refuse_rest, take_network
+from ._reading import network_and_flags, only_network, refuse_rest
 from ._results import Curves, DistributedRun, Result, Solution, Verdict
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def _keys(text: str, network: Network) -> dict[str, Any]:
@@ -19,14 +31,21 @@ def _keys(text: str, network: Network) -> dict[str, Any]:
     return keys
 
 
-def solve(network: Any, *, threads: int | None = None, **keywords: Any) -> Solution:
+def solve(
+    network: Any,
+    *,
+    brief: bool = False,
+    threads: int | None = None,
+    **keywords: Unpack[SolveKeywords],
+) -> Solution:
     """Finds the highest multicast rate, with a schedule that reaches it and a proof of the bound.
 
     Besides the keywords of `read`, it takes `method`, `grid`, `rates`, `layers`, `tolerance` and
     `time_limit`. A run that stops early is no error: `status` says why, and the bounds hold.
+    With `brief`, a large broadcast leaves out its flows, and so cannot be verified.
     """
-    network = take_network(network, keywords)
-    native = _native.solve(network._native, to_flags(keywords), thread_count(threads))
+    network, flags = network_and_flags(network, keywords)
+    native = _native.solve(network._native, flags, brief, thread_count(threads))
     return Solution(native, network)
 
 
@@ -36,14 +55,13 @@ def verify(
     *,
     tolerance: float = 1e-6,
     threads: int | None = None,
-    **keywords: Any,
+    **keywords: Unpack[ReadKeywords],
 ) -> Verdict:
     """Rechecks both proofs without the solver. `solution` may also be a dict or a stored file.
 
     `tolerance` is the gap that counts as optimal, whatever the solution itself says.
     """
-    network = take_network(network, keywords, needs_terminals=False)
-    refuse_rest(keywords)
+    network = only_network(network, keywords, needs_terminals=False)
     if isinstance(solution, Solution):
         native = solution._native
     elif isinstance(solution, Mapping):
@@ -54,7 +72,7 @@ def verify(
     return Verdict(_keys(verdict, network))
 
 
-def _solved(network: Any, threads: int | None, keywords: dict[str, Any]) -> Solution:
+def _solved(network: Any, threads: int | None, keywords: SolveKeywords) -> Solution:
     if not isinstance(network, Solution):
         return solve(network, threads=threads, **keywords)
     refuse_rest(keywords)
@@ -62,16 +80,16 @@ def _solved(network: Any, threads: int | None, keywords: dict[str, Any]) -> Solu
 
 
 def compare(
-    network: Any, *, time_limit: float | None = None, threads: int | None = None, **keywords: Any
+    network: Any, *, threads: int | None = None, **keywords: Unpack[SolveKeywords]
 ) -> Result:
     """The optimal `rate` beside simpler schemes, and each sender's gain per dB of power.
 
     `network` is a `Solution`, or else is solved with the keywords of `solve`.
     """
-    limit = {"time_limit": time_limit}
-    solution = _solved(
-        network, threads, keywords if isinstance(network, Solution) else keywords | limit
-    )
+    limit = {"time_limit": keywords.get("time_limit")}
+    if isinstance(network, Solution):
+        keywords.pop("time_limit", None)
+    solution = _solved(network, threads, keywords)
     network = solution.network
     text = _native.compare(
         network._native, solution._native, to_flags(limit), thread_count(threads)
@@ -79,30 +97,30 @@ def compare(
     return Result({"rate": solution.rate, "status": solution.status, **_keys(text, network)})
 
 
-def bound(network: Any, *, threads: int | None = None, **keywords: Any) -> Result:
+def bound(network: Any, *, threads: int | None = None, **keywords: Unpack[ReadKeywords]) -> Result:
     """The `ergodic_bound`, which no scheme beats, beside the achievable `rate`."""
-    network = take_network(network, keywords)
-    refuse_rest(keywords)
+    network = only_network(network, keywords)
     return Result(_keys(_native.bound(network._native, thread_count(threads)), network))
 
 
-def inspect(network: Any, **keywords: Any) -> Result:
+def inspect(network: Any, **keywords: Unpack[ReadKeywords]) -> Result:
     """The connected `parts`, the `best_connected` nodes, and the spread of link `quality`."""
-    network = take_network(network, keywords, needs_terminals=False)
-    refuse_rest(keywords)
+    network = only_network(network, keywords, needs_terminals=False)
     keys = _keys(_native.inspect(network._native), network)
     for part in keys["parts"]:
         part["best_connected"] = network._ids.node(part["best_connected"])
     return Result({**keys, "notes": network.notes})
 
 
-def distributed(network: Any, *, threads: int | None = None, **keywords: Any) -> DistributedRun:
+def distributed(
+    network: Any, *, threads: int | None = None, **keywords: Unpack[DistributedKeywords]
+) -> DistributedRun:
     """Runs the paper's distributed algorithm.
 
     It also takes `steps`, `step`, `rounds`, `tolerance` and `time_limit`.
     """
-    network = take_network(network, keywords)
-    native, run = _native.distributed(network._native, to_flags(keywords), thread_count(threads))
+    network, flags = network_and_flags(network, keywords)
+    native, run = _native.distributed(network._native, flags, thread_count(threads))
     return DistributedRun(native, network, run)
 
 
@@ -113,7 +131,7 @@ def simulate(
     packets: int | None = None,
     generations: int | None = None,
     threads: int | None = None,
-    **keywords: Any,
+    **keywords: Unpack[SolveKeywords],
 ) -> Result:
     """Sends real bytes by a schedule, and gives the `rate` decoded at every sink.
 
@@ -127,15 +145,14 @@ def simulate(
 
 
 def schedule_rate(
-    network: Any, schedule: Any, *, threads: int | None = None, **keywords: Any
+    network: Any, schedule: Any, *, threads: int | None = None, **keywords: Unpack[ReadKeywords]
 ) -> float:
     """The multicast rate that your own schedule delivers with the best forwarding.
 
     `schedule` is `{node: rate}`, `{node: {rate: share}}`, or a list or table of entries with
     `node`, `rate` and `share`, as in a solution. Nodes that are left out stay silent.
     """
-    network = take_network(network, keywords)
-    refuse_rest(keywords)
+    network = only_network(network, keywords)
     entries = to_json(relabel(_entries(schedule), network._ids.text))
     return _native.schedule_rate(network._native, entries, thread_count(threads))
 
@@ -158,24 +175,25 @@ def sweep(
     *,
     distributed: bool = False,
     threads: int | None = None,
-    **keywords: Any,
+    **keywords: Unpack[SolveKeywords],
 ) -> Result:
     """Solves at each power, with the keywords of `solve`. Every key holds a list."""
-    network = take_network(network, keywords)
+    network, flags = network_and_flags(network, keywords)
     powers = _numbers(power_db, "power_db")
-    flags = to_flags(keywords)
     text = _native.sweep(network._native, powers, distributed, flags, thread_count(threads))
     return Curves(_columns(text))
 
 
-def region(network: Any, *, threads: int | None = None, **keywords: Any) -> Result:
+def region(
+    network: Any, *, threads: int | None = None, **keywords: Unpack[SolveKeywords]
+) -> Result:
     """The `points` on the boundary of what two sources, or two sessions, can have together."""
-    network = take_network(network, keywords)
-    text = _native.region(network._native, to_flags(keywords), thread_count(threads))
+    network, flags = network_and_flags(network, keywords)
+    text = _native.region(network._native, flags, thread_count(threads))
     return Result(_keys(text, network))
 
 
-def link(snr_db: Any, *, threads: int | None = None, **keywords: Any) -> Result:
+def link(snr_db: Any, *, threads: int | None = None, **keywords: Unpack[LinkKeywords]) -> Result:
     """One fading link: `one_rate`, `two_layers`, `infinite_layers`, `ergodic` and more.
 
     `snr_db` is a number, a sequence or an array, and every key comes back as a number, a list or
@@ -210,7 +228,7 @@ def _columns(text: str) -> dict[str, list[Any]]:
     return {key: [point[key] for point in points] for key in points[0]}
 
 
-def generate(shape: str, **keywords: Any) -> Network:
+def generate(shape: str, **keywords: Unpack[GenerateKeywords]) -> Network:
     """A seeded random network with its source and sinks, as `fadecap generate` makes it.
 
     For example, `generate("mesh", nodes=100, sinks=3, seed=7)`.

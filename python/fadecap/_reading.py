@@ -1,26 +1,31 @@
 """From what the caller holds, and the keywords about it, to a `Network`."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._containers import as_content
 from ._encoding import to_flags, to_json
 from ._errors import InputError
 from ._ids import Ids, is_collection, relabel
+from ._keywords import ReadKeywords, TrafficKeywords
 from ._network import Network
 
-_NODE_KEYWORDS = ("source", "sink", "sinks", "wired")
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_NODE_KEYWORDS = ("source", "sink", "sinks", "gateway", "wired")
 # Keys of an instance that no flag can express. They are set once the input is an instance.
 _INSTANCE_KEYS = ("sources", "sessions", "conflicts", "channels")
 # These flags are judged against those keys, so they wait for them.
-_LATE_FLAGS = (*_NODE_KEYWORDS, "all_sources", "all_sinks", "unit")
-_KEYWORDS = frozenset([*_native.reading_keywords(), *_INSTANCE_KEYS, "sinks"])
+_LATE_FLAGS = (*TrafficKeywords.__annotations__, "wired", "unit")
 
 
-def read(network: Any, **keywords: Any) -> Network:
+def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Network:
     """Reads and checks a network. Its source and sinks may be left for later.
 
     `network` is a path, an instance as a dict, a NetworkX graph, a pandas table of links, a
@@ -29,9 +34,7 @@ def read(network: Any, **keywords: Any) -> Network:
     The keywords are the command's flags for reading, such as `source`, `sinks`, `medium`, `duty`,
     `wired`, `radio` and `column`, and also `sources`, `sessions`, `conflicts` and `channels`.
     """
-    checked = take_network(network, keywords, needs_terminals=False)
-    refuse_rest(keywords)
-    return checked
+    return only_network(network, keywords, needs_terminals=False)
 
 
 def refuse_rest(keywords: Mapping[str, Any]) -> None:
@@ -39,10 +42,25 @@ def refuse_rest(keywords: Mapping[str, Any]) -> None:
         raise TypeError(f"unexpected keyword argument {next(iter(keywords))!r}")
 
 
-def take_network(data: Any, keywords: dict[str, Any], needs_terminals: bool = True) -> Network:
-    """Removes the keywords that it uses."""
-    taken = {key: keywords.pop(key) for key in list(keywords) if key in _KEYWORDS}
-    flags = {key: value for key, value in taken.items() if value is not None}
+def only_network(data: Any, keywords: Mapping[str, Any], needs_terminals: bool = True) -> Network:
+    """For a function that takes no keywords but those for reading."""
+    refuse_rest(_rest(keywords))
+    return _network(data, keywords, needs_terminals)
+
+
+def network_and_flags(data: Any, keywords: Mapping[str, Any]) -> tuple[Network, list[str]]:
+    """The network, and as flags the keywords that are not for reading."""
+    return _network(data, keywords, needs_terminals=True), to_flags(_rest(keywords))
+
+
+def _rest(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    known = ReadKeywords.__annotations__
+    return {key: value for key, value in keywords.items() if key not in known}
+
+
+def _network(data: Any, keywords: Mapping[str, Any], needs_terminals: bool) -> Network:
+    known = ReadKeywords.__annotations__
+    flags = {key: value for key, value in keywords.items() if key in known and value is not None}
     keys = _take_instance_keys(flags)
     if not keys:
         return _read(data, flags, needs_terminals)
@@ -82,9 +100,13 @@ def _read(
     if isinstance(data, Network):
         if not keywords and not keys and (data._native.has_terminals or not needs_terminals):
             return data
-        instance = _with_keys(data, keys) if keys else data._native.to_json()
-        flags = _flags(keywords, data._ids)
-        native = _native.read_bytes(instance, "the network", flags, needs_terminals)
+        flags, keys = _flags(keywords, data._ids), keys or {}
+        if _is_only_traffic(keywords, keys):
+            traffic = to_json(relabel({**keys, "links": []}, data._ids.text))
+            native = data._native.with_traffic(traffic, flags, needs_terminals)
+        else:
+            instance = _with_keys(data, keys) if keys else data._native.to_json()
+            native = _native.read_bytes(instance, "the network", flags, needs_terminals)
         return Network(native, data._ids, data.notes)
     ids = Ids()
     if isinstance(data, (str, os.PathLike)):
@@ -92,6 +114,12 @@ def _read(
     text, name = as_content(data, ids, keywords)
     native = _native.read_bytes(text.encode(), name, _flags(keywords, ids), needs_terminals)
     return Network(native, ids)
+
+
+def _is_only_traffic(keywords: dict[str, Any], keys: dict[str, Any]) -> bool:
+    """An empty key, or two, are mistakes that the reader of instances explains."""
+    is_traffic = {*keywords, *keys} <= TrafficKeywords.__annotations__.keys()
+    return is_traffic and len(keys) <= 1 and all(keys.values())
 
 
 def _with_keys(network: Network, keys: dict[str, Any]) -> bytes:

@@ -30,6 +30,8 @@ mod native;
 mod node_attributes;
 mod notes;
 mod options;
+#[cfg(feature = "python")]
+mod other_traffic;
 mod overrides;
 mod results;
 mod spellings;
@@ -48,6 +50,8 @@ pub(crate) use load::display_name;
 pub(crate) use native::{MAX_TOML_BYTES, write_json_line};
 pub use native::{write_json, write_toml};
 pub use options::{Format, ReadOptions};
+#[cfg(feature = "python")]
+pub(crate) use other_traffic::with_other_traffic;
 pub(crate) use results::read_submission;
 pub use results::{parse_solution, read_solution};
 

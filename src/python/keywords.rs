@@ -1,11 +1,17 @@
 //! Parses keywords, written as flags, with the command's definitions.
 
+use std::collections::BTreeMap;
+
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, Command};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use super::errors::bad_input;
+use crate::cli::commands::distributed::DistributedFlags;
+use crate::cli::commands::generate::GeneratorFlags;
+use crate::cli::commands::link::LinkFlags;
+use crate::cli::flags::SolverFlags;
 use crate::cli::input::InputFlags;
 
 fn command<Flags: Args>() -> Command {
@@ -23,12 +29,33 @@ pub(super) fn parse<Flags: Args>(flags: Vec<String>) -> PyResult<Flags> {
         .map_err(|error| explain(&error))
 }
 
-/// The keywords that say how to read a network.
+/// By keyword, the values that its flag lists, which may be none. A switch has no list.
+type Keywords = BTreeMap<String, Option<Vec<String>>>;
+
+/// The keywords of each group of flags, against which the package tests its types.
 #[pyfunction]
-pub(super) fn reading_keywords() -> Vec<String> {
-    let command = command::<InputFlags>();
-    let flags = command.get_arguments().filter_map(|flag| flag.get_long());
-    flags.map(keyword).collect()
+pub(super) fn flags() -> BTreeMap<&'static str, Keywords> {
+    BTreeMap::from([
+        ("read", keywords::<InputFlags>()),
+        ("solve", keywords::<SolverFlags>()),
+        ("distributed", keywords::<DistributedFlags>()),
+        ("link", keywords::<LinkFlags>()),
+        ("generate", keywords::<GeneratorFlags>()),
+    ])
+}
+
+fn keywords<Flags: Args>() -> Keywords {
+    let command = command::<Flags>();
+    let commands = command.get_subcommands().chain([&command]);
+    let described = commands
+        .flat_map(Command::get_arguments)
+        .filter_map(|flag| {
+            let values = flag.get_possible_values();
+            let values = values.iter().map(|value| value.get_name().to_owned());
+            let values = flag.get_action().takes_values().then(|| values.collect());
+            Some((keyword(flag.get_long()?), values))
+        });
+    described.collect()
 }
 
 fn keyword(flag: &str) -> String {

@@ -24,7 +24,7 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::keywords::reading_keywords;
+    use super::keywords::flags;
     #[pymodule_export]
     use super::network::{
         NativeNetwork, canonical_id, end_columns, generate, read_bytes, read_path,

@@ -48,6 +48,21 @@ impl NativeNetwork {
         sessions.all(|session| !session.sources.is_empty() && !session.sinks.is_empty())
     }
 
+    /// `keys` is an instance without links, and the flags concern only the traffic and the medium.
+    fn with_traffic(
+        &self,
+        py: Python<'_>,
+        keys: &str,
+        flags: Vec<String>,
+        needs_terminals: bool,
+    ) -> PyResult<Self> {
+        let options = options(flags, needs_terminals)?;
+        let reading = py.detach(|| formats::with_other_traffic(&self.network, keys, &options));
+        Ok(reading
+            .map_err(|error| error.in_file("the network"))?
+            .into())
+    }
+
     fn to_json(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
         let mut text = Vec::new();
         py.detach(|| write_json_line(&self.network, &mut text))

@@ -89,9 +89,10 @@ pub(super) fn solve(
     py: Python<'_>,
     network: &NativeNetwork,
     flags: Vec<String>,
+    brief: bool,
     threads: usize,
 ) -> PyResult<NativeSolution> {
-    let (network, settings) = (network.network.clone(), settings(flags)?);
+    let (network, settings) = (network.network.clone(), settings(flags)?.brief(brief));
     let job = move |interrupt| crate::solve(&network, &settings.interrupt(interrupt));
     workers::run(py, threads, job).map(Into::into)
 }

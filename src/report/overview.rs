@@ -1,6 +1,5 @@
 //! A solution arranged by node, for all the ways of showing it.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
@@ -11,7 +10,6 @@ use super::text::RateFormat;
 use crate::certificate::{Names, Rejection, ScheduleEntry, Solution};
 use crate::channel::Mode;
 use crate::network::Network;
-use crate::numeric::OrderedBy;
 
 /// A sender whose bottlenecks weigh less than this in all is not marked as one.
 const NOTABLE_WEIGHT: f64 = 1e-3;
@@ -172,7 +170,7 @@ impl<'a> Overview<'a> {
             .senders
             .iter()
             .map(rank)
-            .ordered_by(|rank| (Reverse(rank.0), Reverse(rank.1)));
+            .sorted_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
         ranked.map(|(_, _, node)| node).collect()
     }
 

@@ -14,7 +14,6 @@ use super::bottleneck::{Bottleneck, Limit};
 use crate::certificate::{Rejection, Solution, airtime_values};
 use crate::network::sharing::Conflicts;
 use crate::network::{Medium, Network};
-use crate::numeric::{OrderBy, OrderedBy};
 
 /// Values below this share of the highest are what an interior point leaves on idle airtime.
 const LEAST_VALUE: f64 = 1e-4;
@@ -66,7 +65,7 @@ pub(super) fn bottlenecks(
         weights.keys().map(|&node| (node, airtime(node))).collect(),
     );
     let (mut covered, mut loose) = (BTreeSet::new(), BTreeSet::new());
-    for (&seed, _) in weights.iter().ordered_by(|&(_, &weight)| Reverse(weight)) {
+    for (&seed, _) in weights.iter().sorted_by(|a, b| b.1.total_cmp(a.1)) {
         if covered.contains(&seed) || loose.contains(&seed) {
             continue;
         }
@@ -113,10 +112,10 @@ pub(super) fn bottlenecks(
             .retain(|&node| airtime(node) >= LEAST_AIRTIME * busiest);
         bottleneck
             .senders
-            .order_by(|&node| (Reverse(rounded(airtime(node))), node));
+            .sort_by_key(|&node| (Reverse(rounded(airtime(node))), node));
     }
     found.retain(|bottleneck| bottleneck.weight >= LEAST_WEIGHT);
-    found.order_by(|bottleneck| Reverse(rounded(bottleneck.weight)));
+    found.sort_by_key(|bottleneck| Reverse(rounded(bottleneck.weight)));
     Ok(found)
 }
 
@@ -166,7 +165,7 @@ impl Groups {
                 .flatten()
                 .filter(|node| group.binary_search(node).is_err())
                 .unique();
-            for &rival in rivals.ordered_by(|&rival| Reverse(self.airtimes[rival])) {
+            for &rival in rivals.sorted_by(|a, b| self.airtimes[b].total_cmp(&self.airtimes[a])) {
                 if group.iter().all(|&node| self.conflict(node, rival)) {
                     group.push(rival);
                 }

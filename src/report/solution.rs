@@ -1,6 +1,5 @@
 //! The tables that describe one solution: its rate, its bottleneck, its senders and its frame.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -12,7 +11,6 @@ use super::text::{RateFormat, Table, number, percent, plain, short, some};
 use crate::certificate::Solution;
 use crate::channel::Allowed;
 use crate::network::{LinkModel, Medium, Network, Side};
-use crate::numeric::OrderedBy;
 
 /// With the headline, these fill a 24-line screen.
 const SCREEN_BOTTLENECKS: usize = 3;
@@ -207,10 +205,10 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
 /// The links across a cut, as their senders and their receivers.
 pub(crate) fn crossing(network: &Network, side: &Side) -> String {
     let boundary = network.boundary(side);
-    let receivers = boundary.iter().flat_map(|(node, slots)| {
-        slots
+    let receivers = boundary.iter().flat_map(|(node, links)| {
+        links
             .iter()
-            .map(|&slot| network.neighbours(*node)[slot as usize] as usize)
+            .map(|&link| network.neighbours(*node)[link as usize] as usize)
     });
     let senders = some(boundary.iter().map(|(node, _)| network.id(*node)), 3);
     if boundary.is_empty() {
@@ -294,10 +292,10 @@ fn frame(overview: &Overview<'_>, most_slots: usize, most_senders: usize) -> Tab
         .frame
         .iter()
         .enumerate()
-        .ordered_by(|(_, (share, _))| Reverse(*share));
+        .sorted_by(|(_, a), (_, b)| b.0.total_cmp(&a.0));
     let rows = longest
         .take(most_slots)
-        .ordered_by(|(index, _)| *index)
+        .sorted_by_key(|(index, _)| *index)
         .map(|(index, (share, senders))| {
             let senders = some(
                 senders.iter().map(|&node| overview.network.id(node)),

@@ -1,7 +1,5 @@
 //! The text of every command but `solve`.
 
-use std::cmp::Reverse;
-
 use itertools::Itertools;
 
 use super::plan::layer_table;
@@ -10,7 +8,6 @@ use super::text::{RateFormat, Table, number, percent, plain, short, significant,
 use crate::certificate::{Forwarding, Solution};
 use crate::distributed::DistributedRun;
 use crate::network::Network;
-use crate::numeric::OrderedBy;
 use crate::simulate::Simulation;
 use crate::study::crosscheck::Check;
 use crate::study::link::{LinkPoint, LinkStudy};
@@ -264,7 +261,7 @@ pub(crate) fn distributed(
             .into_iter()
             .flatten()
             .copied()
-            .ordered_by(|entry| Reverse(entry.share))
+            .sorted_by(|a, b| b.share.total_cmp(&a.share))
             .collect_vec();
         let more = if entries.len() > SCREEN_RATES {
             ", ..."

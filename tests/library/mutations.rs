@@ -24,7 +24,18 @@ const MUTANTS_PER_CASE: usize = 1000;
 /// Of the leaves that play one role, such as the flows' amounts, this many are mutated alone.
 const LEAVES_PER_ROLE: usize = 3;
 const EXTREMES: [f64; 12] = [
-    0.0, -0.0, 5e-324, 1e-310, 3e-308, 1e-160, 1.0, 1e6, 1e149, 1e300, f64::MAX, -1.0,
+    0.0,
+    -0.0,
+    5e-324,
+    1e-310,
+    3e-308,
+    1e-160,
+    1.0,
+    1e6,
+    1e149,
+    1e300,
+    f64::MAX,
+    -1.0,
 ];
 const FACTORS: [f64; 8] = [1e-300, 1e-20, 0.5, 0.99, 1.01, 2.0, 1e20, -1.0];
 /// The keys that say which question a solution answers. Another answer is right if they change.
@@ -174,7 +185,9 @@ fn role(place: &str) -> String {
 
 /// The places of a value, in groups that play one role.
 fn roles(value: &Value) -> Vec<Vec<String>> {
-    let groups = places(value).into_iter().into_group_map_by(|place| role(place));
+    let groups = places(value)
+        .into_iter()
+        .into_group_map_by(|place| role(place));
     groups.into_values().sorted().collect()
 }
 
@@ -269,7 +282,11 @@ fn every_number_is_validated() {
             if case.json.pointer(&place[0]).unwrap().is_f64() {
                 for wild in [-5e-324, -1.0, 1e200] {
                     let mutant = replaced(&case.json, place, &json!(wild));
-                    assert!(case.accepted(&mutant).is_none(), "{}: {place:?} = {wild:e}", case.name);
+                    assert!(
+                        case.accepted(&mutant).is_none(),
+                        "{}: {place:?} = {wild:e}",
+                        case.name
+                    );
                 }
             }
         }
@@ -287,7 +304,8 @@ fn no_single_change_makes_a_false_claim_pass() {
                 let alone = role.chunks(1).take(LEAVES_PER_ROLE);
                 let copies = copies(json, value);
                 let groups = alone.chain([&role[..], &copies]).unique();
-                for (places, replacement) in groups.cartesian_product(&replacements(value, &others)) {
+                for (places, replacement) in groups.cartesian_product(&replacements(value, &others))
+                {
                     case.judge(&replaced(json, places, replacement));
                 }
             }
@@ -307,7 +325,11 @@ fn no_changes_together_make_a_false_claim_pass() {
             let mutant = changes.fold(start.clone(), |json, _| mutated(&json, &mut rng));
             accepted += usize::from(case.judge(&mutant));
         }
-        assert!(accepted > 0, "{}: the mutants are too wild to test anything", case.name);
+        assert!(
+            accepted > 0,
+            "{}: the mutants are too wild to test anything",
+            case.name
+        );
     }
 }
 
@@ -330,7 +352,10 @@ fn nan_and_infinity_are_rejected() {
         |s| Some(&mut s.priorities.as_mut()?.first_mut()?.lists.first_mut()?.share),
     ];
     for case in cases() {
-        for (field, wild) in fields.iter().cartesian_product([f64::NAN, -f64::NAN, f64::INFINITY]) {
+        for (field, wild) in fields
+            .iter()
+            .cartesian_product([f64::NAN, -f64::NAN, f64::INFINITY])
+        {
             let mut solution = case.solution.clone();
             if let Some(number) = field(&mut solution) {
                 *number = wild;

@@ -333,7 +333,14 @@ fn forged(
 #[test]
 fn no_zero_of_either_sign_carries_anything() {
     let link = one_link(5.0).build().unwrap();
-    let send = |rate, share, flow| forged(&link, flow, &[("s", rate, share)], &[("s", "d", rate, flow)]);
+    let send = |rate, share, flow| {
+        forged(
+            &link,
+            flow,
+            &[("s", rate, share)],
+            &[("s", "d", rate, flow)],
+        )
+    };
     assert_eq!(send(0.5, 1.0, 0.1), Ok(()));
     for nothing in [0.0, -0.0, 5e-324] {
         for verdict in [send(nothing, 1.0, 1e6), send(0.5, nothing, 0.1)] {
@@ -352,7 +359,10 @@ fn no_zero_of_either_sign_carries_anything() {
         .unwrap();
     let via_relay = |flow| [("s", "a", 1e15, flow), ("a", "d", 1.0, flow)];
     let schedule = |share| [("s", 1e15, share), ("a", 1.0, 1.0)];
-    assert_eq!(forged(&dead_link, 1.0, &schedule(1.0), &via_relay(1.0)), Ok(()));
+    assert_eq!(
+        forged(&dead_link, 1.0, &schedule(1.0), &via_relay(1.0)),
+        Ok(())
+    );
     let both_ways = [&via_relay(1.0)[..], &[("s", "d", 1e15, 99.0)]].concat();
     assert!(forged(&dead_link, 100.0, &schedule(1.0), &both_ways).is_err());
     assert!(forged(&dead_link, 1e-310, &schedule(0.0), &via_relay(1e-310)).is_err());

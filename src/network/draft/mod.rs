@@ -22,8 +22,7 @@ use link_settings::LinkSettings;
 pub(crate) use node_settings::NodeSetting;
 use node_settings::NodeSettings;
 use sharing::NamedSharing;
-pub(crate) use traffic::NamedSession;
-use traffic::NamedTraffic;
+pub(crate) use traffic::{NamedSession, NamedTraffic};
 
 /// The memory that turning rows into a network takes, beyond that of the rows.
 const ASSEMBLY_BYTES_PER_ROW: usize = 64;

@@ -29,6 +29,22 @@ impl Network {
         Ok(network)
     }
 
+    /// The same mesh with this traffic and its gateways. The remarks tell who was left out.
+    #[cfg(feature = "python")]
+    pub(crate) fn with_named_traffic(
+        &self,
+        traffic: &NamedTraffic,
+        remarks: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
+        let (nodes, mut network) = (self.numbered_nodes()?, self.clone());
+        network.sessions = traffic.resolve(&nodes)?;
+        network.pattern = traffic.pattern();
+        (network.fair, network.overhearing) = (traffic.fair, !traffic.no_overhearing);
+        network.join_gateways(traffic.resolve_gateways(&nodes, &self.gateways.marked)?)?;
+        remarks.extend(network.follow_pattern()?);
+        Ok(network)
+    }
+
     pub(in crate::network) fn numbered_nodes(&self) -> Result<Nodes, InputError> {
         let mut nodes = Nodes::default();
         self.nodes().try_for_each(|id| nodes.number(id).map(drop))?;

@@ -7,7 +7,6 @@ use itertools::Itertools;
 
 use super::markup::{MOST_ROWS, escape, folded, row};
 use crate::certificate::ScheduleEntry;
-use crate::numeric::OrderBy;
 use crate::report::overview::Overview;
 use crate::report::text::{percent, short};
 
@@ -33,7 +32,7 @@ impl<'a> Airtime<'a> {
             ranked: Vec::new(),
         };
         let mut ranked = overview.ranked_senders();
-        ranked.order_by(|&node| {
+        ranked.sort_by_key(|&node| {
             (
                 !overview.is_bottleneck(node),
                 Reverse((1e5 * airtime.of(node)).round() as usize),
@@ -135,7 +134,7 @@ impl<'a> Airtime<'a> {
         let open = OPEN_TIMELINES.min(shown.len());
         let (first, rest) = shown.split_at_mut(open);
         for group in [first, rest] {
-            group.order_by(|(_, windows)| windows[0].0);
+            group.sort_by(|(_, a), (_, b)| a[0].0.total_cmp(&b[0].0));
         }
         let line = |(&node, windows): (&usize, &Vec<(f64, f64)>)| {
             let joined = windows.iter().copied().coalesce(|a, b| {

@@ -6,15 +6,11 @@
 //! and Pich). In a large graph only links and pairs with a pivot count, so a sweep costs
 //! links + nodes x pivots.
 
-use std::cmp::Reverse;
-
 use itertools::{Itertools, izip};
 use nalgebra::{DMatrix, Vector2};
 use petgraph::algo::dijkstra;
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
-
-use crate::numeric::OrderedBy;
 
 pub(super) type Point = Vector2<f64>;
 
@@ -97,7 +93,8 @@ fn classical_scaling(pivots: &[Pivot]) -> Vec<Point> {
     centred = centred
         .map_with_location(|node, pivot, value| value - by_node[node] - by_pivot[pivot] + mean);
     let eigen = centred.tr_mul(&centred).symmetric_eigen();
-    let order = (0..pivots.len()).ordered_by(|&axis| Reverse(eigen.eigenvalues[axis]));
+    let order =
+        (0..pivots.len()).sorted_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
     let axes = order
         .cycle()
         .take(2)

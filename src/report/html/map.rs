@@ -1,6 +1,5 @@
 //! The network as inline SVG: its links, the flows on them, and each sender's airtime.
 
-use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 use std::fmt::Write;
@@ -11,7 +10,6 @@ use super::airtime::Airtime;
 use super::labels::{Candidate, SCREENS, labels};
 use super::layout::Point;
 use super::markup::escape;
-use crate::numeric::{OrderBy, OrderedBy};
 use crate::report::bottleneck::Limit;
 use crate::report::overview::{LinkFlows, Overview};
 use crate::report::text::percent;
@@ -125,7 +123,7 @@ impl<'a> Map<'a> {
             .dedup()
             .filter_map(|(a, b)| self.segment(a, b))
             .collect_vec();
-        links.order_by(|(from, to)| (from - to).norm_squared());
+        links.sort_by(|a, b| (a.0 - a.1).norm().total_cmp(&(b.0 - b.1).norm()));
         let cables = network
             .sharing
             .wired
@@ -168,7 +166,7 @@ impl<'a> Map<'a> {
             .filter_map(|(&(from, to), &flow)| Some((from, to, flow, self.segment(from, to)?)));
         let mut svg = String::new();
         for (from, to, flow, (a, b)) in drawn
-            .ordered_by(|&(_, _, flow, _)| Reverse(flow))
+            .sorted_by(|a, b| b.2.total_cmp(&a.2))
             .take(MOST_FLOWS)
             .rev()
         {

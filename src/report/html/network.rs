@@ -9,7 +9,6 @@ use super::layout::Point;
 use super::map::{Map, Stream};
 use super::markup::escape;
 use super::places::{Places, places};
-use crate::numeric::OrderedBy;
 use crate::report::bottleneck::Limit;
 use crate::report::overview::Overview;
 use crate::report::text::short;
@@ -74,7 +73,7 @@ fn streams(overview: &Overview<'_>) -> Vec<Stream> {
         .flows
         .keys()
         .copied()
-        .ordered_by(first_cut)
+        .sorted_by_cached_key(first_cut)
         .take(most)
         .collect()
 }
@@ -152,7 +151,7 @@ fn around_bottleneck(
         .filter_map(|(node, point)| Some((node, ((*point)? - centre).norm())));
     Some(
         distances
-            .ordered_by(|&(_, distance)| distance)
+            .sorted_by(|a, b| a.1.total_cmp(&b.1))
             .take(CLOSE_UP_NODES)
             .map(|(node, _)| node)
             .collect(),

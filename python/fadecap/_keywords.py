@@ -1,0 +1,108 @@
+"""The keywords and their types. Each is a flag of the command, with `_` for `-`.
+
+None stands for a keyword that is left out. A test compares these lists with the command's flags.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, TypedDict
+
+Nodes = Hashable | Iterable[Hashable]
+"""One node or several."""
+Signal = Literal["real", "complex"]
+
+
+class TrafficKeywords(TypedDict, total=False):
+    """Who sends to whom, and who takes turns. A `Network` takes these without being read again."""
+
+    source: Nodes
+    sources: Nodes | Mapping[Any, float]
+    sink: Nodes
+    sinks: Nodes
+    all_sources: bool | None
+    all_sinks: bool | None
+    sessions: Sequence[Mapping[str, Any]] | None
+    gateway: Nodes
+    gateways: bool | None
+    download: bool | None
+    upload: bool | None
+    fair: bool | None
+    no_overhearing: bool | None
+    medium: Literal["separate", "single", "reuse"] | None
+
+
+class ReadKeywords(TrafficKeywords, total=False):
+    """What every function that takes a network takes."""
+
+    duty: float | None
+    wired: Iterable[Nodes] | None
+    conflicts: Sequence[Sequence[Hashable]] | None
+    channels: Mapping[Any, str | int] | None
+    radio_only: bool | None
+    radio: str | PathLike[str] | Sequence[Mapping[str, Any]] | None
+    bandwidth: float | None
+    fading: str | Mapping[str, Any] | None
+    signal: Signal | None
+    power_offset: float | None
+    column: Mapping[str, str] | str | Sequence[str] | None
+    merge: Literal["mean", "max", "min", "last"] | None
+    noise_dbm: float | None
+    unit: str | None
+    undirected: bool | None
+    skip_empty: bool | None
+    skip_invalid: bool | None
+    header: str | Sequence[str] | None
+    matrix: str | None
+    decimal_comma: bool | None
+    format: str | None
+    encoding: str | None
+
+
+class SolveKeywords(ReadKeywords, total=False):
+    """What every function that solves a network takes."""
+
+    method: Literal["auto", "lp", "cutset"] | None
+    grid: int | None
+    rates: Iterable[float] | None
+    layers: float | Literal["inf"] | None
+    tolerance: float | None
+    time_limit: float | None
+    verbose: bool | None
+
+
+class DistributedKeywords(ReadKeywords, total=False):
+    """What `distributed` takes."""
+
+    steps: Literal["adaptive", "constant", "diminishing"] | None
+    step: float | None
+    rounds: int | None
+    tolerance: float | None
+    time_limit: float | None
+
+
+class LinkKeywords(TypedDict, total=False):
+    """What `link` takes."""
+
+    layers: int | None
+    nakagami: float | None
+    rician: float | None
+    signal: Signal | None
+
+
+class GenerateKeywords(TypedDict, total=False):
+    """What `generate` takes. The first four suit any shape, and the rest give its size."""
+
+    seed: int | None
+    snr_db: float | None
+    shadowing_db: float | None
+    path_loss: float | None
+    nodes: int | None
+    degree: float | None
+    sinks: int | None
+    depth: int | None
+    width: int | None
+    reach: int | None
+    rows: int | None
+    columns: int | None
+    relays: int | None
+    per_sink: int | None
