@@ -229,6 +229,12 @@ impl Radio {
         (!name.is_empty()).then_some(name)
     }
 
+    /// The SNR that its sturdiest rate needs.
+    pub(crate) fn lowest_threshold(&self) -> Decibels {
+        let thresholds = self.rows.iter().map(|row| row.threshold.0);
+        Decibels(thresholds.fold(f64::INFINITY, f64::min))
+    }
+
     /// If the rates are goodput, what they are the goodput of.
     pub(crate) fn protocol(&self) -> Option<Protocol> {
         self.protocol

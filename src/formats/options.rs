@@ -47,6 +47,10 @@ pub struct ReadOptions {
     pub(super) wired: Vec<Vec<String>>,
     pub(super) radio_only: bool,
     pub(super) radio: Option<Radio>,
+    pub(super) payload: Option<usize>,
+    pub(super) link_rate: Option<f64>,
+    pub(super) min_snr: Option<Decibels>,
+    pub(super) min_delivery: Option<f64>,
     pub(super) bandwidth: Option<f64>,
     pub(super) fading: Option<Fading>,
     pub(super) signal: Option<Signal>,
@@ -159,9 +163,35 @@ impl ReadOptions {
         self
     }
 
-    /// Lets fading links carry only this radio's rates.
+    /// Lets fading links carry only this radio's rates. On measured links, a radio that gives
+    /// goodput turns each physical rate into its goodput.
     pub fn radio(mut self, radio: Radio) -> Self {
         self.radio = Some(radio);
+        self
+    }
+
+    /// Sets the bytes of payload in each packet of a radio that gives goodput.
+    pub fn payload(mut self, bytes: usize) -> Self {
+        self.payload = Some(bytes);
+        self
+    }
+
+    /// Sets the physical rate of measured links that name none. It is in the radio's unit or
+    /// Mbit/s, unless a [`unit`](Self::unit) is named.
+    pub fn link_rate(mut self, rate: f64) -> Self {
+        self.link_rate = Some(rate);
+        self
+    }
+
+    /// Leaves out fading links with a lower mean SNR. They carry nothing and make no conflict.
+    pub fn min_snr(mut self, snr: Decibels) -> Self {
+        self.min_snr = Some(snr);
+        self
+    }
+
+    /// Leaves out links that deliver a smaller share of their packets at every rate.
+    pub fn min_delivery(mut self, p: f64) -> Self {
+        self.min_delivery = Some(p);
         self
     }
 

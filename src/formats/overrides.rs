@@ -1,6 +1,7 @@
 //! Lets a caller's settings take the place of a file's.
 
 use super::options::ReadOptions;
+use crate::channel::Radio;
 use crate::error::InputError;
 use crate::network::draft::Draft;
 use crate::network::suggest::{counted, quoted};
@@ -122,16 +123,30 @@ fn sharing(
 }
 
 fn link_settings(options: &ReadOptions, draft: &mut Draft, notes: &mut Vec<String>) {
+    let is_measured = draft.is_measured();
     let settings = &mut draft.link_settings;
+    settings.names_rates |= settings.unit.is_some() && settings.link_rate.is_none();
     if options.radio.is_some() || options.bandwidth.is_some() {
-        // The file's unit and signalling belong to the rates that are replaced.
-        (settings.unit, settings.signal) = (None, None);
+        // These belong to the rates that are replaced. Measured links keep theirs.
+        settings.signal = None;
+        settings.unit.take_if(|_| !is_measured);
+        let protocol = options.radio.as_ref().and_then(Radio::protocol);
+        (settings.payload)
+            .take_if(|_| protocol.is_none_or(|protocol| protocol.unusual_payload().is_some()));
         (settings.radio, settings.bandwidth) = (options.radio.clone(), options.bandwidth);
     }
+    settings.payload = options.payload.or(settings.payload);
+    settings.link_rate = options.link_rate.or(settings.link_rate);
+    settings.floor.snr = options.min_snr.or(settings.floor.snr);
+    settings.floor.delivery = options.min_delivery.or(settings.floor.delivery);
     settings.signal = options.signal.or(settings.signal);
     settings.fading = options.fading.clone().or(settings.fading.take());
     settings.power_offset = options.power_offset;
-    let radios_unit = settings.radio.as_ref().and_then(|radio| radio.unit.clone());
+    let radios_unit = settings
+        .radio
+        .as_ref()
+        .filter(|_| !is_measured)
+        .and_then(|radio| radio.unit.clone());
     let own = settings.unit.clone().or(radios_unit.clone());
     settings.unit = options.unit.clone().or(settings.unit.take());
     if let Some(unit) = &settings.unit

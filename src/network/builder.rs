@@ -201,9 +201,29 @@ impl NetworkBuilder {
         self
     }
 
-    /// Lets fading links carry only this radio's rates, in place of Shannon's.
+    /// Lets fading links carry only this radio's rates, in place of Shannon's. On measured links, a
+    /// radio that gives goodput turns each physical rate into its goodput.
     pub fn radio(mut self, radio: Radio) -> Self {
         self.draft.link_settings.radio = Some(radio);
+        self
+    }
+
+    /// Gives measured links this physical rate, if all their rates are 1. It is in the radio's
+    /// unit or Mbit/s, unless a [`unit`](Self::unit) is named.
+    pub fn link_rate(mut self, rate: f64) -> Self {
+        self.draft.link_settings.link_rate = Some(rate);
+        self
+    }
+
+    /// Leaves out fading links with a lower mean SNR. They carry nothing and make no conflict.
+    pub fn min_snr(mut self, snr: Decibels) -> Self {
+        self.draft.link_settings.floor.snr = Some(snr);
+        self
+    }
+
+    /// Leaves out links that deliver a smaller share of their packets at every rate.
+    pub fn min_delivery(mut self, p: f64) -> Self {
+        self.draft.link_settings.floor.delivery = Some(p);
         self
     }
 

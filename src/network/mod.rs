@@ -6,8 +6,10 @@ mod contents;
 mod cut;
 pub(crate) mod draft;
 mod everyone;
+mod faint;
 mod gateways;
 mod generate;
+mod goodput;
 mod graphs;
 pub(crate) mod limits;
 pub(crate) mod merge;
@@ -32,6 +34,7 @@ pub use contents::{LinkQuality, NetworkLink, Traffic};
 pub(crate) use cut::{Boundary, Crossing, MOST_CUT_BITS, Side, Terminal};
 pub(crate) use gateways::{End, Gateways, Pattern, Way};
 pub use generate::Generator;
+use goodput::Goodput;
 pub use sharing::Medium;
 pub(crate) use sharing::Sharing;
 pub(crate) use topology::{Link, Topology};
@@ -66,6 +69,8 @@ pub(crate) enum LinkModel {
     Measured {
         /// The unit of the tables' rates, if the instance names it.
         unit: Option<String>,
+        /// Set if the tables' rates are a radio's goodput.
+        goodput: Option<Goodput>,
     },
 }
 
@@ -106,7 +111,7 @@ impl Network {
     pub fn unit(&self) -> &str {
         match &self.link_model {
             LinkModel::Fading { rate_law, .. } => rate_law.unit(),
-            LinkModel::Measured { unit } => unit.as_deref().unwrap_or("table units"),
+            LinkModel::Measured { unit, .. } => unit.as_deref().unwrap_or("table units"),
         }
     }
 

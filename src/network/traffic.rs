@@ -89,7 +89,10 @@ impl Network {
         );
         Self::assemble(
             topology,
-            LinkModel::Measured { unit: None },
+            LinkModel::Measured {
+                unit: None,
+                goodput: None,
+            },
             vec![Session::default()],
         )
     }

@@ -192,7 +192,7 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
             )
         });
     facts.extend(scope.map(|scope| ("over", scope + &loss.unwrap_or_default())));
-    if let LinkModel::Measured { unit: None } = network.link_model {
+    if let LinkModel::Measured { unit: None, .. } = network.link_model {
         facts.push((
             "unit",
             "that of the table's rates, or packets per slot if it lists none (--unit names it)"

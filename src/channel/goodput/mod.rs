@@ -87,6 +87,15 @@ impl Protocol {
         self.payload
     }
 
+    /// The payload, unless it is the one that the name alone gives.
+    pub fn unusual_payload(self) -> Option<usize> {
+        let usual = match self.standard {
+            Standard::Wifi(_) => WIFI_PAYLOAD,
+            Standard::Meshtastic(_) => MESHTASTIC_PAYLOAD,
+        };
+        (self.payload != usual).then_some(self.payload)
+    }
+
     pub(super) fn with_payload(self, payload: usize) -> Result<Self, InputError> {
         let largest = match self.standard {
             Standard::Wifi(_) => LARGEST_WIFI_PAYLOAD,

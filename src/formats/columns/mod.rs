@@ -205,13 +205,12 @@ impl<'a> Columns<'a> {
     }
 
     fn delivery(&mut self, p: f64, row: Row<'_, '_>) -> Result<Quality, Fault> {
-        let rate = self
-            .column(Role::Rate)
-            .map(|column| self.number(row, column, Role::Rate));
-        Ok(Quality::Delivery(Delivery::new(
-            rate.unwrap_or(Ok(1.0))?,
-            p,
-        )))
+        let rate = match (self.column(Role::Rate), self.options.link_rate) {
+            (None, _) => 1.0,
+            (Some(column), Some(rate)) if is_missing((row.cell)(column).trim()) => rate,
+            (Some(column), _) => self.number(row, column, Role::Rate)?,
+        };
+        Ok(Quality::Delivery(Delivery::new(rate, p)))
     }
 
     fn number(&mut self, row: Row<'_, '_>, column: usize, role: Role) -> Result<f64, Fault> {
@@ -241,6 +240,7 @@ impl<'a> Columns<'a> {
         self.left_out
             .finish(draft.has_links(), draft.numbering, notes)?;
         self.etx.finish(draft, notes)?;
+        draft.link_settings.names_rates = self.choice.column(Role::Rate).is_some();
         draft.link_settings.unit = self
             .choice
             .column(Role::Rate)
@@ -271,7 +271,11 @@ impl<'a> Columns<'a> {
         }
         match (self.measure(), self.options.noise_dbm) {
             (None, _) => readings.push("no link values, so every mean SNR is 0 dB".to_owned()),
-            (Some((Role::P | Role::Etx, _)), _) if self.column(Role::Rate).is_none() => {
+            (Some((Role::P | Role::Etx, _)), _)
+                if self.column(Role::Rate).is_none()
+                    && self.options.link_rate.is_none()
+                    && self.options.radio.is_none() =>
+            {
                 readings.push("no rates, so every link sends at rate 1".to_owned());
             }
             (_, Some(noise)) => readings.push(format!("noise at {noise} dBm")),

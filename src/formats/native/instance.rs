@@ -34,6 +34,10 @@ enum Key {
     Signal,
     Fading,
     Radio,
+    Payload,
+    LinkRate,
+    MinSnr,
+    MinDelivery,
     Bandwidth,
     Unit,
     Medium,
@@ -62,6 +66,10 @@ const KEYS: &[(&str, Key)] = &[
     ("signal", Key::Signal),
     ("fading", Key::Fading),
     ("radio", Key::Radio),
+    ("payload", Key::Payload),
+    ("link_rate", Key::LinkRate),
+    ("min_snr_db", Key::MinSnr),
+    ("min_delivery", Key::MinDelivery),
     ("bandwidth_hz", Key::Bandwidth),
     ("unit", Key::Unit),
     ("medium", Key::Medium),
@@ -116,6 +124,17 @@ impl<'de> Part<'de> for InstancePart {
                     let radio = map.next_value_seed(RadioValue(reader))?;
                     let radio = radio.map_err(|mistake| reader.stop(mistake.at("radio")))?;
                     reader.draft.link_settings.radio = Some(radio);
+                }
+                Key::Payload => reader.draft.link_settings.payload = Some(map.next_value()?),
+                Key::LinkRate => {
+                    reader.draft.link_settings.link_rate = Some(map.next_value::<Number>()?.0)
+                }
+                Key::MinSnr => {
+                    reader.draft.link_settings.floor.snr =
+                        Some(Decibels(map.next_value::<Number>()?.0))
+                }
+                Key::MinDelivery => {
+                    reader.draft.link_settings.floor.delivery = Some(map.next_value::<Number>()?.0)
                 }
                 Key::Bandwidth => {
                     reader.draft.link_settings.bandwidth = Some(map.next_value::<Number>()?.0)

@@ -1,5 +1,6 @@
 //! The `fading` and the `radio` of an instance.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -68,20 +69,45 @@ impl<'de> Visitor<'de> for RadioValue<'_, 'de> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
-        List(self.0, RadioRatePart).visit_seq(list).map(Radio::new)
+        List(self.0, RadioRatePart)
+            .visit_seq(list)
+            .map(Radio::from_modes)
     }
 }
 
 #[derive(Clone, Copy)]
 struct RadioRatePart;
 
+#[derive(Clone, Copy)]
+enum RadioRateKey {
+    Name,
+    Rate,
+    Snr,
+}
+
 impl<'de> Part<'de> for RadioRatePart {
-    type Value = (f64, Decibels);
+    type Value = (Cow<'de, str>, f64, Decibels);
     const EXPECTED: &'static str = "an object with `rate` and `snr_db`";
 
-    fn read<A: MapAccess<'de>>(reader: &mut Reader<'de>, map: A) -> Result<Self::Value, A::Error> {
-        let [rate, snr] =
-            reader.two_numbers("a `radio` entry", &[("rate", 0), ("snr_db", 1)], map)?;
-        Ok((rate, Decibels(snr)))
+    fn read<A: MapAccess<'de>>(
+        reader: &mut Reader<'de>,
+        mut map: A,
+    ) -> Result<Self::Value, A::Error> {
+        let mut keys = Keys::new(&[
+            ("rate", RadioRateKey::Rate),
+            ("snr_db", RadioRateKey::Snr),
+            ("name", RadioRateKey::Name),
+        ]);
+        let (mut name, mut rate, mut snr) = (Cow::default(), None, None);
+        while let Some(key) = keys.next(reader, &mut map)? {
+            match key {
+                RadioRateKey::Name => name = map.next_value::<Text>()?.0,
+                RadioRateKey::Rate => rate = Some(map.next_value::<Number>()?.0),
+                RadioRateKey::Snr => snr = Some(map.next_value::<Number>()?.0),
+            }
+        }
+        let rate = rate.ok_or_else(|| reader.missing("a `radio` entry", "rate"))?;
+        let snr = snr.ok_or_else(|| reader.missing("a `radio` entry", "snr_db"))?;
+        Ok((name, rate, Decibels(snr)))
     }
 }

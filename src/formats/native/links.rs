@@ -68,8 +68,13 @@ impl<'de> Part<'de> for DeliveryPart {
     type Value = Delivery;
     const EXPECTED: &'static str = "an object with `rate` and `p`";
 
-    fn read<A: MapAccess<'de>>(reader: &mut Reader<'de>, map: A) -> Result<Delivery, A::Error> {
-        let [rate, p] = reader.two_numbers("a `delivery` entry", &[("rate", 0), ("p", 1)], map)?;
+    fn read<A: MapAccess<'de>>(reader: &mut Reader<'de>, mut map: A) -> Result<Delivery, A::Error> {
+        let (mut keys, mut numbers) = (Keys::new(&[("rate", 0), ("p", 1)]), [None; 2]);
+        while let Some(index) = keys.next(reader, &mut map)? {
+            numbers[index] = Some(map.next_value::<Number>()?.0);
+        }
+        let rate = numbers[0].ok_or_else(|| reader.missing("a `delivery` entry", "rate"))?;
+        let p = numbers[1].ok_or_else(|| reader.missing("a `delivery` entry", "p"))?;
         Ok(Delivery::new(rate, p))
     }
 }

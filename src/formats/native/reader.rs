@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::values::{Number, Syntax};
+use super::values::Syntax;
 use crate::error::InputError;
 use crate::formats::json::Text;
 use crate::network::draft::Draft;
@@ -52,23 +52,6 @@ impl<'de> Reader<'de> {
 
     pub fn missing<E: de::Error>(&mut self, part: &str, key: &str) -> E {
         self.stop(InputError::missing_key(part, key))
-    }
-
-    /// Reads an object of two numbers. `known` holds their keys, with the indices 0 and 1.
-    pub fn two_numbers<A: MapAccess<'de>>(
-        &mut self,
-        part: &str,
-        known: &'static [(&'static str, usize); 2],
-        mut map: A,
-    ) -> Result<[f64; 2], A::Error> {
-        let (mut keys, mut numbers) = (Keys::new(known), [None; 2]);
-        while let Some(index) = keys.next(self, &mut map)? {
-            numbers[index] = Some(map.next_value::<Number>()?.0);
-        }
-        match numbers {
-            [Some(first), Some(second)] => Ok([first, second]),
-            [first, _] => Err(self.missing(part, known[usize::from(first.is_some())].0)),
-        }
     }
 
     /// Reads the value of `key`, which is one of a few names.
@@ -145,7 +128,7 @@ impl<'de, P: Part<'de> + Copy> Visitor<'de> for List<'_, 'de, P> {
 /// The keys that one object may have, each at most once.
 pub(super) struct Keys<K: 'static> {
     known: &'static [(&'static str, K)],
-    seen: u32,
+    seen: u64,
 }
 
 impl<K: Copy> Keys<K> {

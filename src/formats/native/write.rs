@@ -234,6 +234,12 @@ impl<W: Write> Writer<'_, W> {
 
     fn link_model(&mut self) -> io::Result<()> {
         let between_keys = self.style.between_keys;
+        if let Some(protocol) = self.network.protocol() {
+            self.field(between_keys, "radio", protocol.name())?;
+            if let Some(bytes) = protocol.unusual_payload() {
+                self.field(between_keys, "payload", bytes)?;
+            }
+        }
         match &self.network.link_model {
             LinkModel::Fading {
                 rate_law, power, ..
@@ -246,21 +252,27 @@ impl<W: Write> Writer<'_, W> {
                     RateLaw::Shannon(signal) => self.field(between_keys, "signal", signal),
                     RateLaw::Bandwidth(hertz) => self.field(between_keys, "bandwidth_hz", hertz),
                     RateLaw::Radio(radio) => {
-                        self.list("radio", radio.rates(), |writer, (rate, snr)| {
-                            writer.field("{", "rate", rate)?;
-                            writer.field(", ", "snr_db", snr)
-                        })?;
+                        if radio.protocol().is_none() {
+                            self.list("radio", radio.rates(), |writer, (rate, snr)| {
+                                writer.field("{", "rate", rate)?;
+                                writer.field(", ", "snr_db", snr)?;
+                                let name = radio.mode_name(rate);
+                                name.map_or(Ok(()), |name| writer.field(", ", "name", name))
+                            })?;
+                        }
                         (radio.unit.iter())
                             .try_for_each(|unit| self.field(between_keys, "unit", unit))
                     }
                 }
             }
-            LinkModel::Measured { unit: Some(unit) } => self.field(between_keys, "unit", unit),
+            LinkModel::Measured {
+                unit: Some(unit), ..
+            } => self.field(between_keys, "unit", unit),
             // With no link to show it, only a unit marks the network as measured.
-            LinkModel::Measured { unit: None } if self.network.link_count() == 0 => {
+            LinkModel::Measured { unit: None, .. } if self.network.link_count() == 0 => {
                 self.field(between_keys, "unit", self.network.unit())
             }
-            LinkModel::Measured { unit: None } => Ok(()),
+            LinkModel::Measured { unit: None, .. } => Ok(()),
         }
     }
 
@@ -269,9 +281,9 @@ impl<W: Write> Writer<'_, W> {
         self.field(", ", "to", self.network.id(to))?;
         match link {
             Link::Fading(snr) => self.field(", ", "snr_db", snr),
-            Link::Measured(table) => {
+            Link::Measured(_) => {
                 self.key(", ", "delivery")?;
-                for (index, row) in table.iter().enumerate() {
+                for (index, row) in self.network.physical_table(link).enumerate() {
                     self.field(if index == 0 { "[{" } else { "}, {" }, "rate", row.rate)?;
                     self.field(", ", "p", row.p)?;
                 }

@@ -1,10 +1,22 @@
 //! What a draft says about all its links, and which of those settings go together.
 
-use crate::channel::{Decibels, Fading, Radio, RateLaw, Signal};
+use crate::channel::{Decibels, Delivery, Fading, Protocol, Radio, RateLaw, Signal};
 use crate::error::{InputError, Setting};
-use crate::network::LinkModel;
+use crate::network::faint::Floor;
 use crate::network::limits::BANDWIDTHS;
+use crate::network::row::Quality;
 use crate::network::suggest::quoted;
+use crate::network::{Goodput, Link, LinkModel};
+
+/// The units that can be converted into each other, each in bit/s.
+const BIT_RATES: [(&str, f64); 4] = [
+    ("bit/s", 1.0),
+    ("kbit/s", 1e3),
+    ("Mbit/s", 1e6),
+    ("Gbit/s", 1e9),
+];
+/// Maps are of Wi-Fi meshes.
+const LINK_RATE_UNIT: &str = "Mbit/s";
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct LinkSettings {
@@ -17,35 +29,103 @@ pub(crate) struct LinkSettings {
     /// In hertz.
     pub bandwidth: Option<f64>,
     pub unit: Option<String>,
+    /// In bytes, for a radio that gives goodput.
+    pub payload: Option<usize>,
+    /// The physical rate of measured links that name none.
+    pub link_rate: Option<f64>,
+    /// Whether a measured link's rate of 1 was given, and does not just stand for none.
+    pub names_rates: bool,
+    pub floor: Floor,
 }
 
 impl LinkSettings {
     /// The kind of link that the settings imply, for a network without links.
     pub(super) fn imply_measured_links(&self) -> bool {
-        self.unit.is_some() && self.radio.is_none() && self.bandwidth.is_none()
+        self.link_rate.is_some()
+            || (self.unit.is_some() && self.radio.is_none() && self.bandwidth.is_none())
     }
 
+    /// Also gives the links their final rates: the link rate where they name none, and then goodput.
     pub(super) fn for_measured_links(
         &self,
+        links: &mut [(u32, u32, Link)],
         has_node_powers: bool,
+        remarks: &mut Vec<String>,
     ) -> Result<LinkModel, InputError> {
+        let protocol = self.measured_protocol(has_node_powers)?;
+        let mut unit = self.checked_unit()?;
+        let is_unrated = !self.names_rates && tables(links).flatten().all(|row| row.rate == 1.0);
+        let link_rate = self.link_rate.or(protocol.and_then(Protocol::only_rate));
+        match (link_rate, protocol) {
+            (Some(rate), _) if is_unrated => {
+                Quality::Delivery(Delivery::new(rate, 1.0))
+                    .check()
+                    .map_err(|error| error.at("the link rate"))?;
+                tables(links).flatten().for_each(|row| row.rate = rate);
+                let usual = protocol.map_or(LINK_RATE_UNIT, Protocol::unit);
+                // A radio's only rate is in the radio's unit, whatever the file says.
+                unit.take_if(|_| self.link_rate.is_none());
+                let unit = unit.get_or_insert_with(|| usual.to_owned());
+                remarks.push(format!("every link sends at {rate} {unit}"));
+            }
+            (None, Some(protocol)) if is_unrated => {
+                return Err(InputError::new(
+                    format!(
+                        "the links name no physical rate for {} to send at",
+                        protocol.name()
+                    ),
+                    format!("give it in {}, as in --link-rate 11", protocol.unit()),
+                ));
+            }
+            _ if self.link_rate.is_some() => {
+                remarks.push("links that name a rate keep it, whatever the link rate".to_owned())
+            }
+            _ => {}
+        }
+        let Some(protocol) = protocol else {
+            return Ok(LinkModel::Measured {
+                unit,
+                goodput: None,
+            });
+        };
+        let [given, wanted] =
+            [unit.as_deref().unwrap_or(protocol.unit()), protocol.unit()].map(bits_per_second);
+        let (given, wanted) = (given?, wanted?);
+        if given != wanted {
+            tables(links)
+                .flatten()
+                .for_each(|row| row.rate = row.rate * given / wanted);
+        }
+        Ok(LinkModel::Measured {
+            unit: Some(protocol.unit().to_owned()),
+            goodput: Some(Goodput::convert(protocol, tables(links))?),
+        })
+    }
+
+    /// Refuses what only fading links can use. Of a radio, measured links use the protocol.
+    fn measured_protocol(&self, has_node_powers: bool) -> Result<Option<Protocol>, InputError> {
         let fading_settings = [
             ("`fading`", self.fading.is_some()),
             ("`signal`", self.signal.is_some()),
             ("`power_db`", self.power.is_some() || has_node_powers),
             ("the power offset", self.power_offset.is_some()),
-            ("`radio`", self.radio.is_some()),
             ("the bandwidth", self.bandwidth.is_some()),
         ];
-        match fading_settings.into_iter().find(|&(_, given)| given) {
-            Some((name, _)) => Err(InputError::new(
+        if let Some((name, _)) = fading_settings.into_iter().find(|&(_, given)| given) {
+            return Err(InputError::new(
                 format!("{name} has no meaning for measured links"),
                 format!("remove {name}: a delivery table already includes its effect"),
-            )),
-            None => Ok(LinkModel::Measured {
-                unit: self.checked_unit()?,
-            }),
+            ));
         }
+        let protocol = self.loaded_radio()?.map(|radio| {
+            radio.protocol().ok_or_else(|| {
+                InputError::new(
+                    "a `radio` of rates and thresholds has no meaning for measured links",
+                    "remove `radio`, or name one such as wifi-g, which turns the links' rates into goodput",
+                )
+            })
+        });
+        protocol.transpose()
     }
 
     pub(super) fn for_fading_links(
@@ -53,6 +133,12 @@ impl LinkSettings {
         remarks: &mut Vec<String>,
     ) -> Result<LinkModel, InputError> {
         let rate_law = self.rate_law()?;
+        if self.link_rate.is_some() {
+            return Err(InputError::new(
+                "the link rate is for measured links, but these links fade",
+                "remove it, and give their rates by a radio such as wifi-g",
+            ));
+        }
         if self
             .unit
             .as_ref()
@@ -84,12 +170,12 @@ impl LinkSettings {
     }
 
     fn rate_law(&self) -> Result<RateLaw, InputError> {
-        match (&self.radio, self.bandwidth) {
+        match (self.loaded_radio()?, self.bandwidth) {
             (None, None) => Ok(RateLaw::Shannon(self.signal.unwrap_or_default())),
             (Some(radio), None) => {
                 let unit = self.checked_unit()?;
                 Ok(RateLaw::Radio(
-                    unit.into_iter().fold(radio.clone(), Radio::with_unit),
+                    unit.into_iter().fold(radio, Radio::with_unit),
                 ))
             }
             (None, Some(hertz)) if BANDWIDTHS.contains(&hertz) => Ok(RateLaw::Bandwidth(hertz)),
@@ -108,6 +194,18 @@ impl LinkSettings {
         }
     }
 
+    /// The radio with its payload.
+    fn loaded_radio(&self) -> Result<Option<Radio>, InputError> {
+        match (self.radio.clone(), self.payload) {
+            (radio, None) => Ok(radio),
+            (Some(radio), Some(bytes)) => radio.with_payload(bytes).map(Some),
+            (None, Some(_)) => Err(InputError::new(
+                "a payload is given, but no radio to carry it",
+                "name a radio such as wifi-g or meshtastic-longfast",
+            )),
+        }
+    }
+
     fn checked_unit(&self) -> Result<Option<String>, InputError> {
         match &self.unit {
             Some(unit) if unit.trim().is_empty() || unit.contains(char::is_control) => {
@@ -119,4 +217,28 @@ impl LinkSettings {
             unit => Ok(unit.clone()),
         }
     }
+}
+
+fn tables(links: &mut [(u32, u32, Link)]) -> impl Iterator<Item = &mut Box<[Delivery]>> {
+    links.iter_mut().filter_map(|(_, _, link)| match link {
+        Link::Measured(table) => Some(table),
+        Link::Fading(_) => None,
+    })
+}
+
+fn bits_per_second(unit: &str) -> Result<f64, InputError> {
+    let spelled = unit.replace("bps", "bit/s").replace("b/s", "bit/s");
+    let known = BIT_RATES
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(&spelled));
+    known.map(|&(_, bits)| bits).ok_or_else(|| {
+        InputError::new(
+            format!(
+                "goodput needs rates in bits per second, and these are in {}",
+                quoted(unit)
+            ),
+            "give them in bit/s, kbit/s, Mbit/s or Gbit/s, and name that as `unit`",
+        )
+        .about(Setting::Unit)
+    })
 }

@@ -137,6 +137,14 @@ impl Draft {
         !self.rows.is_empty() || !self.cables.is_empty()
     }
 
+    /// Whether the links are measured. Otherwise they fade.
+    pub fn is_measured(&self) -> bool {
+        match self.rows.first() {
+            Some(row) => row.quality.is_measured(),
+            None => self.link_settings.imply_measured_links(),
+        }
+    }
+
     /// Changes every delivery probability given so far.
     pub fn revise_deliveries(&mut self, revise: impl Fn(f64) -> f64) {
         for row in &mut self.rows {
@@ -260,15 +268,11 @@ impl Draft {
             .filter_map(|name| self.nodes.explain(name))
             .unique()
             .collect();
-        let is_measured = match self.rows.first() {
-            Some(row) => row.quality.is_measured(),
-            None => self.link_settings.imply_measured_links(),
-        };
-        let link_model = if is_measured {
-            (self.link_settings).for_measured_links(!self.node_settings.powers.is_empty())?
-        } else {
-            self.link_settings.for_fading_links(&mut remarks)?
-        };
+        let (is_measured, has_node_powers) =
+            (self.is_measured(), !self.node_settings.powers.is_empty());
+        let fading_model = (!is_measured)
+            .then(|| self.link_settings.for_fading_links(&mut remarks))
+            .transpose()?;
         (self.sharing).add_wired_nodes(&mut self.nodes, self.traffic.ids(), &mut remarks)?;
         let sessions = self.traffic.resolve(&self.nodes)?;
         let sharing = self.sharing.resolve(&self.nodes, &self.cables)?;
@@ -298,7 +302,15 @@ impl Draft {
             whole_tables: self.whole_tables,
             merge,
         };
-        let (links, tally) = merger.links(self.rows)?;
+        let (mut links, tally) = merger.links(self.rows)?;
+        let link_model = match fading_model {
+            Some(model) => model,
+            None => (self.link_settings).for_measured_links(
+                &mut links,
+                has_node_powers,
+                &mut remarks,
+            )?,
+        };
         let topology = Topology::new(self.nodes.into_ids(), links.into_iter());
         let mut network =
             Network::assemble(topology.with_positions(positions), link_model, sessions);
@@ -324,7 +336,17 @@ impl Draft {
         };
         network.join_gateways(gateways)?;
         remarks.extend(network.gateway_note());
-        remarks.extend(network.follow_pattern()?);
+        let left_out = network.apply_floor(self.link_settings.floor)?;
+        let followed = network.follow_pattern().map_err(|error| match &left_out {
+            Some(left_out) => error.and_fix(&format!(" ({left_out})")),
+            None => error,
+        })?;
+        remarks.extend(
+            left_out
+                .into_iter()
+                .chain(followed)
+                .chain(network.faint_link_note()),
+        );
         Ok((network, Tally { remarks, ..tally }))
     }
 
