@@ -3,7 +3,8 @@
 use super::names::Names;
 use super::rejection::Rejection;
 use super::solution::Solution;
-use super::trusted::prices::{earnings, read_prices, sender_values};
+use super::trusted::price_lists::read_prices;
+use super::trusted::prices::{Earnings, sender_values};
 use crate::network::Network;
 
 /// The values are read to a few digits.
@@ -25,7 +26,9 @@ pub(crate) fn airtime_values(
     solution: &Solution,
 ) -> Result<Vec<AirtimeValue>, Rejection> {
     let (prices, tolls) = read_prices(network, &Names::new(network), solution)?;
-    let earnings = earnings(network, &prices);
+    let earnings = Earnings::new(network, &prices)
+        .per_rate
+        .max(f64::MIN_POSITIVE);
     let values = sender_values(network, &solution.allowed, &prices, SLACK);
     let split = |(value, toll): (f64, f64)| AirtimeValue {
         turns: (value - toll).max(0.0) / earnings,

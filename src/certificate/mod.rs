@@ -14,20 +14,19 @@ pub(crate) use allowed::check_allowed;
 pub(crate) use names::Names;
 pub use priorities::priorities;
 pub use rejection::Rejection;
-pub(crate) use solution::{CUTS_FORMAT, PRICES_FORMAT};
+pub(crate) use solution::{CUTS_FORMAT, NEWEST_FORMAT, PRICES_FORMAT};
 pub use solution::{
-    Cut, Flow, Forwarding, Method, Price, PriorityList, ScheduleEntry, Slot, Solution, Status,
-    Terminals, Toll,
+    Chain, Cut, DefaultPrice, DemandRate, Flow, Forwarding, Method, Price, PriorityList,
+    ScheduleEntry, Slot, Solution, Status, Terminals, Toll,
 };
 pub(crate) use tolerance::proof_slack;
-pub(crate) use trusted::chain::{ChainFlow, ChainedSink};
 pub(crate) use trusted::cuts::{
     WeightedCut, read_cuts, receiver_sets, upper_bound, weighted_demand,
 };
+pub(crate) use trusted::demands::geometric_mean;
 pub(crate) use trusted::heaviest_slot::{Effort, SOLVER_WORK, heaviest_slot};
-pub(crate) use trusted::prices::{
-    SinkPrices, earnings, level_sets, price_bound, read_prices, sender_values,
-};
+pub(crate) use trusted::price_lists::{SinkPrices, read_prices};
+pub(crate) use trusted::prices::{Earnings, level_sets, of_session, price_bound, sender_values};
 pub(crate) use trusted::schedule::{Scheduled, read_schedule};
 pub use trusted::verify;
-pub(crate) use trusted::{check_achievable, check_chained, check_upper_form};
+pub(crate) use trusted::{check_achievable, check_upper_form};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::names::Names;
-use super::rejection::Rejection;
+use super::rejection::{Rejection, ensure};
 use super::solution::{Forwarding, PriorityList, Solution};
 use super::trusted::flows::read_traffic;
 use crate::channel::Part;
@@ -15,8 +15,13 @@ const NEGLIGIBLE: f64 = 1e-13;
 /// Priority lists that deliver exactly a solution's flows, at most one per link that carries flow.
 ///
 /// # Errors
-/// If the solution's schedule and flows are not valid on this network.
+/// If the solution's schedule and flows are not valid on this network, or its flows are a
+/// [chain](Solution::chains).
 pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwarding>, Rejection> {
+    ensure!(
+        solution.chains.is_empty(),
+        "its flows are a chain, and priorities need a whole flow for each sink: solve without asking for a chain"
+    );
     let traffic = read_traffic(network, &Names::new(network), solution)?;
     let forwarding = traffic.streams().map(|(stream, flows)| {
         let entry = &traffic.schedule[stream.entry];
@@ -36,7 +41,16 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
             taken: flow / part.weight,
             halves: None,
         });
-        let lists = decompose(entry.share, links.collect())
+        let lists = if network.overhears() {
+            decompose(entry.share, links.collect())
+        } else {
+            let alone = |(index, link): (usize, Group)| List {
+                share: link.needs(),
+                groups: vec![index],
+            };
+            links.enumerate().map(alone).collect()
+        };
+        let lists = lists
             .into_iter()
             .sorted_by(|a, b| b.share.total_cmp(&a.share));
         Forwarding {

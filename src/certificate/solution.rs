@@ -11,8 +11,10 @@ use crate::network::{Medium, Network, Session};
 
 /// The version of the solution format for the paper's model, whose bound is proved by cuts.
 pub(crate) const CUTS_FORMAT: u32 = 1;
-/// The version for all other networks, with a frame and prices. It is the newest.
+/// The version for all other networks, with a frame and prices.
 pub(crate) const PRICES_FORMAT: u32 = 2;
+/// The version for either kind of solution when it needs a key that those two lack.
+pub(crate) const NEWEST_FORMAT: u32 = 3;
 
 /// A multicast rate with both of its proofs: a schedule and flows that reach `rate`, and weighted
 /// cuts or prices that nothing can push past `upper`. [`verify`](crate::verify) rechecks them.
@@ -23,7 +25,8 @@ pub struct Solution {
     pub format_version: u32,
     /// Whether the bounds met, or why the run stopped first.
     pub status: Status,
-    /// The rate that the schedule and flows deliver to every sink.
+    /// The rate that the schedule and flows deliver to every sink. With fair rates, the geometric
+    /// mean of the `demands`' rates per unit of weight.
     pub rate: f64,
     /// No schedule of the allowed transmissions does better than this.
     pub upper: f64,
@@ -44,10 +47,22 @@ pub struct Solution {
     pub sinks: Vec<String>,
     /// The sinks that some source has no path to. If there is one, the rate is 0.
     pub unreachable_sinks: Vec<String>,
+    /// From format 3: each demand's own rate, if the network asks for fair ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub demands: Vec<DemandRate>,
+    /// From format 3: false if each packet is for one neighbour, and both bounds are for that case.
+    #[serde(
+        default = "overhearing_by_default",
+        skip_serializing_if = "Clone::clone"
+    )]
+    pub overhearing: bool,
     /// How each node shares its time. A node that is not listed stays silent.
     pub schedule: Vec<ScheduleEntry>,
     /// The nonzero flows.
     pub flows: Vec<Flow>,
+    /// From format 3: the sessions whose `flows` are a chain, and do not all start at the sources.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub chains: Vec<Chain>,
     /// The cuts with a weight above 0.
     pub cuts: Vec<Cut>,
     /// From format 2: the medium that it was solved for.
@@ -59,9 +74,13 @@ pub struct Solution {
     /// From format 2: the frame. A sender's shares sum to at most those of the slots that hold it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub slots: Vec<Slot>,
-    /// From format 2, in place of `cuts`: the prices above 0 that prove `upper`.
+    /// From format 2, in place of `cuts`: the prices that prove `upper`. Those not listed are 0, or
+    /// as in `default_prices`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub prices: Vec<Price>,
+    /// From format 3: for some sinks, the price of all nodes that `prices` does not list.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub default_prices: Vec<DefaultPrice>,
     /// From format 2: the tolls above 0 on duty limits, which belong to that proof.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tolls: Vec<Toll>,
@@ -70,7 +89,24 @@ pub struct Solution {
     pub priorities: Option<Vec<Forwarding>>,
 }
 
+fn overhearing_by_default() -> bool {
+    true
+}
+
 impl Solution {
+    /// Whether it is for the paper's model, with cuts, and not for sessions with a frame and prices.
+    pub(crate) fn has_cuts(&self) -> bool {
+        match self.format_version {
+            CUTS_FORMAT => true,
+            PRICES_FORMAT => false,
+            _ => self.sessions.is_empty(),
+        }
+    }
+
+    pub(crate) fn needs_newest_format(&self) -> bool {
+        !self.overhearing || self.demands.len() + self.chains.len() + self.default_prices.len() > 0
+    }
+
     /// The status by a tolerance of your own, whatever the solution was asked for.
     pub fn status_at(&self, tolerance: f64) -> Status {
         match self.status {
@@ -205,6 +241,29 @@ pub struct Flow {
     pub flow: f64,
 }
 
+/// What one source of one session gets under proportional fairness.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DemandRate {
+    /// The session, counted from 0.
+    pub session: usize,
+    /// The source.
+    pub source: String,
+    /// The data per unit of time that it sends to each of the session's sinks.
+    pub rate: f64,
+}
+
+/// An order of a session's sinks, in which the flow for each may also start at the sinks before it.
+/// Such flows are a few hops long, and they prove that whole flows from the sources exist.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Chain {
+    /// The session, counted from 0.
+    pub session: usize,
+    /// All its sinks.
+    pub sinks: Vec<String>,
+}
+
 /// One cut of the upper bound's proof.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -263,6 +322,18 @@ pub struct Price {
     pub sink: String,
     /// The node that holds the data.
     pub node: String,
+    /// The price.
+    pub price: f64,
+}
+
+/// The price for one sink of all nodes that have none of their own, but for that sink and its wired group.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DefaultPrice {
+    /// The session, counted from 0.
+    pub session: usize,
+    /// The sink that the data is for.
+    pub sink: String,
     /// The price.
     pub price: f64,
 }

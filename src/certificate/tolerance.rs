@@ -51,6 +51,8 @@ pub(crate) const DROPPED_CUTS: f64 = 0.2;
 /// rounding that the check of a chain takes off the rate.
 pub(crate) const CHECKED_GAP: f64 = 0.99;
 
+/// Islands are solved to this share of it. The rest is for the search over slots on the whole network.
+pub(crate) const ISLAND_GAP: f64 = 0.9;
 /// With shared airtime, the shares are routed once the LP's own gap is within this share of it.
 pub(crate) const LP_GAP: f64 = 0.8;
 /// With shared airtime, flows that are within this share of it from the LP's rate are good enough.

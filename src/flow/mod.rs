@@ -17,7 +17,7 @@ mod tree;
 mod walk;
 
 pub(crate) use backbone::backbone;
-pub(crate) use capacities::{Capacities, TimeShare, TimeShare as Slice};
+pub(crate) use capacities::{Capacities, TimeShare};
 pub(crate) use carry::{carry, max_multicast, max_rate};
 pub(crate) use multicast::{Multicast, Proof};
 #[allow(unused_imports)]

@@ -28,7 +28,7 @@ pub(crate) enum Proof {
     #[default]
     WholeFlows,
     /// The sinks are in order, and each may also draw on those before it. With many sinks these
-    /// flows are a few hops long. The checker's `check_chain` says why they are enough.
+    /// flows are a few hops long. The checker's `chain` says why they are enough.
     Chain,
 }
 
@@ -190,12 +190,10 @@ impl Multicast {
         let rate = rate.fold(f64::INFINITY, f64::min).max(0.0);
         let balanced = whole.iter().zip(trimmed).map(|(flow, trimmed)| Delivery {
             sink: flow.sink,
-            rate,
             flows: trimmed.into_flows(network, rate),
         });
         let as_they_are = chained.iter().map(|flow| Delivery {
             sink: flow.sink,
-            rate: flow.target,
             flows: flow
                 .loads
                 .iter()

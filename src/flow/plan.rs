@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::capacities::TimeShare;
 use super::extract::PartFlow;
 use super::multicast::Proof;
-use crate::certificate::{ChainFlow, ChainedSink, Flow, ScheduleEntry};
+use crate::certificate::{Flow, ScheduleEntry};
 use crate::channel::Mode;
 use crate::error::Error;
 use crate::network::Network;
@@ -36,8 +36,6 @@ pub(crate) struct Plan {
 #[derive(Debug, Clone)]
 pub(super) struct Delivery {
     pub sink: usize,
-    /// The multicast rate that it is meant for. In a chain that can be a hair above the plan's.
-    pub rate: f64,
     pub flows: Vec<PartFlow>,
 }
 
@@ -92,7 +90,7 @@ impl Plan {
         used
     }
 
-    /// The schedule by name, and the flows unless they are a chain. Time that carries nothing goes
+    /// The schedule by name, and the flows. Time that carries nothing goes
     /// to a node's other rates.
     pub fn named(&self, network: &Network) -> (Vec<ScheduleEntry>, Vec<Flow>) {
         let mut schedule = Vec::new();
@@ -121,30 +119,11 @@ impl Plan {
                 flow: flow.amount,
             }
         };
-        let flows = match self.proof {
-            Proof::WholeFlows => self.part_flows().map(name).collect(),
-            Proof::Chain => Vec::new(),
-        };
-        (schedule, flows)
+        (schedule, self.part_flows().map(name).collect())
     }
 
-    /// If the flows are a chain: that chain, on the schedule that `named` gives.
-    pub fn chain(&self) -> Option<Vec<ChainedSink>> {
-        if self.proof != Proof::Chain {
-            return None;
-        }
-        let entries = self.used_entries().into_keys().collect_vec();
-        let numbered = |flow: &PartFlow| ChainFlow {
-            entry: entries.partition_point(|&entry| entry < (flow.from, flow.entry)),
-            part: flow.part,
-            to: flow.to,
-            amount: flow.amount,
-        };
-        let chained = |delivery: &Delivery| ChainedSink {
-            sink: delivery.sink,
-            rate: delivery.rate,
-            flows: delivery.flows.iter().map(numbered).collect(),
-        };
-        Some(self.deliveries.iter().map(chained).collect())
+    /// For a chain, in its order.
+    pub fn sinks(&self) -> impl Iterator<Item = usize> {
+        self.deliveries.iter().map(|delivery| delivery.sink)
     }
 }

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::json::{cause_and_place, scalar_text};
 use super::load::{display_name, load_text};
-use crate::certificate::{PRICES_FORMAT, ScheduleEntry, Solution};
+use crate::certificate::{NEWEST_FORMAT, ScheduleEntry, Solution};
 use crate::channel::Layer;
 use crate::error::InputError;
 use crate::study::crosscheck::Submission;
@@ -39,9 +39,9 @@ pub fn parse_solution(text: &str) -> Result<Solution, InputError> {
         Ok(solution) => solution.format_version,
         Err(_) => serde_json::from_str::<Versioned>(text).map_or(0, |file| file.format_version),
     };
-    if version > PRICES_FORMAT {
+    if version > NEWEST_FORMAT {
         let cause = format!(
-            "it has format version {version}, and this release reads up to {PRICES_FORMAT}"
+            "it has format version {version}, and this release reads up to {NEWEST_FORMAT}"
         );
         return Err(InputError::new(cause, "use a newer fadecap"));
     }

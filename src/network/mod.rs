@@ -14,6 +14,7 @@ mod graphs;
 pub(crate) mod limits;
 pub(crate) mod merge;
 pub(crate) mod nodes;
+mod parts;
 pub(crate) mod row;
 pub(crate) mod sharing;
 pub(crate) mod suggest;

@@ -1,20 +1,16 @@
 //! Numerical building blocks that know nothing of networks.
 
-#[allow(dead_code)]
 mod ldl;
 mod marcum;
 mod order;
-mod parallel;
 mod quadrature;
 mod ranked;
 mod search;
 mod skyline;
 
-#[allow(unused_imports)]
 pub(crate) use ldl::{Ldl, LdlPlan, minimum_degree};
 pub(crate) use marcum::marcum_q;
 pub(crate) use order::{OrderBy, OrderedBy};
-pub(crate) use parallel::parallel_map;
 pub(crate) use quadrature::{LEGENDRE, integrate};
 pub(crate) use ranked::Ranked;
 pub(crate) use search::{falling_root, golden_maximum};

@@ -72,7 +72,7 @@ impl<'a> Overview<'a> {
                 slot.senders.iter().map(|id| names.node(id)).try_collect()?,
             ));
         }
-        let bottlenecks = if solution.format_version < 2 {
+        let bottlenecks = if solution.has_cuts() {
             bottleneck::of_cuts(network, &names, solution)?
         } else {
             let airtime = |node: usize| senders.get(&node).map_or(0.0, Activity::scheduled);
@@ -99,7 +99,7 @@ impl<'a> Overview<'a> {
 
     /// Whether the proof prices airtime, as it does beyond the paper's model, rather than weighing cuts.
     pub fn prices_airtime(&self) -> bool {
-        self.solution.format_version >= 2
+        !self.solution.has_cuts()
     }
 
     /// Whether the frame makes any sender wait for another.

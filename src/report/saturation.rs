@@ -29,7 +29,7 @@ pub(super) fn bottlenecks(
     solution: &Solution,
     airtime: impl Fn(usize) -> f64,
 ) -> Result<Vec<Bottleneck>, Rejection> {
-    if solution.prices.is_empty() {
+    if solution.has_cuts() {
         return Ok(Vec::new());
     }
     let values = airtime_values(network, solution)?;

@@ -2,12 +2,12 @@
 
 use super::settings::Run;
 use crate::certificate::{
-    CUTS_FORMAT, ChainedSink, Cut, Names, Rejection, Solution, Status, Terminals, WeightedCut,
-    check_achievable, check_chained, check_upper_form, proof_slack, upper_bound,
+    CUTS_FORMAT, Chain, Cut, NEWEST_FORMAT, Names, Rejection, Solution, Status, Terminals,
+    WeightedCut, check_achievable, check_upper_form, proof_slack, upper_bound,
 };
 use crate::channel::{Allowed, Pricing};
 use crate::error::Error;
-use crate::flow::Plan;
+use crate::flow::{Plan, Proof};
 use crate::network::Network;
 
 pub(crate) struct Findings {
@@ -51,17 +51,22 @@ pub(crate) fn conclude(
     };
     let ((schedule, flows), named_cuts) =
         rayon::join(|| plan.named(network), || cuts.iter().map(named).collect());
+    let chain = (plan.proof == Proof::Chain).then(|| Chain {
+        session: 0,
+        sinks: plan
+            .sinks()
+            .map(|sink| network.id(sink).to_owned())
+            .collect(),
+    });
     let solution = Solution {
+        chains: Vec::from_iter(chain),
         continuous_upper: run.limits_real_rates(network).then(continuous),
         schedule,
         flows,
         cuts: named_cuts,
         ..unproved(network, run, (plan.rate, upper), stopped)
     };
-    match plan.chain() {
-        Some(chain) => checked_by_chain(network, run, solution, &chain),
-        None => checked(network, run, solution),
-    }
+    checked(network, run, solution)
 }
 
 /// What every solution says, still without its proofs.
@@ -93,13 +98,17 @@ pub(super) fn unproved(
             .into_iter()
             .map(|sink| network.id(sink).to_owned())
             .collect(),
+        demands: Vec::new(),
+        overhearing: network.overhears(),
         schedule: Vec::new(),
         flows: Vec::new(),
+        chains: Vec::new(),
         cuts: Vec::new(),
         medium: None,
         sessions: Vec::new(),
         slots: Vec::new(),
         prices: Vec::new(),
+        default_prices: Vec::new(),
         tolls: Vec::new(),
         priorities: None,
     }
@@ -107,25 +116,39 @@ pub(super) fn unproved(
 
 /// The solution with its status, once the checker has accepted its flows and the form of its cuts
 /// or prices. The upper bound must be the one that the checker's own functions gave for those.
-pub(super) fn checked(network: &Network, run: &Run, solution: Solution) -> Result<Solution, Error> {
+pub(super) fn checked(
+    network: &Network,
+    run: &Run,
+    mut solution: Solution,
+) -> Result<Solution, Error> {
+    if solution.needs_newest_format() {
+        solution.format_version = NEWEST_FORMAT;
+    }
     let names = Names::new(network);
-    check_achievable(network, &names, &solution).map_err(failed_check)?;
-    check_upper_form(network, &names, &solution).map_err(failed_check)?;
+    let (share, upper) = rayon::join(
+        || check_achievable(network, &names, &solution),
+        || check_upper_form(network, &names, &solution),
+    );
+    let share = upper.and(share).map_err(failed_check)?;
+    if share < 1.0 {
+        lower_to_chains(&mut solution, share);
+    }
     judged(run, solution)
 }
 
-/// The same for a solution without flows. Its rate is lowered to what the chain proves.
-pub(super) fn checked_by_chain(
-    network: &Network,
-    run: &Run,
-    solution: Solution,
-    chain: &[ChainedSink],
-) -> Result<Solution, Error> {
-    let names = Names::new(network);
-    let proved = check_chained(network, &names, &solution, chain).map_err(failed_check)?;
-    check_upper_form(network, &names, &solution).map_err(failed_check)?;
-    let rate = solution.rate.min(proved);
-    judged(run, Solution { rate, ..solution })
+/// Claims only the share of the rates that the chains prove. Whole flows must still balance.
+fn lower_to_chains(solution: &mut Solution, share: f64) {
+    solution.rate *= share;
+    solution
+        .demands
+        .iter_mut()
+        .for_each(|demand| demand.rate *= share);
+    let chained: Vec<_> = solution.chains.iter().map(|chain| chain.session).collect();
+    let whole = solution
+        .flows
+        .iter_mut()
+        .filter(|flow| !chained.contains(&flow.session.unwrap_or(0)));
+    whole.for_each(|flow| flow.flow *= share);
 }
 
 fn failed_check(why: Rejection) -> Error {

@@ -7,7 +7,7 @@ mod cuts;
 mod settings;
 mod written;
 
-pub(crate) use airtime::{Entry, Reception, solve as solve_for_airtime};
+pub(crate) use airtime::{Entry, on_best_paths, solve as solve_for_airtime};
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub use settings::{Progress, Settings};
@@ -32,9 +32,7 @@ use crate::network::Network;
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, Error> {
     let run = Run::start(network, settings)?;
     match run.method {
-        Method::Auto if network.beyond_the_paper().is_some() => {
-            airtime::solve(network, Reception::Overhearing, &run)
-        }
+        Method::Auto if network.beyond_the_paper().is_some() => airtime::solve(network, &run),
         Method::Auto => conclude(
             network,
             &run,

@@ -33,6 +33,7 @@ pub struct Settings {
     allowed: Allowed,
     tolerance: f64,
     is_brief: bool,
+    is_chained: bool,
     time_limit: Option<Duration>,
     interrupt: Option<Arc<AtomicBool>>,
     observer: Option<Observer>,
@@ -71,6 +72,7 @@ impl Default for Settings {
             allowed: Allowed::AnyRate,
             tolerance: DEFAULT_TOLERANCE,
             is_brief: false,
+            is_chained: false,
             time_limit: None,
             interrupt: None,
             observer: None,
@@ -102,9 +104,16 @@ impl Settings {
         Self { tolerance, ..self }
     }
 
-    /// Lets the solution leave out its `flows`, which for thousands of sinks are most of the work.
-    /// The rate is then checked by a shorter proof that is not stored, so
-    /// [`verify`](crate::verify) and whatever else reads the flows cannot take the solution.
+    /// Lets a session with many sinks have a [chain](crate::Solution::chains) in place of a whole flow
+    /// for each, which for thousands of sinks are most of the work and of the solution.
+    /// [`verify`](crate::verify) takes a chain, but [`priorities`](crate::priorities) does not.
+    #[must_use]
+    pub fn chained(self, is_chained: bool) -> Self {
+        Self { is_chained, ..self }
+    }
+
+    /// Says that only the bounds are wanted, so the `flows` are whatever is quickest to check: a
+    /// chain, as with [`chained`](Self::chained), but also for fewer sinks.
     #[must_use]
     pub fn brief(self, is_brief: bool) -> Self {
         Self { is_brief, ..self }
@@ -183,6 +192,7 @@ pub(crate) struct Run {
     pub allowed: Allowed,
     pub tolerance: f64,
     pub is_brief: bool,
+    pub is_chained: bool,
     pub deadline: Option<Instant>,
     grace_started: OnceLock<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
@@ -196,6 +206,7 @@ impl Run {
             mut allowed,
             tolerance,
             is_brief,
+            is_chained,
             time_limit,
             interrupt,
             observer,
@@ -222,6 +233,7 @@ impl Run {
             allowed,
             tolerance,
             is_brief,
+            is_chained: is_chained || is_brief,
             deadline,
             grace_started: OnceLock::new(),
             interrupt,

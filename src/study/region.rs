@@ -181,10 +181,16 @@ impl Axis {
                 .prices
                 .iter()
                 .filter(|price| price.session == self.session && group.contains(&&*price.node))
-                .unique_by(|price| &price.sink);
+                .map(|price| (&price.sink, price.price));
+            let defaults = solution.default_prices.iter();
+            let defaults = defaults
+                .filter(|price| price.session == self.session && !group.contains(&&*price.sink));
+            let prices = prices
+                .chain(defaults.map(|price| (&price.sink, price.price)))
+                .unique_by(|&(sink, _)| sink);
             let terms = cuts
                 .map(|cut| cut.weight)
-                .chain(prices.map(|price| price.price));
+                .chain(prices.map(|(_, price)| price));
             weight * terms.sum::<f64>()
         };
         self.sources.iter().map(of_source).sum()

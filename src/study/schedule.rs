@@ -32,6 +32,7 @@ pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f6
             node: entry.node,
             session: entry.session,
             rate: entry.rate,
+            addressee: None,
             share: entry.share,
         };
         return judge_shared_schedule(network, &entries.iter().map(entry).collect_vec(), &run);

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::certificate::rejection::{Rejection, ensure};
-use crate::certificate::solution::{CUTS_FORMAT, PRICES_FORMAT, Solution, Terminals};
+use crate::certificate::solution::{CUTS_FORMAT, NEWEST_FORMAT, Solution, Terminals};
 use crate::network::Network;
 
 /// The unit of a table that names none.
@@ -19,7 +19,8 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
         (f64::MIN_POSITIVE..1.0).contains(&tolerance),
         "the tolerance {tolerance:?} is not between 0 and 1"
     );
-    check_format(network, solution)?;
+    check_format(solution)?;
+    check_model(network, solution)?;
     // A table's unit is only a name, which whoever solved it may have supplied or left out.
     let is_open = network.has_rate_table() && [unit, network.unit()].contains(&UNNAMED_UNIT);
     ensure!(
@@ -30,46 +31,75 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
     check_terminals(network, solution)
 }
 
-/// Each format has one kind of proof. Parts of the other kind would go unchecked.
-fn check_format(network: &Network, solution: &Solution) -> Result<(), Rejection> {
-    match solution.format_version {
-        CUTS_FORMAT => {
-            if let Some(feature) = network.beyond_the_paper() {
-                return Err(Rejection::new(format!(
-                    "it is for the paper's model, but the network has {feature}"
-                )));
-            }
-            let Solution {
-                medium,
-                sessions,
-                slots,
-                prices,
-                tolls,
-                ..
-            } = solution;
-            ensure!(
-                medium.is_none() && sessions.len() + slots.len() + prices.len() + tolls.len() == 0,
-                "format version {CUTS_FORMAT} has no medium, sessions, slots, prices or tolls"
-            );
-        }
-        PRICES_FORMAT => {
-            ensure!(
-                solution.cuts.is_empty(),
-                "format version {PRICES_FORMAT} has prices in place of cuts"
-            );
-            let medium = solution.medium.unwrap_or_default();
-            ensure!(
-                medium == network.medium(),
-                "it is for the medium {medium}, but the network's is {}",
-                network.medium()
-            );
-        }
-        version => {
-            return Err(Rejection::new(format!(
-                "format version {version} is unknown to this release"
-            )));
-        }
+/// A solution has one kind of upper proof. Parts of the other kind would go unchecked, and so would
+/// newer keys by an older release.
+fn check_format(solution: &Solution) -> Result<(), Rejection> {
+    let version = solution.format_version;
+    ensure!(
+        (CUTS_FORMAT..=NEWEST_FORMAT).contains(&version),
+        "format version {version} is unknown to this release"
+    );
+    ensure!(
+        version == NEWEST_FORMAT || !solution.needs_newest_format(),
+        "format version {version} has no demands, chains, default prices or choice of overhearing"
+    );
+    let Solution {
+        medium,
+        sessions,
+        slots,
+        prices,
+        default_prices,
+        tolls,
+        ..
+    } = solution;
+    let priced = sessions.len() + slots.len() + prices.len() + default_prices.len() + tolls.len();
+    if solution.has_cuts() {
+        ensure!(
+            medium.is_none() && priced == 0,
+            "format version {version} with cuts has no medium, sessions, slots, prices or tolls"
+        );
+    } else {
+        ensure!(
+            solution.cuts.is_empty(),
+            "format version {version} has prices in place of cuts"
+        );
     }
+    Ok(())
+}
+
+fn check_model(network: &Network, solution: &Solution) -> Result<(), Rejection> {
+    if let Some(feature) = network.beyond_the_paper().filter(|_| solution.has_cuts()) {
+        return Err(Rejection::new(format!(
+            "it is for the paper's model, but the network has {feature}"
+        )));
+    }
+    let medium = solution.medium.unwrap_or_default();
+    ensure!(
+        medium == network.medium(),
+        "it is for the medium {medium}, but the network's is {}",
+        network.medium()
+    );
+    let with = |overhears: bool| if overhears { "with" } else { "without" };
+    ensure!(
+        solution.overhearing == network.overhears(),
+        "it is for routing {} overhearing, but the network's is {}",
+        with(solution.overhearing),
+        with(network.overhears())
+    );
+    let rates = |is_fair: bool| {
+        if is_fair {
+            "fair rates"
+        } else {
+            "a common rate"
+        }
+    };
+    let is_fair = !solution.demands.is_empty();
+    ensure!(
+        is_fair == network.is_fair(),
+        "it is for {}, but the network asks for {}",
+        rates(is_fair),
+        rates(network.is_fair())
+    );
     Ok(())
 }
 
@@ -90,7 +120,7 @@ fn check_terminals(network: &Network, solution: &Solution) -> Result<(), Rejecti
         sinks: solution.sinks.clone(),
     };
     same_terminals(&claimed, &Terminals::of(network, &network.sessions))?;
-    if solution.format_version == PRICES_FORMAT {
+    if !solution.has_cuts() {
         ensure!(
             solution.sessions.len() == network.sessions.len(),
             "it has {} sessions, but the network has {}",

@@ -2,9 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
-use petgraph::algo::toposort;
-use petgraph::graph::DiGraph;
 
+use super::balance::{Hop, check_balance};
+use super::chain::{proved_share, read_chains};
+use super::demands::{Supply, read_supplies};
 use super::exact_sum::exact_sum;
 use super::frame::check_frame;
 use super::numbers::{claimed_rate, evidence, needed_share};
@@ -12,8 +13,8 @@ use super::schedule::{Scheduled, read_schedule};
 use crate::certificate::names::Names;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::{Flow, Forwarding, Solution};
-use crate::certificate::tolerance::{LIGHTEST_SOURCE_LEAK, ROW_ROUNDING, TOTAL_LEAK};
-use crate::network::{Network, Session, Source};
+use crate::certificate::tolerance::{ROW_ROUNDING, TOTAL_LEAK};
+use crate::network::Network;
 
 /// Priority lists come from a decomposition that loses a few digits. Relative to the data sent.
 const LIST_ROUNDING: f64 = 1e-8;
@@ -44,6 +45,8 @@ pub(in crate::certificate) struct Traffic {
     /// In order of stream and link.
     flows: Vec<LinkFlow>,
     pub rate: f64,
+    /// By session.
+    supplies: Vec<Vec<Supply>>,
 }
 
 /// Resolves and checks the schedule, the frame and the flows.
@@ -52,6 +55,20 @@ pub(in crate::certificate) fn read_traffic(
     names: &Names<'_>,
     solution: &Solution,
 ) -> Result<Traffic, Rejection> {
+    let (traffic, share) = read_with_chains_share(network, names, solution)?;
+    ensure!(
+        share >= 1.0 - TOTAL_LEAK,
+        "its chain of flows proves only {share} of what the sources claim to send"
+    );
+    Ok(traffic)
+}
+
+/// The same, but that chains may fall short. Also returns the share of the rates that they prove.
+pub(super) fn read_with_chains_share(
+    network: &Network,
+    names: &Names<'_>,
+    solution: &Solution,
+) -> Result<(Traffic, f64), Rejection> {
     let rate = claimed_rate(solution.rate, "the rate is")?;
     let schedule = read_schedule(network, names, &solution.allowed, &solution.schedule)?;
     check_frame(network, names, &schedule, &solution.slots)?;
@@ -69,6 +86,7 @@ pub(in crate::certificate) fn read_traffic(
         sinks: sinks.collect(),
         schedule,
         flows: Vec::new(),
+        supplies: read_supplies(network, names, solution, rate)?,
         rate,
     };
     let mut flows = Vec::with_capacity(solution.flows.len());
@@ -78,9 +96,13 @@ pub(in crate::certificate) fn read_traffic(
     }
     flows.sort_by_key(|flow| (flow.stream, flow.link));
     traffic.flows = flows;
-    traffic.check_subset_rows(network)?;
-    traffic.check_balances(network)?;
-    Ok(traffic)
+    if network.overhears() {
+        traffic.check_subset_rows(network)?;
+    } else {
+        traffic.check_addressed(network)?;
+    }
+    let share = traffic.check_deliveries(network, &read_chains(network, names, solution)?)?;
+    Ok((traffic, share))
 }
 
 impl Traffic {
@@ -167,7 +189,38 @@ impl Traffic {
         Ok(())
     }
 
-    fn check_balances(&self, network: &Network) -> Result<(), Rejection> {
+    /// Without overhearing, sinks still share packets, but packets for different neighbours take turns.
+    fn check_addressed(&self, network: &Network) -> Result<(), Rejection> {
+        let mut shares = Vec::new();
+        for (stream, flows) in self.streams() {
+            let part = &self.schedule[stream.entry].transmission.parts[stream.part];
+            let alone =
+                |flow: (usize, f64)| ((stream.entry, flow.0), needed_share(part, vec![flow]));
+            shares.extend(flows.into_iter().map(alone));
+        }
+        shares.sort_by_key(|&(place, _)| place);
+        for shares in shares.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+            let entry = &self.schedule[shares[0].0.0];
+            let largest =
+                |of_link: &[(_, f64)]| of_link.iter().map(|&(_, share)| share).fold(0.0, f64::max);
+            let needed: f64 = shares.chunk_by(|(a, _), (b, _)| a == b).map(largest).sum();
+            ensure!(
+                needed <= entry.share * (1.0 + ROW_ROUNDING),
+                "without overhearing, the flows from {:?} at rate {} need a share of {needed}, but it has {}",
+                network.id(entry.node),
+                entry.rate,
+                entry.share,
+            );
+        }
+        Ok(())
+    }
+
+    /// Whole flows must balance. Returns the share of the rates that the chains prove.
+    fn check_deliveries(
+        &self,
+        network: &Network,
+        chains: &HashMap<usize, Vec<usize>>,
+    ) -> Result<f64, Rejection> {
         let hubs = network.hubs();
         let between_hubs = |flow: &LinkFlow| {
             let entry = &self.schedule[flow.stream.entry];
@@ -180,71 +233,27 @@ impl Traffic {
             ((entry.session, flow.stream.sink), hop)
         };
         let by_sink = self.flows.iter().map(between_hubs).into_group_map();
+        let mut share = 1.0_f64;
         for (index, session) in network.sessions.iter().enumerate() {
-            let sent = |source: &Source| (hubs[source.node], self.rate * source.weight);
-            let supplies = session.sources.iter().map(sent).collect_vec();
+            let supplies = self.supplies[index]
+                .iter()
+                .map(|&(node, sent)| (hubs[node], sent));
+            let supplies = supplies.collect_vec();
+            let hops = |sink: usize| by_sink.get(&(index, sink)).map_or(&[][..], Vec::as_slice);
+            if let Some(order) = chains.get(&index) {
+                let chain = order.iter().map(|&sink| (hubs[sink], hops(sink)));
+                share = share.min(proved_share(&supplies, chain));
+                continue;
+            }
             for &sink in &session.sinks {
-                let hops = by_sink.get(&(index, sink)).map_or(&[][..], Vec::as_slice);
-                check_balance(network, &supplies, hubs[sink], hops).map_err(|why| {
+                check_balance(network, &supplies, hubs[sink], hops(sink)).map_err(|why| {
                     let (rate, sink) = (self.rate, network.id(sink));
                     Rejection::new(format!("at the rate {rate}, the flow for {sink:?} {why}"))
                 })?;
             }
         }
-        Ok(())
+        Ok(share)
     }
-}
-
-/// Data that passes from one node or wired group to another.
-struct Hop {
-    from: usize,
-    to: usize,
-    amount: f64,
-}
-
-/// One sink's flow must balance at every node, and over every wired group as a whole. `supplies`
-/// are the sources, each with what it sends.
-fn check_balance(
-    network: &Network,
-    supplies: &[(usize, f64)],
-    sink: usize,
-    hops: &[Hop],
-) -> Result<(), Rejection> {
-    let remote = || supplies.iter().filter(|&&(source, _)| source != sink);
-    // What arrives is positive, and what leaves is negative.
-    let mut terms = Vec::new();
-    for &(source, sent) in remote() {
-        terms.extend([(source, sent), (sink, -sent)]);
-    }
-    for hop in hops {
-        terms.extend([(hop.to, hop.amount), (hop.from, -hop.amount)]);
-    }
-    terms.sort_unstable_by_key(|&(hub, _)| hub);
-    let allowance = TOTAL_LEAK * remote().map(|&(_, sent)| sent).sum::<f64>();
-    let mut leak = 0.0;
-    for at_hub in terms.chunk_by(|a, b| a.0 == b.0) {
-        let amounts = || at_hub.iter().map(|&(_, amount)| amount);
-        let arriving: f64 = amounts().filter(|amount| *amount > 0.0).sum();
-        let excess = exact_sum(amounts());
-        leak += excess.abs();
-        ensure!(
-            excess.abs() <= ROW_ROUNDING * arriving && leak <= allowance,
-            "does not balance at {:?}: {arriving} arrives, with an excess of {excess:e}",
-            network.id(at_hub[0].0),
-        );
-    }
-    // Without a cycle, a node's rounding costs all sources the same small proportion. A circulation
-    // swells what arrives, and the rounding on that could be all that a light source sends.
-    let lightest = remote().fold(f64::INFINITY, |least, &(_, sent)| least.min(sent));
-    let has_cycle = || {
-        let ends = hops.iter().map(|hop| (hop.from as u32, hop.to as u32));
-        toposort(&DiGraph::<(), ()>::from_edges(ends), None).is_err()
-    };
-    ensure!(
-        leak <= LIGHTEST_SOURCE_LEAK * lightest || !has_cycle(),
-        "does not balance: it has a cycle and is off by {leak:e}, while a source sends only {lightest:e}"
-    );
-    Ok(())
 }
 
 fn read_link(
@@ -293,6 +302,10 @@ pub(super) fn check_priorities(
                 entry.share
             );
             ensure!(list.order.iter().all_unique(), "a list names a node twice");
+            ensure!(
+                network.overhears() || list.order.len() <= 1,
+                "without overhearing, a list has one neighbour"
+            );
             let mut unclaimed = share * part.weight;
             for to in &list.order {
                 let link = read_link(network, names, node, to)?;
@@ -305,16 +318,12 @@ pub(super) fn check_priorities(
     for (index, forwarding) in priorities.iter().enumerate() {
         play(forwarding).map_err(|why| Rejection::new(format!("priorities[{index}]: {why}")))?;
     }
-    let weights = network
-        .sessions
-        .iter()
-        .map(Session::total_weight)
-        .collect_vec();
+    let total = |supplies: &Vec<Supply>| supplies.iter().map(|&(_, sent)| sent).sum::<f64>();
+    let sent = traffic.supplies.iter().map(total).collect_vec();
     for ((stream, link), missing) in missing.into_iter().sorted_by_key(|&(link, _)| link) {
         let entry = &traffic.schedule[stream.entry];
-        let sent = traffic.rate * weights[entry.session];
         ensure!(
-            missing.abs() <= LIST_ROUNDING * sent,
+            missing.abs() <= LIST_ROUNDING * sent[entry.session],
             "the priorities miss the flow on {:?} -> {:?} by {missing}",
             network.id(entry.node),
             network.id(network.neighbours(entry.node)[link] as usize),

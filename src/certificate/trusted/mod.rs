@@ -9,7 +9,7 @@
 //! | `Allowed::listed_rates` | The rates that a sender may use, when they are finitely many. |
 //! | `Layer::stack` | The rate of each layer, from its power and threshold. |
 //! | `Part::fullness` | The share of time that a sender's flows need. |
-//! | `Pricing::best` | Its `bound`: no allowed transmission is worth more to the receiver sets. |
+//! | `Pricing::best`, `highest_bound` | The bound: no allowed transmission is worth more to the receiver sets. |
 //! | `Network::boundary`, `Network::demand` | The links across a cut, and the data that must cross. |
 //! | `Conflicts::new`, `Conflicts::among` | Who takes turns with whom, as cliques and as pairs. |
 //! | `Network::hubs`, `Network::duty` | Which nodes are wired together, and how long each may send. |
@@ -21,21 +21,24 @@
 //! one of them could pass both. `tests/library/trusted.rs` therefore rechecks solutions by brute
 //! force, with none of this code. No search, LP or max-flow is trusted.
 
-pub(super) mod chain;
+mod balance;
+mod chain;
 mod claims;
 pub(super) mod cuts;
+pub(super) mod demands;
 mod exact_sum;
 pub(super) mod flows;
 mod frame;
 pub(super) mod heaviest_slot;
 mod numbers;
+pub(super) mod price_lists;
 pub(super) mod prices;
 pub(super) mod schedule;
 
 use super::allowed::check_allowed;
 use super::names::Names;
 use super::rejection::{Rejection, ensure};
-use super::solution::{CUTS_FORMAT, Solution, Status};
+use super::solution::{Solution, Status};
 use super::tolerance::{PLATFORM_ROUNDING, proof_slack};
 use crate::channel::{Allowed, Pricing};
 use crate::network::Network;
@@ -75,26 +78,14 @@ pub fn verify(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     Ok(())
 }
 
-/// Checks that the schedule is allowed, fits the frame, and carries flows that deliver the rate.
+/// Checks that the schedule is allowed, fits the frame, and carries the flows. Returns the share of
+/// the rates that those prove, which only for a chain can be below 1.
 pub(crate) fn check_achievable(
     network: &Network,
     names: &Names<'_>,
     solution: &Solution,
-) -> Result<(), Rejection> {
-    flows::read_traffic(network, names, solution).map(drop)
-}
-
-/// The same for flows that form a chain. Returns the rate that they prove.
-pub(crate) fn check_chained(
-    network: &Network,
-    names: &Names<'_>,
-    solution: &Solution,
-    chain: &[chain::ChainedSink],
 ) -> Result<f64, Rejection> {
-    ensure!(network.sessions.len() == 1, "a chain is for one session");
-    let schedule = schedule::read_schedule(network, names, &solution.allowed, &solution.schedule)?;
-    frame::check_frame(network, names, &schedule, &solution.slots)?;
-    chain::check_chain(network, &schedule, chain)
+    flows::read_with_chains_share(network, names, solution).map(|(_, share)| share)
 }
 
 /// Checks that the cuts or prices are well formed, without computing their bound again.
@@ -111,17 +102,17 @@ pub(crate) fn check_upper_form(
 enum UpperProof {
     Cuts(Vec<cuts::WeightedCut>),
     Prices {
-        prices: Vec<prices::SinkPrices>,
+        prices: Vec<price_lists::SinkPrices>,
         tolls: Vec<f64>,
     },
 }
 
 impl UpperProof {
     fn read(network: &Network, names: &Names<'_>, solution: &Solution) -> Result<Self, Rejection> {
-        if solution.format_version == CUTS_FORMAT {
+        if solution.has_cuts() {
             return cuts::read_cuts(network, names, &solution.cuts).map(Self::Cuts);
         }
-        let (prices, tolls) = prices::read_prices(network, names, solution)?;
+        let (prices, tolls) = price_lists::read_prices(network, names, solution)?;
         Ok(Self::Prices { prices, tolls })
     }
 

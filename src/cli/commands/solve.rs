@@ -135,7 +135,10 @@ impl Arguments {
     fn solve(&self, network: &Network, settings: Settings) -> Result<Solved, Error> {
         let solution = solve(
             network,
-            &settings.clone().brief(self.brief && !self.writes_files()),
+            &settings
+                .clone()
+                .chained(!self.plan)
+                .brief(self.brief && !self.writes_files()),
         )?;
         let lists = self
             .plan

@@ -96,7 +96,7 @@ pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> 
         })
     });
     let rows = bounds.into_iter().chain(schedule).chain(flows).chain(frame);
-    if solution.format_version < 2 {
+    if solution.has_cuts() {
         write_rows(rows.map(|(record, _)| record), output)
     } else {
         write_rows(rows, output)

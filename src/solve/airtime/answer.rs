@@ -2,17 +2,24 @@
 
 use itertools::Itertools;
 
-use super::bounds::{Achieved, Bounds, Entry, Priced};
+use super::achieved::Entry;
+use super::bounds::{Bounds, Priced, Prices, SlotEffort};
+use super::frame::FrameSlot;
 use super::problem::Problem;
+use super::routing::Routing;
+use crate::certificate::tolerance::LIGHT_SENDERS;
 use crate::certificate::{
-    ChainFlow, ChainedSink, Flow, PRICES_FORMAT, Price, SOLVER_WORK, ScheduleEntry, Slot, Solution,
-    Status, Terminals, Toll, proof_slack, sender_values,
+    Chain, DefaultPrice, DemandRate, Flow, PRICES_FORMAT, Price, SOLVER_WORK, ScheduleEntry,
+    SinkPrices, Slot, Solution, Status, Terminals, Toll, proof_slack, sender_values,
 };
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::numeric::OrderedBy;
+use crate::network::Network;
 use crate::solve::Run;
-use crate::solve::conclude::{checked, checked_by_chain, unproved};
+use crate::solve::conclude::{checked, unproved};
+
+/// Prices for more sinks than this get defaults, since listing all grows with the square of the network.
+const MOST_FULL_PRICE_LISTS: usize = 64;
 
 pub(super) fn answer(
     problem: &Problem<'_>,
@@ -20,123 +27,171 @@ pub(super) fn answer(
     bounds: &Bounds,
     stopped: Status,
 ) -> Result<Solution, Error> {
-    let Bounds { achieved, priced } = bounds;
-    let network = problem.network;
+    let (network, Bounds { achieved, priced }) = (problem.network, bounds);
     let id = |node: usize| network.id(node).to_owned();
-    let entry = |&Entry {
-                     node,
-                     session,
-                     rate,
-                     share,
-                 }: &Entry| ScheduleEntry {
-        session: Some(session),
-        ..ScheduleEntry::new(id(node), rate, share)
+    let entry = |entry: &Entry| ScheduleEntry {
+        session: Some(entry.session),
+        ..ScheduleEntry::new(id(entry.node), entry.rate, entry.share)
     };
-    // A chain is checked, but not stored.
-    let listed = if problem.chain.is_some() {
-        &[][..]
-    } else {
-        &achieved.routing.flows
+    let slot = |slot: &FrameSlot| Slot {
+        share: slot.share,
+        senders: slot.senders.iter().map(|&node| id(node)).collect(),
     };
-    let mut flows = Vec::with_capacity(listed.len());
-    for flow in listed.iter().ordered_by(|flow| flow.commodity) {
-        let commodity = &problem.commodities[flow.commodity];
-        flows.extend(commodity.sinks.iter().map(|&sink| Flow {
-            session: Some(commodity.session),
-            sink: id(sink),
-            from: id(flow.node),
-            to: id(network.neighbours(flow.node)[flow.slot] as usize),
-            rate: flow.rate,
-            part: None,
-            flow: flow.amount,
-        }));
-    }
-    let positive = |values: &[f64]| {
-        values
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|&(_, value)| value > 0.0)
-            .collect_vec()
-    };
-    let prices = priced.prices.iter().flat_map(|prices| {
-        positive(&prices.by_node)
-            .into_iter()
-            .map(|(node, price)| Price {
-                session: prices.session,
-                sink: id(prices.sink),
-                node: id(node),
-                price,
-            })
-    });
-    let solution = Solution {
+    let tolls = priced
+        .tolls
+        .iter()
+        .enumerate()
+        .filter(|&(_, &toll)| toll > 0.0);
+    let chains = chains(problem, &achieved.routing);
+    let mut solution = Solution {
         format_version: PRICES_FORMAT,
-        continuous_upper: run
-            .limits_real_rates(network)
+        continuous_upper: (run.limits_real_rates(network))
             .then(|| continuous_upper(problem, run, priced))
             .filter(|upper| upper.is_finite()),
         medium: Some(network.medium()),
-        sessions: network
-            .sessions
-            .chunks(1)
+        sessions: (network.sessions.chunks(1))
             .map(|session| Terminals::of(network, session))
             .collect(),
+        demands: demands(network, &achieved.routing),
         schedule: achieved.schedule.iter().map(entry).collect(),
-        flows,
-        slots: achieved
-            .frame
-            .iter()
-            .map(|turn| Slot {
-                share: turn.share,
-                senders: turn.senders.iter().map(|&node| id(node)).collect(),
-            })
-            .collect(),
-        prices: prices.collect(),
-        tolls: positive(&priced.tolls)
-            .into_iter()
-            .map(|(node, toll)| Toll {
+        flows: flows(problem, &achieved.routing, &chains),
+        chains,
+        slots: achieved.frame.iter().map(slot).collect(),
+        tolls: tolls
+            .map(|(node, &toll)| Toll {
                 node: id(node),
                 toll,
             })
             .collect(),
         ..unproved(network, run, (bounds.rate(), priced.upper), stopped)
     };
-    match &problem.chain {
-        Some(order) => checked_by_chain(network, run, solution, &chain(problem, achieved, order)),
-        None => checked(network, run, solution),
-    }
+    write_prices(network, &priced.prices.lists, &mut solution);
+    checked(network, run, solution)
 }
 
-/// The flows of these commodities, as the checker takes a chain.
-fn chain(problem: &Problem<'_>, achieved: &Achieved, order: &[usize]) -> Vec<ChainedSink> {
-    let mut flows = vec![Vec::new(); problem.commodities.len()];
-    for flow in &achieved.routing.flows {
-        let is_earlier = |entry: &Entry| (entry.node, entry.rate) < (flow.node, flow.rate);
-        flows[flow.commodity].push(ChainFlow {
-            entry: achieved.schedule.partition_point(is_earlier),
-            part: 0,
-            to: problem.head(flow.node, flow.slot),
-            amount: flow.amount,
+fn demands(network: &Network, routing: &Routing) -> Vec<DemandRate> {
+    let sessions = network
+        .sessions
+        .iter()
+        .enumerate()
+        .filter(|_| network.is_fair());
+    let sources = sessions
+        .flat_map(|(index, session)| session.sources.iter().map(move |source| (index, source)));
+    let rates = routing.rates.iter().chain(std::iter::repeat(&0.0));
+    let demands = sources
+        .zip(rates)
+        .map(|((session, source), rate)| DemandRate {
+            session,
+            source: network.id(source.node).to_owned(),
+            rate: source.weight * rate,
         });
+    demands.collect()
+}
+
+/// In order of session. A sink that the routing's chain leaves out has a whole flow, and goes last.
+fn chains(problem: &Problem<'_>, routing: &Routing) -> Vec<Chain> {
+    let commodities = routing
+        .chain
+        .iter()
+        .map(|&index| &problem.commodities[index]);
+    let by_session = commodities.into_group_map_by(|commodity| commodity.session);
+    let chains = by_session.into_iter().map(|(session, commodities)| {
+        let chained = commodities
+            .into_iter()
+            .flat_map(|commodity| &commodity.sinks);
+        let sinks = chained
+            .chain(&problem.network.sessions[session].sinks)
+            .unique();
+        Chain {
+            session,
+            sinks: sinks
+                .map(|&sink| problem.network.id(sink).to_owned())
+                .collect(),
+        }
+    });
+    chains.sorted_by_key(|chain| chain.session).collect()
+}
+
+/// Sinks that are wired together each get a copy of their flow, but in a chain the first serves all.
+fn flows(problem: &Problem<'_>, routing: &Routing, chains: &[Chain]) -> Vec<Flow> {
+    let network = problem.network;
+    let mut flows = Vec::with_capacity(routing.flows.len());
+    for flow in routing.flows.iter().sorted_by_key(|flow| flow.commodity) {
+        let commodity = &problem.commodities[flow.commodity];
+        let is_chained = chains
+            .binary_search_by_key(&commodity.session, |chain| chain.session)
+            .is_ok();
+        let sinks = if is_chained {
+            &commodity.sinks[..1]
+        } else {
+            &commodity.sinks
+        };
+        flows.extend(sinks.iter().map(|&sink| {
+            Flow {
+                session: Some(commodity.session),
+                sink: network.id(sink).to_owned(),
+                from: network.id(flow.node).to_owned(),
+                to: network
+                    .id(network.neighbours(flow.node)[flow.link] as usize)
+                    .to_owned(),
+                rate: flow.rate,
+                part: None,
+                flow: flow.amount,
+            }
+        }));
     }
-    let chained = |&commodity: &usize| ChainedSink {
-        sink: problem.commodities[commodity].hub,
-        rate: achieved.routing.rate,
-        flows: std::mem::take(&mut flows[commodity]),
-    };
-    order.iter().map(chained).collect()
+    flows
+}
+
+fn write_prices(network: &Network, lists: &[SinkPrices], solution: &mut Solution) {
+    let has_defaults = lists.len() > MOST_FULL_PRICE_LISTS || solution.needs_newest_format();
+    let (id, nodes) = (
+        |node: usize| network.id(node).to_owned(),
+        network.node_count(),
+    );
+    for list in lists {
+        let list = if has_defaults {
+            list.shortened(nodes)
+        } else {
+            list.relative_to(0.0, nodes)
+        };
+        let (session, sink) = list.key();
+        solution
+            .prices
+            .extend(list.listed().iter().map(|&(node, price)| Price {
+                session,
+                sink: id(sink),
+                node: id(node),
+                price,
+            }));
+        solution
+            .default_prices
+            .extend((list.elsewhere() > 0.0).then(|| DefaultPrice {
+                session,
+                sink: id(sink),
+                price: list.elsewhere(),
+            }));
+    }
 }
 
 /// What the same prices and tolls prove over all real rates.
 fn continuous_upper(problem: &Problem<'_>, run: &Run, priced: &Priced) -> f64 {
-    let (network, any_rate) = (problem.network, &Allowed::AnyRate);
+    let (any_rate, lists) = (&Allowed::AnyRate, priced.prices.lists.clone());
     let values = sender_values(
-        network,
+        problem.network,
         any_rate,
-        &priced.prices,
+        &lists,
         proof_slack(any_rate, run.tolerance),
     );
-    priced
-        .with_values(problem, &values, (run.tolerance, SOLVER_WORK >> 6))
-        .0
+    let effort = SlotEffort {
+        goal: 0.0,
+        slack: LIGHT_SENDERS * run.tolerance,
+        work: SOLVER_WORK >> 6,
+    };
+    let prices = Prices {
+        lists,
+        values,
+        turns: Vec::new(),
+    };
+    prices.bound_with_tolls(problem, &priced.tolls, effort).0
 }

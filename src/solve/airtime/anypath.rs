@@ -1,9 +1,9 @@
-//! The least expected airtime from every node to one sink, and the flow that takes it.
+//! The least expected cost of airtime from every node to one sink, and the flow that takes it.
 //!
-//! A node's label D is the least, over its codes, of the solution of
+//! A node whose airtime costs w has as its label D the least, over its transmissions, solution of
 //!
 //! ```text
-//! R E[ max over j that hear of (D - D_j)^+ ] = 1.
+//! R E[ max over j that hear of (D - D_j)^+ ] = w.
 //! ```
 //!
 //! Only neighbours with lower labels count, so labels can be settled in rising order as in
@@ -11,63 +11,68 @@
 //! Routing in Wireless Mesh Networks", 2009). Where rates are too many to try, each pass prices a
 //! better one for every node, which is policy iteration and converges quadratically.
 //!
-//! The labels are prices, so for one sink on one channel this is the optimum with both its proofs.
-//! For all other networks it is the starting point.
+//! The labels are prices at which no sender earns more than its airtime costs. So for one sink on one
+//! channel this is the optimum with both its proofs.
 
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::problem::{Code, Commodity, Problem, Reception};
-use super::routing::{LinkFlow, Routing};
-use crate::certificate::SinkPrices;
-use crate::channel::Pricing;
-use crate::numeric::{OrderedBy, Ranked, parallel_map};
+use super::menu::{OneRate, offers};
+use super::problem::{Commodity, Problem};
+use super::routing::LinkFlow;
+use crate::certificate::{SinkPrices, level_sets};
+use crate::numeric::Ranked;
 
-/// A node starts with all its rates if it has at most this many.
-const FEW_RATES: usize = 16;
-/// A share of the data below this goes on by one link only, so that flows do not fan out for ever.
-const TRICKLE: f64 = 1e-9;
+/// Below this many nodes a thread costs more than it saves.
 const NODES_PER_TASK: usize = 64;
 
-/// The links into each hub, as (sender, slot).
-pub(super) struct Inlets(Vec<Vec<(u32, u32)>>);
-
-impl Inlets {
-    pub fn new(problem: &Problem<'_>) -> Self {
-        let network = problem.network;
-        let mut inlets = vec![Vec::new(); network.node_count()];
-        for &node in problem.domains.iter().flatten() {
-            (0..network.neighbours(node).len())
-                .for_each(|slot| inlets[problem.head(node, slot)].push((node as u32, slot as u32)));
-        }
-        Self(inlets)
-    }
+/// The search for one commodity's paths.
+pub(super) struct Router<'a> {
+    problem: &'a Problem<'a>,
+    commodity: usize,
+    /// By node, the transmission off the menu that last suited this commodity best. Empty until the
+    /// first is found.
+    tailored: Vec<Option<OneRate>>,
 }
 
-pub(super) struct Anypaths {
+pub(super) struct Anypaths<'a> {
+    problem: &'a Problem<'a>,
+    commodity: usize,
     /// By hub; infinite where there is no path.
     pub labels: Vec<f64>,
-    /// For the hubs with a path, nearest first.
-    pub senders: Vec<Forwarder>,
+    /// By hub, its place in the order of settling, which starts with the sink.
+    ranks: Vec<u32>,
+    /// For the settled hubs but the sink, nearest first.
+    pub forwarders: Vec<Forwarder<'a>>,
 }
 
-/// The member of a hub that sends, with its code.
-pub(super) struct Forwarder {
+/// The member of a hub that sends, and how.
+#[derive(Clone, Copy)]
+pub(super) struct Forwarder<'a> {
     pub hub: usize,
     pub node: usize,
-    pub code: Code,
+    pub transmission: &'a OneRate,
 }
 
 /// Which hubs need a label.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Extent {
     Everywhere,
-    /// Those beyond the last source keep a higher label, and no sender.
+    /// Those beyond the last source keep a higher label, and no forwarder.
     UpToTheSources,
 }
 
-/// What a code achieves with the listeners settled so far.
+/// Flows from some sources to the sink, with the airtime that they take.
+#[derive(Default)]
+pub(super) struct Route {
+    pub flows: Vec<LinkFlow>,
+    /// Each sender once.
+    pub airtimes: Vec<(usize, f64)>,
+}
+
+/// What a transmission achieves with the listeners settled so far.
 #[derive(Clone, Copy, Default)]
 struct Tentative {
     heard: f64,
@@ -75,190 +80,188 @@ struct Tentative {
     onward: f64,
 }
 
-impl Tentative {
-    fn label(self, code: &Code) -> f64 {
-        (1.0 / code.part.weight + self.onward) / self.heard
-    }
-}
-
-/// By node, the codes that a first pass tries.
-pub(super) fn first_codes(problem: &Problem<'_>) -> Vec<Vec<Code>> {
-    let codes_of = |node: usize| {
-        let sender = problem.network.sender(node);
-        if problem.reception != Reception::Overhearing {
-            return (0..sender.degree())
-                .map(|slot| problem.addressed_code(node, slot))
-                .collect();
+impl<'a> Router<'a> {
+    pub fn new(problem: &'a Problem<'a>, commodity: usize) -> Self {
+        Self {
+            problem,
+            commodity,
+            tailored: Vec::new(),
         }
-        let listed = problem
-            .allowed
-            .listed_rates(&sender)
-            .filter(|rates| rates.len() <= FEW_RATES);
-        let rates = listed.unwrap_or_else(|| {
-            vec![
-                Pricing::Broadcast(problem.allowed)
-                    .default_mode(&sender)
-                    .rate(),
-            ]
-        });
-        rates
-            .into_iter()
-            .map(|rate| problem.code(node, rate, None))
-            .collect()
-    };
-    parallel_map(0..problem.network.node_count(), NODES_PER_TASK, codes_of)
-}
+    }
 
-impl Anypaths {
-    /// Labels hubs using these codes, and adds one wherever a node would be cut off without it.
-    pub fn new(
-        problem: &Problem<'_>,
-        inlets: &Inlets,
-        commodity: &Commodity,
-        codes: &mut [Vec<Code>],
-        extent: Extent,
-    ) -> Self {
+    /// The cheapest paths with the transmissions at hand, given the price of each node's airtime.
+    pub fn search(&self, airtime_prices: &[f64], extent: Extent) -> Anypaths<'_> {
+        let (problem, menu) = (self.problem, self.problem.menu());
+        let commodity = &problem.commodities[self.commodity];
         let nodes = problem.network.node_count();
-        let mut labels = vec![f64::INFINITY; nodes];
-        let mut tentative: Vec<Vec<Tentative>> = vec![Vec::new(); nodes];
-        let (mut choices, mut settled, mut senders) =
-            (vec![None; nodes], vec![false; nodes], Vec::new());
-        let is_source = problem
-            .network
-            .side_of(commodity.sources.iter().map(|source| source.node));
-        let mut sources_left = commodity.sources.len();
+        let (mut labels, mut ranks) = (vec![f64::INFINITY; nodes], vec![u32::MAX; nodes]);
+        let mut on_menu = vec![Tentative::default(); menu.transmissions.len()];
+        let mut off_menu = vec![Tentative::default(); self.tailored.len()];
+        let (mut choices, mut forwarders) = (vec![None; nodes], Vec::new());
+        let mut waiting = (problem.network).side_of(commodity.demands.iter().map(|d| d.hub));
+        let mut sources_left = waiting.count_ones(..);
         labels[commodity.hub] = 0.0;
         let mut queue = BinaryHeap::from([Ranked {
             rank: 0.0,
             item: commodity.hub,
         }]);
         while let Some(Ranked { item: hub, .. }) = queue.pop() {
-            if std::mem::replace(&mut settled[hub], true) {
+            if ranks[hub] != u32::MAX {
                 continue;
             }
-            if let Some((node, index)) = choices[hub] {
-                let codes: &Vec<Code> = &codes[node];
-                senders.push(Forwarder {
-                    hub,
-                    node,
-                    code: Code::clone(&codes[index]),
-                });
-            }
-            sources_left -= usize::from(is_source[hub]);
+            forwarders.extend(choices[hub]);
+            ranks[hub] = forwarders.len() as u32;
+            sources_left -= usize::from(waiting[hub]);
+            waiting.remove(hub);
             if sources_left == 0 && extent == Extent::UpToTheSources {
                 break;
             }
-            for &(node, slot) in &inlets.0[hub] {
-                let (node, slot) = (node as usize, slot as usize);
+            let settled = labels[hub];
+            for &(node, link) in &menu.incoming[hub] {
+                let (node, link) = (node as usize, link as usize);
                 let tail = problem.hubs[node];
-                if settled[tail] {
+                if ranks[tail] != u32::MAX {
                     continue;
                 }
-                if labels[tail].is_infinite()
-                    && let Some(code) = problem.code_for_deaf_link(node, slot, &codes[node])
-                {
-                    codes[node].push(code);
-                }
-                tentative[node].resize(codes[node].len(), Tentative::default());
-                for (index, (code, state)) in
-                    codes[node].iter().zip(&mut tentative[node]).enumerate()
-                {
-                    let gained = (1.0 - state.heard) * code.part.hears[slot];
-                    *state = Tentative {
-                        heard: state.heard + gained,
-                        onward: state.onward + gained * labels[hub],
-                    };
+                let places = menu.heard_on(node, link);
+                let listed = menu.transmissions[places.clone()].iter();
+                let tailored = self.tailored.get(node).and_then(Option::as_ref);
+                let states =
+                    (listed.zip(&mut on_menu[places])).chain(tailored.zip(off_menu.get_mut(node)));
+                let before = labels[tail];
+                for (transmission, state) in states {
+                    let gained = (1.0 - state.heard) * transmission.hears[link];
+                    state.heard += gained;
+                    state.onward += gained * settled;
+                    let cost = airtime_prices[node] / transmission.rate + state.onward;
                     // Rounding must not put a label below that of its listener.
-                    let label = state.label(code).max(labels[hub]);
+                    let label = (cost / state.heard).max(settled);
                     if gained > 0.0 && label < labels[tail] {
-                        (labels[tail], choices[tail]) = (label, Some((node, index)));
-                        queue.push(Ranked {
-                            rank: -label,
-                            item: tail,
+                        labels[tail] = label;
+                        choices[tail] = Some(Forwarder {
+                            hub: tail,
+                            node,
+                            transmission,
                         });
                     }
                 }
+                if labels[tail] < before {
+                    queue.push(Ranked {
+                        rank: -labels[tail],
+                        item: tail,
+                    });
+                }
             }
         }
-        Self { labels, senders }
+        Anypaths {
+            problem,
+            commodity: self.commodity,
+            labels,
+            ranks,
+            forwarders,
+        }
     }
 
-    pub fn prices(&self, problem: &Problem<'_>, commodity: &Commodity) -> SinkPrices {
-        problem.prices(commodity, |hub| self.labels[hub])
+    /// One step of policy iteration, given the last search's prices. Returns, by node, a bound on
+    /// what it earns at them that is at most the relative `slack` too high.
+    pub fn improve(&mut self, prices: &SinkPrices, airtime_prices: &[f64], slack: f64) -> Vec<f64> {
+        let problem = self.problem;
+        if problem.menu().is_complete {
+            return airtime_prices.to_vec();
+        }
+        self.tailored.resize(airtime_prices.len(), None);
+        let improve = |(node, tailored): (usize, &mut Option<OneRate>)| {
+            let receivers = level_sets(problem.network, [prices], node);
+            let (mut offers, bound) = offers(problem, node, &receivers, slack);
+            if let Some(best) = offers.pop_if(|best| best.value > airtime_prices[node]) {
+                *tailored = Some(best.transmission);
+            }
+            bound
+        };
+        let by_node = self.tailored.par_iter_mut().enumerate();
+        by_node.with_min_len(NODES_PER_TASK).map(improve).collect()
+    }
+}
+
+impl Anypaths<'_> {
+    fn commodity(&self) -> &Commodity {
+        &self.problem.commodities[self.commodity]
     }
 
-    /// For each of `senders`, its listeners' slots with the share of its data that each takes on.
-    pub fn splits(
-        &self,
-        problem: &Problem<'_>,
-        commodity: &Commodity,
-    ) -> impl DoubleEndedIterator<Item = (&Forwarder, Vec<(usize, f64)>)> {
-        let mut ranks = vec![usize::MAX; self.labels.len()];
-        ranks[commodity.hub] = 0;
-        (1..)
-            .zip(&self.senders)
-            .for_each(|(rank, sender)| ranks[sender.hub] = rank);
-        self.senders
-            .iter()
-            .map(move |sender @ Forwarder { hub, node, code }| {
-                let rank = |slot: usize| ranks[problem.head(*node, slot)];
-                let nearer = (0..code.part.hears.len())
-                    .filter(|&slot| rank(slot) < ranks[*hub])
-                    .ordered_by(|&slot| rank(slot));
-                let mut heard = 0.0;
-                let mut shares = nearer
-                    .map(|slot| {
-                        let gained = (1.0 - heard) * code.part.hears[slot];
-                        heard += gained;
-                        (slot, gained)
-                    })
-                    .collect_vec();
-                shares.iter_mut().for_each(|(_, share)| *share /= heard);
-                (sender, shares)
-            })
+    pub fn reaches_all_sources(&self) -> bool {
+        let mut demands = self.commodity().demands.iter();
+        demands.all(|demand| self.labels[demand.hub].is_finite())
     }
 
-    /// Adds the flows that carry a rate of 1 from every source.
-    pub fn route(&self, problem: &Problem<'_>, index: usize, routing: &mut Routing) {
-        let commodity = &problem.commodities[index];
-        let lightest = commodity
-            .sources
-            .iter()
-            .map(|source| source.weight)
-            .fold(f64::INFINITY, f64::min);
+    /// The labels as prices. If a source has no path, they are instead 1 wherever there is none.
+    pub fn prices(&self) -> SinkPrices {
+        let is_served = self.reaches_all_sources();
+        (self.problem).prices(self.commodity(), |hub| match self.labels[hub] {
+            label if is_served => label,
+            label => f64::from(label.is_infinite()),
+        })
+    }
+
+    /// A forwarder's priority list: its links to nearer hubs, nearest first.
+    pub fn listeners(&self, forwarder: &Forwarder<'_>) -> Vec<usize> {
+        let rank = |link: usize| self.ranks[self.problem.head(forwarder.node, link)];
+        let hears = forwarder.transmission.hears.iter();
+        let mut links = hears.positions(|&hears| hears > 0.0).collect_vec();
+        links.retain(|&link| rank(link) < self.ranks[forwarder.hub]);
+        links.sort_by_key(|&link| rank(link));
+        links
+    }
+
+    /// Carries these amounts from these hubs. A listener that would get less than `trickle` is left
+    /// off its list, so that flows do not fan out for ever.
+    pub fn route(&self, amounts: impl IntoIterator<Item = (usize, f64)>, trickle: f64) -> Route {
         let mut loads = vec![0.0; self.labels.len()];
-        commodity
-            .sources
-            .iter()
-            .for_each(|source| loads[source.node] = source.weight);
-        for (
-            &Forwarder {
-                hub,
-                node,
-                ref code,
-            },
-            mut shares,
-        ) in self.splits(problem, commodity).rev()
-        {
-            let load = loads[hub];
+        for (hub, amount) in amounts {
+            loads[hub] += amount;
+        }
+        let mut route = Route::default();
+        for forwarder in self.forwarders.iter().rev() {
+            let (load, node, transmission) =
+                (loads[forwarder.hub], forwarder.node, forwarder.transmission);
             if load <= 0.0 {
                 continue;
             }
+            let listeners = self.listeners(forwarder);
+            let (shares, _) = shares_taken(transmission, listeners);
             let largest = shares.iter().map(|&(_, share)| share).fold(0.0, f64::max);
-            shares.retain(|&(_, share)| share >= largest || share * load >= TRICKLE * lightest);
-            let total: f64 = shares.iter().map(|&(_, share)| share).sum();
-            for (slot, share) in shares {
-                let amount = load * (share / total);
-                loads[problem.head(node, slot)] += amount;
-                routing.flows.push(LinkFlow {
-                    commodity: index,
+            let kept = shares.into_iter();
+            let kept = kept.filter(|&(_, share)| share >= largest || share * load >= trickle);
+            let (shares, heard) = shares_taken(transmission, kept.map(|(link, _)| link));
+            route
+                .airtimes
+                .push((node, load / (transmission.rate * heard)));
+            for (link, share) in shares {
+                loads[self.problem.head(node, link)] += load * share;
+                route.flows.push(LinkFlow {
+                    commodity: self.commodity,
                     node,
-                    addressee: code.addressee,
-                    rate: code.part.weight,
-                    slot,
-                    amount,
+                    link,
+                    rate: transmission.rate,
+                    amount: load * share,
                 });
             }
         }
+        route
     }
+}
+
+/// The share of the data that each link of a priority list takes on, and the chance that any hears.
+pub(super) fn shares_taken(
+    transmission: &OneRate,
+    links: impl IntoIterator<Item = usize>,
+) -> (Vec<(usize, f64)>, f64) {
+    let mut heard = 0.0;
+    let first_to_hear = |link: usize| {
+        let gained = (1.0 - heard) * transmission.hears[link];
+        heard += gained;
+        (link, gained)
+    };
+    let mut shares = links.into_iter().map(first_to_hear).collect_vec();
+    shares.iter_mut().for_each(|(_, share)| *share /= heard);
+    (shares, heard)
 }

@@ -3,32 +3,39 @@
 //! Each domain of conflicts gets its own sequence of slots: the proposed ones as far as they are
 //! needed, and then a greedy colouring of what is left. Domains run side by side.
 
-use std::cmp::Reverse;
-
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::problem::Problem;
 use super::purify::purified;
-use crate::numeric::OrderedBy;
 
 /// What subtraction leaves of an airtime that has been served in full.
 const ROUNDING: f64 = 1e-13;
 /// A sender that lacks less than this share of its airtime gets it in a slot that it has.
 const STRETCH: f64 = 0.01;
-/// A frame is cut down to fewer slots if that takes under a second, and lengthens it only by rounding.
-const MOST_PURIFYING_WORK: usize = 2_000_000_000;
+/// A frame is cut down to fewer slots if that lengthens it only by rounding. It takes a square
+/// matrix of the senders, which for this many is 128 MB.
+const MOST_PURIFIED_SENDERS: usize = 4000;
 const PURIFYING_LOSS: f64 = 1e-11;
 
 #[derive(Debug, Clone)]
-pub(in crate::solve) struct Turn {
+pub(in crate::solve) struct FrameSlot {
     pub share: f64,
     pub senders: Vec<usize>,
 }
 
-/// Slots that give each node its airtime. Their shares may sum to more than 1. `proposed` holds
-/// slots for the first few domains, or for none.
-pub(super) fn frame(problem: &Problem<'_>, airtimes: &[f64], proposed: &[Vec<Turn>]) -> Vec<Turn> {
+impl FrameSlot {
+    pub fn length(frame: &[Self]) -> f64 {
+        frame.iter().map(|slot| slot.share).sum()
+    }
+}
+
+/// Slots that give each node its airtime. Their shares may sum to more than 1.
+pub(super) fn frame(
+    problem: &Problem<'_>,
+    airtimes: &[f64],
+    proposed: &[FrameSlot],
+) -> Vec<FrameSlot> {
     let mut fitter = Fitter {
         problem,
         airtimes,
@@ -36,7 +43,7 @@ pub(super) fn frame(problem: &Problem<'_>, airtimes: &[f64], proposed: &[Vec<Tur
         colours_taken: vec![FixedBitSet::new(); problem.conflicts.clique_count()],
     };
     let (mut sequences, mut free) = (Vec::new(), Vec::new());
-    for (index, domain) in problem.domains.iter().enumerate() {
+    for (domain, proposed) in problem.domains.iter().zip(by_domain(problem, proposed)) {
         let senders = domain
             .iter()
             .copied()
@@ -46,39 +53,58 @@ pub(super) fn frame(problem: &Problem<'_>, airtimes: &[f64], proposed: &[Vec<Tur
             free.extend(senders);
             continue;
         }
-        let turns = fitter.fit(&senders, proposed.get(index).map_or(&[], Vec::as_slice));
-        let is_affordable = turns.len() * senders.len().pow(2) <= MOST_PURIFYING_WORK;
-        let fewer = (turns.len() > senders.len() && is_affordable)
-            .then(|| fitter.fit(&senders, &fewest(&turns, &senders, airtimes)));
-        let length = |turns: &[Turn]| turns.iter().map(|turn| turn.share).sum::<f64>();
-        let fewer = fewer.filter(|fewer| length(fewer) <= (1.0 + PURIFYING_LOSS) * length(&turns));
-        sequences.push(fewer.unwrap_or(turns));
+        let slots = fitter.fit(&senders, &proposed);
+        let fewer = (slots.len() > senders.len() && senders.len() <= MOST_PURIFIED_SENDERS)
+            .then(|| fitter.fit(&senders, &fewest(&slots, &senders, airtimes)));
+        let length = FrameSlot::length;
+        let fewer = fewer.filter(|fewer| length(fewer) <= (1.0 + PURIFYING_LOSS) * length(&slots));
+        sequences.push(fewer.unwrap_or(slots));
     }
     let longest = free.iter().map(|&node| airtimes[node]).fold(0.0, f64::max);
-    sequences.push(vec![Turn {
+    sequences.push(vec![FrameSlot {
         share: longest,
         senders: free,
     }]);
     side_by_side(sequences)
 }
 
+/// The part of each slot that lies in each domain.
+fn by_domain(problem: &Problem<'_>, slots: &[FrameSlot]) -> Vec<Vec<FrameSlot>> {
+    let mut domain_of = vec![None; problem.network.node_count()];
+    for (index, domain) in problem.domains.iter().enumerate() {
+        domain
+            .iter()
+            .for_each(|&node| domain_of[node] = Some(index));
+    }
+    let mut parts = vec![Vec::new(); problem.domains.len()];
+    for &FrameSlot { share, ref senders } in slots {
+        let placed = senders
+            .iter()
+            .filter_map(|&node| Some((domain_of[node]?, node)));
+        for (domain, senders) in placed.into_group_map() {
+            parts[domain].push(FrameSlot { share, senders });
+        }
+    }
+    parts.into_iter().map(without_repeats).collect()
+}
+
 /// Slots that do as well as these for these senders, which are rising, and are no more than they.
-fn fewest(turns: &[Turn], senders: &[usize], airtimes: &[f64]) -> Vec<Turn> {
+fn fewest(slots: &[FrameSlot], senders: &[usize], airtimes: &[f64]) -> Vec<FrameSlot> {
     let position = |node: &usize| senders.partition_point(|other| other < node);
-    let slots = turns
+    let members = slots
         .iter()
-        .map(|turn| turn.senders.iter().map(position).collect())
+        .map(|slot| slot.senders.iter().map(position).collect())
         .collect_vec();
     let needs = senders.iter().map(|&node| airtimes[node]).collect_vec();
     let shares = purified(
-        &slots,
-        turns.iter().map(|turn| turn.share).collect(),
+        &members,
+        slots.iter().map(|slot| slot.share).collect(),
         &needs,
     );
-    let kept = turns.iter().zip(shares).filter(|&(_, share)| share > 0.0);
-    kept.map(|(turn, share)| Turn {
+    let kept = slots.iter().zip(shares).filter(|&(_, share)| share > 0.0);
+    kept.map(|(slot, share)| FrameSlot {
         share,
-        ..turn.clone()
+        ..slot.clone()
     })
     .collect()
 }
@@ -94,22 +120,25 @@ struct Fitter<'a> {
 
 impl Fitter<'_> {
     /// The slots for the senders of one domain.
-    fn fit(&mut self, senders: &[usize], proposed: &[Turn]) -> Vec<Turn> {
+    fn fit(&mut self, senders: &[usize], proposed: &[FrameSlot]) -> Vec<FrameSlot> {
         senders
             .iter()
             .for_each(|&node| self.missing[node] = self.airtimes[node]);
-        let mut turns = Vec::new();
-        for turn in proposed.iter().ordered_by(|turn| Reverse(turn.share)) {
-            let senders = self.waiting(&turn.senders);
-            let share = self.serve(&senders, |_| true, turn.share);
-            turns.push(Turn { share, senders });
+        let mut slots = Vec::new();
+        for slot in proposed
+            .iter()
+            .sorted_by(|a, b| b.share.total_cmp(&a.share))
+        {
+            let senders = self.waiting(&slot.senders);
+            let share = self.serve(&senders, |_| true, slot.share);
+            slots.push(FrameSlot { share, senders });
         }
         // Stretching a slot that holds the sender already costs no more than a new one.
-        for turn in turns.iter_mut().filter(|turn| turn.share > 0.0) {
-            turn.share += self.serve(&turn.senders, |lacking| lacking < STRETCH, f64::INFINITY);
+        for slot in slots.iter_mut().filter(|slot| slot.share > 0.0) {
+            slot.share += self.serve(&slot.senders, |lacking| lacking < STRETCH, f64::INFINITY);
         }
-        turns.extend(self.colour(self.waiting(senders)));
-        without_repeats(turns)
+        slots.extend(self.colour(self.waiting(senders)));
+        without_repeats(slots)
     }
 
     fn waiting(&self, senders: &[usize]) -> Vec<usize> {
@@ -132,13 +161,13 @@ impl Fitter<'_> {
     }
 
     /// Puts each sender, busiest first, into the first new slot that holds none of its rivals.
-    fn colour(&mut self, senders: Vec<usize>) -> Vec<Turn> {
+    fn colour(&mut self, senders: Vec<usize>) -> Vec<FrameSlot> {
         let (conflicts, missing, taken) = (
             &self.problem.conflicts,
             &self.missing,
             &mut self.colours_taken,
         );
-        let alone = |node: usize| Turn {
+        let alone = |node: usize| FrameSlot {
             share: missing[node],
             senders: vec![node],
         };
@@ -149,38 +178,38 @@ impl Fitter<'_> {
             .iter()
             .flat_map(|&node| conflicts.cliques_of(node))
             .for_each(|clique| taken[clique].clear());
-        let mut turns: Vec<Turn> = Vec::new();
+        let mut slots: Vec<FrameSlot> = Vec::new();
         for node in senders
             .into_iter()
-            .ordered_by(|&node| Reverse(missing[node]))
+            .sorted_by(|&a, &b| missing[b].total_cmp(&missing[a]))
         {
-            let mut blocked = FixedBitSet::with_capacity(turns.len() + 1);
+            let mut blocked = FixedBitSet::with_capacity(slots.len() + 1);
             conflicts
                 .cliques_of(node)
                 .for_each(|clique| blocked.union_with(&taken[clique]));
-            let colour = blocked.zeroes().next().unwrap_or(turns.len());
+            let colour = blocked.zeroes().next().unwrap_or(slots.len());
             conflicts
                 .cliques_of(node)
                 .for_each(|clique| taken[clique].grow_and_insert(colour));
-            match turns.get_mut(colour) {
-                Some(turn) => turn.senders.push(node),
-                None => turns.push(alone(node)),
+            match slots.get_mut(colour) {
+                Some(slot) => slot.senders.push(node),
+                None => slots.push(alone(node)),
             }
         }
-        turns
+        slots
     }
 }
 
 /// Joins slots with the same senders, and puts the longest first.
-fn without_repeats(mut turns: Vec<Turn>) -> Vec<Turn> {
-    turns.retain(|turn| turn.share > 0.0);
-    turns
+fn without_repeats(mut slots: Vec<FrameSlot>) -> Vec<FrameSlot> {
+    slots.retain(|slot| slot.share > 0.0);
+    slots
         .iter_mut()
-        .for_each(|turn| turn.senders.sort_unstable());
-    turns.sort_by(|a, b| a.senders.cmp(&b.senders));
-    let joined = turns.into_iter().coalesce(|a, b| {
+        .for_each(|slot| slot.senders.sort_unstable());
+    slots.sort_by(|a, b| a.senders.cmp(&b.senders));
+    let joined = slots.into_iter().coalesce(|a, b| {
         if a.senders == b.senders {
-            Ok(Turn {
+            Ok(FrameSlot {
                 share: a.share + b.share,
                 ..a
             })
@@ -188,33 +217,35 @@ fn without_repeats(mut turns: Vec<Turn>) -> Vec<Turn> {
             Err((a, b))
         }
     });
-    joined.ordered_by(|turn| Reverse(turn.share)).collect()
+    joined
+        .sorted_by(|a, b| b.share.total_cmp(&a.share))
+        .collect()
 }
 
 /// One frame that plays all sequences at once. It starts a slot wherever any of them does.
-fn side_by_side(mut sequences: Vec<Vec<Turn>>) -> Vec<Turn> {
-    sequences.iter_mut().for_each(|turns| turns.reverse());
+fn side_by_side(mut sequences: Vec<Vec<FrameSlot>>) -> Vec<FrameSlot> {
+    sequences.iter_mut().for_each(|slots| slots.reverse());
     let mut frame = Vec::new();
     loop {
         // Remainders are subtracted from, and not read off a clock, so that tiny slots keep their digits.
         sequences
             .iter_mut()
-            .for_each(|turns| _ = turns.pop_if(|turn| turn.share <= 0.0));
-        sequences.retain(|turns| !turns.is_empty());
+            .for_each(|slots| _ = slots.pop_if(|slot| slot.share <= 0.0));
+        sequences.retain(|slots| !slots.is_empty());
         let Some(share) = sequences
             .iter()
-            .flat_map(|turns| turns.last())
-            .map(|turn| turn.share)
+            .flat_map(|slots| slots.last())
+            .map(|slot| slot.share)
             .min_by(f64::total_cmp)
         else {
             return frame;
         };
         let mut senders = Vec::new();
-        for turn in sequences.iter_mut().flat_map(|turns| turns.last_mut()) {
-            turn.share -= share;
-            senders.extend(&turn.senders);
+        for slot in sequences.iter_mut().flat_map(|slots| slots.last_mut()) {
+            slot.share -= share;
+            senders.extend(&slot.senders);
         }
         senders.sort_unstable();
-        frame.push(Turn { share, senders });
+        frame.push(FrameSlot { share, senders });
     }
 }

@@ -3,7 +3,7 @@
 //! An interior point spreads the time over every slot that it knows. Here each slot in turn is
 //! shortened or lengthened, whichever does not lengthen the frame, while a basis of other slots and
 //! of senders' spare time makes up for it. That goes on until it or one of the basis is used up, as
-//! in the simplex method's ratio test. The cost is slots x senders^2.
+//! in the simplex method's ratio test. The cost is at most slots x senders^2.
 
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
@@ -47,7 +47,12 @@ pub(super) fn purified(slots: &[Vec<usize>], mut shares: Vec<f64>, needs: &[f64]
             (basis[row], values[row]) = (Some(slot), share);
             let pivot_row = inverse.row(row).transpose() / replaces[row];
             replaces[row] -= 1.0;
-            inverse.ger(-1.0, &replaces, &pivot_row, 1.0);
+            // Most senders keep time to spare, and their columns do not change.
+            for (mut column, &factor) in inverse.column_iter_mut().zip(&pivot_row) {
+                if factor != 0.0 {
+                    column.axpy(-factor, &replaces, 1.0);
+                }
+            }
         }
     }
     for (slot, value) in basis.into_iter().zip(values) {

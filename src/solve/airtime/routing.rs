@@ -5,204 +5,252 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::problem::{Code, Problem};
+use super::anypath::shares_taken;
+use super::menu::OneRate;
+use super::problem::Problem;
 use crate::channel::{Mode, Part, Transmission};
 use crate::error::Error;
-use crate::flow::{Capacities, Multicast, Proof, Slice, Stop, carry};
-use crate::network::{Network, Session, Side};
+use crate::flow::{Capacities, Multicast, Proof, Stop, TimeShare, carry};
+use crate::network::{Network, Session, Side, Source};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LinkFlow {
     pub commodity: usize,
     pub node: usize,
-    /// With the rate, this names the code that carries it.
-    pub addressee: Option<usize>,
+    pub link: usize,
+    /// The transmit rate.
     pub rate: f64,
-    pub slot: usize,
     pub amount: f64,
 }
 
-/// Flows that deliver `rate` to every sink. The time that they need is not limited here.
+/// Flows that deliver these rates to every sink. The time that they need is not limited here.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Routing {
-    pub rate: f64,
+    /// By demand, per unit of its weight.
+    pub rates: Vec<f64>,
     pub flows: Vec<LinkFlow>,
+    /// Commodities in an order in which each may draw on those before it in its session.
+    pub chain: Vec<usize>,
 }
 
-/// A sender's share of time for one code of one session.
-pub(super) struct Share {
+/// One session's flows, which carry this share of the rates that were asked for.
+#[derive(Default)]
+pub(super) struct Carried {
+    pub share: f64,
+    pub flows: Vec<LinkFlow>,
+    pub chain: Vec<usize>,
+    /// Each cut, by hub, that held the flows back.
+    pub cuts: Vec<Side>,
+}
+
+/// A sender's share of time for one transmission.
+pub(super) struct Allotment {
     pub node: usize,
-    pub session: usize,
-    pub code: Code,
+    pub transmission: OneRate,
     pub share: f64,
 }
 
-/// Shares of time that nearly carry `rate`.
-pub(super) struct Proposal {
-    pub rate: f64,
-    pub shares: Vec<Share>,
+impl Routing {
+    /// With no flows yet.
+    pub fn at_rate(problem: &Problem<'_>, rate: f64) -> Self {
+        Self {
+            rates: vec![rate; problem.weights.len()],
+            ..Self::default()
+        }
+    }
+
+    /// Joins what each session carries of these rates. A common rate is that of the worst.
+    pub fn of_sessions(
+        problem: &Problem<'_>,
+        rates: &[f64],
+        sessions: Vec<(usize, Carried)>,
+    ) -> Self {
+        let least = sessions
+            .iter()
+            .map(|(_, carried)| carried.share)
+            .fold(1.0, f64::min);
+        if least <= 0.0 {
+            return Self::at_rate(problem, 0.0);
+        }
+        let mut routing = Self::at_rate(problem, least * rates[0]);
+        for (session, mut carried) in sessions {
+            if problem.is_fair() {
+                let commodities = &problem.commodities[problem.commodities_of(session)];
+                for demand in commodities.iter().flat_map(|commodity| &commodity.demands) {
+                    routing.rates[demand.index] = carried.share * rates[demand.index];
+                }
+            } else {
+                scale(&mut carried.flows, least / carried.share);
+            }
+            routing.flows.extend(carried.flows);
+            routing.chain.extend(carried.chain);
+        }
+        routing
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        self.rates.iter_mut().for_each(|rate| *rate *= factor);
+        scale(&mut self.flows, factor);
+    }
 }
 
-/// A commodity, and a cut that held it back, by hub.
-pub(super) type Shortfall = (usize, Side);
+pub(super) fn scale(flows: &mut [LinkFlow], factor: f64) {
+    flows.iter_mut().for_each(|flow| flow.amount *= factor);
+}
 
-/// Routes as much of a proposal's rate as its shares carry.
-pub(super) fn route(
-    problem: &Problem<'_>,
-    proposal: &Proposal,
-    stop: Stop<'_>,
-) -> Result<(Routing, Vec<Shortfall>), Error> {
-    let merged = problem.network.with_groups_merged();
-    let (mut rate, mut parts, mut cuts) = (proposal.rate, Vec::new(), Vec::new());
-    let indices = (0..problem.commodities.len()).collect_vec();
-    // Commodities with the same sources, in one session, are one multicast.
-    let same_data = |&a: &usize, &b: &usize| {
-        let (a, b) = (&problem.commodities[a], &problem.commodities[b]);
-        a.session == b.session && a.sources == b.sources && problem.next_hops.is_empty()
-    };
-    for group in indices.chunk_by(same_data) {
-        let first = &problem.commodities[group[0]];
-        let network = merged.carrying(Session {
-            sources: first.sources.clone(),
-            sinks: group
-                .iter()
-                .map(|&index| problem.commodities[index].hub)
-                .collect(),
+/// Commodities with the same demands, as one multicast on the graph of the hubs.
+pub(super) struct HubMulticast {
+    pub network: Network,
+    /// The rate on that network that stands for the rates asked for.
+    pub target: f64,
+}
+
+impl HubMulticast {
+    pub fn new(problem: &Problem<'_>, commodities: &[usize], rates: &[f64]) -> Self {
+        let demands = &problem.commodities[commodities[0]].demands;
+        let target = demands.iter().map(|d| rates[d.index]).fold(0.0, f64::max);
+        let sources = demands.iter().map(|demand| Source {
+            node: demand.hub,
+            weight: demand.weight * (rates[demand.index] / target),
         });
-        let is_usable = |share: &&Share| {
-            share.session == first.session
-                && share
-                    .code
-                    .addressee
-                    .is_none_or(|slot| problem.may_use(group[0], share.node, slot))
+        let sinks = commodities
+            .iter()
+            .map(|&index| problem.commodities[index].hub);
+        let session = Session {
+            sources: sources.collect(),
+            sinks: sinks.collect(),
         };
-        let mut shares = BTreeMap::<usize, Vec<&Share>>::new();
-        proposal.shares.iter().filter(is_usable).for_each(|share| {
-            shares
-                .entry(problem.hubs[share.node])
-                .or_default()
-                .push(share)
-        });
-        let mut capacities = Capacities::new(&network, None);
-        for (&hub, shares) in &shares {
-            capacities.set(
-                hub,
-                shares
-                    .iter()
-                    .map(|share| slice(problem, &network, share))
-                    .collect(),
-            );
+        Self {
+            network: problem.merged().carrying(session.at_hubs(&problem.hubs)),
+            target,
         }
-        let (plan, met) = carry(
+    }
+
+    /// `by_hub` holds the allotments of each hub's members.
+    pub fn capacities(
+        &self,
+        problem: &Problem<'_>,
+        by_hub: &BTreeMap<usize, Vec<&Allotment>>,
+    ) -> Capacities<'_> {
+        let mut capacities = Capacities::new(&self.network, None);
+        for (&hub, allotments) in by_hub {
+            let slices = allotments
+                .iter()
+                .map(|allotment| heard_by_hubs(problem, allotment));
+            capacities.set(hub, slices.collect());
+        }
+        capacities
+    }
+}
+
+pub(super) fn by_hub<'a>(
+    problem: &Problem<'_>,
+    allotments: &'a [Allotment],
+) -> BTreeMap<usize, Vec<&'a Allotment>> {
+    let mut by_hub = BTreeMap::<usize, Vec<_>>::new();
+    for allotment in allotments {
+        by_hub
+            .entry(problem.hubs[allotment.node])
+            .or_default()
+            .push(allotment);
+    }
+    by_hub
+}
+
+/// Routes as much of these rates, by demand, as one session's allotments carry.
+pub(super) fn max_flow(
+    problem: &Problem<'_>,
+    session: usize,
+    allotments: &[Allotment],
+    rates: &[f64],
+    stop: Stop<'_>,
+) -> Result<Carried, Error> {
+    let by_hub = by_hub(problem, allotments);
+    let proof = if problem.is_chained[session] {
+        Proof::Chain
+    } else {
+        Proof::WholeFlows
+    };
+    // A sink that is wired to a source lacks that demand, so it is a multicast of its own.
+    let demand_count = problem.network.sessions[session].sources.len();
+    let (usual, wired): (Vec<usize>, Vec<usize>) = (problem.commodities_of(session))
+        .partition(|&index| problem.commodities[index].demands.len() == demand_count);
+    let groups = [&usual[..]].into_iter().chain(wired.chunks(1));
+    let mut carried = Carried {
+        share: 1.0,
+        ..Carried::default()
+    };
+    for group in groups.filter(|group| !group.is_empty()) {
+        let multicast = HubMulticast::new(problem, group, rates);
+        let capacities = multicast.capacities(problem, &by_hub);
+        let target = carried.share * multicast.target;
+        let (plan, cuts) = carry(
             &capacities,
-            Multicast::new(&capacities, Proof::WholeFlows),
-            rate,
+            Multicast::new(&capacities, proof),
+            target,
             stop,
         )?;
-        let commodity_of: BTreeMap<usize, usize> = group
-            .iter()
+        carried.cuts.extend(cuts);
+        scale(&mut carried.flows, plan.rate / target);
+        carried.share *= plan.rate / target;
+        if plan.rate <= 0.0 {
+            break;
+        }
+        let commodity_at: BTreeMap<usize, usize> = (group.iter())
             .map(|&index| (problem.commodities[index].hub, index))
             .collect();
-        for side in met {
-            cuts.extend(
-                commodity_of
-                    .iter()
-                    .filter(|&(&hub, _)| !side[hub])
-                    .map(|(_, &index)| (index, side.clone())),
-            );
-        }
-        let mut flows = Vec::new();
         for flow in plan.flows() {
-            let share = shares[&flow.from][flow.slice];
-            spread(
-                problem,
-                share,
-                commodity_of[&flow.sink],
-                (flow.to, flow.amount),
-                &mut flows,
-            );
+            let Allotment {
+                node,
+                ref transmission,
+                ..
+            } = *by_hub[&flow.from][flow.slice];
+            // What a wired group takes is split among its members as a priority list would.
+            let links =
+                (0..transmission.hears.len()).filter(|&link| problem.head(node, link) == flow.to);
+            let (shares, _) = shares_taken(transmission, links);
+            carried
+                .flows
+                .extend(shares.into_iter().map(|(link, share)| LinkFlow {
+                    commodity: commodity_at[&flow.sink],
+                    node,
+                    link,
+                    rate: transmission.rate,
+                    amount: share * flow.amount,
+                }));
         }
-        rate = rate.min(plan.rate);
-        if rate <= 0.0 {
-            return Ok((Routing::default(), cuts));
+        if proof == Proof::Chain {
+            carried
+                .chain
+                .extend(plan.sinks().map(|sink| commodity_at[&sink]));
         }
-        parts.push((plan.rate, flows));
     }
-    let scaled = |(own_rate, flows): (f64, Vec<LinkFlow>)| {
-        flows.into_iter().map(move |flow| LinkFlow {
-            amount: flow.amount * (rate / own_rate),
-            ..flow
-        })
-    };
-    Ok((
-        Routing {
-            rate,
-            flows: parts.into_iter().flat_map(scaled).collect(),
-        },
-        cuts,
-    ))
-}
-
-/// The slot that a link has at its sender's hub, unless it stays within the group.
-fn merged_slot(problem: &Problem<'_>, merged: &Network, node: usize, slot: usize) -> Option<usize> {
-    merged
-        .neighbours(problem.hubs[node])
-        .binary_search(&(problem.head(node, slot) as u32))
-        .ok()
+    carried.cuts = carried.cuts.into_iter().unique().collect_vec();
+    Ok(carried)
 }
 
 /// A wired group hears what any of its members hears.
-fn slice(problem: &Problem<'_>, merged: &Network, share: &Share) -> Slice {
-    let Part { weight, hears } = &share.code.part;
-    let mut by_hub = vec![0.0; merged.neighbours(problem.hubs[share.node]).len()];
-    for (slot, &hears) in hears.iter().enumerate() {
-        if let Some(merged) = merged_slot(problem, merged, share.node, slot) {
-            by_hub[merged] = Part::either(by_hub[merged], hears);
+fn heard_by_hubs(problem: &Problem<'_>, allotment: &Allotment) -> TimeShare {
+    let OneRate {
+        rate, ref hears, ..
+    } = allotment.transmission;
+    let heads = problem.merged().neighbours(problem.hubs[allotment.node]);
+    let mut by_head = vec![0.0; heads.len()];
+    for (link, &hears) in hears.iter().enumerate() {
+        if let Ok(head) = heads.binary_search(&(problem.head(allotment.node, link) as u32)) {
+            by_head[head] = Part::either(by_head[head], hears);
         }
     }
     let parts = vec![Part {
-        weight: *weight,
-        hears: by_hub,
+        weight: rate,
+        hears: by_head,
     }];
-    Slice {
+    TimeShare {
         transmission: Arc::new(Transmission {
-            mode: Mode::Rate(*weight),
-            rate: *weight,
+            mode: Mode::Rate(rate),
+            rate,
             parts,
         }),
-        share: share.share,
+        share: allotment.share,
     }
-}
-
-/// Splits a flow into a hub among the links to its members, as a priority list would.
-fn spread(
-    problem: &Problem<'_>,
-    share: &Share,
-    commodity: usize,
-    (hub, amount): (usize, f64),
-    flows: &mut Vec<LinkFlow>,
-) {
-    let Share { node, ref code, .. } = *share;
-    let (first, mut heard) = (flows.len(), 0.0);
-    for (slot, hears) in code
-        .part
-        .hears
-        .iter()
-        .enumerate()
-        .filter(|&(slot, _)| problem.head(node, slot) == hub)
-    {
-        let gained = (1.0 - heard) * hears;
-        heard += gained;
-        flows.push(LinkFlow {
-            commodity,
-            node,
-            addressee: code.addressee,
-            rate: code.part.weight,
-            slot,
-            amount: gained,
-        });
-    }
-    flows[first..]
-        .iter_mut()
-        .for_each(|flow| flow.amount = amount * (flow.amount / heard));
 }

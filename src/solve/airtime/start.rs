@@ -1,15 +1,17 @@
-//! The first bounds, at any size: anypath routing, with its labels and the terminals' cuts as prices.
+//! The first bounds, at any size: shortest paths, with their labels and the terminals' cuts as prices.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::anypath::{Anypaths, Extent, Forwarder, Inlets, first_codes};
-use super::bounds::{Achieved, Bounds, Priced};
-use super::problem::{Code, Problem, Reception};
+use super::achieved::Achieved;
+use super::anypath::{Extent, Router};
+use super::bounds::{Bounds, Prices, SlotEffort};
+use super::master::Form;
+use super::problem::{Commodity, Problem};
 use super::routing::Routing;
-use super::trees::route_along_trees;
+use super::trees::along_trees;
 use crate::certificate::{SinkPrices, proof_slack};
 use crate::error::Error;
-use crate::numeric::parallel_map;
 use crate::solve::Run;
 
 /// Quadratic convergence needs under ten.
@@ -18,205 +20,169 @@ const MOST_PASSES: usize = 30;
 const ROUGH_GAP: f64 = 0.3;
 /// And what a sender earns at those labels need be known only this well.
 const ROUGH_SLACK: f64 = 0.01;
-/// The first bounds may spend this little on the heaviest slot.
-const QUICK_WORK: usize = 1 << 12;
-/// With more sinks than this, trees from the sources give a rate before their paths are searched.
-const MANY_SINKS: usize = 16;
-/// Beyond this the paths would take minutes, and the LP would not fit.
-const MOST_SINK_LINK_PAIRS: usize = 20_000_000;
-const NODES_PER_TASK: usize = 64;
+/// Far below any tolerance, as a share of the lightest source's data.
+const TRICKLE: f64 = 1e-9;
+/// Beyond this many links over all commodities, their anypaths would take minutes.
+const MOST_SEARCHED_LINKS: usize = 20_000_000;
 
-/// Also returns each commodity's paths, unless the rate is 0 or there was no time or room for them.
-pub(super) fn first_bounds(
-    problem: &mut Problem<'_>,
+/// What the LP starts from.
+pub(super) struct Start<'a> {
+    pub bounds: Bounds,
+    /// By commodity, its anypaths' search, if its session takes the form of flows.
+    pub routers: Vec<Option<Router<'a>>>,
+}
+
+pub(super) fn first_bounds<'a>(
+    problem: &'a Problem<'a>,
+    forms: &[Form],
     run: &Run,
-) -> Result<(Bounds, Vec<Anypaths>), Error> {
-    let (inlets, codes, mut bounds) = (Inlets::new(problem), first_codes(problem), Bounds::new());
+) -> Result<Start<'a>, Error> {
+    problem.menu();
     let is_final = is_one_channel_unicast(problem);
-    let gap = if is_final { run.tolerance } else { ROUGH_GAP };
-    let search = |index: usize| shortest(problem, &inlets, index, codes.clone(), gap, run);
-    let count = problem.commodities.len();
-    let sources = problem
-        .network
-        .sessions
-        .iter()
-        .map(|session| session.sources.len());
-    let has_no_room = count * problem.network.link_count() > MOST_SINK_LINK_PAIRS;
-    let (mut farthest, mut chain) = (None, None);
-    if count > MANY_SINKS.max(sources.sum()) {
-        let trees = route_along_trees(problem, &codes, has_no_room && run.is_brief)?;
-        (farthest, chain) = (Some(trees.farthest), trees.chain);
-        trees
-            .routing
-            .into_iter()
-            .for_each(|routing| bounds.raise(Achieved::new(problem, routing, &[])));
+    let routers = routers(
+        problem,
+        forms,
+        if is_final { run.tolerance } else { ROUGH_GAP },
+        run,
+    );
+    let (routing, labels) = shortest_paths(problem, &routers)?;
+    let mut bounds = Bounds::new(problem);
+    if let Some(routing) = routing {
+        bounds.raise(Achieved::new(problem, routing, &[]));
     }
-    let can_do_without = || farthest.is_some() && (has_no_room || run.stopped().is_some());
-    let all = parallel_map(0..count, 1, |index| {
-        (!can_do_without()).then(|| (index, search(index)))
-    });
-    let found: Vec<(usize, Anypaths)> =
-        all.into_iter().collect::<Option<_>>().unwrap_or_else(|| {
-            farthest
-                .iter()
-                .map(|&index| (index, search(index)))
-                .collect()
-        });
-
-    problem.chain = chain;
     let slack = match run.stopped() {
         None if is_final => proof_slack(problem.allowed, run.tolerance),
         _ => ROUGH_SLACK,
     };
-    for (index, paths) in &found {
-        let (commodity, is_cut_off) = (&problem.commodities[*index], |hub: usize| {
-            paths.labels[hub].is_infinite()
-        });
-        if commodity
-            .sources
-            .iter()
-            .any(|source| is_cut_off(source.node))
-        {
-            let prices = problem.prices(commodity, |hub| f64::from(is_cut_off(hub)));
-            offer(problem, &mut bounds, vec![prices], slack);
-            return Ok((bounds, Vec::new()));
-        }
-    }
-    let prices = found
-        .iter()
-        .map(|(index, paths)| paths.prices(problem, &problem.commodities[*index]))
-        .collect();
-    let paths = found.into_iter().map(|(_, paths)| paths).collect_vec();
-    let is_complete = paths.len() == count;
-    if is_complete {
-        follow(problem, &paths, &mut bounds);
-    }
-    offer(problem, &mut bounds, prices, slack);
+    offer(problem, &mut bounds, labels, slack);
     if !bounds.meet(run.tolerance) {
-        let commodity = &problem.commodities[0];
-        let sources = problem
-            .network
-            .side_of(commodity.sources.iter().map(|source| source.node));
-        let around_sources = problem.prices(commodity, |hub| f64::from(sources[hub]));
-        for prices in [around_sources, problem.prices(commodity, |_| 1.0)] {
-            offer(problem, &mut bounds, vec![prices], slack);
+        for cuts in terminal_cuts(problem) {
+            offer(problem, &mut bounds, cuts, slack);
         }
     }
-    Ok((bounds, if is_complete { paths } else { Vec::new() }))
-}
-
-/// Raises the rate to that of these paths. Under `BestPaths` no other link may be used from here on.
-fn follow(problem: &mut Problem<'_>, paths: &[Anypaths], bounds: &mut Bounds) {
-    let mut routing = Routing {
-        rate: 1.0,
-        flows: Vec::new(),
-    };
-    for (index, paths) in paths.iter().enumerate() {
-        paths.route(problem, index, &mut routing);
-    }
-    if problem.reception == Reception::BestPaths {
-        problem.next_hops = vec![vec![None; problem.network.node_count()]; paths.len()];
-        for flow in &routing.flows {
-            problem.next_hops[flow.commodity][flow.node] = Some(flow.slot);
-        }
-        // The trees may have broken a tie between paths the other way.
-        *bounds = Bounds::new();
-    }
-    bounds.raise(Achieved::new(problem, routing, &[]));
+    Ok(Start { bounds, routers })
 }
 
 /// Whether anypath routing is optimal, unless a duty gets in the way.
 fn is_one_channel_unicast(problem: &Problem<'_>) -> bool {
-    problem
-        .commodities
-        .iter()
-        .map(|commodity| commodity.session)
-        .all_unique()
+    problem.sessions().count() == problem.commodities.len()
+        && !problem.is_fair()
         && matches!(&problem.domains[..], [senders] if problem.conflicts.is_clique(senders))
 }
 
-/// Improves the codes until no sender could earn more than the relative `gap` above its airtime.
-fn shortest(
-    problem: &Problem<'_>,
-    inlets: &Inlets,
-    index: usize,
-    mut codes: Vec<Vec<Code>>,
+/// For the commodities whose flows the LP will hold, transmissions that are within the relative `gap`
+/// of the best when all airtime costs the same.
+fn routers<'a>(
+    problem: &'a Problem<'a>,
+    forms: &[Form],
     gap: f64,
     run: &Run,
-) -> Anypaths {
-    let commodity = &problem.commodities[index];
-
-    let extent = if gap < ROUGH_GAP && !problem.has_duties() {
-        Extent::UpToTheSources
-    } else {
-        Extent::Everywhere
-    };
-    let mut paths = Anypaths::new(problem, inlets, commodity, &mut codes, extent);
-    let is_continuous = problem.has_real_rates();
-    let mut excess = 1.0_f64;
-    for _ in 0..MOST_PASSES {
-        let is_reached = commodity
-            .sources
-            .iter()
-            .all(|source| paths.labels[source.node].is_finite());
-        if problem.reception != Reception::Overhearing || !is_reached || run.stopped().is_some() {
-            break;
-        }
-        let prices = [paths.prices(problem, commodity)];
-        let slack = (0.01 * excess * excess).min(0.01).max(0.1 * gap);
-        // A sender's other codes are slower at these labels, and would only slow the next pass.
-        for Forwarder { node, code, .. } in paths.senders.iter().filter(|_| is_continuous) {
-            codes[*node].retain(|other| other.part.weight == code.part.weight);
-        }
-        let improve = |(node, codes): (usize, &mut Vec<Code>)| {
-            let best = problem
-                .price(node, &prices, slack)
-                .pop()
-                .filter(|_| problem.network.duty(node) > 0.0)?;
-            if best.value > 1.0 + 0.1 * gap
-                && codes
-                    .iter()
-                    .all(|code| code.part.weight != best.code.part.weight)
-            {
-                codes.push(best.code);
+) -> Vec<Option<Router<'a>>> {
+    let has_flows = |commodity: &Commodity| forms[commodity.session] == Form::Flows;
+    let count = problem.commodities.iter().filter(|c| has_flows(c)).count();
+    let has_room = count == 1 || count * problem.network.link_count() <= MOST_SEARCHED_LINKS;
+    let even = vec![1.0; problem.network.node_count()];
+    let router = |index: usize| {
+        let (mut router, mut excess) = (Router::new(problem, index), 1.0_f64);
+        for _ in 0..MOST_PASSES {
+            if problem.menu().is_complete || excess <= 0.5 * gap || run.stopped().is_some() {
+                break;
             }
-            Some(best.bound - 1.0)
-        };
-        excess = parallel_map(codes.iter_mut().enumerate(), NODES_PER_TASK, improve)
-            .into_iter()
-            .flatten()
-            .fold(0.0, f64::max);
-        if excess <= 0.5 * gap {
-            break;
+            let paths = router.search(&even, Extent::UpToTheSources);
+            if !paths.reaches_all_sources() {
+                break;
+            }
+            let slack = (0.01 * excess * excess).min(0.01).max(0.1 * gap);
+            let values = router.improve(&paths.prices(), &even, slack);
+            excess = problem
+                .senders()
+                .map(|node| values[node] - 1.0)
+                .fold(0.0, f64::max);
         }
-        paths = Anypaths::new(problem, inlets, commodity, &mut codes, extent);
+        router
+    };
+    let commodities = problem.commodities.par_iter().enumerate();
+    commodities
+        .map(|(index, commodity)| (has_room && has_flows(commodity)).then(|| router(index)))
+        .collect()
+}
+
+/// Flows at a rate of 1, along anypaths where there is a router and else along trees, with the
+/// anypaths' labels. If some source has no path, there are no flows, and the prices show why.
+fn shortest_paths(
+    problem: &Problem<'_>,
+    routers: &[Option<Router<'_>>],
+) -> Result<(Option<Routing>, Vec<SinkPrices>), Error> {
+    let even = vec![1.0; problem.network.node_count()];
+    let follow = |router: &Router<'_>, index: usize| {
+        let paths = router.search(&even, Extent::UpToTheSources);
+        let demands = &problem.commodities[index].demands;
+        let lightest = demands
+            .iter()
+            .map(|demand| demand.weight)
+            .fold(f64::MAX, f64::min);
+        let amounts = demands.iter().map(|demand| (demand.hub, demand.weight));
+        let route = || paths.route(amounts, TRICKLE * lightest);
+        (paths.reaches_all_sources().then(route), paths.prices())
+    };
+    let mut routing = match along_trees(problem, routers.iter().positions(Option::is_none))? {
+        Ok(routing) => routing,
+        Err(cut_off) => {
+            return Ok((
+                None,
+                vec![follow(&Router::new(problem, cut_off), cut_off).1],
+            ));
+        }
+    };
+    let followed: Vec<_> = (routers.par_iter().enumerate())
+        .filter_map(|(index, router)| Some(follow(router.as_ref()?, index)))
+        .collect();
+    let mut labels = Vec::new();
+    for (route, prices) in followed {
+        let Some(route) = route else {
+            return Ok((None, vec![prices]));
+        };
+        routing.flows.extend(route.flows);
+        labels.push(prices);
     }
-    paths
+    Ok((Some(routing), labels))
+}
+
+/// Prices that say that all data must leave its sources, and that it must enter its sink. One sink
+/// of each session is enough to give every demand a price.
+fn terminal_cuts(problem: &Problem<'_>) -> [Vec<SinkPrices>; 2] {
+    let members = (0..problem.hubs.len()).into_group_map_by(|&node| problem.hubs[node]);
+    let cut = |commodity: &Commodity, hubs: Vec<usize>, inside: f64| {
+        let nodes = hubs.iter().unique().flat_map(|hub| &members[hub]);
+        let listed = nodes.map(|&node| (node, inside));
+        SinkPrices::new(commodity.session, commodity.sinks[0], 1.0 - inside, listed)
+    };
+    let sessions = problem.commodities.chunk_by(|a, b| a.session == b.session);
+    let most_demands = |commodities: &'_ [Commodity]| {
+        let counts = commodities.iter().map(|commodity| commodity.demands.len());
+        counts.position_max().unwrap_or(0)
+    };
+    let chosen = sessions.map(|commodities| &commodities[most_demands(commodities)]);
+    let around_sources = |commodity: &Commodity| {
+        let hubs = commodity.demands.iter().map(|demand| demand.hub);
+        cut(commodity, hubs.collect(), 1.0)
+    };
+    let around_sink = |commodity: &Commodity| cut(commodity, vec![commodity.hub], 0.0);
+    [
+        chosen.clone().map(around_sources).collect(),
+        chosen.map(around_sink).collect(),
+    ]
 }
 
 /// Tries these prices with no tolls, and with tolls on all that senders earn.
-fn offer(problem: &Problem<'_>, bounds: &mut Bounds, mut prices: Vec<SinkPrices>, slack: f64) {
-    let dearest = prices
-        .iter()
-        .flat_map(|prices| &prices.by_node)
-        .copied()
-        .fold(0.0, f64::max);
-    prices
-        .iter_mut()
-        .flat_map(|prices| &mut prices.by_node)
-        .for_each(|price| *price /= dearest);
-    let values = Priced::values(problem, &prices, slack);
-    let all_tolled = problem.has_duties().then_some(0.0);
-    for turn_price in all_tolled.into_iter().chain([f64::INFINITY]) {
-        bounds.lower(
-            Priced::new(
-                problem,
-                prices.clone(),
-                values.clone(),
-                vec![turn_price; values.len()],
-                (0.0, QUICK_WORK),
-            )
-            .0,
-        );
+fn offer(problem: &Problem<'_>, bounds: &mut Bounds, mut lists: Vec<SinkPrices>, slack: f64) {
+    let dearest = lists.iter().map(SinkPrices::dearest).fold(0.0, f64::max);
+    lists.iter_mut().for_each(|list| list.scale(1.0 / dearest));
+    let turn_prices = |price: f64| vec![price; problem.network.node_count()];
+    let mut prices = Prices::checked(problem, lists, turn_prices(f64::INFINITY), slack);
+    if problem.has_duties() {
+        bounds.lower(prices.clone().bound(problem, SlotEffort::QUICK).0);
+        prices.turns = turn_prices(0.0);
     }
+    bounds.lower(prices.bound(problem, SlotEffort::QUICK).0);
 }

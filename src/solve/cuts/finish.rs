@@ -9,6 +9,8 @@ use crate::flow::{Capacities, Multicast, Plan, Proof, backbone, carry, max_rate}
 use crate::solve::conclude::Findings;
 use crate::solve::settings::Run;
 
+/// For up to this many sinks, whole flows take little time and room, and say more than a chain.
+const MOST_WHOLE_FLOWS: usize = 256;
 /// A rate below this share of the bound is likely to be beaten by the backbone's.
 const POOR_RATE: f64 = 0.1;
 /// When the bounds are far apart, leaving out cuts may widen their gap by this share.
@@ -20,7 +22,8 @@ pub(super) fn findings(search: CutSearch<'_>, run: &Run) -> Result<Findings, Err
     let master = &search.master;
     let (network, pricing) = (master.network, master.pricing);
     let mut plan = search.plan;
-    if plan.proof == Proof::Chain && !run.is_brief {
+    let may_chain = run.is_brief || (run.is_chained && network.sinks().len() > MOST_WHOLE_FLOWS);
+    if plan.proof == Proof::Chain && !may_chain {
         let mut capacities = Capacities::new(network, Some(pricing));
         for (node, entries) in search.planned_schedules {
             capacities.set(node, entries);
@@ -28,7 +31,7 @@ pub(super) fn findings(search: CutSearch<'_>, run: &Run) -> Result<Findings, Err
         plan = whole_flows(&capacities, plan.rate, run)?;
     }
     if plan.rate < POOR_RATE * master.upper {
-        let proof = if run.is_brief {
+        let proof = if may_chain {
             Proof::cheapest(network)
         } else {
             Proof::WholeFlows

@@ -11,7 +11,7 @@ mod time_rows;
 pub(crate) use flow_lp::written_out;
 pub(crate) use program::{LinearProgram, Relation};
 
-use super::airtime::{Entry, Reception, Solved, carried_by, frame_length};
+use super::airtime::{Entry, Solved, carried_by, frame_length};
 use super::conclude::conclude;
 use super::cuts::generate;
 use super::settings::Run;
@@ -51,7 +51,7 @@ pub(crate) fn solve_written_out(network: &Network, run: &Run) -> Result<WrittenO
         }
     };
     if network.beyond_the_paper().is_some() {
-        let mut solved = Solved::new(network, Reception::Overhearing, &quiet)?;
+        let mut solved = Solved::new(network, &quiet)?;
         let stand_in = solved.replace_schedule(Default::default());
         let objective = attempt(&recipe, solved.upper(), run, |optimum| {
             solved.adopt(&optimum.schedule, &optimum.slots, run)
@@ -168,8 +168,7 @@ pub(crate) fn judge_shared_schedule(
         let mut slots = optimum.slots;
         slots
             .iter_mut()
-            .flatten()
-            .for_each(|turn| turn.share /= optimum.objective);
+            .for_each(|slot| slot.share /= optimum.objective);
         length = length.min(frame_length(network, &airtimes, &slots, run));
     }
     if length > 1.0 + FRAME_ROUNDING {

@@ -9,7 +9,7 @@ use good_lp::{
 use itertools::Itertools;
 
 use crate::error::Error;
-use crate::solve::airtime::{Entry, Turn};
+use crate::solve::airtime::{Entry, FrameSlot};
 use crate::solve::settings::Run;
 
 /// How often the wait for the LP solver looks for an interrupt.
@@ -48,7 +48,7 @@ pub(crate) struct LinearProgram {
 pub(super) struct Optimum {
     pub objective: f64,
     pub schedule: Vec<Entry>,
-    pub slots: Vec<Vec<Turn>>,
+    pub slots: Vec<FrameSlot>,
 }
 
 impl LinearProgram {
@@ -122,20 +122,18 @@ impl LinearProgram {
                     node,
                     session,
                     rate,
+                    addressee: None,
                     share: values[share],
                 }));
             }
         }
-        let turn = |(senders, share): (Vec<usize>, usize)| {
-            (values[share] > 0.0).then(|| Turn {
+        let slot = |(senders, share): (Vec<usize>, usize)| {
+            (values[share] > 0.0).then(|| FrameSlot {
                 share: values[share],
                 senders,
             })
         };
-        let slots = slots
-            .into_iter()
-            .map(|slots| slots.into_iter().filter_map(turn).collect())
-            .collect();
+        let slots = slots.into_iter().flatten().filter_map(slot).collect();
         Ok(Some(Optimum {
             objective: values[Self::RATE],
             schedule,

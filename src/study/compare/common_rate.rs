@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
 use crate::network::{Boundary, Link, LinkModel, Network};
 use crate::numeric::golden_maximum;
-use crate::solve::{Reception, Run, solve_for_airtime};
+use crate::solve::{Run, solve_for_airtime};
 
 /// The scan for a common rate takes this step in ln(threshold), or wider to keep to this many points.
 const SCAN_STEP: f64 = 0.05;
@@ -90,11 +90,10 @@ fn by_trials(network: &Network, solution: &Solution, run: &Run) -> Result<Common
         }
         let mut run = run.clone();
         run.allowed = Allowed::Rates(vec![transmit_rate]);
-        let found =
-            solve_for_airtime(network, Reception::Overhearing, &run).map(|solution| CommonRate {
-                rate: solution.rate,
-                transmit_rate,
-            });
+        let found = solve_for_airtime(network, &run).map(|solution| CommonRate {
+            rate: solution.rate,
+            transmit_rate,
+        });
         let rate = found.as_ref().map_or(0.0, |found| found.rate);
         trials.borrow_mut().push(found);
         rate

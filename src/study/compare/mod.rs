@@ -16,7 +16,7 @@ use crate::certificate::{Method, Rejection, Solution};
 use crate::channel::{Allowed, Fading};
 use crate::error::Error;
 use crate::network::{LinkModel, Medium, Network};
-use crate::solve::{Reception, Run, Settings, solve, solve_for_airtime};
+use crate::solve::{Run, Settings, on_best_paths, solve};
 
 /// Baselines are read to four digits.
 const TOLERANCE: f64 = 1e-5;
@@ -38,10 +38,11 @@ pub struct Comparison {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub separate_channels: Option<Bounds>,
     /// Beyond the paper's model: data follows the paths of least expected transmission time, each
-    /// link at its own best rate, in the best frame for those paths.
+    /// link at its own best rate, in the best frame for those paths. Not for fair rates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ett_routing: Option<Bounds>,
-    /// Largest first. Empty for measured links, whose response to power is unknown.
+    /// Largest first. Empty for measured links, whose response to power is unknown, and without
+    /// overhearing.
     pub gain_per_db: Vec<PowerGain>,
 }
 
@@ -75,29 +76,25 @@ pub fn compare(
         .method(Method::Auto)
         .allowed(allowed)
         .tolerance(TOLERANCE)
+        .brief(true)
         .or_time_limit(DEFAULT_TIME_LIMIT)
         .unobserved();
     let start = || Run::start(network, &settings);
-    let addressed = |reception| {
-        let found = solve_for_airtime(&uncorrelated(network), reception, &start()?)?;
-        // Overhearing never hurts, which bounds a run that was stopped before it had good prices.
-        let ceiling = solution
-            .continuous_upper
-            .unwrap_or(solution.upper)
-            .max(found.rate);
-        Ok::<_, Error>(Bounds {
-            rate: found.rate,
-            upper: found.upper.min(ceiling),
-        })
+    // Overhearing never hurts, which bounds a run that was stopped before it had good prices.
+    let ceiling = solution.continuous_upper.unwrap_or(solution.upper);
+    let capped = |(rate, upper): (f64, f64)| Bounds {
+        rate,
+        upper: upper.min(ceiling.max(rate)),
     };
+    let routed = uncorrelated(network).with_overhearing(false);
     let separate = without_conflicts(network)
         .map(|network| solve(&network, &settings))
         .transpose()?;
-    let ett_routing = network
-        .beyond_the_paper()
-        .map(|_| addressed(Reception::BestPaths))
+    let ett_routing = (network.beyond_the_paper().is_some() && !network.is_fair())
+        .then(|| on_best_paths(&routed, &start()?).map(capped))
         .transpose()?;
-    let mut without_overhearing = addressed(Reception::Addressed)?;
+    let mut without_overhearing =
+        solve(&routed, &settings).map(|found| capped((found.rate, found.upper)))?;
     // Fixed paths are one way to do without overhearing, and may beat a search that was stopped.
     without_overhearing.rate = without_overhearing
         .rate

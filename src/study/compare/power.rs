@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::certificate::{
-    CUTS_FORMAT, Names, Rejection, Scheduled, Solution, earnings, level_sets, read_cuts,
+    Earnings, Names, Rejection, Scheduled, Solution, level_sets, of_session, read_cuts,
     read_prices, read_schedule, receiver_sets, weighted_demand,
 };
 use crate::channel::ReceiverSets;
@@ -31,8 +31,9 @@ pub(super) fn gain_per_db(
     network: &Network,
     solution: &Solution,
 ) -> Result<Vec<PowerGain>, Rejection> {
-    let (LinkModel::Fading { .. }, Ok(louder), Ok(quieter)) = (
+    let (LinkModel::Fading { .. }, true, Ok(louder), Ok(quieter)) = (
         &network.link_model,
+        network.overhears(),
         network.boosted(NUDGE_DB),
         network.boosted(-NUDGE_DB),
     ) else {
@@ -65,7 +66,7 @@ pub(super) fn gain_per_db(
         .sorted_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
     // An interior point leaves a trace of a price on every node.
     let largest = by_node.as_slice().first().map_or(0.0, |&(_, gain)| gain);
-    let least = if solution.prices.is_empty() {
+    let least = if solution.has_cuts() {
         f64::MIN
     } else {
         LEAST_GAIN * largest
@@ -86,7 +87,7 @@ fn weighted_receivers(
     solution: &Solution,
     schedule: &[Scheduled],
 ) -> Result<(Vec<ReceiverSets>, f64), Rejection> {
-    if solution.format_version == CUTS_FORMAT {
+    if solution.has_cuts() {
         let cuts = read_cuts(network, names, &solution.cuts)?;
         let by_node: std::collections::BTreeMap<_, _> =
             receiver_sets(network, &cuts).into_iter().collect();
@@ -96,13 +97,10 @@ fn weighted_receivers(
         return Ok((receivers.collect(), weighted_demand(network, &cuts)));
     }
     let (prices, _) = read_prices(network, names, solution)?;
-    let first_from = |session: usize| prices.partition_point(|prices| prices.session < session);
-    let receivers = schedule.iter().map(|entry| {
-        level_sets(
-            network,
-            &prices[first_from(entry.session)..first_from(entry.session + 1)],
-            entry.node,
-        )
-    });
-    Ok((receivers.collect(), earnings(network, &prices)))
+    let receivers = (schedule.iter())
+        .map(|entry| level_sets(network, of_session(&prices, entry.session), entry.node));
+    Ok((
+        receivers.collect(),
+        Earnings::new(network, &prices).per_rate,
+    ))
 }

@@ -25,7 +25,7 @@ use super::program::Block;
 pub(super) struct Eliminated {
     /// Row k holds D_k on the diagonal, and column k of L to the right of it.
     factor: Vec<f64>,
-    /// The lower triangle on the block's shared pairs, row after row.
+    /// Its terms in the reduced system.
     remainder: Vec<f64>,
 }
 
@@ -42,37 +42,17 @@ impl Eliminated {
             izip!(&mut row, block.columns()).for_each(|(entry, column)| *entry = column[at]);
             rotate_in(&mut factor, &mut row, 1.0 / ratio);
         }
-        let mut remainder = remainder(&factor, links, width);
-        let (pairs, mut at, mut kept) = (shared_pairs(block), 0, 0);
-        for (row, later) in pairs.iter().enumerate() {
-            for (column, earlier) in pairs[..=row].iter().enumerate() {
-                if later.is_some() && earlier.is_some() {
-                    // Where two links have one head, both mirror images land on the diagonal.
-                    let copies = if later == earlier && column != row {
-                        2.0
-                    } else {
-                        1.0
-                    };
-                    remainder[kept] = copies * remainder[at];
-                    kept += 1;
-                }
-                at += 1;
-            }
-        }
-        remainder.truncate(kept);
+        let dense = remainder(&factor, links, width);
+        let mut remainder = Vec::with_capacity(dense.len());
+        visit_terms(block, |_, place, copies| {
+            remainder.push(copies * dense[place])
+        });
         Self { factor, remainder }
     }
 
-    /// Where in the reduced system a block's `terms` go.
-    pub fn pattern(block: &Block, terms: &mut Vec<(u32, u32)>) {
-        let pairs: Vec<u32> = shared_pairs(block)
-            .into_iter()
-            .flatten()
-            .map(|pair| pair as u32)
-            .collect();
-        for (at, &row) in pairs.iter().enumerate() {
-            terms.extend(pairs[..=at].iter().map(|&column| (row, column)));
-        }
+    /// Adds the positions in the reduced system that a block's `terms` go to.
+    pub fn pattern(block: &Block, positions: &mut Vec<(u32, u32)>) {
+        visit_terms(block, |position, _, _| positions.push(position));
     }
 
     pub fn terms(&self) -> impl Iterator<Item = f64> {
@@ -169,15 +149,28 @@ impl Eliminated {
     }
 }
 
-/// The shares, the links' heads and the tail. The sink has no pair.
-fn shared_pairs(block: &Block) -> Vec<Option<usize>> {
-    block
-        .shares
-        .clone()
-        .map(Some)
+/// Calls `visit` for each term that a block leaves in the reduced system: with its position there,
+/// its place in the dense lower triangle on the shares, the heads and the tail, and how often it
+/// counts. The sink has no position. Where two links have one head, both mirror images of their term
+/// land on the diagonal.
+fn visit_terms(block: &Block, mut visit: impl FnMut((u32, u32), usize, f64)) {
+    let shares = block.shares.clone().map(Some);
+    let pairs = shares
         .chain(block.heads.iter().copied())
-        .chain([Some(block.tail)])
-        .collect()
+        .chain([Some(block.tail)]);
+    let pairs: Vec<(usize, u32)> = (pairs.enumerate())
+        .filter_map(|(index, pair)| Some((index, pair? as u32)))
+        .collect();
+    for (count, &(row, later)) in (1..).zip(&pairs) {
+        for &(column, earlier) in &pairs[..count] {
+            let copies = if later == earlier && column != row {
+                2.0
+            } else {
+                1.0
+            };
+            visit((later, earlier), row * (row + 1) / 2 + column, copies);
+        }
+    }
 }
 
 /// Updates L D L' by `weight` times the outer product of `row`.

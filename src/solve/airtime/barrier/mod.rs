@@ -1,15 +1,16 @@
-//! A primal-dual interior-point method for the flow LP, a few steps at a time.
+//! A primal-dual interior-point method for the master LP, a few steps at a time.
 //!
 //! The caller adds rows and columns in between, so no step assumes a feasible point.
 
 mod elimination;
-mod multifrontal;
+mod layout;
 mod newton;
 mod program;
 mod step;
-mod supernodes;
+#[cfg(test)]
+mod tests;
 
-pub(super) use newton::{Halt, Regularisation};
-pub(super) use program::{Block, Pair, Program};
-pub(super) use step::advance;
-pub(super) use supernodes::Stage;
+pub(super) use layout::{BlockColumn, Layout, Row, Variable};
+pub(super) use newton::Halt;
+pub(super) use program::{Pair, Stage};
+pub(super) use step::{Barrier, Position};

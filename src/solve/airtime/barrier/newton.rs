@@ -10,20 +10,21 @@
 //! in any order (Vanderbei, 1995). The blocks go first, each on its own. What remains has an
 //! unknown for each price, share, slot and airtime row, and is as sparse as the network.
 
+use std::sync::Arc;
+
 use itertools::{Itertools, izip};
+use rayon::prelude::*;
 
 use super::elimination::Eliminated;
-use super::multifrontal::Factor;
-use super::program::Program;
-use super::supernodes::Analysis;
+use super::program::{BLOCKS_PER_TASK, Program, Stage};
 use crate::flow::Stop;
-use crate::numeric::parallel_map;
+use crate::numeric::{Ldl, LdlPlan, minimum_degree};
+use crate::solve::airtime::tuning::TUNING;
 
-const BLOCKS_PER_TASK: usize = 64;
+/// Refinement that has not converged by then never does.
 const MOST_REFINEMENTS: usize = 3;
-/// A factorisation may take this many entries, 1.6 GB, and this many operations, about a minute.
-const MOST_ENTRIES: f64 = 2e8;
-const MOST_OPERATIONS: f64 = 1e12;
+/// A factor may take this many entries: 1.6 GB, and about a minute.
+const MOST_ENTRIES: usize = 200_000_000;
 
 /// Why a step was not taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,71 +37,79 @@ pub(in crate::solve::airtime) enum Halt {
 /// The share of its terms' total size that is added to each complement in the matrix. Too little
 /// leaves pivots that are all rounding. More only damps the steps, and does not move the optimum.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::solve::airtime) struct Regularisation {
-    share: f64,
-    least: f64,
-    most: f64,
+pub(super) struct Regularisation(f64);
+
+impl Default for Regularisation {
+    fn default() -> Self {
+        Self(TUNING.regularisation)
+    }
 }
 
 impl Regularisation {
-    pub const USUAL: Self = Self {
-        share: 1e-11,
-        least: 1e-11,
-        most: 1e-5,
-    };
-    /// For links whose capacities lie so far apart that the usual damping hides what matters.
-    pub const SLIGHT: Self = Self {
-        share: 1e-15,
-        least: 1e-15,
-        most: 1e-12,
-    };
+    const MOST: f64 = 1e-5;
 
-    /// Whether the damping would hide differences as small as this tolerance.
-    pub fn blurs(self, tolerance: f64) -> bool {
-        self.share > 0.2 * tolerance
+    pub fn is_raised(self) -> bool {
+        self.0 > 2e-7
     }
 
     /// Takes a direction's error, as a multiple of what is allowed. True if it must be found again.
-    pub(super) fn adapt(&mut self, error: f64) -> bool {
-        let must_repeat = (error > 100.0 || error.is_nan()) && self.share < self.most;
+    pub fn adapt(&mut self, error: f64) -> bool {
+        let must_repeat = (error > 100.0 || error.is_nan()) && self.0 < Self::MOST;
         let factor = match error {
             _ if must_repeat => 30.0,
             1.0.. => 3.0,
             ..0.01 => 0.7,
             _ => 1.0,
         };
-        self.share = (factor * self.share).clamp(self.least, self.most);
+        self.0 = (factor * self.0).clamp(TUNING.regularisation, Self::MOST);
         must_repeat
     }
 }
 
-/// Plans the factorisation for all steps on one program. The terms are in the order of `Newton::new`.
-pub(super) fn analyse(program: &Program) -> Result<Analysis, Halt> {
+/// The terms of the reduced system outside the blocks, each with its position: the diagonal, and then
+/// the coefficients among the shared pairs.
+fn shared_terms(
+    program: &Program,
+    ratio: impl Fn(usize) -> f64,
+) -> impl Iterator<Item = ((u32, u32), f64)> {
+    let diagonal = (0..program.stages.len()).map(move |pair| {
+        let sign = if program.is_variable[pair] { 1.0 } else { -1.0 };
+        ((pair as u32, pair as u32), sign * ratio(pair))
+    });
+    let entries = program.entries.iter();
+    diagonal.chain(
+        entries.map(|&(row, variable, coefficient)| ((row as u32, variable as u32), coefficient)),
+    )
+}
+
+/// Plans the factorisation for all steps on one program.
+pub(super) fn analyse(program: &Program) -> Result<Arc<LdlPlan>, Halt> {
     let block_terms: usize = program
         .blocks
         .iter()
         .map(|block| (block.width() + 2).pow(2) / 2)
         .sum();
-    if 4.0 * block_terms as f64 > MOST_ENTRIES {
+    // A term takes about four times the room of an entry of the factor.
+    if 4 * (block_terms + program.entries.len()) > MOST_ENTRIES {
         return Err(Halt::TooLarge);
     }
-    let mut terms = Vec::with_capacity(program.stages.len() + program.entries.len() + block_terms);
-    terms.extend((0..program.stages.len() as u32).map(|pair| (pair, pair)));
-    terms.extend(
-        program
-            .entries
-            .iter()
-            .map(|&(row, variable, _)| (row as u32, variable as u32)),
-    );
+    let mut terms = shared_terms(program, |_| 0.0)
+        .map(|(position, _)| position)
+        .collect_vec();
+    terms.reserve(block_terms);
     program
         .blocks
         .iter()
         .for_each(|block| Eliminated::pattern(block, &mut terms));
-    let is_feasible = |analysis: &Analysis| {
-        analysis.entries() <= MOST_ENTRIES && analysis.operations() <= MOST_OPERATIONS
-    };
-    Analysis::new(&program.stages, &terms)
-        .filter(is_feasible)
+    let stage = |pair: u32| program.stages[pair as usize];
+    let early = terms
+        .iter()
+        .copied()
+        .filter(|&(a, b)| stage(a).max(stage(b)) < Stage::Last);
+    let mut order = minimum_degree(program.stages.len(), early).ok_or(Halt::TooLarge)?;
+    order.sort_by_key(|&pair| program.stages[pair]);
+    let plan = LdlPlan::new(&terms, order, |pair| program.is_variable[pair]);
+    plan.filter(|plan| plan.entries() <= MOST_ENTRIES)
         .ok_or(Halt::TooLarge)
 }
 
@@ -109,13 +118,13 @@ pub(super) struct Newton<'a> {
     values: &'a [f64],
     ratios: Vec<f64>,
     blocks: Vec<Eliminated>,
-    factor: Factor<'a>,
+    factor: Ldl,
 }
 
 impl<'a> Newton<'a> {
     pub fn new(
         program: &'a Program,
-        analysis: &'a Analysis,
+        plan: &Arc<LdlPlan>,
         values: &'a [f64],
         complements: &[f64],
         regularisation: Regularisation,
@@ -126,21 +135,21 @@ impl<'a> Newton<'a> {
         }
         let ratios = izip!(complements, program.magnitudes(values), values)
             .map(|(complement, magnitude, value)| {
-                (complement + regularisation.share * magnitude) / value
+                (complement + regularisation.0 * magnitude) / value
             })
             .collect_vec();
-        let blocks = parallel_map(&program.blocks, BLOCKS_PER_TASK, |block| {
-            Eliminated::new(block, &ratios)
-        });
-        let signs = program.is_variable[..program.stages.len()]
-            .iter()
-            .map(|&is_variable| if is_variable { 1.0 } else { -1.0 })
-            .collect_vec();
-        let diagonal = izip!(&signs, &ratios).map(|(sign, ratio)| sign * ratio);
-        let terms = diagonal
-            .chain(program.entries.iter().map(|entry| entry.2))
-            .chain(blocks.iter().flat_map(Eliminated::terms));
-        let factor = Factor::new(analysis, terms, &signs, stop).ok_or(Halt::Stopped)?;
+        let blocks = program.blocks.par_iter().with_min_len(BLOCKS_PER_TASK);
+        let blocks: Vec<_> = blocks
+            .map(|block| Eliminated::new(block, &ratios))
+            .collect();
+        let shared = shared_terms(program, |pair| ratios[pair]).map(|(_, term)| term);
+        let terms = shared.chain(blocks.iter().flat_map(Eliminated::terms));
+        let factor = plan.factorise(terms, stop);
+        let factor = factor.ok_or(if stop() {
+            Halt::Stopped
+        } else {
+            Halt::Rounding
+        })?;
         Ok(Self {
             program,
             values,
@@ -148,6 +157,10 @@ impl<'a> Newton<'a> {
             blocks,
             factor,
         })
+    }
+
+    pub fn regularised_pivots(&self) -> usize {
+        self.factor.regularised_pivots()
     }
 
     /// Refines a solution until no equation's error moves its pair's product by more than `allowed`,

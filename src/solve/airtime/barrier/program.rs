@@ -1,26 +1,38 @@
-//! The LP: maximise u_0 subject to A u <= b and u >= 0.
+//! The LP: maximise c'u subject to A u <= b and u >= 0.
 //!
-//! With slacks s = b - A u, duals y and reduced costs z = A'y - e_0, the optimum has u z = 0 and
+//! With slacks s = b - A u, duals y and reduced costs z = A'y - c, the optimum has u z = 0 and
 //! y s = 0. So variables and rows can be treated alike, as pairs of a *value* (u or y) and its
 //! *complement* (z or s), tied by
 //!
 //! ```text
-//! complements = M values + (-e_0, b),    M = [ 0   A' ]
-//!                                            [ -A  0  ]
+//! complements = M values + (-c, b),    M = [ 0   A' ]
+//!                                          [ -A  0  ]
 //! ```
+//!
+//! A term w ln u in the objective only changes its pair's product at the optimum, from 0 to w
+//! (Zymnis and others, "An interior-point method for large scale network utility maximization", 2007).
 //!
 //! Most pairs are the link flows and subset rows of one sender and sink. They come in dense blocks.
 
 use std::ops::Range;
 
-use itertools::izip;
+use itertools::{Itertools, izip};
+use rayon::prelude::*;
 
-use super::supernodes::Stage;
-use crate::numeric::parallel_map;
+use crate::solve::airtime::tuning::TUNING;
 
 /// Passes over the blocks are split into at most this many tasks, each of at least this many blocks.
 const MOST_TASKS: usize = 8;
-const BLOCKS_PER_TASK: usize = 64;
+pub(super) const BLOCKS_PER_TASK: usize = 64;
+
+/// When an unknown is eliminated. Minimum degree orders the middle stage, and does badly with
+/// unknowns that join distant parts of the network, so those get a stage of their own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::solve::airtime) enum Stage {
+    First,
+    Middle,
+    Last,
+}
 
 /// A variable with its reduced cost, or a row's dual with its slack. Both are positive.
 #[derive(Debug, Clone, Copy, Default)]
@@ -44,9 +56,10 @@ impl Pair {
 
     /// The pair for a new row or column whose complement should be `due`, which may be negative.
     /// A complement in proportion to what is due lets the next steps close the difference, and
-    /// the floor keeps the new value below a third of the usual one.
+    /// the floor keeps the new value well below the usual one.
     pub fn entering(due: f64, usual_value: f64, mu: f64) -> Self {
-        let complement = (0.3 * due.abs()).max(3.0 * mu / usual_value);
+        let complement = (TUNING.entering_complement * due.abs())
+            .max(mu / (TUNING.entering_value * usual_value));
         Self {
             value: mu / complement,
             complement,
@@ -55,7 +68,7 @@ impl Pair {
 }
 
 /// One sender's links and subset rows for one sink. Its pairs are the links and then the rows.
-pub(in crate::solve::airtime) struct Block {
+pub(super) struct Block {
     pub first_pair: usize,
     /// The balance row that the links leave, where each has the coefficient -1.
     pub tail: usize,
@@ -69,27 +82,27 @@ pub(in crate::solve::airtime) struct Block {
 }
 
 impl Block {
-    pub(super) fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.heads.len() + self.shares.len()
     }
 
-    pub(super) fn links(&self) -> Range<usize> {
+    pub fn links(&self) -> Range<usize> {
         self.first_pair..self.first_pair + self.heads.len()
     }
 
-    pub(super) fn rows(&self) -> Range<usize> {
+    pub fn rows(&self) -> Range<usize> {
         self.links().end..self.links().end + self.row_count
     }
 
     /// The coefficients of each link and then of each share.
-    pub(super) fn columns(&self) -> impl Iterator<Item = &[f64]> {
+    pub fn columns(&self) -> impl Iterator<Item = &[f64]> {
         self.coefficients.chunks_exact(self.row_count)
     }
 }
 
-/// The pairs are numbered: first those shared between blocks, starting with u_0, then each block's.
+/// The pairs are numbered: first those shared between blocks, then each block's.
 #[derive(Default)]
-pub(in crate::solve::airtime) struct Program {
+pub(super) struct Program {
     /// By pair, whether it is a variable and not a row.
     pub is_variable: Vec<bool>,
     /// By shared pair, when it is eliminated.
@@ -98,39 +111,21 @@ pub(in crate::solve::airtime) struct Program {
     pub entries: Vec<(usize, usize, f64)>,
     /// The rows whose limit is not 0.
     pub limits: Vec<(usize, f64)>,
+    /// The variable whose coefficient in c is 1.
+    pub linear_objective: Option<usize>,
+    /// The variables whose logarithms are in the objective, with their weights.
+    pub logarithms: Vec<(usize, f64)>,
     pub blocks: Vec<Block>,
 }
 
 impl Program {
-    /// Numbers a new variable. All shared pairs must come before the first block.
-    pub fn shared_variable(&mut self, stage: Stage) -> usize {
-        self.is_variable.push(true);
-        self.stages.push(stage);
-        self.stages.len() - 1
-    }
-
-    /// Numbers a new row with this limit.
-    pub fn shared_row(&mut self, limit: f64, stage: Stage) -> usize {
-        let row = self.stages.len();
-        self.is_variable.push(false);
-        self.stages.push(stage);
-        self.limits.extend((limit > 0.0).then_some((row, limit)));
-        row
-    }
-
-    pub fn add_block(&mut self, block: Block) {
-        self.is_variable.resize(block.links().end, true);
-        self.is_variable.resize(block.rows().end, false);
-        self.blocks.push(block);
-    }
-
     /// M times `values`.
-    pub(super) fn times(&self, values: &[f64]) -> Vec<f64> {
+    pub fn times(&self, values: &[f64]) -> Vec<f64> {
         self.sums(values, |coefficient| coefficient)
     }
 
     /// By pair, the total size of the terms that its complement is the sum of.
-    pub(super) fn magnitudes(&self, values: &[f64]) -> Vec<f64> {
+    pub fn magnitudes(&self, values: &[f64]) -> Vec<f64> {
         self.sums(values, f64::abs)
     }
 
@@ -172,7 +167,7 @@ impl Program {
 
     /// Calls `visit` with each block's index, its part of `own`, a place to add to `shared`, and a
     /// scratch vector. The tasks' sums are added in a fixed order, whatever the number of threads.
-    pub(super) fn gather(
+    pub fn gather(
         &self,
         shared: &mut [f64],
         mut own: &mut [f64],
@@ -196,15 +191,18 @@ impl Program {
             }
             sums
         };
-        for sums in parallel_map(tasks.enumerate(), 1, run) {
+        let tasks = tasks.collect_vec().into_par_iter().enumerate();
+        for sums in tasks.map(run).collect::<Vec<_>>() {
             izip!(&mut *shared, sums).for_each(|(total, sum)| *total += sum);
         }
     }
 
     /// By pair, what its complement should be at these values, less what it is.
-    pub(super) fn residuals(&self, values: &[f64], complements: &[f64]) -> Vec<f64> {
+    pub fn residuals(&self, values: &[f64], complements: &[f64]) -> Vec<f64> {
         let mut residuals = self.times(values);
-        residuals[0] -= 1.0;
+        if let Some(variable) = self.linear_objective {
+            residuals[variable] -= 1.0;
+        }
         self.limits
             .iter()
             .for_each(|&(row, limit)| residuals[row] += limit);

@@ -3,88 +3,92 @@
 //!
 //! The correctors matter here: rows and columns that were just added leave a few pairs far off the
 //! central path, and those would otherwise block the step for all. For the same reason the steps
-//! are more cautious than for a fixed LP. The constants were chosen on generated meshes.
-
-use std::ops::RangeInclusive;
+//! are more cautious than for a fixed LP.
 
 use itertools::{Itertools, izip};
 
+use super::layout::Layout;
 use super::newton::{Halt, Newton, Regularisation, analyse};
-use super::program::{Pair, Program};
+use super::program::{Pair, Program, Stage};
 use crate::flow::Stop;
+use crate::solve::airtime::tuning::TUNING;
+use crate::solve::settings::LpSummary;
 
+/// A round that needs more steps than this had better look for rows and columns first.
 const MOST_STEPS: usize = 12;
-/// The centring target, as a share of the mean product.
-const CENTRING: RangeInclusive<f64> = 0.05..=0.4;
-const FRACTION_TO_BOUNDARY: f64 = 0.93;
-const MOST_CORRECTORS: usize = 3;
-/// A corrector aims to bring every product within these multiples of the centring target.
-const CENTRAL_BAND: (f64, f64) = (1.0 / 3.0, 5.0);
-/// The lesser weights that a corrector is tried with, for as long as the step grows.
-const CORRECTOR_WEIGHTS: [f64; 4] = [0.7, 0.45, 0.25, 0.1];
-/// After a step, a product below this share of the mean is raised to it, at the cost of a residual.
-const LEAST_PRODUCT: f64 = 0.05;
 /// The error allowed in a product, as a share of the centring target.
 const ACCURACY: f64 = 0.1;
 
-/// Moves the pairs towards the optimum until only the share `residual_left` of the residuals is
-/// left, but aims at no mean product below `least_mu`.
-pub(in crate::solve::airtime) fn advance(
-    program: &Program,
-    pairs: &mut [Pair],
-    least_mu: f64,
-    residual_left: f64,
-    regularisation: &mut Regularisation,
-    stop: Stop<'_>,
-) -> Result<(), Halt> {
-    let analysis = analyse(program)?;
-    let (mut primal_left, mut dual_left) = (1.0_f64, 1.0_f64);
-    for _ in 0..MOST_STEPS {
-        let iterate = Iterate::new(program, pairs);
-        let newton = Newton::new(
-            program,
-            &analysis,
-            &iterate.values,
-            &iterate.complements,
-            *regularisation,
-            stop,
-        )?;
-        let (direction, error) = iterate.search(&newton, least_mu, stop);
-        if regularisation.adapt(error) {
-            continue;
-        }
-        let lengths = direction
-            .lengths
-            .map(|length| (FRACTION_TO_BOUNDARY * length).min(1.0));
-        let mut moved = iterate.moved(&direction, lengths).collect_vec();
-        recentre(&mut moved, pairs);
-        if !moved
-            .iter()
-            .all(|pair| (pair.complement / pair.value).is_normal() && pair.value > 0.0)
-        {
-            return Err(Halt::Rounding);
-        }
-        pairs.copy_from_slice(&moved);
-        (primal_left, dual_left) = (
-            primal_left * (1.0 - lengths[0]),
-            dual_left * (1.0 - lengths[1]),
-        );
-        if primal_left.max(dual_left) <= residual_left {
-            break;
-        }
-    }
-    Ok(())
+/// What the interior point keeps from round to round, besides the pairs.
+#[derive(Default)]
+pub(in crate::solve::airtime) struct Barrier {
+    regularisation: Regularisation,
 }
 
-/// Holds back the half of a pair that fell faster, where their product has become too small.
-fn recentre(moved: &mut [Pair], before: &[Pair]) {
-    let least = LEAST_PRODUCT * moved.iter().map(Pair::product).sum::<f64>() / moved.len() as f64;
-    for (new, old) in izip!(moved, before).filter(|(new, _)| new.product() < least) {
-        if new.value * old.complement < new.complement * old.value {
-            new.value = least / new.complement;
+/// Where the steps have ended.
+#[derive(Debug, Clone, Copy, Default)]
+pub(in crate::solve::airtime) struct Position {
+    /// The mean product of the pairs.
+    pub mu: f64,
+    /// The distance between the primal and the dual objective, relative to `objective`.
+    pub gap: f64,
+    /// What a relative change of the rates by 1 is worth in the objective.
+    pub objective: f64,
+    pub lp: LpSummary,
+}
+
+impl Barrier {
+    pub fn share_stage(&self) -> Stage {
+        if TUNING.stable_order || self.regularisation.is_raised() {
+            Stage::First
         } else {
-            new.complement = least / new.value;
+            Stage::Middle
         }
+    }
+
+    /// Moves the pairs towards the optimum until only the share `residual_left` of the residuals is
+    /// left, but aims at no relative gap below `least_gap`.
+    pub fn advance(
+        &mut self,
+        layout: Layout<'_>,
+        least_gap: f64,
+        residual_left: f64,
+        stop: Stop<'_>,
+    ) -> Result<Position, Halt> {
+        let (program, mut pairs) = layout.finish();
+        let analysis = analyse(&program)?;
+        let mut iterate = Iterate::new(&program, pairs.iter().map(|pair| **pair).collect());
+        let least_mu = least_gap * iterate.position().objective / pairs.len() as f64;
+        let (mut left, mut regularised_pivots) = ([1.0; 2], 0);
+        for _ in 0..MOST_STEPS {
+            let (values, complements) = (&iterate.values, &iterate.complements);
+            let newton = Newton::new(
+                &program,
+                &analysis,
+                values,
+                complements,
+                self.regularisation,
+                stop,
+            )?;
+            regularised_pivots += newton.regularised_pivots();
+            let (direction, error) = iterate.search(&newton, least_mu, stop);
+            if self.regularisation.adapt(error) {
+                continue;
+            }
+            let lengths = direction
+                .lengths
+                .map(|length| (TUNING.max_step_fraction * length).min(1.0));
+            let moved = iterate.stepped(&direction, lengths)?;
+            izip!(&mut pairs, &moved).for_each(|(pair, moved)| **pair = *moved);
+            iterate = Iterate::new(&program, moved);
+            left = [0, 1].map(|side| left[side] * (1.0 - lengths[side]));
+            if left.iter().all(|&left| left <= residual_left) {
+                break;
+            }
+        }
+        let mut position = iterate.position();
+        position.lp.regularised_pivots = regularised_pivots;
+        Ok(position)
     }
 }
 
@@ -111,7 +115,7 @@ impl Direction {
 }
 
 impl<'a> Iterate<'a> {
-    fn new(program: &'a Program, pairs: &[Pair]) -> Self {
+    fn new(program: &'a Program, pairs: Vec<Pair>) -> Self {
         Self {
             program,
             values: pairs.iter().map(|pair| pair.value).collect(),
@@ -123,6 +127,74 @@ impl<'a> Iterate<'a> {
         }
     }
 
+    fn pairs(&self) -> impl Iterator<Item = Pair> {
+        izip!(&self.values, &self.complements)
+            .map(|(&value, &complement)| Pair { value, complement })
+    }
+
+    /// The mean product of those pairs whose product should vanish.
+    fn mu(&self, pairs: impl Iterator<Item = Pair>) -> f64 {
+        let mut logarithms = self
+            .program
+            .logarithms
+            .iter()
+            .map(|&(variable, _)| variable)
+            .peekable();
+        let vanishing = pairs
+            .enumerate()
+            .filter(|(index, _)| logarithms.next_if_eq(index).is_none());
+        let total: f64 = vanishing.map(|(_, pair)| pair.product()).sum();
+        total / (self.values.len() - self.program.logarithms.len()) as f64
+    }
+
+    fn position(&self) -> Position {
+        let (program, mu) = (self.program, self.mu(self.pairs()));
+        let off_target = |&(variable, weight): &(usize, f64)| {
+            let excess = self.values[variable] * self.complements[variable] / weight - 1.0;
+            weight * (excess - excess.ln_1p())
+        };
+        let gap = mu * (self.values.len() - program.logarithms.len()) as f64
+            + program.logarithms.iter().map(off_target).sum::<f64>();
+        let objective = program
+            .linear_objective
+            .map_or(1.0, |variable| self.values[variable]);
+        let columns = program
+            .is_variable
+            .iter()
+            .filter(|&&is_variable| is_variable)
+            .count();
+        Position {
+            mu,
+            gap: gap / objective,
+            objective,
+            lp: LpSummary {
+                rows: self.values.len() - columns,
+                columns,
+                regularised_pivots: 0,
+            },
+        }
+    }
+
+    /// The pairs after a step. Where a product has become too small, the half that fell faster is
+    /// held back, at the cost of a residual.
+    fn stepped(&self, direction: &Direction, lengths: [f64; 2]) -> Result<Vec<Pair>, Halt> {
+        let mut moved = self.moved(direction, lengths).collect_vec();
+        let least = TUNING.least_product * self.mu(moved.iter().copied());
+        for (new, old) in izip!(&mut moved, self.pairs()).filter(|(new, _)| new.product() < least) {
+            if new.value * old.complement < new.complement * old.value {
+                new.value = least / new.complement;
+            } else {
+                new.complement = least / new.value;
+            }
+        }
+        let is_sound = |pair: &Pair| (pair.complement / pair.value).is_normal() && pair.value > 0.0;
+        moved
+            .iter()
+            .all(is_sound)
+            .then_some(moved)
+            .ok_or(Halt::Rounding)
+    }
+
     /// The direction to take, and its rounding error as a multiple of what is allowed.
     fn search(&self, newton: &Newton<'_>, least_mu: f64, stop: Stop<'_>) -> (Direction, f64) {
         let residuals = self.program.residuals(&self.values, &self.complements);
@@ -132,26 +204,21 @@ impl<'a> Iterate<'a> {
                 .collect_vec()
         };
         let solve = |targets: Vec<f64>| self.direction(newton.solve(right(&targets)), targets);
-        let count = self.values.len() as f64;
 
-        let predictor = solve(
-            izip!(&self.values, &self.complements)
-                .map(|(value, complement)| -value * complement)
-                .collect(),
-        );
-        let mu = -predictor.targets.iter().sum::<f64>() / count;
-        let predicted = self
-            .moved(&predictor, predictor.lengths.map(|length| length.min(1.0)))
-            .map(|pair| pair.product())
-            .sum::<f64>()
-            / count;
+        let mut to_optimum = self.pairs().map(|pair| -pair.product()).collect_vec();
+        for &(variable, weight) in &self.program.logarithms {
+            to_optimum[variable] += weight;
+        }
+        let (predictor, mu) = (solve(to_optimum), self.mu(self.pairs()));
+        let predicted =
+            self.mu(self.moved(&predictor, predictor.lengths.map(|length| length.min(1.0))));
         let centring = (predicted / mu)
             .powi(2)
-            .clamp(*CENTRING.start(), *CENTRING.end());
+            .clamp(TUNING.least_centring, TUNING.most_centring);
         let centring_target = (centring * mu).max(least_mu.min(mu));
 
         // After a short predictor its second-order term would overshoot.
-        let trust = (3.0 * predictor.merit()).min(1.0);
+        let trust = (TUNING.second_order_trust * predictor.merit()).min(1.0);
         let second_order = self
             .changes(&predictor)
             .map(|(value, complement)| trust * value * complement);
@@ -160,7 +227,7 @@ impl<'a> Iterate<'a> {
                 .map(|(target, term)| target + centring_target - term)
                 .collect(),
         );
-        for _ in 0..MOST_CORRECTORS {
+        for _ in 0..TUNING.most_correctors {
             if best.lengths.iter().all(|&length| length > 0.9) || stop() {
                 break;
             }
@@ -180,21 +247,22 @@ impl<'a> Iterate<'a> {
         let longer = direction
             .lengths
             .map(|length| (1.5 * length + 0.4).min(1.0));
-        let (low, high) = (
-            CENTRAL_BAND.0 * centring_target,
-            CENTRAL_BAND.1 * centring_target,
-        );
+        let (low, high) = (centring_target / 3.0, 5.0 * centring_target);
         let correction =
             |pair: Pair| (pair.product().max(low).min(high) - pair.product()).max(-high);
-        izip!(&direction.targets, self.moved(direction, longer))
+        let mut targets = izip!(&direction.targets, self.moved(direction, longer))
             .map(|(target, pair)| target + correction(pair))
-            .collect()
+            .collect_vec();
+        for &(variable, _) in &self.program.logarithms {
+            targets[variable] = direction.targets[variable];
+        }
+        targets
     }
 
     /// The best of some weighted means of two directions.
     fn blend(&self, plain: &Direction, corrected: Direction) -> Direction {
         let mut best: Option<Direction> = None;
-        for weight in CORRECTOR_WEIGHTS {
+        for weight in [0.7, 0.45, 0.25, 0.1].into_iter().take(TUNING.blends) {
             let mean =
                 |a: &[f64], b: &[f64]| izip!(a, b).map(|(a, b)| a + weight * (b - a)).collect();
             let trial = self.direction(

@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
 /// A slot that is changed one sender at a time.
-pub(super) struct Search<'a> {
+pub(super) struct LocalSearch<'a> {
     rivals: &'a [Vec<usize>],
     weights: &'a [f64],
     is_in: Vec<bool>,
@@ -20,7 +20,7 @@ pub(super) struct Search<'a> {
     changes: Vec<usize>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> LocalSearch<'a> {
     pub fn new(rivals: &'a [Vec<usize>], weights: &'a [f64], start: &[usize]) -> Self {
         let count = rivals.len();
         let mut search = Self {

@@ -1,0 +1,70 @@
+//! What each source claims to send.
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::exact_sum::exact_sum;
+use super::numbers::claimed_rate;
+use crate::certificate::names::Names;
+use crate::certificate::rejection::{Rejection, ensure};
+use crate::certificate::solution::Solution;
+use crate::certificate::tolerance::ROW_ROUNDING;
+use crate::network::{Network, Source};
+
+/// A source with the data per unit of time that it sends.
+pub(super) type Supply = (usize, f64);
+
+/// The mean of some values, each given after its weight.
+pub(crate) fn geometric_mean(weighted: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
+    if weighted.clone().any(|(_, value)| value <= 0.0) {
+        return 0.0;
+    }
+    if weighted.clone().any(|(_, value)| value.is_infinite()) {
+        return f64::INFINITY;
+    }
+    let total = exact_sum(weighted.clone().map(|(weight, _)| weight));
+    exact_sum(weighted.map(|(weight, value)| weight / total * value.ln())).exp()
+}
+
+/// By session, what its sources send. Fair rates must have `rate` as their mean.
+pub(super) fn read_supplies(
+    network: &Network,
+    names: &Names<'_>,
+    solution: &Solution,
+    rate: f64,
+) -> Result<Vec<Vec<Supply>>, Rejection> {
+    let mut stated = HashMap::default();
+    for (index, demand) in solution.demands.iter().enumerate() {
+        let sent = claimed_rate(demand.rate, format_args!("demands[{index}] has the rate"))?;
+        ensure!(
+            stated
+                .insert((demand.session, names.node(&demand.source)?), sent)
+                .is_none(),
+            "demands[{index}] is the second for its source"
+        );
+    }
+    let mut supplies = Vec::new();
+    for (index, session) in network.sessions.iter().enumerate() {
+        let supply = |&Source { node, weight }: &Source| match stated.remove(&(index, node)) {
+            _ if !network.is_fair() => Ok((node, rate * weight)),
+            Some(sent) => Ok((node, sent)),
+            None => Err(Rejection::new(format!(
+                "it has no rate for the source {:?} of session {index}",
+                network.id(node)
+            ))),
+        };
+        supplies.push(session.sources.iter().map(supply).try_collect()?);
+    }
+    ensure!(stated.is_empty(), "one of its demands is not the network's");
+    if network.is_fair() {
+        let sources = network.sessions.iter().flat_map(|session| &session.sources);
+        let per_weight =
+            |(source, &(_, sent)): (&Source, &Supply)| (source.weight, sent / source.weight);
+        let mean = geometric_mean(sources.zip(supplies.iter().flatten()).map(per_weight));
+        ensure!(
+            (rate - mean).abs() <= ROW_ROUNDING * rate,
+            "the rate is {rate}, but the demands' rates have the geometric mean {mean}"
+        );
+    }
+    Ok(supplies)
+}

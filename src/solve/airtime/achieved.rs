@@ -1,0 +1,110 @@
+//! The lower bound: flows, with the least time that carries them and a frame that grants it.
+
+use itertools::Itertools;
+
+use super::frame::{FrameSlot, frame};
+use super::problem::Problem;
+use super::routing::{LinkFlow, Routing};
+use crate::channel::Part;
+
+/// A sender's share of time at one rate for one session.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Entry {
+    pub node: usize,
+    pub session: usize,
+    pub rate: f64,
+    /// The link that it is for, if it is for only one.
+    pub addressee: Option<usize>,
+    pub share: f64,
+}
+
+#[derive(Default)]
+pub(in crate::solve) struct Achieved {
+    /// The objective at the routing's rates.
+    pub rate: f64,
+    /// The flows are in the order of the schedule.
+    pub(super) routing: Routing,
+    pub schedule: Vec<Entry>,
+    pub frame: Vec<FrameSlot>,
+}
+
+impl Achieved {
+    /// Scales the flows until the frame or a duty is full. The frame is built from the `proposed`
+    /// slots as far as they go.
+    pub(super) fn new(problem: &Problem<'_>, mut routing: Routing, proposed: &[FrameSlot]) -> Self {
+        let mut schedule = schedule_for(problem, &mut routing.flows);
+        let airtimes = airtimes(problem, &schedule);
+        if !airtimes.iter().all(|airtime| airtime.is_finite()) {
+            return Self::default();
+        }
+        let mut frame = frame(problem, &airtimes, proposed);
+        let duties =
+            (schedule.iter()).map(|entry| airtimes[entry.node] / problem.network.duty(entry.node));
+        let scale = 1.0 / duties.fold(FrameSlot::length(&frame), f64::max);
+        routing.scale(scale);
+        if !routing.rates.iter().all(|rate| rate.is_normal()) {
+            return Self::default();
+        }
+        schedule.iter_mut().for_each(|entry| entry.share *= scale);
+        frame.iter_mut().for_each(|slot| slot.share *= scale);
+        Self {
+            rate: problem.objective(&routing.rates),
+            routing,
+            schedule,
+            frame,
+        }
+    }
+}
+
+/// By node, the sum of its shares.
+pub(super) fn airtimes(problem: &Problem<'_>, schedule: &[Entry]) -> Vec<f64> {
+    let mut airtimes = vec![0.0; problem.network.node_count()];
+    for entry in schedule {
+        airtimes[entry.node] += entry.share;
+    }
+    airtimes
+}
+
+/// The least shares that carry these flows, which it sorts and rids of repeats.
+pub(super) fn schedule_for(problem: &Problem<'_>, flows: &mut Vec<LinkFlow>) -> Vec<Entry> {
+    let overhears = problem.network.overhears();
+    let entry_of = |flow: &LinkFlow| {
+        let session = problem.commodities[flow.commodity].session;
+        (flow.node, session, flow.rate.to_bits())
+    };
+    let addressee = |flow: &LinkFlow| (!overhears).then_some(flow.link);
+    let place = |flow: &LinkFlow| (entry_of(flow), addressee(flow), flow.commodity, flow.link);
+    flows.retain(|flow| flow.amount > 0.0);
+    flows.sort_by_cached_key(place);
+    flows.dedup_by(|later, first| {
+        let is_repeat = place(later) == place(first);
+        if is_repeat {
+            first.amount += later.amount;
+        }
+        is_repeat
+    });
+    let entry = |flows: &[LinkFlow]| {
+        let ((node, session, _), rate) = (entry_of(&flows[0]), flows[0].rate);
+        let part = Part {
+            weight: rate,
+            hears: problem.network.sender(node).hears(rate),
+        };
+        // Sinks share packets, but packets for different addressees take turns.
+        let of_addressee = |flows: &[LinkFlow]| {
+            let by_sink = flows.chunk_by(|a, b| a.commodity == b.commodity);
+            let links =
+                |flows: &[LinkFlow]| part.fullness(flows.iter().map(|f| (f.link, f.amount)));
+            by_sink.map(links).fold(0.0, f64::max)
+        };
+        let by_addressee = flows.chunk_by(|a, b| addressee(a) == addressee(b));
+        Entry {
+            node,
+            session,
+            rate,
+            addressee: None,
+            share: by_addressee.map(of_addressee).sum(),
+        }
+    };
+    let by_entry = flows.chunk_by(|a, b| entry_of(a) == entry_of(b));
+    by_entry.map(entry).collect_vec()
+}

@@ -1,0 +1,179 @@
+//! Makes the bounds of a whole network from those of its islands.
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::achieved::Achieved;
+use super::bounds::{Bounds, Priced, Prices, SlotEffort};
+use super::frame::FrameSlot;
+use super::islands::Island;
+use super::problem::Problem;
+use super::routing::{LinkFlow, Routing};
+use crate::certificate::{Earnings, SinkPrices, geometric_mean};
+
+/// An island with what has been found for it.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a> {
+    pub island: &'a Island,
+    pub problem: &'a Problem<'a>,
+    pub bounds: &'a Bounds,
+}
+
+/// The objective of the whole, given that of each island with the weight of its demands.
+pub(super) fn whole_objective(
+    whole: &Problem<'_>,
+    islands: impl Iterator<Item = (f64, f64)> + Clone,
+) -> f64 {
+    if whole.is_fair() {
+        geometric_mean(islands)
+    } else {
+        islands.map(|(_, rate)| rate).fold(f64::INFINITY, f64::min)
+    }
+}
+
+pub(super) struct Joiner<'a> {
+    whole: &'a Problem<'a>,
+    /// By session and hub.
+    commodities: HashMap<(usize, usize), usize>,
+}
+
+impl<'a> Joiner<'a> {
+    pub fn new(whole: &'a Problem<'a>) -> Self {
+        let commodities = whole.commodities.iter().enumerate();
+        let commodities =
+            commodities.map(|(index, commodity)| ((commodity.session, commodity.hub), index));
+        Self {
+            whole,
+            commodities: commodities.collect(),
+        }
+    }
+
+    /// The whole network's commodity for a session and a sink of an island.
+    fn commodity(&self, island: &Island, session: usize, sink: usize) -> usize {
+        self.commodities[&(
+            island.sessions[session],
+            self.whole.hubs[island.nodes[sink]],
+        )]
+    }
+
+    /// All islands' flows and frames, side by side. At a common rate, all slow down to the worst.
+    pub fn achieved(&self, parts: &[Part<'_>]) -> Achieved {
+        let least = parts
+            .iter()
+            .map(|part| part.bounds.rate())
+            .fold(f64::INFINITY, f64::min);
+        if least <= 0.0 {
+            return Achieved::default();
+        }
+        let (mut routing, mut slots) = (Routing::at_rate(self.whole, least), Vec::new());
+        for &Part {
+            island,
+            problem,
+            bounds,
+        } in parts
+        {
+            let own = &bounds.achieved.routing;
+            let mut factor = least / bounds.rate();
+            if self.whole.is_fair() {
+                factor = 1.0;
+                island
+                    .demands
+                    .iter()
+                    .zip(&own.rates)
+                    .for_each(|(&demand, &rate)| routing.rates[demand] = rate);
+            }
+            let commodities = problem.commodities.iter();
+            let commodities = commodities
+                .map(|own| self.commodity(island, own.session, own.hub))
+                .collect_vec();
+            routing
+                .chain
+                .extend(own.chain.iter().map(|&index| commodities[index]));
+            routing.flows.extend(own.flows.iter().map(|flow| LinkFlow {
+                commodity: commodities[flow.commodity],
+                node: island.nodes[flow.node],
+                amount: factor * flow.amount,
+                ..*flow
+            }));
+            slots.extend(bounds.achieved.frame.iter().map(|slot| {
+                FrameSlot {
+                    share: factor * slot.share,
+                    senders: slot
+                        .senders
+                        .iter()
+                        .map(|&node| island.nodes[node])
+                        .collect(),
+                }
+            }));
+        }
+        Achieved::new(self.whole, routing, &slots)
+    }
+
+    /// The worst island's prices bound a common rate. Fair rates need those of all islands, each scaled
+    /// so that its airtime is worth the weight of its demands. The bound is found anew, on the whole.
+    pub fn priced(&self, parts: &[Part<'_>], slack: f64, effort: SlotEffort) -> Priced {
+        let worst = parts
+            .iter()
+            .min_by(|a, b| a.bounds.upper().total_cmp(&b.bounds.upper()));
+        let scaled =
+            match worst.filter(|worst| !self.whole.is_fair() || worst.bounds.upper() <= 0.0) {
+                Some(worst) => vec![(worst, 1.0)],
+                None => {
+                    let scale = |&Part {
+                                     problem, bounds, ..
+                                 }: &Part<'_>| {
+                        let earnings = Earnings::new(problem.network, &bounds.priced.prices.lists);
+                        problem.weights.iter().sum::<f64>() / (bounds.upper() * earnings.per_rate)
+                    };
+                    parts.iter().map(|part| (part, scale(part))).collect()
+                }
+            };
+        let largest = scaled.iter().map(|&(_, scale)| scale).fold(0.0, f64::max);
+        let (mut lists, mut turns) = (Vec::new(), vec![0.0_f64; self.whole.hubs.len()]);
+        for (part, scale) in scaled {
+            let (prices, scale) = (&part.bounds.priced.prices, scale / largest);
+            lists.extend(
+                prices
+                    .lists
+                    .iter()
+                    .map(|list| self.list(part.island, list, scale)),
+            );
+            for node in part.problem.senders() {
+                turns[part.island.nodes[node]] = scale * prices.turns[node];
+            }
+        }
+        // The islands of an upload all have prices for its one sink.
+        lists.sort_by_key(SinkPrices::key);
+        let added = |a: SinkPrices, b: SinkPrices| {
+            if a.key() == b.key() {
+                Ok(a.combined(&b, |a, b| a + b))
+            } else {
+                Err((a, b))
+            }
+        };
+        let lists = lists.into_iter().coalesce(added).collect();
+        Prices::checked(self.whole, lists, turns, slack)
+            .bound(self.whole, effort)
+            .0
+    }
+
+    /// All other islands take the junction's price, so that none of their senders earns anything.
+    fn list(&self, island: &Island, own: &SinkPrices, scale: f64) -> SinkPrices {
+        let commodity = &self.whole.commodities[self.commodity(island, own.session, own.sink)];
+        let elsewhere = island.junction.map_or(0.0, |junction| own.at(junction));
+        let prices = island
+            .nodes
+            .iter()
+            .enumerate()
+            .map(|(local, &node)| (node, own.at(local)));
+        let listed = prices
+            .filter(|&(_, price)| price != elsewhere)
+            .map(|(node, price)| (node, scale * price));
+        SinkPrices::new(
+            commodity.session,
+            commodity.sinks[0],
+            scale * elsewhere,
+            listed,
+        )
+    }
+}

@@ -1,0 +1,274 @@
+//! A session as a flow to each sink: (17) with airtime, on the links, rates and subsets found so far.
+//!
+//! ```text
+//! balance:  inflow_k(i) + supply_k(i) <= outflow_k(i)         for each commodity k and hub i
+//! subset:   x_k(i, Z) <= sum over R of f_i(R) g_i(Z, R)       for some sets Z of i's links
+//! ```
+//!
+//! A node may send more than it gets. That never helps, and it gives the LP an interior. Each
+//! commodity's flows are in units of its own weight.
+
+mod merging;
+mod pricing;
+mod seed;
+mod subsets;
+
+use itertools::{Itertools, izip};
+
+use super::{Column, Common, Generated, Point, SessionLp};
+use crate::certificate::SinkPrices;
+use crate::error::Error;
+use crate::solve::airtime::barrier::{BlockColumn, Layout, Pair, Stage};
+use crate::solve::airtime::menu::OneRate;
+use crate::solve::airtime::problem::{Commodity, Problem};
+use crate::solve::airtime::routing::{Allotment, Carried, max_flow};
+
+pub(super) struct Flows<'a> {
+    problem: &'a Problem<'a>,
+    session: usize,
+    /// The session's. Everything here counts them from 0.
+    commodities: &'a [Commodity],
+    /// By commodity and hub. Sinks and hubs with no path have none.
+    balances: Vec<Vec<Option<Pair>>>,
+    /// By node.
+    streams: Vec<Vec<Stream>>,
+}
+
+/// What a sender sends to all its neighbours, or without overhearing to one.
+struct Stream {
+    addressee: Option<usize>,
+    columns: Vec<Column>,
+    /// In order of commodity.
+    outflows: Vec<Outflow>,
+}
+
+/// One commodity's flows in a stream.
+struct Outflow {
+    commodity: usize,
+    /// The size of one unit of its flow.
+    unit: f64,
+    /// Each link with its flow, in order.
+    links: Vec<(u32, Pair)>,
+    /// Each set of links, rising, with its row.
+    subsets: Vec<(Vec<u32>, Pair)>,
+}
+
+impl Flows<'_> {
+    /// A hub with no path to the sink is as dear as a source.
+    fn prices(&self) -> Vec<SinkPrices> {
+        let list = |(commodity, balances): (&Commodity, &Vec<Option<Pair>>)| {
+            let price = |hub: usize| {
+                balances[hub].map_or(f64::INFINITY, |row| row.value / commodity.weight)
+            };
+            self.problem.prices(commodity, price)
+        };
+        izip!(self.commodities, &self.balances).map(list).collect()
+    }
+}
+
+impl SessionLp for Flows<'_> {
+    fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
+        let mut balances = Vec::new();
+        for (commodity, pairs) in izip!(self.commodities, &mut self.balances) {
+            let row =
+                |pair: &'a mut Option<Pair>| Some(layout.row(pair.as_mut()?, 0.0, Stage::Middle));
+            let rows = pairs.iter_mut().map(row).collect_vec();
+            for demand in &commodity.demands {
+                if let Some(row) = rows[demand.hub] {
+                    layout.entry(
+                        row,
+                        common.rate_of(demand),
+                        demand.weight / commodity.weight,
+                    );
+                }
+            }
+            balances.push(rows);
+        }
+        for (node, streams) in self.streams.iter_mut().enumerate() {
+            for Stream {
+                columns, outflows, ..
+            } in streams
+            {
+                let (transmissions, shares): (Vec<&OneRate>, Vec<_>) = (columns.iter_mut())
+                    .map(|column| (&column.transmission, &mut column.share))
+                    .unzip();
+                let shares = layout.variables(shares, common.share_stage);
+                shares
+                    .iter()
+                    .for_each(|share| common.charge(layout, share, node, 1.0));
+                for outflow in outflows {
+                    let (rows, unit) = (&balances[outflow.commodity], outflow.unit);
+                    let Some(tail) = rows[self.problem.hubs[node]] else {
+                        continue;
+                    };
+                    let (links, flows): (Vec<u32>, Vec<_>) = (outflow.links.iter_mut())
+                        .map(|(link, flow)| {
+                            (*link, (rows[self.problem.head(node, *link as usize)], flow))
+                        })
+                        .unzip();
+                    let (sets, duals): (Vec<&[u32]>, Vec<_>) = outflow
+                        .subsets
+                        .iter_mut()
+                        .map(|(set, dual)| (&set[..], dual))
+                        .unzip();
+                    layout.block(
+                        tail,
+                        flows,
+                        shares.clone(),
+                        duals,
+                        |row, column| match column {
+                            BlockColumn::Link(link) => f64::from(sets[row].contains(&links[link])),
+                            BlockColumn::Share(share) => {
+                                -coefficient(transmissions[share], sets[row], unit)
+                            }
+                        },
+                    );
+                }
+            }
+        }
+    }
+
+    fn choose_point(&mut self, airtimes: &[f64], mu: f64, spent: &mut [f64]) {
+        for row in self.balances.iter_mut().flatten().flatten() {
+            *row = Pair::centred(row.value, mu);
+        }
+        for (streams, airtime, spent) in izip!(&mut self.streams, airtimes, spent) {
+            let columns: usize = streams.iter().map(|stream| stream.columns.len()).sum();
+            for stream in streams {
+                *spent += stream.choose_point(airtime / columns as f64, mu);
+            }
+        }
+    }
+
+    fn generate(&mut self, point: &Point<'_>) -> Result<Generated, Error> {
+        let lists = self.prices();
+        let cost = self.add_subsets(point.mu);
+        let (gain, values) = self.add_columns(&lists, point);
+        Ok(Generated {
+            lists,
+            values,
+            worth: cost + gain,
+        })
+    }
+
+    /// If the flows fall short, the cuts in their way become rows.
+    fn carry(&mut self, point: &Point<'_>, negligible: f64) -> Result<Carried, Error> {
+        let demands = self.commodities.iter().flat_map(|commodity| {
+            let share = |demand: &crate::solve::airtime::problem::Demand| {
+                demand.weight / commodity.weight * point.rates[demand.index]
+            };
+            commodity.demands.iter().map(share)
+        });
+        let least = negligible * demands.fold(f64::MAX, f64::min) / point.scale;
+        let mut allotments = Vec::new();
+        for (node, streams) in self.streams.iter().enumerate() {
+            for stream in streams
+                .iter()
+                .filter(|stream| stream.largest_flow() >= least)
+            {
+                let columns = stream.shortened(self.problem, node, least).into_iter();
+                allotments.extend(columns.map(|column| Allotment {
+                    node,
+                    transmission: column.transmission,
+                    share: column.share.value,
+                }));
+            }
+        }
+        let carried = max_flow(
+            self.problem,
+            self.session,
+            &allotments,
+            &point.rates,
+            point.stop,
+        )?;
+        carried
+            .cuts
+            .iter()
+            .for_each(|side| self.add_cut(side, point.mu));
+        Ok(carried)
+    }
+}
+
+/// The stream for this transmission, which is added if need be.
+fn stream_for<'a>(streams: &'a mut Vec<Stream>, transmission: &OneRate) -> &'a mut Stream {
+    let addressee = transmission.addressee;
+    let known = streams
+        .iter()
+        .position(|known| known.addressee == addressee);
+    let index = known.unwrap_or_else(|| {
+        streams.push(Stream {
+            addressee,
+            columns: Vec::new(),
+            outflows: Vec::new(),
+        });
+        streams.len() - 1
+    });
+    &mut streams[index]
+}
+
+/// The units of flow that a set of links can take per unit of a transmission's share.
+fn coefficient(transmission: &OneRate, links: &[u32], unit: f64) -> f64 {
+    transmission.heard_by(links) / unit
+}
+
+impl Stream {
+    /// The index of a commodity's outflow, which is added if need be.
+    fn outflow(&mut self, commodity: usize, unit: f64) -> usize {
+        let found = self
+            .outflows
+            .binary_search_by_key(&commodity, |known| known.commodity);
+        found.unwrap_or_else(|index| {
+            let outflow = Outflow {
+                commodity,
+                unit,
+                links: Vec::new(),
+                subsets: Vec::new(),
+            };
+            self.outflows.insert(index, outflow);
+            index
+        })
+    }
+
+    fn largest_flow(&self) -> f64 {
+        let links = self.outflows.iter().flat_map(|outflow| &outflow.links);
+        links.map(|(_, flow)| flow.value).fold(0.0, f64::max)
+    }
+}
+
+impl Outflow {
+    /// The right-hand side of a set's row.
+    fn capacity(&self, columns: &[Column], links: &[u32]) -> f64 {
+        let of_column = |column: &Column| {
+            column.share.value * coefficient(&column.transmission, links, self.unit)
+        };
+        columns.iter().map(of_column).sum()
+    }
+
+    fn flow(&self, links: &[u32]) -> f64 {
+        let inside = self.links.iter().filter(|(link, _)| links.contains(link));
+        inside.map(|(_, flow)| flow.value).sum()
+    }
+
+    fn has_link(&self, link: u32) -> bool {
+        self.links.iter().any(|&(known, _)| known == link)
+    }
+
+    fn add_link(&mut self, link: u32, flow: Pair) {
+        let place = self.links.partition_point(|&(known, _)| known < link);
+        self.links.insert(place, (link, flow));
+    }
+
+    fn has_subset(&self, links: &[u32]) -> bool {
+        self.subsets.iter().any(|(known, _)| known == links)
+    }
+}
+
+/// Each leading part of a list of links, sorted.
+fn prefixes(order: impl IntoIterator<Item = u32>) -> impl Iterator<Item = Vec<u32>> {
+    order
+        .into_iter()
+        .scan(Vec::new(), |prefix: &mut Vec<u32>, link| {
+            prefix.insert(prefix.partition_point(|&known| known < link), link);
+            Some(prefix.clone())
+        })
+}

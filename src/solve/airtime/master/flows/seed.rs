@@ -1,0 +1,152 @@
+//! The first rows and columns: each node's anypath lists, and a point of about the right size.
+
+use itertools::Itertools;
+
+use super::{Flows, Stream, prefixes, stream_for};
+use crate::flow::Stop;
+use crate::solve::airtime::anypath::{Anypaths, Extent, Forwarder, Router, shares_taken};
+use crate::solve::airtime::barrier::{Halt, Pair};
+use crate::solve::airtime::master::Column;
+use crate::solve::airtime::problem::Problem;
+use crate::solve::airtime::tuning::TUNING;
+
+impl<'a> Flows<'a> {
+    /// `routers` is by commodity of the whole problem, and `scale` estimates the optimum.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        session: usize,
+        routers: &[Option<Router<'a>>],
+        scale: f64,
+        stop: Stop<'_>,
+    ) -> Result<Self, Halt> {
+        let (own, nodes) = (
+            problem.commodities_of(session),
+            problem.network.node_count(),
+        );
+        let mut lp = Self {
+            problem,
+            session,
+            commodities: &problem.commodities[own.clone()],
+            balances: Vec::new(),
+            streams: (0..nodes).map(|_| Vec::new()).collect(),
+        };
+        let even = vec![1.0; nodes];
+        for (commodity, router) in routers[own].iter().enumerate() {
+            let paths = router
+                .as_ref()
+                .ok_or(Halt::TooLarge)?
+                .search(&even, Extent::Everywhere);
+            lp.add_balances(commodity, &paths);
+            for forwarder in &paths.forwarders {
+                if stop() {
+                    return Err(Halt::Stopped);
+                }
+                lp.add_list(commodity, &paths, forwarder, scale);
+            }
+        }
+        Ok(lp)
+    }
+
+    /// Prices start as the labels, scaled so that all commodities earn about 1 together.
+    fn add_balances(&mut self, index: usize, paths: &Anypaths<'_>) {
+        let commodity = &self.commodities[index];
+        let demands = commodity.demands.iter();
+        let mean_label: f64 = demands
+            .map(|d| d.weight / commodity.weight * paths.labels[d.hub])
+            .sum();
+        let mut balances = vec![None; self.streams.len()];
+        for &Forwarder { hub, .. } in &paths.forwarders {
+            let price = 0.1 + (paths.labels[hub] / mean_label).min(2.0);
+            balances[hub] = Some(Pair {
+                value: price / self.problem.commodities.len() as f64,
+                complement: 0.0,
+            });
+        }
+        self.balances.push(balances);
+    }
+
+    /// Adds a sender's anypath list, with the rows of its prefixes, and its other strong links.
+    fn add_list(
+        &mut self,
+        index: usize,
+        paths: &Anypaths<'_>,
+        forwarder: &Forwarder<'_>,
+        scale: f64,
+    ) {
+        let (problem, commodity) = (self.problem, &self.commodities[index]);
+        let Forwarder {
+            hub,
+            node,
+            transmission,
+        } = *forwarder;
+        let (shares, _) = shares_taken(transmission, paths.listeners(forwarder));
+        let largest = shares.iter().map(|&(_, share)| share).fold(0.0, f64::max);
+        let major = shares
+            .iter()
+            .filter(|&&(_, share)| share >= TUNING.minor_listener.min(largest));
+        let listeners = major.map(|&(link, _)| link as u32).collect_vec();
+        let stream = stream_for(&mut self.streams[node], transmission);
+        let serves = |column: &Column, link: u32| {
+            column.transmission.heard_by(&[link])
+                >= TUNING.close_enough * transmission.heard_by(&[link])
+        };
+        if !stream
+            .columns
+            .iter()
+            .any(|column| listeners.iter().all(|&link| serves(column, link)))
+        {
+            stream.columns.push(Column {
+                transmission: transmission.clone(),
+                share: Pair::default(),
+            });
+        }
+        let head = |link: u32| problem.head(node, link as usize);
+        let least_heard =
+            TUNING.strong_link * transmission.hears.iter().copied().fold(0.0, f64::max);
+        let is_strong = |&link: &u32| {
+            paths.labels[head(link)].is_finite()
+                && head(link) != hub
+                && transmission.hears[link as usize] > least_heard
+                && !listeners.contains(&link)
+                && stream.columns.iter().any(|column| serves(column, link))
+        };
+        let strong = (0..transmission.hears.len() as u32).filter(is_strong);
+        let nearest = strong.k_smallest_by(TUNING.most_strong_links, |&a, &b| {
+            paths.labels[head(a)].total_cmp(&paths.labels[head(b)])
+        });
+        let links = listeners.iter().copied().chain(nearest).collect_vec();
+        let outflow = stream.outflow(index, scale * commodity.weight);
+        let outflow = &mut stream.outflows[outflow];
+        links
+            .iter()
+            .for_each(|&link| outflow.add_link(link, Pair::default()));
+        let sets = prefixes(listeners).chain(links.iter().skip(1).map(|&link| vec![link]));
+        outflow
+            .subsets
+            .extend(sets.map(|set| (set, Pair::default())));
+    }
+}
+
+impl Stream {
+    /// Gives each column this share, and half fills it with flow. Returns what the shares are worth.
+    pub(super) fn choose_point(&mut self, share: f64, mu: f64) -> f64 {
+        self.columns
+            .iter_mut()
+            .for_each(|column| column.share = Pair::centred(share, mu));
+        let mut worth = 0.0;
+        for outflow in &mut self.outflows {
+            let links = outflow.links.len();
+            for link in 0..links {
+                let alone = outflow.capacity(&self.columns, &[outflow.links[link].0]);
+                outflow.links[link].1 = Pair::centred((0.5 * alone / links as f64).min(1.0), mu);
+            }
+            for row in 0..outflow.subsets.len() {
+                let set = &outflow.subsets[row].0;
+                let slack = outflow.capacity(&self.columns, set) - outflow.flow(set);
+                outflow.subsets[row].1 = Pair::centred(mu / slack, mu);
+                worth += mu;
+            }
+        }
+        worth
+    }
+}

@@ -1,0 +1,142 @@
+//! Prices slots: sets of senders with no conflict, whose airtime is worth more than the time.
+//!
+//! The heaviest slot is hard to find, and one slot per round would be far too few. So each round
+//! improves many of the slots in use by local search, under slightly shaken prices for variety.
+//! The exact search behind the upper bound supplies what that misses.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use super::local_search::LocalSearch;
+use super::{Domain, Time};
+use crate::flow::Stop;
+use crate::network::Side;
+use crate::solve::airtime::barrier::Pair;
+use crate::solve::airtime::tuning::TUNING;
+
+/// Searches over fewer senders than this in all are not worth a second thread.
+const SENDERS_PER_TASK: usize = 200;
+
+impl Time {
+    /// Adds the slots that are worth adding, among them the best one around the nodes `heaviest`.
+    /// Returns about what they will gain.
+    pub fn add_slots(&mut self, heaviest: &Side, mu: f64, round: usize, stop: Stop<'_>) -> f64 {
+        let with_slots = self
+            .domains
+            .iter_mut()
+            .filter(|domain| !domain.slots.is_empty());
+        let gains = with_slots.map(|domain| {
+            let hint = domain
+                .nodes
+                .iter()
+                .positions(|&node| heaviest[node])
+                .collect_vec();
+            domain.slots.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
+            let found = domain.heavy_slots(&hint, round, stop);
+            domain.drop_idle_slots();
+            domain.admit(found, mu)
+        });
+        gains.sum()
+    }
+}
+
+impl Domain {
+    fn weight(&self, senders: &[usize]) -> f64 {
+        senders.iter().map(|&sender| self.turns[sender].value).sum()
+    }
+
+    /// Local optima around the hint and around the longest slots, which must come first.
+    fn heavy_slots(&self, hint: &[usize], round: usize, stop: Stop<'_>) -> BTreeSet<Vec<usize>> {
+        let senders = self.nodes.len();
+        let searches = TUNING.least_searches + senders / TUNING.senders_per_search;
+        let margin = self.slots[0].1.complement / self.time.value;
+        let search = |index: usize| {
+            let mut rng = ChaCha8Rng::seed_from_u64((round * searches + index) as u64);
+            let (noise, kicks) = if index < TUNING.thorough_searches {
+                (0.0, senders)
+            } else {
+                (
+                    (TUNING.shake * margin).min(0.5),
+                    senders / TUNING.senders_per_kick,
+                )
+            };
+            let shaken = |turn: &Pair| turn.value * (1.0 + noise * rng.random_range(-1.0..1.0));
+            let weights = self.turns.iter().map(shaken).collect_vec();
+            let start = match index {
+                0 => hint,
+                _ => &self.slots[(index - 1) % self.slots.len()].0,
+            };
+            let mut search = LocalSearch::new(&self.rivals, &weights, start);
+            search.kick_around(kicks, &mut rng);
+            search.senders()
+        };
+        let indices = (0..searches)
+            .into_par_iter()
+            .with_min_len(1 + SENDERS_PER_TASK / senders);
+        indices.filter(|_| !stop()).map(search).collect()
+    }
+
+    /// Keeps the longest slots, which must come first, and any that a sender depends on.
+    fn drop_idle_slots(&mut self) {
+        let most =
+            (TUNING.slots_per_sender * self.nodes.len() as f64) as usize + TUNING.least_searches;
+        let granted = self.granted();
+        let mut left = granted.clone();
+        for index in (most..self.slots.len()).rev() {
+            let (senders, share) = &self.slots[index];
+            let can_spare = |&sender: &usize| {
+                left[sender] - share.value > TUNING.kept_airtime * granted[sender]
+            };
+            if senders.iter().all(can_spare) {
+                senders
+                    .iter()
+                    .for_each(|&sender| left[sender] -= share.value);
+                self.slots.swap_remove(index);
+            }
+        }
+    }
+
+    /// Adds those of these slots that are heavier than all at hand. Returns the largest gain.
+    fn admit(&mut self, found: BTreeSet<Vec<usize>>, mu: f64) -> f64 {
+        let weights = self.slots.iter().map(|(senders, _)| self.weight(senders));
+        let (at_hand, usual_share) = (weights.fold(0.0, f64::max), self.slots[0].1.value);
+        let mut gain = 0.0_f64;
+        for senders in found {
+            let weight = self.weight(&senders);
+            if weight > at_hand {
+                gain = gain.max(weight - at_hand);
+                let share = Pair::entering(self.time.value - weight, usual_share, mu);
+                self.slots.push((senders, share));
+            }
+        }
+        gain
+    }
+}
+
+/// Full slots that between them hold every sender. Each takes first the senders that have had the
+/// fewest turns.
+pub(super) fn covering_slots(rivals: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let (mut turns, mut slots) = (vec![0; rivals.len()], BTreeSet::new());
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    while turns.iter().any(|&turns| turns < TUNING.first_turns) {
+        let by_need =
+            (0..rivals.len()).sorted_by_cached_key(|&sender| (turns[sender], rng.random::<u32>()));
+        let (mut senders, mut is_blocked) = (Vec::new(), vec![false; rivals.len()]);
+        for sender in by_need {
+            if !is_blocked[sender] {
+                senders.push(sender);
+                turns[sender] += 1;
+                rivals[sender]
+                    .iter()
+                    .for_each(|&rival| is_blocked[rival] = true);
+            }
+        }
+        senders.sort_unstable();
+        slots.insert(senders);
+    }
+    slots.into_iter().collect()
+}

@@ -1,0 +1,175 @@
+//! The transmissions that each sender starts with, and the search for better ones.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::problem::Problem;
+use crate::channel::{Part, Pricing, ReceiverSets, Sender};
+
+/// A chance of hearing below this is too small to build a path on.
+const DEAF: f64 = 1e-12;
+/// A link's own best rate is found once, so it may as well be found to the last digits.
+const LINK_SLACK: f64 = 1e-12;
+/// A list of up to this many rates is cheaper to try whole than to search.
+const FEW_RATES: usize = 16;
+
+/// A transmission at one rate, for all neighbours or for one.
+#[derive(Debug, Clone)]
+pub(super) struct OneRate {
+    /// Without overhearing, the link that it is for.
+    pub addressee: Option<usize>,
+    pub rate: f64,
+    /// By link, the chance that it arrives and is taken.
+    pub hears: Vec<f64>,
+}
+
+impl OneRate {
+    pub fn new(sender: &Sender<'_>, rate: f64, addressee: Option<usize>) -> Self {
+        let mut hears = sender.hears(rate);
+        if let Some(link) = addressee {
+            let heard = hears[link];
+            hears.fill(0.0);
+            hears[link] = heard;
+        }
+        Self {
+            addressee,
+            rate,
+            hears,
+        }
+    }
+
+    /// The data per unit of airtime that at least one of these links delivers.
+    pub fn heard_by(&self, links: &[u32]) -> f64 {
+        let hears = links.iter().map(|&link| self.hears[link as usize]);
+        self.rate * hears.fold(0.0, Part::either)
+    }
+
+    /// What the receivers, by their weights, get per unit of airtime.
+    pub fn value(&self, receivers: &ReceiverSets) -> f64 {
+        let sets = receivers.groups.iter();
+        sets.map(|(weight, links)| weight * self.heard_by(links))
+            .sum()
+    }
+}
+
+/// A transmission with what it earns per unit of airtime.
+pub(super) struct Offer {
+    pub transmission: OneRate,
+    pub value: f64,
+}
+
+/// Transmissions that between them use every link that can be used.
+pub(super) struct Menu {
+    /// In order of sender. Without overhearing, there is one for each link.
+    pub transmissions: Vec<OneRate>,
+    first_of: Vec<usize>,
+    /// By hub, the links into it, as (sender, link).
+    pub incoming: Vec<Vec<(u32, u32)>>,
+    /// Whether no other transmission is ever better.
+    pub is_complete: bool,
+}
+
+impl Menu {
+    pub fn new(problem: &Problem<'_>) -> Self {
+        let network = problem.network;
+        let of_node = |node: usize| first_transmissions(problem, &network.sender(node));
+        let by_node: Vec<_> = (0..network.node_count())
+            .into_par_iter()
+            .map(of_node)
+            .collect();
+        let is_complete = by_node.iter().all(|(_, is_complete)| *is_complete);
+        let (mut transmissions, mut first_of) = (Vec::new(), vec![0]);
+        for (own, _) in by_node {
+            transmissions.extend(own);
+            first_of.push(transmissions.len());
+        }
+        let mut incoming = vec![Vec::new(); network.node_count()];
+        for node in problem.senders() {
+            for link in 0..network.neighbours(node).len() {
+                incoming[problem.head(node, link)].push((node as u32, link as u32));
+            }
+        }
+        Self {
+            transmissions,
+            first_of,
+            incoming,
+            is_complete,
+        }
+    }
+
+    pub fn of(&self, node: usize) -> &[OneRate] {
+        &self.transmissions[self.first_of[node]..self.first_of[node + 1]]
+    }
+
+    /// The places of those of a sender's transmissions that one of its links may hear.
+    pub fn heard_on(&self, node: usize, link: usize) -> Range<usize> {
+        let (first, end) = (self.first_of[node], self.first_of[node + 1]);
+        match self.transmissions[first..end].first() {
+            Some(OneRate {
+                addressee: Some(_), ..
+            }) => first + link..first + link + 1,
+            _ => first..end,
+        }
+    }
+}
+
+/// Also says whether they are all that the sender can ever need.
+fn first_transmissions(problem: &Problem<'_>, sender: &Sender<'_>) -> (Vec<OneRate>, bool) {
+    let pricing = Pricing::Broadcast(problem.allowed);
+    let best_for = |link: usize, slack: f64| {
+        let alone = ReceiverSets::of(vec![link as u32]);
+        pricing.best(sender, &alone, slack).mode.rate()
+    };
+    let links = 0..sender.degree();
+    if links.is_empty() || !problem.network.overhears() {
+        let addressed = |link| OneRate::new(sender, best_for(link, LINK_SLACK), Some(link));
+        return (links.map(addressed).collect(), true);
+    }
+    let for_all = |rate: f64| OneRate::new(sender, rate, None);
+    if sender.has_rate_table() || (1..=FEW_RATES).contains(&problem.allowed.count(sender)) {
+        let rates = problem.allowed.listed_rates(sender).unwrap_or_default();
+        return (rates.into_iter().map(for_all).collect(), true);
+    }
+    let usual = for_all(pricing.default_mode(sender).rate());
+    let weakest = match sender {
+        Sender::Fading { mean_snrs, .. } => mean_snrs.iter().position_min_by(|a, b| a.total_cmp(b)),
+        Sender::Measured { .. } => None,
+    };
+    let slow = weakest.filter(|&link| usual.hears[link] < DEAF);
+    let slow = slow.map(|link| for_all(best_for(link, 0.1)));
+    ([usual].into_iter().chain(slow).collect(), false)
+}
+
+/// A sender's best transmissions for these receivers, best first, and a bound on what any earns.
+/// With overhearing that is one, and without it one for each link that earns anything.
+pub(super) fn offers(
+    problem: &Problem<'_>,
+    node: usize,
+    receivers: &ReceiverSets,
+    slack: f64,
+) -> (Vec<Offer>, f64) {
+    let (network, menu) = (problem.network, problem.menu());
+    if !menu.is_complete {
+        let sender = network.sender(node);
+        let best = Pricing::Broadcast(problem.allowed).best(&sender, receivers, slack);
+        let offer = (best.value > 0.0).then(|| Offer {
+            transmission: OneRate::new(&sender, best.mode.rate(), None),
+            value: best.value,
+        });
+        return (Vec::from_iter(offer), best.bound);
+    }
+    let valued = menu.of(node).iter().map(|own| (own, own.value(receivers)));
+    let mut valued = valued.filter(|&(_, value)| value > 0.0).collect_vec();
+    valued.sort_by(|a, b| b.1.total_cmp(&a.1));
+    if network.overhears() {
+        valued.truncate(1);
+    }
+    let bound = valued.first().map_or(0.0, |&(_, value)| value);
+    let offer = |(transmission, value): (&OneRate, f64)| Offer {
+        transmission: transmission.clone(),
+        value,
+    };
+    (valued.into_iter().map(offer).collect(), bound)
+}
