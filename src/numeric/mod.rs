@@ -2,7 +2,6 @@
 
 mod ldl;
 mod marcum;
-mod order;
 mod quadrature;
 mod ranked;
 mod search;
@@ -10,7 +9,6 @@ mod skyline;
 
 pub(crate) use ldl::{Ldl, LdlPlan, minimum_degree};
 pub(crate) use marcum::marcum_q;
-pub(crate) use order::{OrderBy, OrderedBy};
 pub(crate) use quadrature::{LEGENDRE, integrate};
 pub(crate) use ranked::Ranked;
 pub(crate) use search::{falling_root, golden_maximum};
