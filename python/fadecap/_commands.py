@@ -42,7 +42,8 @@ def solve(
 
     Besides the keywords of `read`, it takes `method`, `grid`, `rates`, `layers`, `tolerance` and
     `time_limit`. A run that stops early is no error: `status` says why, and the bounds hold.
-    With `brief`, a large broadcast leaves out its flows, and so cannot be verified.
+    With `brief`, a broadcast's flows are a chain: far smaller, and enough for `verify`, but not
+    for `priorities` or `flow_graph`.
     """
     network, flags = network_and_flags(network, keywords)
     native = _native.solve(network._native, flags, brief, thread_count(threads))

@@ -101,7 +101,8 @@ class Solution(Result):
 
     @property
     def rate(self) -> float:
-        """The rate that the schedule and flows deliver to every sink."""
+        """The rate that the schedule and flows deliver to every sink. With `fair`, the geometric
+        mean of the rates."""
         return self._native.rate
 
     @property
@@ -129,6 +130,17 @@ class Solution(Result):
         """The proof of `upper` where there are no `cuts`."""
         return self._keys.get("prices", [])  # type: ignore[no-any-return]
 
+    @property
+    def demands(self) -> list[dict[str, Any]]:
+        """With `fair`, the `rate` of each `session` and `source`. `service` has them by node."""
+        return self._keys.get("demands", [])  # type: ignore[no-any-return]
+
+    @cached_property
+    def service(self) -> list[dict[str, Any]]:
+        """What each `node` gets, the worst served first: its `rate` in each `direction`, and the
+        `hops`, `weakest_link` and `limit` of its main route."""
+        return self._labelled(self._native.service(self.network._native))  # type: ignore[no-any-return]
+
     @cached_property
     def priorities(self) -> list[dict[str, Any]]:
         """For each sender, rate and sink, the orders in which listeners take a packet."""
@@ -141,6 +153,10 @@ class Solution(Result):
         """
         import networkx
 
+        if self._keys.get("chains"):
+            raise InputError(
+                "the flows are a chain, so not all start at the source\n  fix: solve without brief"
+            )
         sessions = self._keys.get("sessions") or [{"sinks": self.sinks}]
         text = self.network._ids.text
         matches = [

@@ -96,8 +96,11 @@ def test_other_traffic_does_not_parse_the_network_again(chain, monkeypatch):
         assert fadecap.solve(network, **keywords).rate == pytest.approx(rate, rel=2e-6)
 
 
-def test_a_brief_broadcast_has_the_same_rate_without_the_flows():
+def test_a_brief_broadcast_has_the_same_rate_with_fewer_flows():
     mesh = fadecap.generate("mesh", nodes=40)
     whole, brief = (fadecap.solve(mesh, all_sinks=True, brief=brief) for brief in (False, True))
     assert brief.rate == pytest.approx(whole.rate, rel=2e-6)
     assert len(brief.flows) < len(whole.flows)
+    assert fadecap.verify(brief.network, brief)
+    with pytest.raises(fadecap.InputError, match="chain"):
+        brief.flow_graph(brief.sinks[0])

@@ -9,7 +9,7 @@ mod solution;
 pub(crate) mod tolerance;
 mod trusted;
 
-pub(crate) use airtime::airtime_values;
+pub(crate) use airtime::{AirtimeValue, airtime_values};
 pub(crate) use allowed::check_allowed;
 pub(crate) use names::Names;
 pub use priorities::priorities;

@@ -14,6 +14,7 @@ use crate::cli::flags::SolverFlags;
 use crate::error::Error;
 use crate::formats;
 use crate::report::Report;
+use crate::report::service::Service;
 use crate::solve::Settings;
 
 /// Stays in Rust until asked for, since a study often wants the rate alone.
@@ -60,6 +61,15 @@ impl NativeSolution {
         let (network, solution) = (network.network.clone(), Arc::clone(&self.0));
         workers::run(py, 0, move |_| {
             json(&priorities(&network, &solution).map_err(bad_input)?)
+        })
+    }
+
+    /// Each demand's rate and what limits it, the worst served first.
+    fn service(&self, py: Python<'_>, network: &NativeNetwork) -> PyResult<String> {
+        let (network, solution) = (network.network.clone(), Arc::clone(&self.0));
+        workers::run(py, 0, move |_| {
+            let report = Report::new(&network, &solution)?;
+            json(&Vec::from_iter(Service::new(&report.overview).rows()))
         })
     }
 

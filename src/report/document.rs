@@ -1,9 +1,13 @@
 //! The ways of showing one solution.
 
+use std::io::{self, Write};
+
 use super::overview::Overview;
+use super::service::Service;
 use super::{html, solution};
 use crate::certificate::Solution;
 use crate::error::{Error, InputError};
+use crate::formats::write::csv::write_explained_csv;
 use crate::formats::write::dot::graphviz;
 use crate::network::Network;
 use crate::study::compare::Comparison;
@@ -23,6 +27,8 @@ pub struct Report<'a> {
     pub(crate) overview: Overview<'a>,
     name: String,
     comparison: Option<&'a Comparison>,
+    /// Ids, each with a note.
+    marks: Vec<(String, String)>,
 }
 
 impl<'a> Report<'a> {
@@ -41,6 +47,7 @@ impl<'a> Report<'a> {
             overview,
             name: "network".to_owned(),
             comparison: None,
+            marks: Vec::new(),
         })
     }
 
@@ -62,6 +69,14 @@ impl<'a> Report<'a> {
         }
     }
 
+    /// Rings a node on the page, draws its island first, and lists it with this note. Marks are
+    /// numbered in the order given. An id that the network lacks is passed over.
+    #[must_use]
+    pub fn mark(mut self, id: impl Into<String>, note: impl Into<String>) -> Self {
+        self.marks.push((id.into(), note.into()));
+        self
+    }
+
     /// The rate, its bottleneck and the main senders, on about one screen.
     pub fn text(&self) -> String {
         solution::summary(&self.overview, false)
@@ -69,11 +84,30 @@ impl<'a> Report<'a> {
 
     /// One HTML page, which has no script and loads nothing.
     pub fn html(&self) -> String {
-        html::page(&self.name, &self.overview, self.comparison)
+        html::page(&self.name, &self.overview, self.comparison, &self.marks)
     }
 
     /// The links that carry flow, as a Graphviz graph.
     pub fn dot(&self) -> String {
         graphviz(&self.overview)
+    }
+
+    /// The table of [`write_csv`](crate::write_csv), with what only the network can tell: the
+    /// radio's modes, and a row for each node's download or upload, or each fair rate.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn write_csv(&self, output: &mut dyn Write) -> io::Result<()> {
+        let Overview {
+            network, solution, ..
+        } = self.overview;
+        let service = Service::if_asked(&self.overview);
+        let demands = service.iter().flat_map(Service::rows);
+        write_explained_csv(
+            solution,
+            demands.collect(),
+            &|rate| network.mode_name(rate),
+            output,
+        )
     }
 }

@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::bottleneck::{self, Bottleneck};
 use super::saturation;
-use super::text::RateFormat;
-use crate::certificate::{Names, Rejection, ScheduleEntry, Solution};
+use super::text::{RateFormat, rate_mix};
+use crate::certificate::{Names, Rejection, ScheduleEntry, Solution, airtime_values};
 use crate::channel::Mode;
 use crate::network::Network;
 
@@ -22,6 +22,10 @@ pub(crate) struct Activity<'a> {
     pub entries: Vec<&'a ScheduleEntry>,
     /// The total weight of the bottlenecks that it is part of.
     weight: f64,
+    /// The first of those.
+    bottleneck: Option<usize>,
+    /// What the rate would gain per unit of further airtime for it, if the proof prices airtime.
+    pub value: f64,
     /// Its flows, summed over links and sinks.
     carried: f64,
 }
@@ -75,14 +79,20 @@ impl<'a> Overview<'a> {
         let bottlenecks = if solution.has_cuts() {
             bottleneck::of_cuts(network, &names, solution)?
         } else {
-            let airtime = |node: usize| senders.get(&node).map_or(0.0, Activity::scheduled);
-            saturation::bottlenecks(network, solution, airtime)?
+            let values = airtime_values(network, solution)?;
+            let mut airtimes = vec![0.0; network.node_count()];
+            for (&node, sender) in &mut senders {
+                sender.value = values[node].turns + values[node].toll;
+                airtimes[node] = sender.scheduled();
+            }
+            saturation::bottlenecks(network, &values, |node| airtimes[node])
         };
-        for bottleneck in &bottlenecks {
+        for (index, bottleneck) in bottlenecks.iter().enumerate() {
             for node in &bottleneck.senders {
-                senders
-                    .entry(*node)
-                    .and_modify(|sender| sender.weight += bottleneck.weight);
+                senders.entry(*node).and_modify(|sender| {
+                    sender.weight += bottleneck.weight;
+                    sender.bottleneck.get_or_insert(index);
+                });
             }
         }
         Ok(Self {
@@ -127,9 +137,14 @@ impl<'a> Overview<'a> {
             .collect()
     }
 
-    /// The data that all sources send together.
-    pub fn carried(&self) -> f64 {
-        self.solution.rate * self.solution.sources.values().sum::<f64>()
+    /// The heaviest of the bottlenecks that a sender is part of.
+    pub fn bottleneck_of(&self, node: usize) -> Option<&Bottleneck> {
+        Some(&self.bottlenecks[self.senders.get(&node)?.bottleneck?])
+    }
+
+    /// The node with this id, if there is one.
+    pub fn node(&self, id: &str) -> Option<usize> {
+        self.names.node(id).ok()
     }
 
     /// What each link carries: the sum over sessions of its largest flow for any one sink.
@@ -149,10 +164,7 @@ impl<'a> Overview<'a> {
 
     /// A sender's rates with their shares of its time, session by session.
     pub fn rates_of(&self, node: usize) -> String {
-        self.rates.mix(
-            self.senders[&node].entries.iter().copied(),
-            self.network.sessions.len() > 1,
-        )
+        rate_mix(self.network, self.senders[&node].entries.iter().copied())
     }
 
     /// The nodes that send: the bottleneck first, then the busiest or those that carry the most.
@@ -177,11 +189,19 @@ impl<'a> Overview<'a> {
     /// By sender, its schedule entries with the least shares that still carry their flows. In the
     /// paper's model time is free, so the schedule itself gives every sender all of it.
     pub fn needed_schedule(&self) -> BTreeMap<usize, Vec<ScheduleEntry>> {
+        if self.prices_airtime() {
+            let entries = |sender: &Activity<'_>| sender.entries.iter().copied().cloned().collect();
+            return self
+                .senders
+                .iter()
+                .map(|(&node, sender)| (node, entries(sender)))
+                .collect();
+        }
         let flows = self
             .solution
             .flows
             .iter()
-            .into_group_map_by(|flow| (&flow.from, flow.session, flow.rate.to_bits()));
+            .into_group_map_by(|flow| (&flow.from, flow.rate.to_bits()));
         let needed = |node: usize, entry: &ScheduleEntry| {
             let mode = if entry.layers.is_empty() {
                 Mode::Rate(entry.rate)
@@ -190,7 +210,7 @@ impl<'a> Overview<'a> {
             };
             let parts = self.network.sender(node).transmit(mode).parts;
             let own = flows
-                .get(&(&entry.node, entry.session, entry.rate.to_bits()))
+                .get(&(&entry.node, entry.rate.to_bits()))
                 .into_iter()
                 .flatten();
             let streams = own

@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::text::{RateFormat, Table, number, percent, plain};
+use super::text::{RateFormat, Table, number, percent, plain, transmit_rate};
 use crate::certificate::{Forwarding, Solution};
 use crate::channel::{Decibels, Layer};
+use crate::network::Network;
 
 /// Lists that apply for less of the time than this only make up rounding, and are left to the JSON.
 const BRIEFEST_LIST: f64 = 1e-6;
@@ -27,7 +28,7 @@ pub(crate) fn layer_table(layers: &[Layer], rates: RateFormat) -> Table {
 }
 
 /// Every superposition code, and every priority list.
-pub(crate) fn plan(solution: &Solution, forwarding: &[Forwarding]) -> String {
+pub(crate) fn plan(network: &Network, solution: &Solution, forwarding: &[Forwarding]) -> String {
     let rates = RateFormat::of(&solution.unit);
     let mut text = String::new();
     for entry in solution
@@ -47,7 +48,9 @@ pub(crate) fn plan(solution: &Solution, forwarding: &[Forwarding]) -> String {
         let part = stream
             .part
             .map_or_else(String::new, |part| format!(" part {}", part + 1));
-        let session = stream.session.filter(|_| solution.sessions.len() > 1);
+        let session = stream
+            .session
+            .filter(|_| solution.sessions.len() > 1 && !network.pattern.is_per_node());
         let session = session.map_or_else(String::new, |session| format!(" (session {session})"));
         stream
             .lists
@@ -57,7 +60,7 @@ pub(crate) fn plan(solution: &Solution, forwarding: &[Forwarding]) -> String {
                 let order = list.order.iter().map(|id| plain(id)).join(" > ");
                 vec![
                     plain(&stream.node),
-                    rates.brief(stream.rate) + &part,
+                    transmit_rate(network, stream.rate) + &part,
                     plain(&stream.sink) + &session,
                     percent(list.share),
                     order,
@@ -72,7 +75,11 @@ pub(crate) fn plan(solution: &Solution, forwarding: &[Forwarding]) -> String {
                 "rate",
                 "for sink",
                 "time",
-                "the first of these to hear a packet forwards it"
+                if network.overhears() {
+                    "the first of these to hear a packet forwards it"
+                } else {
+                    "next hop"
+                }
             ],
             rows
         )

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use itertools::Itertools;
 
 use super::bottleneck::{Bottleneck, Limit};
-use crate::certificate::{Rejection, Solution, airtime_values};
+use crate::certificate::AirtimeValue;
 use crate::network::sharing::Conflicts;
 use crate::network::{Medium, Network};
 
@@ -26,13 +26,9 @@ const FULL: f64 = 0.995;
 
 pub(super) fn bottlenecks(
     network: &Network,
-    solution: &Solution,
+    values: &[AirtimeValue],
     airtime: impl Fn(usize) -> f64,
-) -> Result<Vec<Bottleneck>, Rejection> {
-    if solution.has_cuts() {
-        return Ok(Vec::new());
-    }
-    let values = airtime_values(network, solution)?;
+) -> Vec<Bottleneck> {
     let least = LEAST_VALUE
         * values
             .iter()
@@ -116,7 +112,7 @@ pub(super) fn bottlenecks(
     }
     found.retain(|bottleneck| bottleneck.weight >= LEAST_WEIGHT);
     found.sort_by_key(|bottleneck| Reverse(rounded(bottleneck.weight)));
-    Ok(found)
+    found
 }
 
 /// Finds groups among the senders whose airtime has a value.

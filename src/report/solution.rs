@@ -1,23 +1,23 @@
 //! The tables that describe one solution: its rate, its bottleneck, its senders and its frame.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use itertools::Itertools;
 
 use super::bottleneck::{Bottleneck, Limit};
+pub(crate) use super::headline::headline;
 use super::overview::Overview;
+use super::service::Service;
 use super::text::{RateFormat, Table, number, percent, plain, short, some};
-use crate::certificate::Solution;
-use crate::channel::Allowed;
-use crate::network::{LinkModel, Medium, Network, Side};
+use crate::network::{Network, Side};
 
 /// With the headline, these fill a 24-line screen.
 const SCREEN_BOTTLENECKS: usize = 3;
 const SCREEN_SENDERS: usize = 10;
-const SCREEN_SENDERS_BESIDE_FRAME: usize = 6;
+const SCREEN_SENDERS_BESIDE_FRAME: usize = 5;
 const SCREEN_SLOTS: usize = 4;
-const MOST_SESSIONS: usize = 4;
+const SCREEN_DEMANDS: usize = 5;
+const SCREEN_SENDERS_BESIDE_DEMANDS: usize = 3;
 
 pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
     let rates = RateFormat::of(network.unit());
@@ -27,7 +27,7 @@ pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
     }
 }
 
-/// The answer on about one screen, or with every bottleneck, sender and slot.
+/// The answer on about one screen, or with every demand, bottleneck, sender and slot.
 pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
     let mut text = headline(overview.network, overview.solution).to_string();
     if overview.solution.upper <= 0.0 {
@@ -44,6 +44,12 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
             let _ = writeln!(text, "and {hidden} more {what}{plural} (--plan shows all)");
         }
     };
+    let name = if whole { plain } else { short };
+    let service = Service::if_asked(overview);
+    if let Some(service) = &service {
+        let table = service.table(most(SCREEN_DEMANDS), name);
+        section(table, service.demands.len(), "demand");
+    }
     section(
         bottlenecks(overview, most(SCREEN_BOTTLENECKS)),
         overview.bottlenecks.len(),
@@ -53,17 +59,19 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
             "cut"
         },
     );
-    let senders = if overview.takes_turns() {
+    let senders = if service.is_some() {
+        SCREEN_SENDERS_BESIDE_DEMANDS
+    } else if overview.takes_turns() {
         SCREEN_SENDERS_BESIDE_FRAME
     } else {
         SCREEN_SENDERS
     };
     section(
-        schedule(overview, most(senders), if whole { plain } else { short }),
+        schedule(overview, most(senders), name),
         overview.senders.len(),
         "sender",
     );
-    if overview.takes_turns() {
+    if overview.takes_turns() && (whole || service.is_none()) {
         section(
             frame(overview, most(SCREEN_SLOTS), most(6)),
             overview.frame.len(),
@@ -71,135 +79,6 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
         );
     }
     text
-}
-
-fn route(sources: &BTreeMap<String, f64>, sinks: &[String]) -> String {
-    let weighted = |(id, weight): (&String, &f64)| {
-        if sources.len() > 1 || (weight - 1.0).abs() > 0.0 {
-            format!("{id} (x{})", number(*weight))
-        } else {
-            id.clone()
-        }
-    };
-    format!(
-        "from {} to {}",
-        some(sources.iter().map(weighted), 4),
-        some(sinks, 4)
-    )
-}
-
-/// What senders share, beyond the paper's model.
-pub(super) fn sharing(network: &Network) -> String {
-    let sharing = &network.sharing;
-    let unlabelled = usize::from(sharing.channels.len() < network.node_count());
-    let channels = match sharing.channels.values().unique().count() + unlabelled {
-        1 => "one channel".to_owned(),
-        count => format!("each of {count} channels"),
-    };
-    let medium = match network.medium() {
-        Medium::Separate => "separate: a channel per sender".to_owned(),
-        Medium::Single => format!("single: one sender at a time on {channels}"),
-        Medium::Reuse => format!("reuse: neighbours take turns on {channels}"),
-    };
-    let limited = (0..network.node_count())
-        .filter(|&node| network.duty(node) < 1.0)
-        .count();
-    let counts = [
-        (sharing.conflicts.len(), "listed conflict"),
-        (limited, "duty limit"),
-        (sharing.wired.len(), "wired group"),
-    ];
-    let counts = counts.into_iter().filter(|(count, _)| *count > 0);
-    let counts =
-        counts.map(|(count, what)| format!("{count} {what}{}", if count > 1 { "s" } else { "" }));
-    [medium].into_iter().chain(counts).join("; ")
-}
-
-pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
-    let (rates, rate) = (
-        RateFormat::of(network.unit()),
-        with_unit(solution.rate, network),
-    );
-    let mut facts = Vec::new();
-    if let sessions @ [_, _, ..] = &solution.sessions[..] {
-        facts.push((
-            "rate",
-            format!(
-                "{rate} for each of {} sessions, times its weight",
-                sessions.len()
-            ),
-        ));
-        let shown = sessions.iter().enumerate().take(MOST_SESSIONS);
-        facts.extend(shown.map(|(index, session)| {
-            (
-                "session",
-                format!("{index}: {}", route(&session.sources, &session.sinks)),
-            )
-        }));
-        facts.extend(
-            (sessions.len() > MOST_SESSIONS)
-                .then(|| ("", format!("and {} more", sessions.len() - MOST_SESSIONS))),
-        );
-    } else {
-        facts.push((
-            "rate",
-            format!("{rate} {}", route(&solution.sources, &solution.sinks)),
-        ));
-    }
-    facts.push((
-        "proof",
-        format!(
-            "{}: no schedule beats {} (gap {:.1e})",
-            solution.status,
-            rates.exact(solution.upper),
-            solution.gap()
-        ),
-    ));
-    facts.extend(
-        network
-            .beyond_the_paper()
-            .map(|_| ("medium", sharing(network))),
-    );
-    if !solution.unreachable_sinks.is_empty() {
-        facts.push((
-            "cause",
-            format!("no path leads to {}", some(&solution.unreachable_sinks, 10)),
-        ));
-    } else if solution.upper <= 0.0 {
-        facts.push((
-            "cause",
-            "no allowed rate gets through to every sink".to_owned(),
-        ));
-    }
-    let scope = match &solution.allowed {
-        Allowed::AnyRate => None,
-        Allowed::Grid(count) => Some(format!("{count} rates per node")),
-        Allowed::Rates(listed) => Some(format!(
-            "the rates {}",
-            some(listed.iter().map(|&rate| rates.exact(rate)), 8)
-        )),
-        Allowed::Layers(count) => Some(format!("up to {count} superposition layers")),
-        Allowed::EndlessLayers => Some("any number of superposition layers".to_owned()),
-    };
-    let loss = solution
-        .continuous_upper
-        .filter(|&upper| upper > 0.0)
-        .map(|upper| {
-            format!(
-                "; loses at most {} against all real rates ({})",
-                percent(1.0 - solution.rate / upper),
-                rates.exact(upper)
-            )
-        });
-    facts.extend(scope.map(|scope| ("over", scope + &loss.unwrap_or_default())));
-    if let LinkModel::Measured { unit: None, .. } = network.link_model {
-        facts.push((
-            "unit",
-            "that of the table's rates, or packets per slot if it lists none (--unit names it)"
-                .to_owned(),
-        ));
-    }
-    Table::facts(facts)
 }
 
 /// The links across a cut, as their senders and their receivers.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::plan::layer_table;
 use super::solution::with_unit;
-use super::text::{RateFormat, Table, number, percent, plain, short, significant, some};
+use super::text::{RateFormat, Table, number, percent, plain, rate_mix, short, significant, some};
 use crate::certificate::{Forwarding, Solution};
 use crate::distributed::DistributedRun;
 use crate::network::Network;
@@ -279,7 +279,7 @@ pub(crate) fn distributed(
         });
         vec![
             short(node),
-            rates.mix(entries.into_iter().take(SCREEN_RATES), false) + more,
+            rate_mix(network, entries.into_iter().take(SCREEN_RATES)) + more,
             usual.unwrap_or_default(),
         ]
     });

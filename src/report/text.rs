@@ -1,14 +1,19 @@
 //! Numbers, names and tables as text.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
 use crate::certificate::ScheduleEntry;
+use crate::network::Network;
 
 /// Ids longer than this, such as hashes, are shortened in summaries.
 const SHORT_ID: usize = 24;
+/// What fits on a line.
+const MOST_NAMED_SESSIONS: usize = 4;
+const MOST_MERGED_RATES: usize = 2;
 
 /// Six significant digits, which is what the default tolerance proves.
 pub(crate) fn number(value: f64) -> String {
@@ -127,24 +132,69 @@ impl RateFormat {
         self.rounded(rate, 4)
     }
 
-    /// A node's rates with their shares of its time.
-    pub fn mix<'a>(
-        self,
-        entries: impl IntoIterator<Item = &'a ScheduleEntry>,
-        name_sessions: bool,
-    ) -> String {
-        let describe = |entry: &ScheduleEntry| {
-            let mut text = self.brief(entry.rate);
-            if entry.layers.len() > 1 {
-                text += &format!(" in {} layers", entry.layers.len());
-            }
-            text += &format!(" for {}", percent(entry.share));
-            if name_sessions {
-                text += &format!(" (session {})", entry.session.unwrap_or(0));
-            }
-            text
-        };
-        entries.into_iter().map(describe).join(", ")
+    /// For one demand's fair rate. Only their mean is proved to the tolerance.
+    pub fn own(self, rate: f64) -> String {
+        self.rounded(rate, 3)
+    }
+}
+
+/// A rate at which a node sends, with the name of the radio's mode if it has one.
+pub(crate) fn transmit_rate(network: &Network, rate: f64) -> String {
+    let number = RateFormat::of(network.unit()).brief(rate);
+    match network.mode_name(rate) {
+        Some(mode) => format!("{number} ({})", short(&mode)),
+        None => number,
+    }
+}
+
+/// A node's rates with their shares of its time. Many sessions are not told apart.
+pub(crate) fn rate_mix<'a>(
+    network: &Network,
+    entries: impl IntoIterator<Item = &'a ScheduleEntry>,
+) -> String {
+    let sessions = network.sessions.len();
+    if sessions > MOST_NAMED_SESSIONS || network.pattern.is_per_node() {
+        return merged_rate_mix(network, entries);
+    }
+    let describe = |entry: &ScheduleEntry| {
+        let mut text = transmit_rate(network, entry.rate);
+        if entry.layers.len() > 1 {
+            text += &format!(" in {} layers", entry.layers.len());
+        }
+        text += &format!(" for {}", percent(entry.share));
+        if sessions > 1 {
+            text += &format!(" (session {})", entry.session.unwrap_or(0));
+        }
+        text
+    };
+    entries.into_iter().map(describe).join(", ")
+}
+
+/// The rates that are used the longest, over all sessions.
+fn merged_rate_mix<'a>(
+    network: &Network,
+    entries: impl IntoIterator<Item = &'a ScheduleEntry>,
+) -> String {
+    let mut shares = BTreeMap::<u64, f64>::new();
+    for entry in entries {
+        *shares.entry(entry.rate.to_bits()).or_default() += entry.share;
+    }
+    let mut longest = shares.into_iter().sorted_by(|a, b| b.1.total_cmp(&a.1));
+    let describe = |(rate, share)| {
+        format!(
+            "{} for {}",
+            transmit_rate(network, f64::from_bits(rate)),
+            percent(share)
+        )
+    };
+    let shown = longest
+        .by_ref()
+        .take(MOST_MERGED_RATES)
+        .map(describe)
+        .join(", ");
+    match longest.len() {
+        0 => shown,
+        rest => format!("{shown} and {rest} more"),
     }
 }
 

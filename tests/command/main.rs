@@ -7,6 +7,7 @@ mod manual;
 mod mps;
 mod outputs;
 mod process;
+mod service;
 mod shared_airtime;
 mod solutions;
 mod studies;

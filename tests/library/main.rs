@@ -7,6 +7,7 @@ mod distributed;
 mod embedding;
 mod fading_laws;
 mod generators;
+mod goodput;
 mod link;
 mod mesh;
 mod methods;

@@ -135,7 +135,7 @@ impl Arguments {
                 format!(
                     "\n{}{}",
                     schedule(&overview, usize::MAX, plain),
-                    plan(&run.solution, &lists)
+                    plan(&network, &run.solution, &lists)
                 )
             }));
             text

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::certificate::{Forwarding, Rejection, Solution, Status, priorities};
+use crate::certificate::{DemandRate, Forwarding, Rejection, Solution, Status, priorities};
 use crate::channel::Allowed;
 use crate::cli::batch::{self, Job, Line};
 use crate::cli::flags::SolverFlags;
@@ -11,7 +11,6 @@ use crate::cli::progress::{interrupt_flag, watched};
 use crate::cli::session::note;
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
-use crate::formats::write::csv::write_csv;
 use crate::formats::{Instances, ReadOptions, display_name, open_instances, read_bytes};
 use crate::network::{LinkModel, Network};
 use crate::report::Report;
@@ -36,7 +35,7 @@ pub(in crate::cli) struct Arguments {
     files: Vec<PathBuf>,
     #[command(flatten)]
     solver: SolverFlags,
-    /// Show every sender, bottleneck and slot, the layers, and the forwarding priority lists
+    /// Show every demand, sender, bottleneck and slot, the layers, and the forwarding priority lists
     #[arg(long)]
     plan: bool,
     /// Show simpler schemes beside the optimum, and the gain per dB of power
@@ -51,7 +50,7 @@ pub(in crate::cli) struct Arguments {
     /// Write the flows as a Graphviz graph
     #[arg(long, value_name = "FILE.dot")]
     dot: Option<PathBuf>,
-    /// Write the schedule, flows and frame as a table
+    /// Write each node's rate, the schedule, the flows and the frame as a table
     #[arg(long, value_name = "FILE.csv")]
     csv: Option<PathBuf>,
     #[command(flatten)]
@@ -90,6 +89,10 @@ enum Body<'a> {
         continuous_upper: Option<f64>,
         unit: &'a str,
         unreachable_sinks: &'a [String],
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        demands: &'a [DemandRate],
+        #[serde(skip_serializing_if = "Clone::clone")]
+        overhearing: bool,
     },
 }
 
@@ -137,14 +140,16 @@ impl Arguments {
             network,
             &settings
                 .clone()
-                .chained(!self.plan)
+                .chained(!self.plan && self.csv.is_none())
                 .brief(self.brief && !self.writes_files()),
         )?;
         let lists = self
             .plan
             .then(|| priorities(network, &solution))
             .transpose();
-        let comparison = (self.compare || self.report.is_some())
+        // With traffic for every node, the simpler schemes would take most of the time.
+        let is_for_everyone = network.pattern.is_per_node() || network.is_fair();
+        let comparison = (self.compare || (self.report.is_some() && !is_for_everyone))
             .then(|| compare(network, &solution, &settings))
             .transpose()?;
         Ok(Solved {
@@ -164,6 +169,8 @@ impl Arguments {
             continuous_upper,
             ref unit,
             ref unreachable_sinks,
+            ref demands,
+            overhearing,
             ..
         } = solved.solution;
         let solution = if self.brief {
@@ -176,6 +183,8 @@ impl Arguments {
                 continuous_upper,
                 unit,
                 unreachable_sinks,
+                demands,
+                overhearing,
             }
         } else {
             Body::Whole(&solved.solution)
@@ -204,15 +213,15 @@ impl Arguments {
         if session.json {
             note(&display_name(path), remark.as_slice());
         }
-        session.save(self.csv.as_ref(), &|output| write_csv(solution, output))?;
         let shows_details = !(session.json || self.brief);
-        let report = (shows_details || self.report.is_some() || self.dot.is_some()).then(|| {
+        let report = (shows_details || self.writes_files()).then(|| {
             let report = Report::new(network, solution)?
                 .name(display_name(path.file_name().map_or(path, Path::new)));
             Ok::<_, Error>(comparison.iter().fold(report, Report::comparison))
         });
         let report = report.transpose()?;
         if let Some(report) = &report {
+            session.save(self.csv.as_ref(), &|output| report.write_csv(output))?;
             session.save(self.dot.as_ref(), &|output| {
                 output.write_all(report.dot().as_bytes())
             })?;
@@ -225,7 +234,7 @@ impl Arguments {
                 Some(report) => summary(&report.overview, self.plan),
                 None => headline(network, solution).to_string(),
             };
-            text += &self.further_text(&solved);
+            text += &self.further_text(network, &solved);
             text.extend(remark.map(|remark| format!("\n{remark}\n")));
             text
         })?;
@@ -233,10 +242,10 @@ impl Arguments {
     }
 
     /// What `--plan` and `--compare` add to the summary.
-    fn further_text(&self, solved: &Solved) -> String {
+    fn further_text(&self, network: &Network, solved: &Solved) -> String {
         let solution = &solved.solution;
         let lists = solved.priorities.as_ref().filter(|lists| !lists.is_empty());
-        let mut text = lists.map_or_else(String::new, |lists| plan(solution, lists));
+        let mut text = lists.map_or_else(String::new, |lists| plan(network, solution, lists));
         if let Some(compared) = solved.comparison.as_ref().filter(|_| self.compare) {
             let gains = power_gains(
                 solution,

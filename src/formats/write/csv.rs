@@ -35,27 +35,134 @@ struct Sharing {
     slot: Option<usize>,
 }
 
-/// Writes a solution's two bounds, schedule, flows and frame as one table, in which the first
-/// column tells the kinds of row apart.
+/// What one demand gets, and what limits it on its main route.
+#[derive(Serialize)]
+pub(crate) struct DemandRow<'a> {
+    pub node: &'a str,
+    /// `download` or `upload`, if the traffic is one of those.
+    pub direction: Option<&'static str>,
+    pub session: usize,
+    pub rate: f64,
+    pub hops: usize,
+    pub weakest_link: String,
+    pub limit: String,
+}
+
+/// The further columns of a table with demands or named modes.
+#[derive(Default, Serialize)]
+struct Explanation {
+    mode: String,
+    direction: Option<&'static str>,
+    hops: Option<usize>,
+    weakest_link: String,
+    limit: String,
+}
+
+/// Writes a solution's two bounds, fair rates, schedule, flows and frame as one table, in which the
+/// first column tells the kinds of row apart.
 ///
 /// # Errors
 /// If writing fails.
 pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> {
+    let demands = solution
+        .demands
+        .iter()
+        .map(|demand| demand_record(&demand.source, demand.session, demand.rate));
+    write_plain(
+        solution,
+        bounds(solution).chain(demands).chain(plan(solution)),
+        output,
+    )
+}
+
+/// The same with these demands, and with the names of the radio's modes.
+pub(crate) fn write_explained_csv(
+    solution: &Solution,
+    demands: Vec<DemandRow<'_>>,
+    mode_name: &dyn Fn(f64) -> Option<String>,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    let names_modes = solution
+        .schedule
+        .iter()
+        .any(|entry| mode_name(entry.rate).is_some());
+    if demands.is_empty() && !names_modes {
+        return write_csv(solution, output);
+    }
+    let bounds =
+        bounds(solution).map(|(record, sharing)| (record, sharing, Explanation::default()));
+    let demands = demands.into_iter().map(|demand| {
+        let (record, sharing) = demand_record(demand.node, demand.session, demand.rate);
+        let explanation = Explanation {
+            mode: String::new(),
+            direction: demand.direction,
+            hops: Some(demand.hops),
+            weakest_link: as_text(&demand.weakest_link),
+            limit: as_text(&demand.limit),
+        };
+        (record, sharing, explanation)
+    });
+    let plan = plan(solution).map(|(record, sharing)| {
+        let mode = as_text(&record.rate.and_then(mode_name).unwrap_or_default());
+        (
+            record,
+            sharing,
+            Explanation {
+                mode,
+                ..Explanation::default()
+            },
+        )
+    });
+    write_rows(bounds.chain(demands).chain(plan), output)
+}
+
+fn write_plain(
+    solution: &Solution,
+    rows: impl Iterator<Item = (Record, Sharing)>,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    if solution.has_cuts() {
+        write_rows(rows.map(|(record, _)| record), output)
+    } else {
+        write_rows(rows, output)
+    }
+}
+
+fn bounds(solution: &Solution) -> impl Iterator<Item = (Record, Sharing)> {
+    let bounds = [("rate", solution.rate), ("upper", solution.upper)];
+    bounds.into_iter().map(|(record, rate)| {
+        let record = Record {
+            record,
+            rate: Some(rate),
+            ..Record::default()
+        };
+        (record, Sharing::default())
+    })
+}
+
+fn demand_record(node: &str, session: usize, rate: f64) -> (Record, Sharing) {
+    let record = Record {
+        record: "demand",
+        node: as_text(node),
+        rate: Some(rate),
+        ..Record::default()
+    };
+    (
+        record,
+        Sharing {
+            session: Some(session),
+            slot: None,
+        },
+    )
+}
+
+/// The schedule, the flows and the frame.
+fn plan(solution: &Solution) -> impl Iterator<Item = (Record, Sharing)> {
     let of_session = |session| Sharing {
         session,
         slot: None,
     };
-    let bounds = [("rate", solution.rate), ("upper", solution.upper)].map(|(record, rate)| {
-        (
-            Record {
-                record,
-                rate: Some(rate),
-                ..Record::default()
-            },
-            Sharing::default(),
-        )
-    });
-    let schedule = solution.schedule.iter().map(|entry| {
+    let schedule = solution.schedule.iter().map(move |entry| {
         let record = Record {
             record: "schedule",
             node: as_text(&entry.node),
@@ -65,7 +172,7 @@ pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> 
         };
         (record, of_session(entry.session))
     });
-    let flows = solution.flows.iter().map(|flow| {
+    let flows = solution.flows.iter().map(move |flow| {
         let record = Record {
             record: "flow",
             node: as_text(&flow.from),
@@ -95,12 +202,7 @@ pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> 
             )
         })
     });
-    let rows = bounds.into_iter().chain(schedule).chain(flows).chain(frame);
-    if solution.has_cuts() {
-        write_rows(rows.map(|(record, _)| record), output)
-    } else {
-        write_rows(rows, output)
-    }
+    schedule.chain(flows).chain(frame)
 }
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.

@@ -33,7 +33,7 @@ pub(crate) fn graphviz(overview: &Overview<'_>) -> String {
     }
     let index = |node: usize| nodes.binary_search(&node).ok().map(NodeIndex::new);
     let mut styles = Vec::new();
-    let heaviest = overview.carried();
+    let heaviest = loads.values().copied().fold(0.0, f64::max);
     for (&(from, to), &load) in &loads {
         if let Some((from, to)) = index(from).zip(index(to)) {
             graph.add_edge(from, to, overview.rates.exact(load));

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::markup::{MOST_ROWS, escape, folded, row};
 use crate::certificate::ScheduleEntry;
 use crate::report::overview::Overview;
-use crate::report::text::{percent, short};
+use crate::report::text::{percent, rate_mix, short};
 
 /// The digits of a smaller share do not fit beside the timeline.
 const TOO_LONG_TO_SHOW: f64 = 1e-3;
@@ -52,9 +52,7 @@ impl<'a> Airtime<'a> {
 
     pub fn rates_of(&self, node: usize) -> String {
         let entries = self.entries.get(&node).into_iter().flatten();
-        self.overview
-            .rates
-            .mix(entries, self.overview.network.sessions.len() > 1)
+        rate_mix(self.overview.network, entries)
     }
 
     /// A row's opening, with the sender's name.

@@ -35,12 +35,19 @@ pub(super) const SCREENS: [Screen; 2] = [
     },
 ];
 
+pub(super) const CARD_SCREEN: Screen = Screen {
+    class: "small",
+    font_size: 10.0,
+    mark_zoom: 1.0,
+    most_labels: 12,
+};
+
 /// A node that may get a label. No label covers the mark of a candidate before it.
-pub(super) struct Candidate<'a> {
-    pub id: &'a str,
+pub(super) struct Candidate {
+    pub name: String,
     pub at: Point,
     pub radius: f64,
-    pub is_terminal: bool,
+    pub stands_out: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -58,9 +65,9 @@ impl Area {
 }
 
 /// Labels for candidates in order of importance, within a drawing of this size.
-pub(super) fn labels(candidates: &[Candidate<'_>], size: Point, screen: &Screen) -> String {
+pub(super) fn labels(candidates: &[Candidate], size: Point, screen: &Screen) -> String {
     let candidates = &candidates[..candidates.len().min(screen.most_labels)];
-    let mark = |node: &Candidate<'_>| Area {
+    let mark = |node: &Candidate| Area {
         centre: node.at,
         half: Point::repeat(node.radius * screen.mark_zoom),
     };
@@ -68,7 +75,7 @@ pub(super) fn labels(candidates: &[Candidate<'_>], size: Point, screen: &Screen)
     let mut taken: Vec<Area> = Vec::new();
     let mut svg = format!(r#"<g class="labels {}">"#, screen.class);
     for (rank, node) in candidates.iter().enumerate() {
-        let text = shortened(node.id, LABEL_CHARACTERS);
+        let text = shortened(&node.name, LABEL_CHARACTERS);
         let half = 0.5 * screen.font_size * Point::new(CHARACTER_WIDTH * text.width() as f64, 1.1);
         let gap = half.add_scalar(node.radius * screen.mark_zoom + 2.0);
         let sides = [
@@ -93,12 +100,12 @@ pub(super) fn labels(candidates: &[Candidate<'_>], size: Point, screen: &Screen)
                 inside && !taken.iter().chain(marks).any(|&other| spot.overlaps(other))
             })
         };
-        let Some(spot) = free(&marks).or_else(|| free(&marks[..rank]).filter(|_| node.is_terminal))
+        let Some(spot) = free(&marks).or_else(|| free(&marks[..rank]).filter(|_| node.stands_out))
         else {
             continue;
         };
         taken.push(spot);
-        let class = if node.is_terminal {
+        let class = if node.stands_out {
             r#" class="terminal""#
         } else {
             ""

@@ -1,26 +1,21 @@
-//! The network as inline SVG: its links, the flows on them, and each sender's airtime.
+//! An island as inline SVG: its links, the flows on them, and a mark for each node that matters.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::airtime::Airtime;
-use super::labels::{Candidate, SCREENS, labels};
+use super::labels::{CARD_SCREEN, Candidate, SCREENS, Screen, labels};
 use super::layout::Point;
 use super::markup::escape;
+use super::scene::Scene;
 use crate::report::bottleneck::Limit;
 use crate::report::overview::{LinkFlows, Overview};
-use crate::report::text::percent;
 
-const WIDTH: f64 = 1000.0;
-const LEAST_HEIGHT: f64 = 220.0;
-const MOST_HEIGHT: f64 = 680.0;
-const MARGIN: f64 = 50.0;
-/// The width of a link that carries everything, relative to a sender's radius.
-const FULL_WIDTH: f64 = 1.0;
-/// Links that carry less than this share of the data would only be haze.
+/// The width of the busiest link in view, relative to a sender's radius.
+const FULL_WIDTH: f64 = 0.9;
+/// Links that carry less than this share of the busiest one's data would only be haze.
 const FAINTEST: f64 = 0.002;
 /// These keep the page of a huge network to a few megabytes.
 const MOST_IDLE_LINKS: usize = 12_000;
@@ -30,17 +25,56 @@ const MOST_MARKS: usize = 2500;
 /// With more nodes than this in view, idle ones get no label and fewer senders do.
 const UNCROWDED: usize = 70;
 const CROWDED_LABELS: usize = 20;
+/// The width of the outline that shows a node's role.
+const OUTLINE: f64 = 3.0;
 
 /// The sessions and sinks whose flows a drawing can show on their own.
 pub(super) type Stream = (usize, usize);
 
-/// One view of the network.
+/// The room for a drawing, in its own units.
+pub(super) struct Canvas {
+    class: &'static str,
+    width: f64,
+    least_height: f64,
+    most_height: f64,
+    margin: f64,
+    /// A mark's radius is this over the root of the number of nodes, within the limits that follow.
+    ink: f64,
+    radii: (f64, f64),
+    screens: &'static [Screen],
+}
+
+/// As wide as the page.
+pub(super) const WIDE: Canvas = Canvas {
+    class: "map",
+    width: 1000.0,
+    least_height: 220.0,
+    most_height: 680.0,
+    margin: 50.0,
+    ink: 110.0,
+    radii: (4.5, 13.0),
+    screens: &SCREENS,
+};
+
+/// Three fit side by side, and one fills a phone.
+pub(super) const CARD: Canvas = Canvas {
+    class: "map card",
+    width: 340.0,
+    least_height: 250.0,
+    most_height: 250.0,
+    margin: 30.0,
+    ink: 28.0,
+    radii: (4.5, 8.0),
+    screens: &[CARD_SCREEN],
+};
+
+/// One view of an island.
 pub(super) struct Map<'a> {
-    overview: &'a Overview<'a>,
-    airtime: &'a Airtime<'a>,
+    scene: &'a Scene<'a>,
+    canvas: &'a Canvas,
     size: Point,
     /// By node, in the drawing's units. They may lie outside it.
-    points: Vec<Option<Point>>,
+    points: BTreeMap<usize, Point>,
     visible: BTreeSet<usize>,
     /// The radius of a sender's mark.
     radius: f64,
@@ -49,33 +83,39 @@ pub(super) struct Map<'a> {
 impl<'a> Map<'a> {
     /// The view that just holds the nodes of `focus`.
     pub fn new(
-        overview: &'a Overview<'a>,
-        airtime: &'a Airtime<'a>,
-        places: &[Option<Point>],
-        focus: impl Iterator<Item = usize>,
+        scene: &'a Scene<'a>,
+        canvas: &'a Canvas,
+        places: &BTreeMap<usize, Point>,
+        focus: &[usize],
     ) -> Self {
-        let corners = focus
-            .filter_map(|node| places[node])
-            .map(|point| (point, point));
+        let corners = focus.iter().map(|node| (places[node], places[node]));
         let (low, high) = corners
             .reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1)))
             .unwrap_or_default();
-        let extent = high - low;
+        let (extent, margins) = (high - low, 2.0 * canvas.margin);
         let scale =
-            ((WIDTH - 2.0 * MARGIN) / extent.x).min((MOST_HEIGHT - 2.0 * MARGIN) / extent.y);
+            ((canvas.width - margins) / extent.x).min((canvas.most_height - margins) / extent.y);
         let scale = if scale.is_finite() { scale } else { 1.0 };
-        let size = Point::new(WIDTH, (scale * extent.y + 2.0 * MARGIN).max(LEAST_HEIGHT));
+        let size = Point::new(
+            canvas.width,
+            (scale * extent.y + margins).max(canvas.least_height),
+        );
         let project = |point: Point| scale * (point - 0.5 * (low + high)) + 0.5 * size;
-        let points = places.iter().map(|point| point.map(project)).collect_vec();
+        let points: BTreeMap<_, _> = places
+            .iter()
+            .map(|(&node, &point)| (node, project(point)))
+            .collect();
         let inside = |point: Point| (0..2).all(|axis| (0.0..=size[axis]).contains(&point[axis]));
         let visible: BTreeSet<usize> = points
-            .iter()
-            .positions(|point| point.is_some_and(inside))
+            .keys()
+            .copied()
+            .filter(|node| inside(points[node]))
             .collect();
-        let radius = (110.0 / (visible.len() as f64).sqrt()).clamp(4.5, 13.0);
+        let radius =
+            (canvas.ink / (visible.len() as f64).sqrt()).clamp(canvas.radii.0, canvas.radii.1);
         Self {
-            overview,
-            airtime,
+            scene,
+            canvas,
             size,
             points,
             visible,
@@ -86,13 +126,16 @@ impl<'a> Map<'a> {
     /// The drawing, with a layer of flows for all the traffic and then one for each of `streams`.
     pub fn svg(&self, description: &str, streams: &[Stream]) -> String {
         let mut svg = format!(
-            r#"<svg class="map" viewBox="0 0 {WIDTH} {:.0}" role="img" aria-label="{description}">{}"#,
+            r#"<svg class="{}" viewBox="0 0 {} {:.0}" role="img" aria-label="{description}">{}"#,
+            self.canvas.class,
+            self.size.x,
             self.size.y,
             self.background()
         );
-        let loads = self.overview.loads();
-        let layers = streams.iter().map(|stream| &self.overview.flows[stream]);
-        for (layer, flows) in [&loads].into_iter().chain(layers).enumerate() {
+        let layers = streams
+            .iter()
+            .map(|stream| &self.scene.overview.flows[stream]);
+        for (layer, flows) in [&self.scene.loads].into_iter().chain(layers).enumerate() {
             let _ = write!(
                 svg,
                 r#"<g class="layer layer{layer}">{}</g>"#,
@@ -104,214 +147,200 @@ impl<'a> Map<'a> {
 
     /// The ends of a link, if either is in view.
     fn segment(&self, from: usize, to: usize) -> Option<(Point, Point)> {
-        let ends = self.points[from].zip(self.points[to]);
-        ends.filter(|_| self.visible.contains(&from) || self.visible.contains(&to))
+        let ends = (*self.points.get(&from)?, *self.points.get(&to)?);
+        (self.visible.contains(&from) || self.visible.contains(&to)).then_some(ends)
     }
 
-    /// Every link, cable and node, faintly.
+    /// Every link and node, faintly.
     fn background(&self) -> String {
-        let network = self.overview.network;
+        let network = self.scene.overview.network;
         let line = |(a, b): (Point, Point)| format!("M{:.0} {:.0}L{:.0} {:.0}", a.x, a.y, b.x, b.y);
         let pairs = self.visible.iter().flat_map(|&from| {
-            network
-                .neighbours(from)
-                .iter()
-                .map(move |&to| (from.min(to as usize), from.max(to as usize)))
+            let receivers = network.neighbours(from).iter();
+            receivers.map(move |&to| (from.min(to as usize), from.max(to as usize)))
         });
-        let mut links = pairs
-            .sorted_unstable()
-            .dedup()
+        let links = (pairs.sorted_unstable().dedup())
             .filter_map(|(a, b)| self.segment(a, b))
-            .collect_vec();
-        links.sort_by(|a, b| (a.0 - a.1).norm().total_cmp(&(b.0 - b.1).norm()));
-        let cables = network
-            .sharing
-            .wired
-            .iter()
-            .flat_map(|group| group[1..].iter().map(|&node| (group[0], node)));
+            .sorted_by(|a, b| (a.0 - a.1).norm().total_cmp(&(b.0 - b.1).norm()));
+        let step = self.visible.len().div_ceil(MOST_IDLE_NODES).max(1);
         let dots = self
             .visible
             .iter()
-            .step_by(self.visible.len().div_ceil(MOST_IDLE_NODES).max(1));
-        let dots = dots
-            .filter_map(|&node| self.points[node])
-            .map(|at| format!("M{:.0} {:.0}h0", at.x, at.y));
+            .step_by(step)
+            .map(|node| self.points[node]);
         format!(
-            r#"<path class="links" d="{}"/><path class="cables" d="{}"/><path class="idle" stroke-width="{:.1}" d="{}"/>"#,
-            links.into_iter().take(MOST_IDLE_LINKS).map(line).join(""),
-            cables
-                .filter_map(|(a, b)| self.segment(a, b))
-                .map(line)
-                .join(""),
+            r#"<path class="links" d="{}"/><path class="idle" stroke-width="{:.1}" d="{}"/>"#,
+            links.take(MOST_IDLE_LINKS).map(line).join(""),
             0.7 * self.radius,
-            { dots }.join(""),
+            dots.map(|at| format!("M{:.0} {:.0}h0", at.x, at.y))
+                .join(""),
         )
     }
 
+    /// The heaviest on top.
     fn flows(&self, flows: &LinkFlows) -> String {
-        let Overview {
+        let sent = (self.points.keys()).flat_map(|&from| flows.range((from, 0)..(from + 1, 0)));
+        let in_view =
+            sent.filter_map(|(&link, &flow)| Some((link, flow, self.segment(link.0, link.1)?)));
+        let in_view = in_view
+            .sorted_by(|a, b| b.1.total_cmp(&a.1))
+            .take(MOST_FLOWS)
+            .collect_vec();
+        let heaviest = in_view.first().map_or(0.0, |&(_, flow, _)| flow);
+        let drawn = in_view
+            .into_iter()
+            .filter(|&(_, flow, _)| flow > FAINTEST * heaviest);
+        let arrow = |(link, flow, ends): (_, f64, _)| {
+            let width = FULL_WIDTH * self.radius * (flow / heaviest).sqrt();
+            self.arrow(link, flow, ends, width.max(0.8))
+        };
+        drawn.rev().map(arrow).collect()
+    }
+
+    fn arrow(
+        &self,
+        (from, to): (usize, usize),
+        flow: f64,
+        (a, b): (Point, Point),
+        width: f64,
+    ) -> String {
+        let overview @ Overview {
             network,
             rates,
             bottlenecks,
             ..
-        } = self.overview;
-        let total = self.overview.carried();
-        let crosses = |from: usize, to: usize| {
-            let mut limits = bottlenecks.iter().map(|bottleneck| &bottleneck.limit);
-            self.overview.is_bottleneck(from)
-                && limits.any(|limit| matches!(limit, Limit::Cut(side) if side[from] && !side[to]))
-        };
-        let drawn = flows.iter().filter(|(_, flow)| **flow >= FAINTEST * total);
-        let drawn = drawn
-            .filter_map(|(&(from, to), &flow)| Some((from, to, flow, self.segment(from, to)?)));
-        let mut svg = String::new();
-        for (from, to, flow, (a, b)) in drawn
-            .sorted_by(|a, b| b.2.total_cmp(&a.2))
-            .take(MOST_FLOWS)
-            .rev()
-        {
-            let width = (FULL_WIDTH * self.radius * (flow / total).sqrt()).max(0.8);
-            // An arrowhead past the middle, where there is room for one.
-            let (length, head) = ((b - a).norm(), 2.5 + 0.9 * width);
-            let mut arrow = String::new();
-            if length > 2.0 * self.radius + 4.0 * head {
-                let (along, base) = (head * (b - a) / length, a + 0.55 * (b - a));
-                let across = Point::new(-along.y, along.x);
-                let corners = [base + across, base + 2.0 * along, base - across];
-                arrow = format!(
-                    r#"<polygon points="{}"/>"#,
-                    corners
-                        .iter()
-                        .map(|at| format!("{:.0},{:.0}", at.x, at.y))
-                        .join(" ")
-                );
-            }
-            let _ = write!(
-                svg,
-                r#"<g class="flow{}"><title>{} → {}: {}</title><path stroke-width="{width:.1}" d="M{:.0} {:.0}L{:.0} {:.0}"/>{arrow}</g>"#,
-                if crosses(from, to) { " across" } else { "" },
-                escape(network.id(from)),
-                escape(network.id(to)),
-                rates.brief(flow),
-                a.x,
-                a.y,
-                b.x,
-                b.y,
-            );
+        } = self.scene.overview;
+        let mut limits = bottlenecks.iter().map(|bottleneck| &bottleneck.limit);
+        let crosses = overview.is_bottleneck(from)
+            && limits.any(|limit| matches!(limit, Limit::Cut(side) if side[from] && !side[to]));
+        // An arrowhead past the middle, where there is room for one.
+        let (length, size) = ((b - a).norm(), 2.5 + 0.9 * width);
+        let mut head = String::new();
+        if length > 2.0 * self.radius + 4.0 * size {
+            let (along, base) = (size * (b - a) / length, a + 0.55 * (b - a));
+            let across = Point::new(-along.y, along.x);
+            let corners = [base + across, base + 2.0 * along, base - across];
+            let corners = corners.map(|at| format!("{:.0},{:.0}", at.x, at.y));
+            head = format!(r#"<polygon points="{}"/>"#, corners.join(" "));
         }
+        format!(
+            r#"<g class="flow{}"><title>{} → {}: {}</title><path stroke-width="{width:.1}" d="M{:.0} {:.0}L{:.0} {:.0}"/>{head}</g>"#,
+            if crosses { " across" } else { "" },
+            escape(network.id(from)),
+            escape(network.id(to)),
+            rates.brief(flow),
+            a.x,
+            a.y,
+            b.x,
+            b.y,
+        )
+    }
+
+    /// The nodes that matter, the most important on top, and their labels.
+    fn marks(&self) -> String {
+        let scene = self.scene;
+        let (marked, idle): (Vec<_>, Vec<_>) = self
+            .visible
+            .iter()
+            .partition(|&&node| scene.rank(node).is_some());
+        let marked = marked
+            .into_iter()
+            .sorted_by_cached_key(|&node| scene.rank(node));
+        let marked = marked.take(MOST_MARKS).collect_vec();
+        let mut svg: String = marked.iter().rev().map(|&node| self.mark(node)).collect();
+        let candidate = |node: usize, radius: f64| {
+            let id = scene.overview.network.id(node);
+            Candidate {
+                name: scene
+                    .marks
+                    .get(&node)
+                    .map_or_else(|| id.to_owned(), |number| format!("{number}: {id}")),
+                at: self.points[&node],
+                radius,
+                stands_out: scene.stands_out(node),
+            }
+        };
+        let candidates = marked
+            .iter()
+            .map(|&node| candidate(node, self.outer_radius(node)));
+        let mut candidates = candidates.collect_vec();
+        if self.visible.len() <= UNCROWDED {
+            candidates.extend(
+                idle.into_iter()
+                    .map(|node| candidate(node, 0.35 * self.radius)),
+            );
+        } else {
+            let standing_out = candidates.iter().take_while(|node| node.stands_out).count();
+            candidates.truncate(standing_out + CROWDED_LABELS);
+        }
+        svg.extend(
+            (self.canvas.screens.iter()).map(|screen| labels(&candidates, self.size, screen)),
+        );
         svg
     }
 
-    /// The terminals and senders, the most important on top, and their labels.
-    fn marks(&self) -> String {
-        let network = self.overview.network;
-        let sources: BTreeSet<usize> = network
-            .sessions
-            .iter()
-            .flat_map(|session| &session.sources)
-            .map(|source| source.node)
-            .collect();
-        let sinks: BTreeSet<usize> = network
-            .sessions
-            .iter()
-            .flat_map(|session| &session.sinks)
-            .copied()
-            .collect();
-        // When nearly every node is a sink or a source, marking them so would hide the rest.
-        let [sources, sinks] = [sources, sinks].map(|ends| {
-            if ends.len() > CROWDED_LABELS {
-                BTreeSet::new()
-            } else {
-                ends
-            }
-        });
-        let is_terminal = |node: &usize| sources.contains(node) || sinks.contains(node);
-        let radius = |node: &usize| {
-            if is_terminal(node) {
-                self.radius.max(8.0)
-            } else {
-                self.radius
-            }
-        };
-        let marked = sources
-            .iter()
-            .chain(&sinks)
-            .chain(&self.airtime.ranked)
-            .copied()
-            .unique();
-        let marked = marked
-            .filter(|node| self.visible.contains(node))
-            .take(MOST_MARKS)
-            .collect_vec();
-        let mut svg = String::new();
-        for node in marked.iter().rev() {
-            let (at, radius, busy) = (
-                self.points[*node].unwrap_or_default(),
-                radius(node),
-                self.airtime.of(*node),
-            );
-            let detail = if busy > 0.0 {
-                format!(
-                    " needs {} of its time: {}",
-                    percent(busy),
-                    self.airtime.rates_of(*node)
-                )
-            } else {
-                String::new()
-            };
-            let outer = radius + 3.0;
-            let mut shapes = String::new();
-            if sources.contains(node) {
-                let _ = write!(
-                    shapes,
-                    r#"<path class="end" d="M-{outer:.1} -{outer:.1}H{outer:.1}V{outer:.1}H-{outer:.1}z"/>"#
-                );
-            }
-            if sinks.contains(node) {
-                let _ = write!(shapes, r#"<circle class="end" r="{outer:.1}"/>"#);
-            }
-            let _ = write!(
-                svg,
-                r#"<g transform="translate({:.0} {:.0})"><title>{}{}</title><g class="mark{}">{shapes}<circle class="dial" r="{radius:.1}"/>{}</g></g>"#,
-                at.x,
-                at.y,
-                escape(network.id(*node)),
-                escape(&detail),
-                if self.overview.is_bottleneck(*node) {
-                    " tight"
-                } else {
-                    ""
-                },
-                sector(radius, busy),
-            );
-        }
-        let candidate = |node: &usize, radius: f64| Candidate {
-            id: network.id(*node),
-            at: self.points[*node].unwrap_or_default(),
-            radius,
-            is_terminal: is_terminal(node),
-        };
-        let mut candidates = marked
-            .iter()
-            .map(|node| {
-                candidate(
-                    node,
-                    radius(node) + if is_terminal(node) { 3.0 } else { 0.0 },
-                )
-            })
-            .collect_vec();
-        if self.visible.len() <= UNCROWDED {
-            let idle = self.visible.iter().filter(|node| !marked.contains(node));
-            candidates.extend(idle.map(|node| candidate(node, 0.35 * self.radius)));
+    fn dial_radius(&self, node: usize) -> f64 {
+        let least = if self.scene.stands_out(node) {
+            0.6 * self.canvas.radii.1
         } else {
-            candidates.truncate(sources.len() + sinks.len() + CROWDED_LABELS);
+            0.0
+        };
+        self.radius.max(least)
+    }
+
+    fn outer_radius(&self, node: usize) -> f64 {
+        let scene = self.scene;
+        let outlines = if scene.marks.contains_key(&node) {
+            3.5
+        } else {
+            f64::from(scene.stands_out(node) || scene.wired.contains_key(&node))
+        };
+        self.dial_radius(node) + outlines * OUTLINE
+    }
+
+    /// A dial that shows the node's rate or its airtime, in an outline that shows its role.
+    fn mark(&self, node: usize) -> String {
+        let scene = self.scene;
+        let (at, radius) = (self.points[&node], self.dial_radius(node));
+        let outer = radius + OUTLINE;
+        let square = |class: &str| {
+            format!(
+                r#"<path class="{class}" d="M-{outer:.1} -{outer:.1}H{outer:.1}V{outer:.1}H-{outer:.1}z"/>"#
+            )
+        };
+        let circle =
+            |class: &str, radius: f64| format!(r#"<circle class="{class}" r="{radius:.1}"/>"#);
+        let mut shapes = String::new();
+        if scene.marks.contains_key(&node) {
+            shapes += &circle("chosen", self.outer_radius(node));
         }
-        svg.extend(
-            SCREENS
-                .iter()
-                .map(|screen| labels(&candidates, self.size, screen)),
-        );
-        svg
+        if scene.gateways.contains(&node) || scene.sources.contains(&node) {
+            shapes += &square("end");
+        } else if scene.wired.contains_key(&node) {
+            shapes += &square("wired");
+        }
+        if scene.sinks.contains(&node) {
+            shapes += &circle("end", outer);
+        }
+        let mut class = "mark";
+        match (scene.rate_scale, scene.fair_rates.get(&node)) {
+            (Some(scale), Some(&rate)) => {
+                shapes += &circle(&format!("served rate{}", scale.colour(rate)), radius)
+            }
+            (Some(_), None) => shapes += &circle("relay", radius),
+            (None, _) => {
+                shapes += &(circle("dial", radius) + &sector(radius, scene.airtime.of(node)));
+                if scene.overview.is_bottleneck(node) {
+                    class = "mark tight";
+                }
+            }
+        }
+        format!(
+            r#"<g transform="translate({:.0} {:.0})"><title>{}</title><g class="{class}">{shapes}</g></g>"#,
+            at.x,
+            at.y,
+            escape(&scene.description(node)),
+        )
     }
 }
 

@@ -1,27 +1,40 @@
 //! One self-contained page about a solution. It has no script and loads nothing.
 
 mod airtime;
+mod islands;
 mod labels;
 mod layout;
 mod map;
 mod markup;
 mod network;
 mod places;
+mod rate_scale;
+mod scene;
 
 use std::fmt::Write;
 
 use super::comparison::{comparison, power_gains};
 use super::overview::Overview;
+use super::service::Service;
 use super::solution::{bottlenecks, headline, with_unit};
+use super::text::{Table, short};
 use crate::certificate::{Status, verify};
 use crate::study::compare::Comparison;
 use airtime::Airtime;
 use markup::{MOST_ROWS, escape, table};
+use scene::Scene;
 
 /// The rows of a short list that are shown before its fold.
 const OPEN_ROWS: usize = 6;
+const LIMITS: &str = "The model has a perfect schedule and no interference among senders that need not take turns. Radios that contend for the channel get less.";
 
-pub(super) fn page(name: &str, overview: &Overview<'_>, compared: Option<&Comparison>) -> String {
+/// `marks` holds ids, each with a note.
+pub(super) fn page(
+    name: &str,
+    overview: &Overview<'_>,
+    compared: Option<&Comparison>,
+    marks: &[(String, String)],
+) -> String {
     let Overview {
         network, solution, ..
     } = overview;
@@ -44,20 +57,25 @@ pub(super) fn page(name: &str, overview: &Overview<'_>, compared: Option<&Compar
     } else {
         String::new()
     };
-    let model = if network.beyond_the_paper().is_some() {
-        "Senders that conflict take turns in a fixed frame, and the others do not interfere."
-    } else {
-        "The model gives every sender a channel of its own, with no interference."
-    };
+    let marks = marks
+        .iter()
+        .filter_map(|mark| Some((overview.node(&mark.0)?, mark)));
+    let (marks, service) = (Vec::from_iter(marks), Service::if_asked(overview));
+    let scene = Scene::new(
+        overview,
+        &airtime,
+        service.as_ref(),
+        marks.iter().map(|mark| mark.0),
+    );
     format!(
         r#"<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{name}: multicast rate</title><style>{style}{layer_rules}</style></head><body>
+<title>{name}: {rate}</title><style>{style}{layer_rules}</style></head><body>
 <p class="note">{name}: {nodes} nodes, {links} links</p><h1>{rate}</h1><p class="verdict {class}">{verdict}</p>{facts}
-{map}
+{marked}{served}{map}
 {details}
-<footer class="note">{model} Made by fadecap {version}.</footer></body></html>
+<footer class="note">{LIMITS} Made by fadecap {version}.</footer></body></html>
 "#,
         name = escape(name),
         style = include_str!("style.css"),
@@ -67,8 +85,49 @@ pub(super) fn page(name: &str, overview: &Overview<'_>, compared: Option<&Compar
         rate = escape(&with_unit(solution.rate, network)),
         verdict = escape(&verdict),
         facts = table("facts", &headline(network, solution), MOST_ROWS, 0),
-        map = network::section(overview, &airtime),
+        marked = marked(&marks),
+        served = service
+            .as_ref()
+            .map_or_else(String::new, |service| served(&scene, service)),
+        map = network::section(&scene, service.as_ref()),
         version = env!("CARGO_PKG_VERSION"),
+    )
+}
+
+fn marked(marks: &[(usize, &(String, String))]) -> String {
+    if marks.is_empty() {
+        return String::new();
+    }
+    let row = |(index, (_, (id, note))): (usize, &(_, &(String, String)))| {
+        vec![format!("{}: {id}", index + 1), note.clone()]
+    };
+    let rows = Table::new(&[], marks.iter().enumerate().map(row));
+    format!(
+        "<h2>Marked nodes</h2>{}",
+        table("marks", &rows, MOST_ROWS, 0)
+    )
+}
+
+fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
+    let rates = service.demands.iter().map(|(demand, _)| demand.rate);
+    let pattern = scene.overview.network.pattern;
+    let noun = if pattern.download != pattern.upload {
+        "node"
+    } else {
+        "demand"
+    };
+    let histogram = scene
+        .rate_scale
+        .map(|scale| scale.histogram(rates, noun, scene.overview.rates));
+    let rows = table(
+        "service",
+        &service.table(MOST_ROWS, short),
+        OPEN_ROWS,
+        service.demands.len(),
+    );
+    format!(
+        "<h2>What each node gets</h2>{}{rows}",
+        histogram.unwrap_or_default()
     )
 }
 

@@ -1,80 +1,217 @@
-//! The page's section on the network: the map, a close-up of the bottleneck, and the choice of flow.
+//! The page's section on the network: its islands, a close-up of the bottleneck, and the choice of flow.
 
 use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::airtime::Airtime;
-use super::layout::Point;
-use super::map::{Map, Stream};
+use super::islands::{Island, islands};
+use super::map::{CARD, Map, Stream, WIDE};
 use super::markup::escape;
 use super::places::{Places, places};
+use super::scene::Scene;
+use crate::network::suggest::counted;
 use crate::report::bottleneck::Limit;
 use crate::report::overview::Overview;
-use crate::report::text::short;
+use crate::report::service::Service;
+use crate::report::text::{percent, short};
 
 /// The sinks whose flows can be shown on their own.
 const MOST_STREAMS: usize = 8;
 /// A map of more nodes than this gets a close-up, of about as many.
 const MOST_NODES_IN_ONE_VIEW: usize = 120;
 const CLOSE_UP_NODES: usize = 30;
+/// One of several islands gets the page's whole width if it has more nodes than this.
+const MOST_NODES_ON_A_CARD: usize = 40;
+/// The islands that are shown before the fold, and in all.
+const OPEN_ISLANDS: usize = 6;
+const MOST_ISLANDS: usize = 300;
+/// A lighter bottleneck is what the tolerance leaves on an island with airtime to spare.
+const NOTABLE_WEIGHT: f64 = 1e-3;
 
-const LEGEND: &str = r#"<ul class="legend"><li><i class="source"></i>source</li><li><i class="sink"></i>sink</li>
-<li><i class="pie"></i>sender, filled by the airtime it needs</li><li><i class="pie tight"></i>bottleneck</li>
-<li><i class="line"></i>flow</li><li><i class="line unused"></i>link</li>"#;
-
-pub(super) fn section(overview: &Overview<'_>, airtime: &Airtime<'_>) -> String {
-    let network = overview.network;
-    let places = places(network, &overview.terminals());
-    let streams = streams(overview);
-    let drawn = || places.points.iter().positions(Option::is_some);
-    let whole = Map::new(overview, airtime, &places.points, drawn());
-    let cable = if network.sharing.wired.is_empty() {
-        ""
+pub(super) fn section(scene: &Scene<'_>, service: Option<&Service<'_>>) -> String {
+    let (overview, islands) = (scene.overview, islands(scene));
+    let is_alone = islands.len() == 1;
+    let streams = if is_alone {
+        streams(overview, service)
     } else {
-        r#"<li><i class="line cable"></i>cable</li>"#
+        Vec::new()
     };
+    let figures = (islands.iter().take(MOST_ISLANDS).enumerate())
+        .map(|(index, island)| figure(scene, island, (!is_alone).then_some(index + 1), &streams))
+        .collect_vec();
+    let (open, folded) = figures.split_at(figures.len().min(OPEN_ISLANDS));
     let mut html = format!(
-        r#"<h2>The network</h2><div class="views">{}<figure>{}<figcaption>{LEGEND}{cable}</ul>{}</figcaption></figure>"#,
+        r#"<h2>The network</h2><p class="note">{}</p>{}<div class="views{}">{}<div class="islands">{}</div>"#,
+        introduction(scene, &islands),
+        legend(scene),
+        if scene.rate_scale.is_some() {
+            " fair"
+        } else {
+            ""
+        },
         choices(overview, &streams),
-        whole.svg("The network and its flows", &streams),
-        caption(&places),
+        open.concat(),
     );
-    if drawn().count() > MOST_NODES_IN_ONE_VIEW
-        && let Some(focus) = around_bottleneck(overview, airtime, &places.points)
-    {
-        let close = Map::new(overview, airtime, &places.points, focus.into_iter());
+    if !folded.is_empty() {
         let _ = write!(
             html,
-            "<figure><h3>Close to the main bottleneck</h3>{}</figure>",
-            close.svg("The main bottleneck", &streams)
+            r#"<details><summary>{}</summary><div class="islands">{}</div></details>"#,
+            counted(folded.len(), "more island"),
+            folded.concat()
         );
     }
     html + "</div>"
 }
 
-/// Those behind the heaviest cuts come first. A single stream is all the traffic already.
-fn streams(overview: &Overview<'_>) -> Vec<Stream> {
-    let first_cut = |&(_, sink): &Stream| {
+fn introduction(scene: &Scene<'_>, islands: &[Island]) -> String {
+    let mut text = String::new();
+    if islands.len() > 1 {
+        let order = if scene.marks.is_empty() {
+            "the worst first"
+        } else {
+            "the marked ones first and then the worst"
+        };
+        let _ = write!(
+            text,
+            "Radio links form {} islands, {order}. Each has its own scale. ",
+            islands.len()
+        );
+    }
+    let drawn: usize = islands
+        .iter()
+        .take(MOST_ISLANDS)
+        .map(|island| island.nodes.len())
+        .sum();
+    let hidden = scene.overview.network.node_count() - drawn;
+    if hidden > 0 {
+        let which = match islands.len() > MOST_ISLANDS {
+            true => format!("outside the first {MOST_ISLANDS} islands"),
+            false => "with no radio link to the traffic".to_owned(),
+        };
+        let _ = write!(
+            text,
+            "The drawing leaves out {} {which}. ",
+            counted(hidden, "node")
+        );
+    }
+    text + "Point at a node or a flow for its figures."
+}
+
+fn legend(scene: &Scene<'_>) -> String {
+    let is_fair = scene.rate_scale.is_some();
+    let is_cabled = scene
+        .wired
+        .keys()
+        .any(|node| !scene.gateways.contains(node));
+    let square = match (scene.gateways.is_empty(), scene.sources.is_empty()) {
+        (true, _) => "source",
+        (false, true) => "gateway",
+        (false, false) => "gateway or source",
+    };
+    let entries = [
+        (!scene.marks.is_empty(), "ring", "marked"),
+        (
+            scene.gateways.len() + scene.sources.len() > 0,
+            "source",
+            square,
+        ),
+        (!scene.sinks.is_empty(), "sink", "sink"),
+        (is_cabled, "cable", "wired (cables are not drawn)"),
+        (is_fair, "disc rate0", "least rate"),
+        (is_fair, "disc rate4", "best rate"),
+        (!is_fair, "pie", "sender, filled by the airtime it needs"),
+        (!is_fair, "pie tight", "bottleneck"),
+        (true, if is_fair { "line pale" } else { "line" }, "flow"),
+        (true, "line unused", "link"),
+    ];
+    let entries = entries.into_iter().filter(|&(is_used, ..)| is_used);
+    let entries =
+        entries.map(|(_, class, meaning)| format!(r#"<li><i class="{class}"></i>{meaning}</li>"#));
+    format!(r#"<ul class="legend">{}</ul>"#, { entries }.join(""))
+}
+
+/// An island has a number if it is one of several.
+fn figure(scene: &Scene<'_>, island: &Island, number: Option<usize>, streams: &[Stream]) -> String {
+    let is_card = number.is_some() && island.nodes.len() <= MOST_NODES_ON_A_CARD;
+    let places = places(scene.overview.network, &island.nodes, is_card);
+    let (class, canvas) = if is_card {
+        ("card", &CARD)
+    } else {
+        ("whole", &WIDE)
+    };
+    let map = Map::new(scene, canvas, &places.points, &island.nodes);
+    let title = number.map_or_else(String::new, |number| {
+        format!("<b>{number}.</b> {} ", facts(scene, island))
+    });
+    let mut html = format!(
+        r#"<figure class="{class}">{}<figcaption>{title}{}</figcaption></figure>"#,
+        map.svg("Radio links and their flows", streams),
+        placing(&places),
+    );
+    if island.nodes.len() > MOST_NODES_IN_ONE_VIEW
+        && let Some(focus) = around_bottleneck(scene, &places)
+    {
+        let _ = write!(
+            html,
+            r#"<figure class="whole"><h3>Close to the main bottleneck</h3>{}</figure>"#,
+            Map::new(scene, &WIDE, &places.points, &focus).svg("The main bottleneck", streams)
+        );
+    }
+    html
+}
+
+fn facts(scene: &Scene<'_>, island: &Island) -> String {
+    let nodes = counted(island.nodes.len(), "node");
+    let rates = island
+        .rates
+        .map(|(least, best)| [least, best].map(|rate| scene.overview.rates.own(rate)));
+    match rates {
+        Some([least, best]) if least == best => format!("{nodes}, rate {least}."),
+        Some([least, best]) => format!("{nodes}, rates {least} to {best}."),
+        None if island.weight >= NOTABLE_WEIGHT => {
+            format!("{nodes}, {} of the bottleneck.", percent(island.weight))
+        }
+        None => format!("{nodes}."),
+    }
+}
+
+fn placing(places: &Places) -> String {
+    match places.guessed {
+        None => "Laid out by link quality.".to_owned(),
+        Some(0) => "At their positions.".to_owned(),
+        Some(count) => format!(
+            "At their positions, except {count} with none or a far-off one, drawn beside a neighbour."
+        ),
+    }
+}
+
+/// The worst served come first, or those behind the heaviest cuts. A single stream is all the
+/// traffic already, and the flows of a chain do not start at the source.
+fn streams(overview: &Overview<'_>, service: Option<&Service<'_>>) -> Vec<Stream> {
+    if overview.flows.len() <= 1 || !overview.solution.chains.is_empty() {
+        return Vec::new();
+    }
+    let sessions = service.iter().flat_map(|service| &service.demands);
+    let sessions = sessions
+        .map(|(demand, _)| demand.session)
+        .unique()
+        .take(MOST_STREAMS)
+        .collect_vec();
+    let rank = |&(session, sink): &Stream| {
         let mut limits = overview
             .bottlenecks
             .iter()
             .map(|bottleneck| &bottleneck.limit);
-        limits
-            .position(|limit| matches!(limit, Limit::Cut(side) if !side[sink]))
+        let behind_cut = |limit: &Limit| matches!(limit, Limit::Cut(side) if !side[sink]);
+        let served = sessions.iter().position(|&worst| worst == session);
+        served
+            .or_else(|| limits.position(behind_cut))
             .unwrap_or(usize::MAX)
     };
-    let most = if overview.flows.len() > 1 {
-        MOST_STREAMS
-    } else {
-        0
-    };
-    overview
-        .flows
-        .keys()
-        .copied()
-        .sorted_by_cached_key(first_cut)
-        .take(most)
+    let streams = overview.flows.keys().copied();
+    streams
+        .sorted_by_cached_key(rank)
+        .take(MOST_STREAMS)
         .collect()
 }
 
@@ -85,7 +222,7 @@ fn choices(overview: &Overview<'_>, streams: &[Stream]) -> String {
     }
     let name = |&(session, sink): &Stream| {
         let sink = escape(&short(overview.network.id(sink)));
-        if overview.network.sessions.len() > 1 {
+        if overview.network.sessions.len() > 1 && !overview.network.pattern.is_per_node() {
             format!("session {session} to {sink}")
         } else {
             format!("to {sink}")
@@ -119,41 +256,17 @@ pub(super) fn layer_rules() -> String {
     )
 }
 
-fn caption(places: &Places) -> String {
-    let mut caption = match places.guessed {
-        None => "The nodes are laid out by their links, the better ones shorter.".to_owned(),
-        Some(0) => "The nodes are at their positions.".to_owned(),
-        Some(count) => format!(
-            "The nodes are at their positions, except {count} with none or a far-off one, drawn beside a neighbour."
-        ),
-    };
-    let hidden = places.points.iter().filter(|point| point.is_none()).count();
-    if hidden > 0 {
-        let _ = write!(
-            caption,
-            " Nodes with no connection to the traffic are left out ({hidden})."
-        );
-    }
-    caption + " Point at a sender or a flow for its figures."
-}
-
-/// The nodes nearest to the busiest sender of the heaviest bottleneck.
-fn around_bottleneck(
-    overview: &Overview<'_>,
-    airtime: &Airtime<'_>,
-    points: &[Option<Point>],
-) -> Option<Vec<usize>> {
-    let senders = &overview.bottlenecks.first()?.senders;
-    let centre = points[*airtime.ranked.iter().find(|node| senders.contains(node))?]?;
-    let distances = points
-        .iter()
-        .enumerate()
-        .filter_map(|(node, point)| Some((node, ((*point)? - centre).norm())));
-    Some(
-        distances
-            .sorted_by(|a, b| a.1.total_cmp(&b.1))
-            .take(CLOSE_UP_NODES)
-            .map(|(node, _)| node)
-            .collect(),
-    )
+/// The nodes nearest to the busiest sender of the island's heaviest bottleneck.
+fn around_bottleneck(scene: &Scene<'_>, Places { points, .. }: &Places) -> Option<Vec<usize>> {
+    let centre = scene.overview.bottlenecks.iter().find_map(|bottleneck| {
+        let senders = bottleneck
+            .senders
+            .iter()
+            .filter(|node| points.contains_key(node));
+        senders.max_by(|&&a, &&b| scene.airtime.of(a).total_cmp(&scene.airtime.of(b)))
+    })?;
+    let distance = |node: &usize| (points[node] - points[centre]).norm();
+    let nearest = (points.keys().copied())
+        .k_smallest_by(CLOSE_UP_NODES, |a, b| distance(a).total_cmp(&distance(b)));
+    Some(nearest.collect())
 }

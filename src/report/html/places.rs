@@ -1,10 +1,9 @@
 //! Where each node is drawn: at its position if the file gives most of them, or else by the layout.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 
 use itertools::Itertools;
 use petgraph::graph::{NodeIndex, UnGraph};
-use petgraph::unionfind::UnionFind;
 
 use super::layout::{Point, layout};
 use crate::network::{Link, Network};
@@ -12,34 +11,29 @@ use crate::network::{Link, Network};
 /// A position further from the middle than this many times that of nine nodes in ten would
 /// squeeze all the others into a corner.
 const STRAY: f64 = 4.0;
-/// The range of a link's length, with the median link at 1. A cable is the shortest.
+/// The range of a link's length, with the median link at 1.
 const SHORTEST: f64 = 0.5;
 const LONGEST: f64 = 3.0;
 /// A layout is stretched by this much, since a page is wider than it is tall.
 const WIDENING: f64 = 1.4;
+/// In a small drawing, nodes closer than this share of its width cover each other.
+const TOUCHING: f64 = 0.05;
 
 pub(super) struct Places {
-    /// By node. North is up, so y falls towards it. Nodes with no tie to the traffic have none.
-    pub points: Vec<Option<Point>>,
+    /// By node. North is up, so y falls towards it.
+    pub points: BTreeMap<usize, Point>,
     /// `None` if all were laid out; otherwise how many had no usable position.
     pub guessed: Option<usize>,
 }
 
-pub(super) fn places(network: &Network, terminals: &BTreeSet<usize>) -> Places {
-    let lengths = lengths(network);
-    let mut parts = UnionFind::new(network.node_count());
-    for &(a, b) in lengths.keys() {
-        parts.union(a, b);
-    }
-    let used: BTreeSet<usize> = terminals.iter().map(|&node| parts.find(node)).collect();
-    let nodes = (0..network.node_count())
-        .filter(|&node| used.contains(&parts.find(node)))
-        .collect_vec();
-    let mut graph = UnGraph::with_capacity(nodes.len(), lengths.len());
-    for _ in &nodes {
+/// For the nodes of one island, rising. A small drawing has no close-up, so it takes their
+/// positions only if those keep them apart: several nodes often stand on one roof.
+pub(super) fn places(network: &Network, nodes: &[usize], is_small: bool) -> Places {
+    let mut graph = UnGraph::default();
+    for _ in nodes {
         graph.add_node(());
     }
-    for ((a, b), length) in lengths {
+    for ((a, b), length) in lengths(network, nodes) {
         if let (Ok(a), Ok(b)) = (nodes.binary_search(&a), nodes.binary_search(&b)) {
             graph.add_edge(NodeIndex::new(a), NodeIndex::new(b), length);
         }
@@ -49,28 +43,31 @@ pub(super) fn places(network: &Network, terminals: &BTreeSet<usize>) -> Places {
             .position(node)
             .map(|[east, north]| Point::new(east, -north))
     });
-    let (placed, guessed) = match surveyed(&graph, given.collect()) {
+    let surveyed = surveyed(&graph, given.collect());
+    let (points, guessed) = match surveyed.filter(|(points, _)| !is_small || are_apart(points)) {
         Some((points, guessed)) => (points, Some(guessed)),
-        None => (
-            layout(&graph)
-                .into_iter()
-                .map(|point| Point::new(WIDENING * point.x, point.y))
-                .collect(),
-            None,
-        ),
+        None => {
+            let widened = |point: Point| Point::new(WIDENING * point.x, point.y);
+            (layout(&graph).into_iter().map(widened).collect(), None)
+        }
     };
-    let mut points = vec![None; network.node_count()];
-    nodes
-        .into_iter()
-        .zip(placed)
-        .for_each(|(node, point)| points[node] = Some(point));
+    let points = nodes.iter().copied().zip(points).collect();
     Places { points, guessed }
 }
 
-/// A length for each pair of nodes with a link or a cable. The better the link, the shorter.
-fn lengths(network: &Network) -> BTreeMap<(usize, usize), f64> {
+fn are_apart(points: &[Point]) -> bool {
+    let distances = points
+        .iter()
+        .array_combinations()
+        .map(|[a, b]| (a - b).norm());
+    let range = distances.minmax_by(f64::total_cmp).into_option();
+    range.is_none_or(|(nearest, furthest)| nearest > TOUCHING * furthest)
+}
+
+/// A length for each pair of nodes with a link. The better the link, the shorter.
+fn lengths(network: &Network, nodes: &[usize]) -> BTreeMap<(usize, usize), f64> {
     let mut lengths = BTreeMap::<_, f64>::new();
-    for from in 0..network.node_count() {
+    for &from in nodes {
         for (link, &to) in network.links_from(from).zip(network.neighbours(from)) {
             let length = match network.link(link) {
                 // Power falls with about the fourth power of distance.
@@ -92,13 +89,6 @@ fn lengths(network: &Network) -> BTreeMap<(usize, usize), f64> {
     lengths
         .values_mut()
         .for_each(|length| *length = (*length / median).clamp(SHORTEST, LONGEST));
-    for group in &network.sharing.wired {
-        lengths.extend(
-            group[1..]
-                .iter()
-                .map(|&node| ((node.min(group[0]), node.max(group[0])), SHORTEST)),
-        );
-    }
     lengths
 }
 

@@ -1,0 +1,241 @@
+//! The first lines of an answer: the rate, who gets it, what is proved, and in which model.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::service::{Spread, demands};
+use super::solution::with_unit;
+use super::text::{RateFormat, Table, number, percent, short, some};
+use crate::certificate::{Solution, Terminals};
+use crate::channel::{Allowed, Radio};
+use crate::network::suggest::counted;
+use crate::network::{End, LinkModel, Medium, Network, Way};
+
+const MOST_SESSIONS: usize = 4;
+
+type Fact = (&'static str, String);
+
+pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
+    let mut facts = if network.pattern.is_per_node() {
+        rate_per_node(network, solution)
+    } else {
+        rate_of_sessions(network, solution)
+    };
+    if network.is_fair() && solution.rate > 0.0 {
+        facts.extend(spreads(network, solution));
+    }
+    facts.push((
+        "proof",
+        format!(
+            "{}: no schedule beats {} in this model (gap {:.1e})",
+            solution.status,
+            RateFormat::of(network.unit()).exact(solution.upper),
+            solution.gap()
+        ),
+    ));
+    facts.push(("model", model(network)));
+    let caveat = network.radio().and_then(Radio::caveat);
+    facts.extend(caveat.map(|caveat| ("radio", caveat.to_owned())));
+    facts.extend(cause_of_no_rate(solution).map(|cause| ("cause", cause)));
+    facts.extend(allowed(solution).map(|allowed| ("over", allowed)));
+    if let LinkModel::Measured { unit: None, .. } = network.link_model {
+        let unit = "that of the table's rates (--unit names it), or else of one perfect link (--link-rate gives it)";
+        facts.push(("unit", unit.to_owned()));
+    }
+    Table::facts(facts)
+}
+
+fn rate_per_node(network: &Network, solution: &Solution) -> Vec<Fact> {
+    let demands = demands(network, solution);
+    let ways = demands.iter().filter_map(|demand| demand.way);
+    let traffic = (ways.dedup_with_count())
+        .map(|(count, way)| counted(count, noun(way)))
+        .join(" and ");
+    let share = match demands.len() {
+        1 => " for",
+        _ if network.is_fair() => ", the geometric mean of",
+        _ => " for each of",
+    };
+    let rate = with_unit(solution.rate, network);
+    let by_radio = demands.iter().map(|demand| demand.node).unique().count();
+    let wired = network.wired_to_gateways().len();
+    let cut_off = network.node_count() - network.gateways().len() - by_radio - wired;
+    let nodes = [
+        (by_radio, "served by radio"),
+        (wired, "wired to a gateway"),
+        (cut_off, "cut off"),
+    ];
+    let nodes = nodes.into_iter().filter(|&(count, _)| count > 0);
+    let nodes = nodes
+        .map(|(count, how)| format!("{count} {how}"))
+        .join(", ");
+    vec![
+        (
+            "rate",
+            format!("{rate}{share} {traffic} through {}", gateways(network)),
+        ),
+        ("nodes", nodes),
+    ]
+}
+
+pub(super) fn noun(way: Way) -> &'static str {
+    match way {
+        Way::Download => "download",
+        Way::Upload => "upload",
+    }
+}
+
+fn gateways(network: &Network) -> String {
+    match network.gateways().exactly_one() {
+        Ok(id) => short(id),
+        Err(_) => counted(network.gateways().len(), "gateway"),
+    }
+}
+
+fn rate_of_sessions(network: &Network, solution: &Solution) -> Vec<Fact> {
+    let rate = with_unit(solution.rate, network);
+    let sessions = &solution.sessions;
+    if sessions.len() <= 1 {
+        let is_mean = network.is_fair() && solution.sources.len() > 1;
+        let mean = if is_mean { ", the geometric mean," } else { "" };
+        let ends = ends(network, &solution.sources, &solution.sinks);
+        return vec![("rate", format!("{rate}{mean} {ends}"))];
+    }
+    let count = sessions.len();
+    let rate = if network.is_fair() {
+        format!("{rate}, the geometric mean over {count} sessions, per unit of weight")
+    } else {
+        format!("{rate} for each of {count} sessions, times its weight")
+    };
+    let line = |(index, session): (usize, &Terminals)| {
+        let ends = ends(network, &session.sources, &session.sinks);
+        ("session", format!("{index}: {ends}"))
+    };
+    let mut facts = vec![("rate", rate)];
+    facts.extend(sessions.iter().enumerate().take(MOST_SESSIONS).map(line));
+    if count > MOST_SESSIONS {
+        facts.push(("", format!("and {} more", count - MOST_SESSIONS)));
+    }
+    facts
+}
+
+fn ends(network: &Network, sources: &BTreeMap<String, f64>, sinks: &[String]) -> String {
+    let has_weights = sources.values().any(|&weight| weight != 1.0);
+    let weighted = |(id, weight): (&String, &f64)| match has_weights {
+        true => format!("{id} (x{})", number(*weight)),
+        false => id.clone(),
+    };
+    let end = |end: End, named: String| match end {
+        End::Gateways => gateways(network),
+        End::Named | End::Everyone => named,
+    };
+    let each = if sources.len() > 1 && !has_weights {
+        "each of "
+    } else {
+        ""
+    };
+    format!(
+        "from {each}{} to {}",
+        end(
+            network.pattern.sources,
+            some(sources.iter().map(weighted), 4)
+        ),
+        end(network.pattern.sinks, some(sinks, 4))
+    )
+}
+
+/// The least, median and best rates, for downloads and uploads apart.
+fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
+    let (rates, demands) = (RateFormat::of(network.unit()), demands(network, solution));
+    let line = |demands: &[_]| {
+        let Spread {
+            least,
+            median,
+            best,
+            way,
+        } = Spread::of(demands)?;
+        let [least, median, best] = [least, median, best].map(|rate| rates.own(rate));
+        let line = format!("least {least}, median {median}, best {best}");
+        (demands.len() > 1).then(|| (way.map_or("sources", noun), line))
+    };
+    demands
+        .chunk_by(|a, b| a.way == b.way)
+        .filter_map(line)
+        .collect()
+}
+
+/// What the bound assumes: who may pass a packet on, what a rate is, and who takes turns.
+fn model(network: &Network) -> String {
+    let forwarding = if network.overhears() {
+        "overhearing"
+    } else {
+        "routing without overhearing"
+    };
+    let rates = match (network.protocol(), network.radio()) {
+        (Some(protocol), _) => format!(
+            "{} goodput at {} bytes",
+            protocol.name(),
+            protocol.payload()
+        ),
+        (_, Some(radio)) if radio.caveat().is_some() => "physical rates".to_owned(),
+        _ if network.has_rate_table() => "rates as listed, with no overhead".to_owned(),
+        _ => "Shannon's rates".to_owned(),
+    };
+    let sharing = &network.sharing;
+    let unlabelled = usize::from(sharing.channels.len() < network.node_count());
+    let channels = match sharing.channels.values().unique().count() + unlabelled {
+        1 => "one channel".to_owned(),
+        count => format!("each of {count} channels"),
+    };
+    let turns = match network.medium() {
+        Medium::Separate => "a channel per sender".to_owned(),
+        Medium::Single => format!("one sender at a time on {channels}"),
+        Medium::Reuse => format!("neighbours take turns on {channels}"),
+    };
+    let limited = (0..network.node_count()).filter(|&node| network.duty(node) < 1.0);
+    let counts = [
+        (sharing.conflicts.len(), "listed conflict"),
+        (limited.count(), "duty limit"),
+        (sharing.wired.len(), "wired group"),
+    ];
+    let counts = counts.into_iter().filter(|&(count, _)| count > 0);
+    let counts = counts.map(|(count, what)| counted(count, what));
+    [forwarding.to_owned(), rates, turns]
+        .into_iter()
+        .chain(counts)
+        .join("; ")
+}
+
+fn cause_of_no_rate(solution: &Solution) -> Option<String> {
+    if !solution.unreachable_sinks.is_empty() {
+        return Some(format!(
+            "no path leads to {}",
+            some(&solution.unreachable_sinks, 10)
+        ));
+    }
+    (solution.upper <= 0.0).then(|| "no allowed rate gets through to every sink".to_owned())
+}
+
+/// The transmissions that the bound ranges over, if they are not the usual ones.
+fn allowed(solution: &Solution) -> Option<String> {
+    let rates = RateFormat::of(&solution.unit);
+    let scope = match &solution.allowed {
+        Allowed::AnyRate => return None,
+        Allowed::Grid(count) => format!("{count} rates per node"),
+        Allowed::Rates(listed) => {
+            let listed = listed.iter().map(|&rate| rates.exact(rate));
+            format!("the rates {}", some(listed, 8))
+        }
+        Allowed::Layers(count) => format!("up to {count} superposition layers"),
+        Allowed::EndlessLayers => "any number of superposition layers".to_owned(),
+    };
+    let Some(upper) = solution.continuous_upper.filter(|&upper| upper > 0.0) else {
+        return Some(scope);
+    };
+    Some(format!(
+        "{scope}; loses at most {} against all real rates ({})",
+        percent(1.0 - solution.rate / upper),
+        rates.exact(upper)
+    ))
+}

@@ -1,0 +1,79 @@
+//! The radio islands: the parts of a network that only cables join.
+
+use itertools::Itertools;
+use petgraph::unionfind::UnionFind;
+
+use super::scene::Scene;
+
+pub(super) struct Island {
+    /// Rising.
+    pub nodes: Vec<usize>,
+    /// With fair rates, the least and the best that its nodes get.
+    pub rates: Option<(f64, f64)>,
+    /// The total weight of the bottlenecks on it.
+    pub weight: f64,
+    airtime: f64,
+    /// The first of the page's marks that lies on it.
+    first_mark: usize,
+}
+
+/// The islands that carry data or hold a mark, or with no data those of the terminals. Marked ones
+/// come first, and then the worst.
+pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
+    let (overview, network) = (scene.overview, scene.overview.network);
+    let mut parts = UnionFind::new(network.node_count());
+    for from in 0..network.node_count() {
+        for &to in network.neighbours(from) {
+            parts.union(from, to as usize);
+        }
+    }
+    let mut used = scene.loads.keys().map(|&(from, _)| from).collect_vec();
+    if used.is_empty() {
+        used.extend(overview.terminals());
+    }
+    used.extend(scene.marks.keys());
+    let is_used = network.side_of(used.into_iter().map(|node| parts.find(node)));
+    let weights = (overview.bottlenecks.iter())
+        .filter_map(|bottleneck| {
+            let shared = bottleneck.weight / bottleneck.senders.len() as f64;
+            let senders = bottleneck.senders.iter();
+            shared.is_finite().then(|| {
+                senders
+                    .map(|&node| parts.find(node))
+                    .zip(std::iter::repeat(shared))
+            })
+        })
+        .flatten()
+        .into_grouping_map()
+        .sum();
+    let island = |(part, nodes): (usize, Vec<usize>)| {
+        let rates = nodes
+            .iter()
+            .filter_map(|node| scene.fair_rates.get(node).copied());
+        let marks = nodes
+            .iter()
+            .filter_map(|node| scene.marks.get(node).copied());
+        Island {
+            rates: rates.minmax_by(f64::total_cmp).into_option(),
+            weight: weights.get(&part).copied().unwrap_or(0.0),
+            airtime: nodes.iter().map(|&node| scene.airtime.of(node)).sum(),
+            first_mark: marks.min().unwrap_or(usize::MAX),
+            nodes,
+        }
+    };
+    let least = |island: &Island| island.rates.map_or(f64::INFINITY, |rates| rates.0);
+    let nodes = (0..network.node_count()).filter(|&node| is_used[parts.find(node)]);
+    let islands = nodes.into_group_map_by(|&node| parts.find(node));
+    let worst_first = |a: &Island, b: &Island| {
+        (a.first_mark.cmp(&b.first_mark))
+            .then(least(a).total_cmp(&least(b)))
+            .then(b.weight.total_cmp(&a.weight))
+            .then(b.airtime.total_cmp(&a.airtime))
+            .then(a.nodes.cmp(&b.nodes))
+    };
+    islands
+        .into_iter()
+        .map(island)
+        .sorted_by(worst_first)
+        .collect()
+}

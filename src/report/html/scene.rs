@@ -1,0 +1,126 @@
+//! What all drawings on one page have in common: each node's role and colour, and the loads.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+use super::airtime::Airtime;
+use super::rate_scale::RateScale;
+use crate::network::{End, Session};
+use crate::report::overview::{LinkFlows, Overview};
+use crate::report::service::Service;
+use crate::report::text::percent;
+
+/// When more nodes than this are sources, or sinks, marking them so would hide the rest.
+const MOST_TERMINALS: usize = 20;
+
+pub(super) struct Scene<'a> {
+    pub overview: &'a Overview<'a>,
+    pub airtime: &'a Airtime<'a>,
+    pub loads: LinkFlows,
+    /// Both are drawn as squares.
+    pub gateways: BTreeSet<usize>,
+    pub sources: BTreeSet<usize>,
+    pub sinks: BTreeSet<usize>,
+    /// By node on a cable, its group.
+    pub wired: BTreeMap<usize, &'a [usize]>,
+    /// By node that the caller has marked, its number from 1.
+    pub marks: BTreeMap<usize, usize>,
+    /// By node, the least of its fair rates.
+    pub fair_rates: BTreeMap<usize, f64>,
+    pub rate_scale: Option<RateScale>,
+    /// By node, its place in the tables: the worst served first, or the busiest.
+    ranks: BTreeMap<usize, usize>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(
+        overview: &'a Overview<'a>,
+        airtime: &'a Airtime<'a>,
+        service: Option<&Service<'_>>,
+        marked: impl Iterator<Item = usize>,
+    ) -> Self {
+        let network = overview.network;
+        let terminals = |end: End, of: fn(&Session) -> Vec<usize>| {
+            let nodes: BTreeSet<usize> = network.sessions.iter().flat_map(of).collect();
+            let is_shown = !network.pattern.is_per_node()
+                && end != End::Gateways
+                && nodes.len() <= MOST_TERMINALS;
+            if is_shown { nodes } else { BTreeSet::new() }
+        };
+        let fair = service.filter(|_| network.is_fair());
+        let fair = fair.iter().flat_map(|service| &service.demands);
+        let fair = fair
+            .map(|(demand, _)| (demand.node, demand.rate))
+            .collect_vec();
+        let ranked = fair
+            .iter()
+            .map(|&(node, _)| node)
+            .chain(airtime.ranked.iter().copied());
+        let groups = network.sharing.wired.iter();
+        Self {
+            overview,
+            airtime,
+            loads: overview.loads(),
+            gateways: network.gateways.joined.iter().copied().collect(),
+            sources: terminals(network.pattern.sources, |session| {
+                session.sources.iter().map(|source| source.node).collect()
+            }),
+            sinks: terminals(network.pattern.sinks, |session| session.sinks.clone()),
+            wired: groups
+                .flat_map(|group| group.iter().map(move |&node| (node, &group[..])))
+                .collect(),
+            marks: marked.zip(1..).collect(),
+            // The worst come first, and the last entry for a node stays.
+            fair_rates: fair.iter().copied().rev().collect(),
+            rate_scale: RateScale::of(fair.iter().map(|&(_, rate)| rate)),
+            ranks: ranked.unique().zip(0..).collect(),
+        }
+    }
+
+    /// Whether its name is written in bold, and before all others.
+    pub fn stands_out(&self, node: usize) -> bool {
+        let terminals = [&self.gateways, &self.sources, &self.sinks];
+        self.marks.contains_key(&node) || terminals.iter().any(|nodes| nodes.contains(&node))
+    }
+
+    /// Lower for a node that matters more. One with none is only a dot.
+    pub fn rank(&self, node: usize) -> Option<(bool, bool, usize)> {
+        let (rank, stands_out) = (self.ranks.get(&node).copied(), self.stands_out(node));
+        let is_drawn = stands_out || rank.is_some() || self.wired.contains_key(&node);
+        is_drawn.then(|| {
+            (
+                !self.marks.contains_key(&node),
+                !stands_out,
+                rank.unwrap_or(usize::MAX),
+            )
+        })
+    }
+
+    /// What pointing at a node shows.
+    pub fn description(&self, node: usize) -> String {
+        let Overview { network, rates, .. } = self.overview;
+        let cable = if self.gateways.contains(&node) {
+            Some("a gateway".to_owned())
+        } else {
+            let others = self.wired.get(&node).map(|group| group.len() - 1);
+            others.map(|others| format!("wired to {others} more"))
+        };
+        let rate = self
+            .fair_rates
+            .get(&node)
+            .map(|&rate| format!("gets {}", rates.own(rate)));
+        let busy = self.airtime.of(node);
+        let busy = (busy > 0.0).then(|| {
+            format!(
+                "needs {} of its time: {}",
+                percent(busy),
+                self.airtime.rates_of(node)
+            )
+        });
+        [Some(network.id(node).to_owned()), cable, rate, busy]
+            .into_iter()
+            .flatten()
+            .join("; ")
+    }
+}

@@ -1,0 +1,128 @@
+//! Each demand's main route: from its source, always along the link that carries the most.
+//!
+//! The proof gives each sender's airtime a value. A bit on a route costs the value of the airtime
+//! that it takes at each hop, and a fair rate is inversely proportional to that cost. So the sender
+//! where most of the cost arises is what limits the demand.
+
+use foldhash::HashMap;
+
+use super::overview::{LinkFlows, Overview};
+use super::service::{Demand, link_between};
+use crate::network::Link;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Route {
+    /// Cables do not count.
+    pub hops: usize,
+    /// The value of the airtime that a bit takes.
+    pub cost: f64,
+    pub weakest: Option<WeakestLink>,
+    /// None if the route uses no airtime that is scarce.
+    pub dearest: Option<DearestSender>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct WeakestLink {
+    pub from: usize,
+    pub to: usize,
+    quality: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct DearestSender {
+    pub node: usize,
+    cost: f64,
+}
+
+/// The link that carries the most out of a node or a wired group.
+#[derive(Clone, Copy)]
+struct Hop {
+    from: usize,
+    to: usize,
+    /// The value of the airtime that its sender takes for a bit.
+    cost: f64,
+}
+
+/// A route for each of these demands, which are in order of session, to its session's first sink.
+/// Routes share their tails, so the work is linear in the flows.
+pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Route> {
+    let network = overview.network;
+    let hubs = network.hubs();
+    let mut values = HashMap::<_, f64>::default();
+    for (&node, sender) in &overview.senders {
+        for entry in &sender.entries {
+            let session = entry.session.unwrap_or(0);
+            *values.entry((session, node)).or_default() += entry.share * sender.value;
+        }
+    }
+    let mut routes = Vec::with_capacity(demands.len());
+    for demands in demands.chunk_by(|a, b| a.session == b.session) {
+        let session = demands[0].session;
+        let mut sinks = network.sessions[session].sinks.iter();
+        let flows = sinks.find_map(|&sink| overview.flows.get(&(session, sink)));
+        let value = |node: usize| values.get(&(session, node)).copied().unwrap_or(0.0);
+        let mut hops = flows
+            .map(|flows| heaviest_hops(flows, &hubs, value))
+            .unwrap_or_default();
+        let mut known = HashMap::<usize, Route>::default();
+        for demand in demands {
+            // Each hop is taken once, which also ends a walk that flows in a circle would prolong.
+            let (mut walk, mut hub) = (Vec::new(), hubs[demand.source]);
+            while let Some(hop) = hops.remove(&hub) {
+                walk.push(hop);
+                hub = hubs[hop.to];
+            }
+            let mut route = known.get(&hub).copied().unwrap_or_default();
+            for hop in walk.into_iter().rev() {
+                let link = link_between(network, hop.from, hop.to);
+                route = route.after(hop, link.map_or(0.0, quality));
+                known.insert(hubs[hop.from], route);
+            }
+            routes.push(route);
+        }
+    }
+    routes
+}
+
+/// By hub. `value` is that of all the airtime which a sender spends on these flows.
+fn heaviest_hops(
+    flows: &LinkFlows,
+    hubs: &[usize],
+    value: impl Fn(usize) -> f64,
+) -> HashMap<usize, Hop> {
+    let mut sent = HashMap::<usize, f64>::default();
+    let mut heaviest = HashMap::<usize, (usize, usize, f64)>::default();
+    for (&(from, to), &flow) in flows {
+        *sent.entry(from).or_default() += flow;
+        if hubs[from] != hubs[to] && flow > heaviest.get(&hubs[from]).map_or(0.0, |link| link.2) {
+            heaviest.insert(hubs[from], (from, to, flow));
+        }
+    }
+    let hop = |(hub, (from, to, _))| {
+        let cost = value(from) / sent[&from];
+        (hub, Hop { from, to, cost })
+    };
+    heaviest.into_iter().map(hop).collect()
+}
+
+/// A number that is higher for a better link of one network.
+fn quality(link: &Link) -> f64 {
+    match link {
+        Link::Fading(snr) => snr.0,
+        Link::Measured(table) => table.iter().map(|row| row.rate * row.p).fold(0.0, f64::max),
+    }
+}
+
+impl Route {
+    /// The route that takes this hop first.
+    fn after(self, Hop { from, to, cost }: Hop, quality: f64) -> Self {
+        let weaker = self.weakest.filter(|link| link.quality < quality);
+        let dearer = self.dearest.filter(|sender| sender.cost > cost);
+        Self {
+            hops: self.hops + 1,
+            cost: self.cost + cost,
+            weakest: weaker.or(Some(WeakestLink { from, to, quality })),
+            dearest: dearer.or((cost > 0.0).then_some(DearestSender { node: from, cost })),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! What the outputs say of the model, and of what each node gets.
+
+use std::collections::BTreeMap;
+
+use crate::support::*;
+
+/// Two islands, whose gateways are `g` and `h`. On the first, `a` relays for `b`, and a bit takes
+/// 1 unit of airtime to reach `a` and 5 to reach `b`. On the second, a bit takes 2 to reach `c`.
+/// `w` is wired to `h`, and nothing reaches `x`.
+fn two_islands() -> Scratch {
+    let scratch = Scratch::new();
+    let links = "g,a,1\na,g,1\na,b,0.25\nb,a,0.25\nh,c,0.5\nc,h,0.5\nw,h,1\nx,y,1\n";
+    scratch.write("city.csv", format!("from,to,p\n{links}"));
+    scratch.text("convert city.csv --gateway g --gateway h --wired h --wired w --download --medium reuse -o city.json");
+    scratch
+}
+
+/// The cells of the line that starts with this word.
+#[track_caller]
+fn cells<'a>(text: &'a str, first: &str) -> Vec<&'a str> {
+    let line = text
+        .lines()
+        .find(|line| line.starts_with(&format!("{first}  ")));
+    let cells = line
+        .unwrap_or_else(|| panic!("{text}"))
+        .split("  ")
+        .map(str::trim);
+    cells.filter(|cell| !cell.is_empty()).skip(1).collect()
+}
+
+#[test]
+fn the_summary_states_the_model_and_names_the_modes() {
+    let scratch = Scratch::new();
+    scratch.write("link.csv", "from,to,snr_db\ns,d,14\n");
+    let text = |flags: &str| scratch.text(&format!("solve link.csv --source s --sink d {flags}"));
+    let goodput =
+        text("--radio wifi-n --fading none --medium single --no-overhearing --plan --csv plan.csv");
+    assert_eq!(
+        cells(&goodput, "model"),
+        [
+            "routing without overhearing; wifi-n:20:1 goodput at 1472 bytes; one sender at a time on one channel"
+        ]
+    );
+    assert_eq!(goodput.matches("(MCS 4)").count(), 2, "{goodput}");
+    assert!(goodput.contains("in this model") && !goodput.contains("\nradio "));
+    assert!(scratch.read("plan.csv").contains(",MCS 4,"));
+    for (radio, advice) in [
+        ("802.11g", "wifi-g"),
+        ("802.11n", "wifi-n"),
+        ("lora", "SF11 and SF12"),
+    ] {
+        let text = text(&format!("--radio {radio}"));
+        assert_eq!(
+            cells(&text, "model"),
+            ["overhearing; physical rates; a channel per sender"]
+        );
+        assert!(cells(&text, "radio")[0].contains(advice), "{text}");
+    }
+}
+
+#[test]
+fn fair_rates_are_listed_from_the_worst_with_their_limits() {
+    let text = two_islands().text("solve city.json --fair");
+    // `a` and `b` get half of their island's time each.
+    assert_eq!(
+        cells(&text, "download"),
+        ["least 0.1, median 0.5, best 0.5"]
+    );
+    assert_eq!(
+        cells(&text, "nodes"),
+        ["3 served by radio, 1 wired to a gateway, 2 cut off"]
+    );
+    let worst = text.split_once("limited by\n").unwrap().1;
+    assert!(worst.starts_with("b "), "{text}");
+    assert_eq!(cells(worst, "b")[..3], ["0.1", "2", "a -> b (25%)"]);
+    assert!(cells(worst, "b")[3].starts_with("busy air around"));
+    assert_eq!(
+        cells(worst, "c"),
+        ["0.5", "1", "h -> c (50%)", "h sends all the time"]
+    );
+}
+
+#[test]
+fn one_common_rate_names_the_node_that_takes_most_of_the_scarce_airtime() {
+    let text = two_islands().text("solve city.json --upload");
+    assert!(
+        cells(&text, "rate")[0].ends_with("for each of 3 uploads through 2 gateways"),
+        "{text}"
+    );
+    let hardest = text.split_once("limited by\n").unwrap().1;
+    let order: Vec<_> = hardest.lines().take(3).map(|line| &line[..1]).collect();
+    assert_eq!(order, ["b", "a", "c"]);
+    assert_eq!(cells(hardest, "b")[..2], ["2", "b -> a (25%)"]);
+}
+
+#[test]
+fn the_csv_has_a_row_for_each_nodes_download_and_upload() {
+    let scratch = two_islands();
+    scratch.text("solve city.json --download --upload --fair --tolerance 1e-8 --csv rates.csv");
+    let table = scratch.read("rates.csv");
+    let mut reader = csv::Reader::from_reader(table.as_bytes());
+    let rows = reader
+        .deserialize::<BTreeMap<String, String>>()
+        .map(Result::unwrap);
+    let rows: Vec<_> = rows.filter(|row| row["record"] == "demand").collect();
+    assert_eq!(rows.len(), 6);
+    for (node, rate, hops) in [("a", 0.25, "1"), ("b", 0.05, "2"), ("c", 0.25, "1")] {
+        for direction in ["download", "upload"] {
+            let mut rows = rows.iter();
+            let row = rows
+                .find(|row| row["node"] == node && row["direction"] == direction)
+                .unwrap();
+            assert_close(row["rate"].parse().unwrap(), rate, 1e-3);
+            assert_eq!(row["hops"], hops);
+        }
+    }
+}
+
+#[test]
+fn hundreds_of_sessions_fit_one_screen() {
+    let scratch = Scratch::new();
+    let rows: String = (0..300)
+        .map(|node| format!("g,n{node},{}\n", 5 + node % 23))
+        .collect();
+    scratch.write("star.csv", format!("from,to,snr_db\n{rows}"));
+    let text = scratch.text("solve star.csv --gateway g --download --fair --medium single");
+    assert!(
+        text.lines().count() <= 24 && text.lines().all(|line| line.len() <= 120),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_page_draws_each_island_by_itself_with_the_worst_first() {
+    let scratch = two_islands();
+    for flags in ["", "--fair"] {
+        scratch.text(&format!(
+            "solve city.json {flags} --report city{flags}.html"
+        ));
+        let page = scratch.read(&format!("city{flags}.html"));
+        let nodes = |drawing| {
+            let marks = between(drawing, ")\"><title>", "</title>");
+            let mut ids: Vec<_> = marks.map(|title| &title[..1]).collect();
+            ids.sort_unstable();
+            ids.concat()
+        };
+        let drawings: Vec<_> = between(&page, "<svg class=\"map", "</svg>")
+            .map(nodes)
+            .collect();
+        let expected = if flags.is_empty() {
+            ["ag", "hw"]
+        } else {
+            ["abg", "chw"]
+        };
+        assert_eq!(drawings, expected);
+    }
+    let page = scratch.read("city--fair.html");
+    let colour = |node: &str| {
+        let mark = page.split_once(&format!("<title>{node}; gets")).unwrap().1;
+        between(mark, "served ", "\"").next().unwrap()
+    };
+    assert_eq!(["a", "b", "c"].map(colour), ["rate4", "rate0", "rate4"]);
+    assert!(page.contains(": 1 node\"") && page.contains(": 2 nodes\""));
+}
