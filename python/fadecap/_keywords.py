@@ -39,7 +39,15 @@ class ReadKeywords(TrafficKeywords, total=False):
     conflicts: Sequence[Sequence[Hashable]] | None
     channels: Mapping[Any, str | int] | None
     radio_only: bool | None
+    cables_as_radio: bool | None
     radio: str | PathLike[str] | Sequence[Mapping[str, Any]] | None
+    payload: int | None
+    link_rate: float | None
+    min_snr: float | None
+    min_delivery: float | None
+    path_loss: float | None
+    tx_dbm: float | None
+    frequency: float | None
     bandwidth: float | None
     fading: str | Mapping[str, Any] | None
     signal: Signal | None

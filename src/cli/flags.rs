@@ -4,9 +4,12 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
+use super::input::InputFlags;
 use super::progress::log_round;
 use crate::certificate::Method;
 use crate::channel::Allowed;
+use crate::error::InputError;
+use crate::formats::ReadOptions;
 use crate::solve::Settings;
 
 const MOST_POINTS: f64 = 10_000.0;
@@ -73,6 +76,18 @@ enum MethodFlag {
 }
 
 impl SolverFlags {
+    /// How to read a network for this method. The cut-set LP and layers take no cables.
+    pub fn reading(&self, input: &InputFlags) -> Result<ReadOptions, InputError> {
+        let options = input.options()?;
+        let takes_no_cables = matches!(self.method, MethodFlag::Cutset)
+            || self.layers.as_ref().is_some_and(Allowed::is_layered);
+        Ok(if takes_no_cables {
+            options.cables_as_radio(true)
+        } else {
+            options
+        })
+    }
+
     pub fn settings(&self) -> Settings {
         let method = match self.method {
             MethodFlag::Auto => Method::Auto,

@@ -13,6 +13,7 @@ use crate::network::Medium;
 const TRAFFIC: &str = "Traffic (each overrides the file)";
 const AIRTIME: &str = "Airtime and cables";
 const LINKS: &str = "Radios and links";
+const SITES: &str = "A table of sites (terrain and walls are not modelled)";
 const READING: &str = "Reading the file";
 
 // `-h` shows only the flags that most runs need.
@@ -60,6 +61,9 @@ pub(crate) struct InputFlags {
     /// Leave out the file's cables and tunnels
     #[arg(long, help_heading = AIRTIME, hide_short_help = true)]
     radio_only: bool,
+    /// Read a table's or graph's cables as radio links, as methods that take no cables do
+    #[arg(long, conflicts_with = "radio_only", help_heading = AIRTIME, hide_short_help = true)]
+    cables_as_radio: bool,
     /// Give the rates of a radio, such as wifi-g, wifi-n, wifi-ac or meshtastic-longfast
     #[arg(long, value_name = "NAME|FILE", conflicts_with = "bandwidth", long_help = RADIOS, help_heading = LINKS)]
     radio: Option<String>,
@@ -69,7 +73,7 @@ pub(crate) struct InputFlags {
     /// The physical rate of measured links that name none, in Mbit/s or the radio's unit
     #[arg(long, value_name = "RATE", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     link_rate: Option<f64>,
-    /// Leave out links with a lower mean SNR
+    /// Leave out links with a lower mean SNR [default for sites: the radio's lowest threshold, or 0]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     min_snr: Option<f64>,
     /// Leave out links that deliver less at every rate
@@ -87,10 +91,19 @@ pub(crate) struct InputFlags {
     /// Raise every sender's power by this much
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     power_offset: Option<f64>,
-    /// The noise level, which turns an RSSI into an SNR
+    /// The noise level, which turns an RSSI or a site's power into an SNR
     #[arg(long, value_name = "DBM", allow_negative_numbers = true, help_heading = LINKS)]
     noise_dbm: Option<f64>,
-    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise or rate
+    /// Estimate links from the sites' distances, with this exponent; needs --tx-dbm, --frequency and --noise-dbm
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = SITES)]
+    path_loss: Option<f64>,
+    /// The transmit power, with both antennas' gains, of sites that have none of their own
+    #[arg(long, value_name = "DBM", allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
+    tx_dbm: Option<f64>,
+    /// The frequency that the sites send on, such as 2.4e9
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
+    frequency: Option<f64>,
+    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate or type; for sites, as id, x, y, lat, lon or tx_dbm
     #[arg(long, value_name = "ROLE=NAME", help_heading = READING, hide_short_help = true)]
     column: Vec<String>,
     /// How to combine repeated links that disagree
@@ -169,6 +182,12 @@ impl InputFlags {
             .each(self.duty, ReadOptions::duty)
             .wired(&self.wired)
             .radio_only(self.radio_only)
+            .cables_as_radio(
+                self.cables_as_radio || self.fading.as_ref().is_some_and(Fading::is_correlated),
+            )
+            .each(self.path_loss, ReadOptions::path_loss)
+            .each(self.tx_dbm, ReadOptions::tx_dbm)
+            .each(self.frequency, ReadOptions::frequency)
             .each(radio, ReadOptions::radio)
             .each(self.payload, ReadOptions::payload)
             .each(self.link_rate, ReadOptions::link_rate)

@@ -1,7 +1,7 @@
 //! Names the kinds of file that are not read here, with the way to one that is.
 
 use super::columns::{Heading, Role, is_missing, is_number};
-use super::node_attributes::NodeAttribute;
+use super::table::sites;
 use crate::error::InputError;
 
 /// How much of a file's start is looked at.
@@ -9,6 +9,9 @@ const SNIFFED_BYTES: usize = 1 << 16;
 const VIA_NETWORKX: &str = "load it with NetworkX, and save it with write_graphml";
 const MEASURE_LINKS: &str =
     "give a table of links with the columns from,to and a measured p, snr_db or rssi";
+
+const LIST_SITES: &str =
+    "save them as CSV with the columns id,lat,lon or id,x,y, and read that with --path-loss";
 
 /// What `text` is, if it is of a known kind. It is asked only once reading has failed. A table
 /// is judged by its shape only if the user has not described it (`is_undescribed`).
@@ -18,9 +21,13 @@ pub(super) fn recognise(text: &str, is_undescribed: bool) -> Option<InputError> 
     let (kind, fix) = match start.bytes().next()? {
         b'{' | b'[' => json(start, text),
         b'<' => xml(start),
-        _ => plain(start, is_undescribed),
+        _ => return plain(start, is_undescribed),
     }?;
-    Some(InputError::new(format!("this is {kind}"), fix))
+    Some(verdict(kind, fix))
+}
+
+fn verdict(kind: &str, fix: &str) -> InputError {
+    InputError::new(format!("this is {kind}"), fix)
 }
 
 type Verdict = Option<(&'static str, &'static str)>;
@@ -51,7 +58,7 @@ fn json(start: &str, whole: &str) -> Verdict {
     } else if has("FeatureCollection") {
         (
             "GeoJSON, which gives positions and not how good links are",
-            MEASURE_LINKS,
+            LIST_SITES,
         )
     } else if has("adjacency") && has("multigraph") || has("elements") && has("data") {
         (
@@ -64,7 +71,7 @@ fn json(start: &str, whole: &str) -> Verdict {
         && lacks("edges")
         && lacks("to")
     {
-        ("a list of node positions, without links", MEASURE_LINKS)
+        ("a list of node positions, without links", LIST_SITES)
     } else {
         return None;
     })
@@ -87,11 +94,11 @@ fn xml(start: &str) -> Verdict {
             "<gexf" => ("GEXF, and its root is not <graphml>", VIA_NETWORKX),
             "<simconf" => (
                 "a Cooja simulation, which gives positions and a radio model",
-                MEASURE_LINKS,
+                LIST_SITES,
             ),
             "<kml" => (
                 "KML, which gives positions and not how good links are",
-                MEASURE_LINKS,
+                LIST_SITES,
             ),
             _ => (
                 "a web page",
@@ -101,7 +108,7 @@ fn xml(start: &str) -> Verdict {
     )
 }
 
-fn plain(start: &str, is_undescribed: bool) -> Verdict {
+fn plain(start: &str, is_undescribed: bool) -> Option<InputError> {
     let is_comment = |line: &str| {
         ["#", "//", "/*", "* ", "*/"]
             .iter()
@@ -134,12 +141,7 @@ fn plain(start: &str, is_undescribed: bool) -> Verdict {
     };
     let word = first.split([' ', '\t', '{', '[']).next()?.to_lowercase();
     let names = cells(first);
-    let has = |attribute| {
-        names.iter().any(|name| {
-            NodeAttribute::called(name.split([' ', '_', '(']).next().unwrap_or(""))
-                == Some(attribute)
-        })
-    };
+    let headings: Vec<_> = names.iter().map(|name| Heading::new(name)).collect();
     let is_tossim = |line: &&str| matches!(line.split_whitespace().collect::<Vec<_>>()[..], ["gain" | "noise", _, _, level] if is_number(level));
     let is_values = |line: &&str| {
         let cells = cells(line);
@@ -149,67 +151,61 @@ fn plain(start: &str, is_undescribed: bool) -> Verdict {
                 .iter()
                 .all(|cell| is_number(cell) || is_missing(cell))
     };
-    Some(
-        if ["digraph", "graph", "strict"].contains(&&*word) && start.contains('{') {
-            (
-                "a Graphviz DOT drawing, whose labels have no fixed meaning",
-                "for olsrd, give jsoninfo's /topology; otherwise load it with NetworkX, and save it with write_graphml",
-            )
-        } else if ["graph", "creator"].contains(&&*word)
-            && start.contains("node")
-            && start.contains('[')
-        {
-            ("GML", VIA_NETWORKX)
-        } else if ["*vertices", "*network"].contains(&&*word) {
-            ("a Pajek network", VIA_NETWORKX)
-        } else if word == "%%matrixmarket" {
-            (
-                "a Matrix Market file",
-                "remove its line of sizes, and read the rest with --header from,to,ROLE",
-            )
-        } else if is_tossim(&first) && (is_undescribed || start.contains("noise")) {
-            (
-                "a TOSSIM topology",
-                "keep its gain lines, and read them with --header _,from,to,rssi and the noise lines' level as --noise-dbm",
-            )
-        } else if word.starts_with("$node_(") {
-            (
-                "an ns-2 scenario, which gives positions and not how good links are",
-                MEASURE_LINKS,
-            )
-        } else if word == "station" && start.contains("signal") {
-            (
-                "the output of iw station dump, which is one node's view",
-                "collect each node's into a table with the columns from,to,rssi",
-            )
-        } else if lines.iter().take(16).any(is_header) || first.contains('=') {
-            return None;
-        } else if first.ends_with('}') && (first.contains(" {'") || first.ends_with(" {}")) {
-            (
-                "a NetworkX edge list with a dictionary on each line",
-                "save it with write_edgelist(G, path, data=[\"NAME\"]), and read that with --header from,to,ROLE",
-            )
-        } else if !is_undescribed {
-            return None;
-        } else if (has(NodeAttribute::X) && has(NodeAttribute::Y))
-            || (has(NodeAttribute::Latitude) && has(NodeAttribute::Longitude))
-        {
-            (
-                "a table of node positions, which do not say how good links are",
-                MEASURE_LINKS,
-            )
-        } else if lines.len() > 2
-            && lines[1..].iter().all(is_values)
-            && !names[1..]
-                .iter()
-                .any(|name| Heading::new(name).usual_role().is_some())
-        {
-            (
-                "a matrix, or a table without a header",
-                "name its values with --matrix ROLE, or its columns as in --header from,to,p",
-            )
-        } else {
-            return None;
-        },
-    )
+    let (kind, fix) = if ["digraph", "graph", "strict"].contains(&&*word) && start.contains('{') {
+        (
+            "a Graphviz DOT drawing, whose labels have no fixed meaning",
+            "for olsrd, give jsoninfo's /topology; otherwise load it with NetworkX, and save it with write_graphml",
+        )
+    } else if ["graph", "creator"].contains(&&*word)
+        && start.contains("node")
+        && start.contains('[')
+    {
+        ("GML", VIA_NETWORKX)
+    } else if ["*vertices", "*network"].contains(&&*word) {
+        ("a Pajek network", VIA_NETWORKX)
+    } else if word == "%%matrixmarket" {
+        (
+            "a Matrix Market file",
+            "remove its line of sizes, and read the rest with --header from,to,ROLE",
+        )
+    } else if is_tossim(&first) && (is_undescribed || start.contains("noise")) {
+        (
+            "a TOSSIM topology",
+            "keep its gain lines, and read them with --header _,from,to,rssi and the noise lines' level as --noise-dbm",
+        )
+    } else if word.starts_with("$node_(") {
+        (
+            "an ns-2 scenario, which gives positions and not how good links are",
+            LIST_SITES,
+        )
+    } else if word == "station" && start.contains("signal") {
+        (
+            "the output of iw station dump, which is one node's view",
+            "collect each node's into a table with the columns from,to,rssi",
+        )
+    } else if lines.iter().take(16).any(is_header) || first.contains('=') {
+        return None;
+    } else if first.ends_with('}') && (first.contains(" {'") || first.ends_with(" {}")) {
+        (
+            "a NetworkX edge list with a dictionary on each line",
+            "save it with write_edgelist(G, path, data=[\"NAME\"]), and read that with --header from,to,ROLE",
+        )
+    } else if !is_undescribed {
+        return None;
+    } else if let Some(mistake) = sites::mistaken_for_links(&headings) {
+        return Some(mistake);
+    } else if lines.len() > 2
+        && lines[1..].iter().all(is_values)
+        && !headings[1..]
+            .iter()
+            .any(|heading| heading.usual_role().is_some())
+    {
+        (
+            "a matrix, or a table without a header",
+            "name its values with --matrix ROLE, or its columns as in --header from,to,p",
+        )
+    } else {
+        return None;
+    };
+    Some(verdict(kind, fix))
 }

@@ -1,7 +1,8 @@
 //! Reads networks from files, and writes them as native instances.
 //!
-//! The readers take native JSON and TOML, link tables (CSV, TSV), K7 traces, NetJSON, GraphML,
-//! NetworkX node-link JSON, matrices, meshviewer maps and olsrd's jsoninfo, gzipped or not.
+//! The readers take native JSON and TOML, tables of links or of sites (CSV, TSV, JSON records), K7
+//! traces, NetJSON, GraphML, NetworkX node-link JSON, matrices, meshviewer maps and olsrd's
+//! jsoninfo, gzipped or not.
 //! `docs/formats.md` is the reference.
 //!
 //! ```
@@ -96,8 +97,8 @@ pub fn read_bytes(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Rea
     read(Cow::Borrowed(bytes), name, options).map_err(|error| error.in_file(name))
 }
 
-/// A radio by its name, or else from the file with that path: a table with the columns `rate` and
-/// `snr_db`, or a JSON list as in an instance.
+/// A radio by its name, or else from the file with that path: a table or a JSON list with the columns
+/// `rate`, `snr_db` and perhaps `name`.
 ///
 /// # Errors
 /// If there is no such radio or file, or the file holds a mistake.
@@ -109,13 +110,8 @@ pub fn read_radio(name_or_path: impl AsRef<Path>) -> Result<Radio, InputError> {
             Err(unknown.with_hint("there is no file of that name either"))
         }
         Err(_) => {
-            let text = load::load_text(path)?;
-            let read = if text.trim_start().starts_with('[') {
-                native::read_radio
-            } else {
-                table::read_radio
-            };
-            read(&text).map_err(|error| error.in_file(display_name(path)))
+            let radio = table::read_radio(&load::load_text(path)?);
+            radio.map_err(|error| error.in_file(display_name(path)))
         }
     }
 }
@@ -136,8 +132,9 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
     };
     let mut draft = parse(&text, name, options, &mut notes).map_err(|error| {
         let is_plain_table = options.matrix.is_none() && options.header.is_empty();
-        foreign::recognise(&text, is_plain_table && options.columns.is_empty())
-            .unwrap_or_else(|| with_hint(error))
+        let is_undescribed =
+            is_plain_table && options.columns.is_empty() && options.path_loss.is_none();
+        foreign::recognise(&text, is_undescribed).unwrap_or_else(|| with_hint(error))
     })?;
     // The text of a large file takes as much memory as its network.
     drop(text);
@@ -145,6 +142,7 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
 
     let is_native = notes.is_empty();
     notes.extend(is_native.then(|| draft.numbers_kept_apart()).flatten());
+    notes.extend(draft.cases_kept_apart());
     let merge = options.merge.or(draft.default_merge);
     overrides::apply(options, &mut draft, &mut notes)?;
     let (network, tally) = draft
@@ -190,6 +188,26 @@ fn parse(
             "--header and --matrix apply to tables, and this is none",
             "remove the flag, or give --format csv",
         ));
+    }
+    match (options.path_loss, format) {
+        (Some(exponent), Format::Table) if options.matrix.is_none() => {
+            return table::sites::read(text, exponent, options, notes);
+        }
+        (Some(exponent), Format::Json) => {
+            return table::sites::read(
+                &json_graph::quote_non_finite(text),
+                exponent,
+                options,
+                notes,
+            );
+        }
+        (None, _) if options.tx_dbm.is_none() && options.frequency.is_none() => {}
+        _ => {
+            return Err(InputError::new(
+                "--path-loss, --tx-dbm and --frequency go together, with a table of sites",
+                "give such a table and --path-loss, or remove them",
+            ));
+        }
     }
     let native = match format {
         Format::Toml => native::read_toml(text)?,

@@ -1,6 +1,6 @@
 //! What a graph file says about its nodes: other names, positions, channels, duties and gateway marks.
 
-use super::columns::is_missing;
+use super::columns::{Heading, Role, is_missing};
 use crate::error::InputError;
 use crate::network::draft::{Draft, NodeSetting};
 use crate::network::suggest::counted;
@@ -9,6 +9,9 @@ const METRES_PER_DEGREE: f64 = 111_195.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum NodeAttribute {
+    /// These two only in a table of sites.
+    Id,
+    Power,
     Name,
     Channel,
     Duty,
@@ -39,6 +42,26 @@ impl NodeAttribute {
             _ => return None,
         })
     }
+
+    /// The same for a column of a table of sites, whose name may have a unit.
+    pub fn of_heading(heading: &Heading) -> Option<Self> {
+        let attribute = match &*heading.stem {
+            "id" | "node" | "nodeid" | "site" | "siteid" => Self::Id,
+            "sitename" | "nodename" => Self::Name,
+            "xm" | "easting" => Self::X,
+            "ym" | "northing" => Self::Y,
+            "tx" | "txdbm" | "txpower" | "power" | "eirp" => Self::Power,
+            stem => Self::called(stem).filter(|&attribute| attribute != Self::Point)?,
+        };
+        let fits = match (attribute, heading.remark.as_deref()) {
+            (Self::X | Self::Y, Some(unit)) => ["m", "km", "metres", "meters"].contains(&unit),
+            (Self::Power, remark) => {
+                remark.is_none() && heading.unit.is_none_or(|unit| Role::Rssi.takes(unit))
+            }
+            _ => true,
+        };
+        fits.then_some(attribute)
+    }
 }
 
 /// Collects the attributes of all nodes. Names and positions change no rate, so one that makes no
@@ -66,6 +89,7 @@ impl NodeAttributes {
             let text = text.as_ref().trim();
             match attribute {
                 _ if is_missing(text) => {}
+                NodeAttribute::Id | NodeAttribute::Power => {}
                 NodeAttribute::Name => self.names.push((id.to_owned(), text.to_owned())),
                 NodeAttribute::Channel => {
                     draft.set(id, NodeSetting::Channel(text))?;
@@ -98,13 +122,24 @@ impl NodeAttributes {
         if is_gateway.unwrap_or(gateway) {
             draft.set(id, NodeSetting::Gateway)?;
         }
-        self.planar
-            .extend(x.zip(y).map(|point| (id.to_owned(), point.into())));
+        if let Some(point) = x.zip(y) {
+            self.place(id, point.into(), false);
+        }
         // Routers whose owner gave no place report 0, 0.
-        let place = longitude.zip(latitude).filter(|&place| place != (0.0, 0.0));
-        self.geographic
-            .extend(place.map(|place| (id.to_owned(), place.into())));
+        if let Some(place) = longitude.zip(latitude).filter(|&place| place != (0.0, 0.0)) {
+            self.place(id, place.into(), true);
+        }
         Ok(())
+    }
+
+    /// Gives a node its x and y, or its longitude and latitude.
+    pub fn place(&mut self, id: &str, place: [f64; 2], is_geographic: bool) {
+        let places = if is_geographic {
+            &mut self.geographic
+        } else {
+            &mut self.planar
+        };
+        places.push((id.to_owned(), place));
     }
 
     /// Comes after the links, which must not find their ends by these names.

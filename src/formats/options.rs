@@ -46,6 +46,10 @@ pub struct ReadOptions {
     pub(super) duty: Option<f64>,
     pub(super) wired: Vec<Vec<String>>,
     pub(super) radio_only: bool,
+    pub(super) cables_as_radio: bool,
+    pub(super) path_loss: Option<f64>,
+    pub(super) tx_dbm: Option<f64>,
+    pub(super) frequency: Option<f64>,
     pub(super) radio: Option<Radio>,
     pub(super) payload: Option<usize>,
     pub(super) link_rate: Option<f64>,
@@ -163,6 +167,44 @@ impl ReadOptions {
         self
     }
 
+    /// Reads the cables of a table or graph file by their values, as radio links. This is for methods
+    /// that take no cables. Those of an instance or of a map with TQs stay cables.
+    pub fn cables_as_radio(mut self, cables_as_radio: bool) -> Self {
+        self.cables_as_radio = cables_as_radio;
+        self
+    }
+
+    /// Reads a table of sites, and estimates their links by log-distance path loss with this exponent.
+    /// Terrain and walls are not modelled. Links end at [`min_snr`](Self::min_snr), by default the
+    /// radio's lowest threshold or else 0 dB.
+    ///
+    /// ```
+    /// use fadecap::formats::{ReadOptions, read_bytes};
+    ///
+    /// let sites = "id,x,y\nhall,0,0\nmill,200,0\nfarm,400,0\n";
+    /// let budget = ReadOptions::new().tx_dbm(20.0).frequency(2.4e9).noise_dbm(-95.0);
+    /// let options = budget.path_loss(3.0).gateway("hall").download(true);
+    /// let network = read_bytes(sites.as_bytes(), "sites.csv", &options)?.network;
+    /// assert_eq!(network.link_count(), 4);
+    /// # Ok::<(), fadecap::InputError>(())
+    /// ```
+    pub fn path_loss(mut self, exponent: f64) -> Self {
+        self.path_loss = Some(exponent);
+        self
+    }
+
+    /// Sets the transmit power, with both antennas' gains, of sites that have none of their own.
+    pub fn tx_dbm(mut self, tx_dbm: f64) -> Self {
+        self.tx_dbm = Some(tx_dbm);
+        self
+    }
+
+    /// Sets the frequency that the sites send on.
+    pub fn frequency(mut self, hertz: f64) -> Self {
+        self.frequency = Some(hertz);
+        self
+    }
+
     /// Lets fading links carry only this radio's rates. On measured links, a radio that gives
     /// goodput turns each physical rate into its goodput.
     pub fn radio(mut self, radio: Radio) -> Self {
@@ -220,7 +262,8 @@ impl ReadOptions {
     }
 
     /// Reads the column or link attribute `name` in a role: `from`, `to`, `snr_db`, `gain`, `p`,
-    /// `etx`, `rssi`, `noise` or `rate`.
+    /// `etx`, `rssi`, `noise`, `rate` or `type`. A table of sites has `id`, `name`, `x`, `y`, `lat`,
+    /// `lon`, `tx_dbm`, `channel`, `duty` and `gateway`.
     pub fn column(mut self, role: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.columns
             .push((role.as_ref().to_owned(), name.as_ref().to_owned()));
@@ -233,7 +276,8 @@ impl ReadOptions {
         self
     }
 
-    /// Takes each link's mean SNR to be its RSSI less this noise level.
+    /// Takes each link's mean SNR to be its RSSI, or the power that a site receives, less this
+    /// noise level.
     pub fn noise_dbm(mut self, noise_dbm: f64) -> Self {
         self.noise_dbm = Some(noise_dbm);
         self

@@ -95,6 +95,22 @@ impl Nodes {
         (name != id).then(|| format!("{name} is the node {id}"))
     }
 
+    /// The first two ids that differ only in case.
+    pub fn case_twins(&self) -> Option<[&str; 2]> {
+        let mut seen = foldhash::HashMap::default();
+        self.ids()
+            .filter(|id| id.contains(char::is_uppercase))
+            .find_map(|id| {
+                let lower = id.to_lowercase();
+                let twin = self
+                    .ids
+                    .get(&lower)
+                    .map(String::as_str)
+                    .filter(|&twin| twin != id);
+                Some([twin.or_else(|| seen.insert(lower, id))?, id])
+            })
+    }
+
     pub fn id(&self, node: u32) -> &str {
         &self.ids[node as usize]
     }

@@ -29,6 +29,7 @@ pub(crate) enum Numbering {
     #[default]
     Link,
     Line,
+    Record,
 }
 
 impl Numbering {
@@ -36,6 +37,7 @@ impl Numbering {
         match self {
             Self::Link => format!("link {position}"),
             Self::Line => format!("line {position}"),
+            Self::Record => format!("record {position}"),
         }
     }
 }

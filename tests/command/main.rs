@@ -8,6 +8,7 @@ mod mps;
 mod outputs;
 mod process;
 mod service;
+mod reading;
 mod shared_airtime;
 mod solutions;
 mod studies;

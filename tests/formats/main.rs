@@ -1,9 +1,11 @@
 //! Reading and writing networks.
 
 mod builder;
+mod cables;
 mod encodings;
 mod foreign;
 mod gateways;
+mod goodput;
 mod graphs;
 mod inspection;
 mod instances;
@@ -13,9 +15,11 @@ mod maps;
 mod markers;
 mod matrices;
 mod names;
+mod neighbours;
 mod properties;
 mod radios;
 mod schema;
 mod sharing;
+mod sites;
 mod support;
 mod tables;

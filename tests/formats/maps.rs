@@ -26,19 +26,15 @@ fn a_meshviewer_map_has_a_value_each_way_and_cables() {
 
 #[test]
 fn olsr_takes_each_direction_from_its_sender_where_it_can() {
-    let expected = [
-        "d>e 1@1",
-        "d>r 0.6@1",
-        "e>d 1@1",
-        "r>d 0.5@1",
-        "r>s 0.25@1",
-        "s>r 0.9@1",
-    ];
+    let expected = ["d>r 0.6@1", "r>d 0.5@1", "r>s 0.25@1", "s>r 0.9@1"];
     let wrapped = format!(r#"{{"data": [{{"links": []}}, {JSONINFO}]}}"#);
     for file in [JSONINFO, &wrapped] {
         assert_eq!(links(file, &s_to_d()), expected);
     }
-    assert_eq!(links(JSONINFO, &s_to_d().radio_only(true)).len(), 4);
+    assert_eq!(
+        instance(&read(JSONINFO, &s_to_d()).network)["wired"],
+        json!([["d", "e"]])
+    );
 }
 
 #[test]

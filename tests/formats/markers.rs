@@ -100,7 +100,7 @@ fn etx_is_read_as_olsrd_means_it() {
         (&["4096", "1024"], "s>d 0.75@1"),
         (&["16384", "102", "4194304", "16384"], "s>d 0.375@1"),
     ];
-    let mean = s_to_d().merge(Merge::Mean);
+    let mean = s_to_d().merge(Merge::Mean).cables_as_radio(true);
     for (values, link) in cases {
         for file in in_every_format("etx", values) {
             assert_eq!(links(&file, &mean), [link], "{file}");

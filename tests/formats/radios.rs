@@ -100,14 +100,23 @@ fn a_radio_is_read_from_a_table_or_a_list() {
     let radio = Radio::new([(5.5, Decibels(-1.5)), (11.0, Decibels(9.0))]).unwrap();
     for content in [
         "rate,snr_db\n11,9\n5.5,-1.5",
+        "snr, rate\n9, 11\n-1.5, 5.5\n-4, 0",
         r#"[{"rate": 5.5, "snr_db": -1.5}, {"rate": 11, "snr_db": 9}]"#,
     ] {
         assert_eq!(from_file(content).unwrap(), radio);
     }
     let typed = "MCS;Min SNR (dB);Rate (Mbps)\n0;-1,5;5,5\n1;9 dB;11";
-    assert_eq!(from_file(typed).unwrap(), radio.with_unit("Mbit/s"));
+    let named = Radio::from_modes([
+        ("MCS 0", 5.5, Decibels(-1.5)),
+        ("MCS 1", 11.0, Decibels(9.0)),
+    ]);
+    assert_eq!(
+        from_file(typed).unwrap(),
+        named.unwrap().with_unit("Mbit/s")
+    );
     for (content, complaint) in [
         ("rate,sensitivity_dbm\n6,-82", "one column for snr_db"),
+        ("snr_a, mbps_a\n5, 100", r#"["snr_a", "mbps_a"]"#),
         ("rate,snr_db\n6,9\n6,10", "two thresholds"),
         ("rate,snr_db\n6,", "line 2"),
         ("rate,snr_db\n#N/A,9\n6,3", "line 2"),

@@ -73,6 +73,17 @@ fn the_schema_and_the_reader_agree() {
         json!({"radio": "lora"}),
         json!({"radio": "wimax"}),
         json!({"radio": []}),
+        json!({"radio": "wifi-ac:40:1", "payload": 500, "fading": {"model": "none"}}),
+        json!({"radio": "meshtastic-longfast", "min_delivery": 0.1, "min_snr_db": -20}),
+        json!({"radio": [{"rate": 1, "snr_db": 3, "name": "slow"}], "min_delivery": 1}),
+        json!({"radio": "lora", "payload": 40}),
+        json!({"payload": 40}),
+        json!({"link_rate": 54}),
+        json!({"link_rate": 0}),
+        json!({"min_snr_db": 4}),
+        json!({"min_delivery": 0.5}),
+        json!({"min_delivery": 2}),
+        fading(json!({"model": "none"})),
         json!({"radio": [{"rate": 1, "snr_db": 3}], "unit": "x"}),
         json!({"radio": "lora", "bandwidth_hz": 1e5}),
         json!({"bandwidth_hz": 1e5, "unit": "bit/s"}),
@@ -103,7 +114,12 @@ fn the_schema_and_the_reader_agree() {
             .extend(keys.as_object().unwrap().clone());
         object
     };
-    for (link, keys) in itertools::iproduct!(&link_keys, &instance_keys) {
+    // The schema does not know which physical rates each radio has.
+    let goodput = (
+        &table(11.0, 0.5),
+        &json!({"radio": "wifi-b", "payload": 500}),
+    );
+    for (link, keys) in itertools::iproduct!(&link_keys, &instance_keys).chain([goodput]) {
         let document = extended(
             json!({"links": [extended(json!({"from": "s", "to": "d"}), link)]}),
             keys,

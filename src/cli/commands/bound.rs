@@ -20,7 +20,8 @@ pub(in crate::cli) struct Arguments {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let network = session.read(&self.network.file, &self.network.flags)?;
+        let options = self.network.flags.options()?.cables_as_radio(true);
+        let network = session.read_with(&self.network.file, &options)?;
         let study = bound_study(&network, &watched(Settings::new()))?;
         session.answer(&study, || describe(&network, &study))?;
         Ok(Exit::for_status(study.status))

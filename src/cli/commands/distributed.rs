@@ -109,7 +109,8 @@ impl DistributedFlags {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let network = session.read(&self.network.file, &self.network.flags)?;
+        let options = self.network.flags.options()?.cables_as_radio(true);
+        let network = session.read_with(&self.network.file, &options)?;
         let mut settings = self.algorithm.settings()?;
         settings.common = watched(settings.common);
         let run = distributed(&network, &settings)?;

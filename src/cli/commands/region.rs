@@ -34,7 +34,10 @@ struct Row {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let network = session.read(&self.network.file, &self.network.flags)?;
+        let network = session.read_with(
+            &self.network.file,
+            &self.solver.reading(&self.network.flags)?,
+        )?;
         let region = region(&network, &watched(self.solver.settings()))?;
         let rows = region
             .points

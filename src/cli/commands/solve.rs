@@ -98,7 +98,7 @@ enum Body<'a> {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let options = self.input.options()?;
+        let options = self.solver.reading(&self.input)?;
         let (first, others) = (&self.files[0], &self.files[1..]);
         let opened = match open_instances(first) {
             Ok(Instances::One(content)) if others.is_empty() => {

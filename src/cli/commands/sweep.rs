@@ -37,7 +37,10 @@ pub(in crate::cli) struct Arguments {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let network = session.read(&self.network.file, &self.network.flags)?;
+        let network = session.read_with(
+            &self.network.file,
+            &self.solver.reading(&self.network.flags)?,
+        )?;
         let settings = watched(self.solver.settings());
         let mut distributed = DistributedSettings::new();
         distributed.common = distributed

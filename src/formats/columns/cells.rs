@@ -84,6 +84,7 @@ impl Cells {
             Role::Etx => "ETX, with p = 1/sqrt(ETX)",
             Role::Rssi => "RSSI in dBm",
             Role::Noise => "noise in dBm",
+            Role::Type => "the link's type",
             Role::Rate => {
                 return (self.rate_unit(column))
                     .map_or("rate".to_owned(), |unit| format!("rate in {unit}"));

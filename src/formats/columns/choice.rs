@@ -1,7 +1,7 @@
 //! Which column plays which role, and what to say about the others.
 
 use super::names::{Heading, Role};
-use super::two_way::TwoWay;
+use super::two_way::{Protocol, TwoWay};
 use crate::network::suggest::{listed, quoted};
 
 /// The roles that say how good a link is. A file is read by one of them.
@@ -25,7 +25,13 @@ impl Choice {
         self.columns.contains(&Some(column))
             || self
                 .two_way
-                .is_some_and(|pair| pair.has_value_in(column) || pair.kind == Some(column))
+                .is_some_and(|pair| pair.has_value_in(column) || pair.cost == Some(column))
+    }
+
+    /// Whether the links have batman-adv's TQ for each direction, as in a community's map.
+    pub fn is_map(&self) -> bool {
+        self.two_way
+            .is_some_and(|pair| pair.protocol == Protocol::Batman)
     }
 
     /// Names the columns that are not used, and those of them that may matter.

@@ -1,6 +1,7 @@
 //! Decides which column plays which role.
 
 use super::choice::{Choice, MEASURES, shell_word};
+use super::ends::packet_log;
 use super::names::{Heading, Role};
 use super::two_way::TwoWay;
 use crate::error::InputError;
@@ -9,6 +10,9 @@ use crate::network::suggest::{choose_from, listed, quoted};
 
 const MEASURE_HELP: &str =
     "ROLE is p (delivery probability), etx, snr_db, gain (linear) or rssi (dBm)";
+
+/// Only a packet has these.
+const PACKET_FIELDS: [&str; 4] = ["hop_limit", "hop_start", "hops_away", "portnum"];
 
 /// Whether the options settle which kind of value describes the links.
 pub(in crate::formats) fn names_a_measure(options: &ReadOptions) -> bool {
@@ -27,7 +31,7 @@ pub(crate) fn end_columns(
 ) -> Result<[usize; 2], InputError> {
     let headings: Vec<_> = names.iter().map(|name| Heading::new(name)).collect();
     let mut chooser = Chooser::with_named_columns(&headings, options)?;
-    Ok([chooser.require(Role::From)?, chooser.require(Role::To)?])
+    chooser.ends(options)
 }
 
 /// `has_ends` tells whether the link's nodes are among the columns.
@@ -37,15 +41,16 @@ pub(super) fn choose(
     options: &ReadOptions,
 ) -> Result<Choice, InputError> {
     let mut chooser = Chooser::with_named_columns(headings, options)?;
-    for role in [Role::From, Role::To] {
-        if has_ends {
-            chooser.require(role)?;
-        } else if chooser.choice.column(role).is_some() {
-            return Err(needless(
-                role,
-                "this format names the ends of its links itself",
-            ));
-        }
+    if has_ends {
+        chooser.ends(options)?;
+    } else if let Some(role) = [Role::From, Role::To]
+        .into_iter()
+        .find(|&role| chooser.choice.column(role).is_some())
+    {
+        return Err(needless(
+            role,
+            "this format names the ends of its links itself",
+        ));
     }
     chooser.measure(options)?;
     chooser.pair_directions();
@@ -72,7 +77,69 @@ impl<'a> Chooser<'a> {
                 .assign(Role::parse(role)?, name)
                 .map_err(|error| error.at("--column"))?;
         }
+        // `link_type` is surer than `type`, and a file may have both.
+        let types = chooser.columns(|heading| heading.usual_role() == Some(Role::Type));
+        let surest = types
+            .into_iter()
+            .max_by_key(|&column| headings[column].stem.len());
+        chooser.choice.columns[Role::Type as usize] = chooser.choice.column(Role::Type).or(surest);
         Ok(chooser)
+    }
+
+    /// The columns of the sender and the receiver.
+    fn ends(&mut self, options: &ReadOptions) -> Result<[usize; 2], InputError> {
+        let names_receiver = self.choice.column(Role::To).is_some();
+        if !self.find(Role::From)? && !self.find(Role::To)? {
+            self.ends_of_neighbours(options)?;
+        } else if !names_receiver {
+            self.refuse_packets()?;
+        }
+        Ok([self.require(Role::From)?, self.require(Role::To)?])
+    }
+
+    /// A node measures the signal of its neighbour, but reports on a route to it.
+    fn ends_of_neighbours(&mut self, options: &ReadOptions) -> Result<(), InputError> {
+        let ends = [Role::From, Role::To]
+            .map(|role| self.columns(|heading| heading.end_of_signal() == Some(role)));
+        let (&[neighbour], &[node]) = (&ends[0][..], &ends[1][..]) else {
+            return Ok(());
+        };
+        self.choice.columns[Role::From as usize] = Some(neighbour);
+        self.choice.columns[Role::To as usize] = Some(node);
+        self.measure(options)?;
+        self.pair_directions();
+        let measure = self.choice.measures().next();
+        match measure {
+            Some(Role::Snr | Role::Gain | Role::Rssi) => {}
+            Some(Role::P) if self.choice.two_way.is_none() => {
+                return Err(InputError::new(
+                    "it is not clear whether the node or its neighbour sent the packets that were counted",
+                    "name the ends with --column from=NAME --column to=NAME",
+                ));
+            }
+            _ => self
+                .choice
+                .columns
+                .swap(Role::From as usize, Role::To as usize),
+        }
+        Ok(())
+    }
+
+    /// A table with a packet's fields, and with no figure for a whole link, is a log of packets.
+    fn refuse_packets(&self) -> Result<(), InputError> {
+        let has = |role| {
+            self.choice.column(role).is_some()
+                || self
+                    .headings
+                    .iter()
+                    .any(|heading| heading.usual_role() == Some(role))
+        };
+        let is_field =
+            |heading: &&Heading| PACKET_FIELDS.iter().any(|name| heading.is_called(name));
+        match self.headings.iter().find(is_field) {
+            Some(field) if !has(Role::P) && !has(Role::Etx) => Err(packet_log(&field.text)),
+            _ => Ok(()),
+        }
     }
 
     fn assign(&mut self, role: Role, name: &str) -> Result<(), InputError> {

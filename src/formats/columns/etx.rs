@@ -7,8 +7,10 @@
 use std::ops::RangeInclusive;
 
 use super::faults::{Fault, Sightings};
+use super::kinds::{Kind, Kinds};
 use crate::error::InputError;
 use crate::network::draft::Draft;
+use crate::network::row::Quality;
 
 const SCALE: f64 = 1024.0;
 const DEAD: f64 = 4_194_304.0;
@@ -24,9 +26,15 @@ pub(super) fn is_dead(cost: f64) -> bool {
     cost >= DEAD || cost == DEAD_IN_16_BITS
 }
 
-/// Whether the cost of a link that is perfect both ways marks it as Ethernet.
-pub(super) fn is_ethernet(cost: f64) -> bool {
-    ETHERNET.contains(&cost) || cost == SCALED_ETHERNET
+/// The same where the link's `delivery`, there and back, shows whether the cost is scaled. A scaled
+/// 4096 goes with a quarter.
+pub(super) fn is_dead_beside(cost: f64, delivery: f64) -> bool {
+    is_dead(cost) || (cost == DEAD / SCALE && !(0.2..=0.3).contains(&delivery))
+}
+
+/// Likewise for Ethernet. A plain cost of 102 goes with a hundredth.
+pub(super) fn is_ethernet_beside(cost: f64, delivery: f64) -> bool {
+    ETHERNET.contains(&cost) || (cost == SCALED_ETHERNET && delivery > 0.5)
 }
 
 /// Turns the ETX values of one file into delivery probabilities. Their scale shows only at the end.
@@ -35,7 +43,6 @@ pub(super) struct Etx {
     dead: Sightings,
     /// Dead if the values are not scaled.
     divided_dead: Sightings,
-    ethernet: Sightings,
     /// Values that fit olsrd's scale, and whole numbers that fit only a smaller one.
     scaled: Sightings,
     otherwise_scaled: Sightings,
@@ -43,14 +50,17 @@ pub(super) struct Etx {
 }
 
 impl Etx {
+    pub fn is_ethernet(&mut self, etx: f64) -> bool {
+        self.has_plain |= ETHERNET.contains(&etx);
+        ETHERNET.contains(&etx)
+    }
+
     pub fn delivery(&mut self, etx: f64, position: usize) -> Result<f64, Fault> {
         if is_dead(etx) {
             self.dead.add(position);
             return Ok(0.0);
         }
-        if ETHERNET.contains(&etx) {
-            self.ethernet.add(position);
-            self.has_plain = true;
+        if self.is_ethernet(etx) {
             return Ok(1.0);
         }
         if etx < 1.0 {
@@ -75,7 +85,12 @@ impl Etx {
     }
 
     /// Corrects the draft's links for the scale that the values have shown.
-    pub fn finish(self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
+    pub fn finish(
+        self,
+        draft: &mut Draft,
+        kinds: &mut Kinds,
+        notes: &mut Vec<String>,
+    ) -> Result<(), InputError> {
         let numbering = draft.numbering;
         let mut report = |rows: &Sightings, what, reading| {
             notes.extend(
@@ -87,11 +102,6 @@ impl Etx {
             &self.dead,
             "with an infinite ETX, such as olsrd's 4194304",
             "took as dead",
-        );
-        report(
-            &self.ethernet,
-            "with olsrd's Ethernet ETX of 0.1",
-            "took as perfect",
         );
         if self.has_plain {
             report(
@@ -117,6 +127,15 @@ impl Etx {
             ));
         } else if self.scaled.count > 0 || (self.dead.count > 0 && self.divided_dead.count > 0) {
             notes.push("divided every ETX by 1024, olsrd's value for a perfect link".to_owned());
+            let ethernet = SCALED_ETHERNET.sqrt().recip();
+            let is_ethernet =
+                |quality| matches!(quality, Quality::Delivery(row) if row.p == ethernet);
+            for (ends, position) in draft.links_with(is_ethernet) {
+                kinds.admit(Kind::ETHERNET, ends, position, draft);
+            }
+            if !kinds.takes_cables_as_radio() {
+                draft.remove_links_with(is_ethernet);
+            }
             draft.revise_deliveries(|p| (p * SCALE.sqrt()).min(1.0));
         } else if let Some(rows) = self.divided_dead.describe("with the ETX 4096", numbering) {
             return Err(InputError::new(

@@ -18,6 +18,13 @@ pub(in crate::formats) enum Fault {
     Fatal(InputError),
 }
 
+impl Fault {
+    pub fn into_error(self) -> InputError {
+        let (Self::Empty(error) | Self::Invalid(_, error) | Self::Fatal(error)) = self;
+        error
+    }
+}
+
 impl From<InputError> for Fault {
     fn from(error: InputError) -> Self {
         Self::Fatal(error)
@@ -48,7 +55,7 @@ impl Sightings {
 
 /// By cause, the rows left out and what was wrong with the first.
 #[derive(Default)]
-pub(super) struct LeftOut(IndexMap<&'static str, (Sightings, InputError)>);
+pub(in crate::formats) struct LeftOut(IndexMap<&'static str, (Sightings, InputError)>);
 
 impl LeftOut {
     /// Counts the row if the options say to leave out its kind, and otherwise gives its error.

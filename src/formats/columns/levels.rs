@@ -3,7 +3,9 @@
 use super::faults::Fault;
 use crate::channel::Decibels;
 use crate::error::InputError;
+use crate::network::draft::Draft;
 use crate::network::row::Quality;
+use crate::network::suggest::counted;
 
 /// The ends of a signed byte. Radios that work below the noise, such as LoRa, do measure these.
 const BYTE_MARKERS: [f64; 2] = [-128.0, -127.0];
@@ -13,6 +15,26 @@ const OTHER_MARKERS: [f64; 8] = [
 ];
 /// No receiver reports a packet from this far below its noise.
 const LEAST_SNR_DB: f64 = -25.0;
+
+/// Meshtastic keeps an SNR in quarters of a dB, so its marker -128 comes out as this.
+const QUARTERED_MARKER: f64 = -32.0;
+
+/// Leaves out the SNRs of -32 dB, if the file's others show that it holds measurements. A model's
+/// may go that low.
+pub(super) fn drop_quartered_markers(draft: &mut Draft) -> Option<String> {
+    let is_marker = |quality| quality == Quality::Snr(Decibels(QUARTERED_MARKER));
+    let markers = draft.links_with(is_marker);
+    let first = draft.numbering.place(markers.first()?.1);
+    let lowest = draft.qualities().filter_map(|quality| match quality {
+        Quality::Snr(snr) if !is_marker(quality) => Some(snr.0),
+        _ => None,
+    });
+    (lowest.reduce(f64::min)? >= LEAST_SNR_DB).then(|| {
+        draft.remove_links_with(is_marker);
+        let rows = counted(markers.len(), "row");
+        format!("left out {rows} with -32 dB, Meshtastic's marker for an unknown SNR, the first at {first}")
+    })
+}
 
 pub(super) fn from_snr(snr: f64) -> Result<Quality, Fault> {
     if snr == f64::NEG_INFINITY {

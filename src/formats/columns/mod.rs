@@ -3,8 +3,10 @@
 mod cells;
 mod choice;
 mod choose;
+mod ends;
 mod etx;
 mod faults;
+mod kinds;
 mod levels;
 mod names;
 mod numbers;
@@ -15,9 +17,9 @@ pub(super) use choice::MEASURES;
 #[cfg(feature = "python")]
 pub(crate) use choose::end_columns;
 pub(super) use choose::names_a_measure;
-pub(super) use faults::Fault;
+pub(super) use faults::{Fault, LeftOut};
 pub(super) use names::{Heading, Role};
-pub(super) use numbers::{is_missing, is_number};
+pub(super) use numbers::{Numbers, is_missing, is_number};
 pub(super) use two_way::is_two_way;
 
 use super::notes;
@@ -29,8 +31,9 @@ use crate::network::merge::Merge;
 use crate::network::row::{Direction, Quality};
 use choice::Choice;
 use etx::Etx;
-use faults::LeftOut;
-use two_way::{Kind, NotRadio, Protocol, TwoWay};
+use kinds::{Kind, Kinds};
+use numbers::plain_number;
+use two_way::{Protocol, TwoWay};
 
 /// The most columns of a table, or different link attributes of a graph.
 pub(super) const MAX_COLUMNS: usize = 4096;
@@ -58,7 +61,7 @@ pub(super) struct Columns<'a> {
     options: &'a ReadOptions,
     left_out: LeftOut,
     etx: Etx,
-    not_radio: NotRadio,
+    kinds: Kinds,
 }
 
 impl<'a> Columns<'a> {
@@ -69,13 +72,14 @@ impl<'a> Columns<'a> {
         options: &'a ReadOptions,
     ) -> Result<Self, InputError> {
         check_column_count(headings.len())?;
+        let choice = choose::choose(&headings, has_ends, options)?;
         Ok(Self {
-            choice: choose::choose(&headings, has_ends, options)?,
+            kinds: Kinds::new(options, choice.is_map()),
+            choice,
             cells: Cells::new(headings),
             options,
             left_out: LeftOut::default(),
             etx: Etx::default(),
-            not_radio: NotRadio::default(),
         })
     }
 
@@ -89,6 +93,13 @@ impl<'a> Columns<'a> {
 
     pub fn uses(&self, column: usize) -> bool {
         self.choice.uses(column)
+    }
+
+    /// By column, whether it is read.
+    pub fn used(&self) -> Vec<bool> {
+        (0..self.cells.headings.len())
+            .map(|column| self.uses(column))
+            .collect()
     }
 
     /// The role and the column that say how good a link is.
@@ -106,6 +117,12 @@ impl<'a> Columns<'a> {
         }
     }
 
+    /// Adds a row of a table, which has its ends among its cells.
+    pub fn add_row(&mut self, draft: &mut Draft, row: Row<'_, '_>) -> Result<(), InputError> {
+        let ends = [Role::From, Role::To].map(|role| self.column(role).map_or("", row.cell).trim());
+        self.add_link(draft, ends.into(), Direction::OneWay, row)
+    }
+
     /// Adds one row to the draft, or leaves it out as the options say.
     pub fn add_link(
         &mut self,
@@ -115,15 +132,20 @@ impl<'a> Columns<'a> {
         row: Row<'_, '_>,
     ) -> Result<(), InputError> {
         for (id, other, role) in [(from, to, Role::From), (to, from, Role::To)] {
-            if id.is_empty() || (id.eq_ignore_ascii_case("nan") && is_number(other)) {
-                let name = (self.column(role)).map_or(format!("`{}`", role.name()), |column| {
+            let name = || {
+                (self.column(role)).map_or(format!("`{}`", role.name()), |column| {
                     self.cells.name(column)
-                });
-                let error = InputError::new(format!("there is no value for {name}"), "fill it in");
-                return self.leave_out(Fault::Empty(error), row.position);
+                })
+            };
+            if let Err(fault) = ends::check(id, other, name) {
+                return self.leave_out(fault, row.position);
             }
         }
         let ends = draft.ends(from, to)?;
+        let kind = self.kind(row);
+        if !self.kinds.admit(kind, ends, row.position, draft) {
+            return Ok(());
+        }
         if let Some(columns) = self.choice.two_way {
             return self.add_both_ways(draft, ends, columns, row);
         }
@@ -141,36 +163,63 @@ impl<'a> Columns<'a> {
         self.left_out.admit(fault, position, self.options)
     }
 
+    /// A cable needs no value, so any that cannot be read is passed over here.
+    fn kind<'c>(&mut self, row: Row<'_, 'c>) -> Kind<'c> {
+        let link_type = self.column(Role::Type).map_or("", row.cell).trim();
+        if let Some(pair) = self.choice.two_way {
+            let values =
+                [pair.forward, pair.back].map(|column| self.number(row, column, Role::P).ok());
+            let cost = pair
+                .cost
+                .and_then(|column| plain_number(&(row.cell)(column).trim().replace(',', ".")));
+            return pair.kind(link_type, values, cost);
+        }
+        let by_type = Kind::of_type(link_type).unwrap_or(Kind::Radio);
+        let is_cable = matches!(by_type, Kind::Cable(_));
+        match self.measure() {
+            Some((Role::Etx, column)) => match self.number(row, column, Role::Etx) {
+                Ok(etx) if self.etx.is_ethernet(etx) && !is_cable => Kind::ETHERNET,
+                Ok(etx) if is_cable && etx::is_dead(etx) => Kind::Dead,
+                _ => by_type,
+            },
+            Some((Role::P, column))
+                if is_cable && matches!(self.number(row, column, Role::P), Ok(0.0)) =>
+            {
+                Kind::Dead
+            }
+            _ => by_type,
+        }
+    }
+
     fn add_both_ways(
         &mut self,
         draft: &mut Draft,
         (from, to): (u32, u32),
-        columns: TwoWay,
+        pair: TwoWay,
         row: Row<'_, '_>,
     ) -> Result<(), InputError> {
-        match self
-            .not_radio
-            .sort(columns, row.cell, row.position, self.options.radio_only)
-        {
-            Kind::Radio => {}
-            Kind::Cable if !self.options.radio_only => {
-                draft.cables.push((from, to));
-                return Ok(());
-            }
-            Kind::Cable | Kind::Dead => return Ok(()),
+        let values = [pair.forward, pair.back].map(|column| self.number(row, column, Role::P));
+        // In a map, 0 also stands for a side that did not report.
+        let is_one_sided = self.choice.is_map() && values.iter().any(|p| matches!(p, Ok(0.0)));
+        if is_one_sided {
+            self.kinds.one_sided.add(row.position);
         }
-        let is_olsr = columns.protocol == Protocol::Olsr;
-        for (column, ends) in [(columns.forward, (from, to)), (columns.back, (to, from))] {
-            let p = self.number(row, column, Role::P);
+        let direction = match is_one_sided && self.options.undirected {
+            true => Direction::BothUnlessListed,
+            false => Direction::OneWay,
+        };
+        let is_olsr = pair.protocol == Protocol::Olsr;
+        for (p, (ends, is_hearsay)) in values
+            .into_iter()
+            .zip([((from, to), false), ((to, from), is_olsr)])
+        {
+            if is_one_sided && matches!(p, Ok(0.0)) {
+                continue;
+            }
             match p.and_then(|p| self.delivery(p, row)).and_then(possible) {
                 Err(fault) => self.leave_out(fault, row.position)?,
-                Ok(_) if !is_olsr && two_way::is_zero((row.cell)(column)) => {
-                    self.not_radio.dead.add(row.position)
-                }
-                Ok(quality) if is_olsr && column == columns.back => {
-                    draft.stand_in(ends, quality, row.position)?
-                }
-                Ok(quality) => draft.link(ends, quality, Direction::OneWay, row.position)?,
+                Ok(quality) if is_hearsay => draft.stand_in(ends, quality, row.position)?,
+                Ok(quality) => draft.link(ends, quality, direction, row.position)?,
             }
         }
         Ok(())
@@ -219,27 +268,23 @@ impl<'a> Columns<'a> {
     }
 
     /// Makes the checks that need every row, and says how the columns were read.
-    pub fn finish(self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
+    pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
         notes.push(format!("took {}", self.readings().join("; ")));
         notes.extend(self.choice.advice(&self.cells.headings));
-        if self
-            .choice
-            .two_way
-            .is_some_and(|columns| columns.protocol == Protocol::Batman)
-        {
+        if self.choice.is_map() {
             notes.push(
                 "TQ is batman-adv's routing metric, and only a proxy for delivery".to_owned(),
             );
             // Two routers with two radios each have two links, and the protocol takes the better.
             draft.default_merge = Some(Merge::Max);
         }
-        notes.extend(
-            self.not_radio
-                .notes(draft.numbering, self.options.radio_only),
-        );
         self.left_out
             .finish(draft.has_links(), draft.numbering, notes)?;
-        self.etx.finish(draft, notes)?;
+        self.etx.finish(draft, &mut self.kinds, notes)?;
+        notes.extend(self.kinds.notes(draft.numbering, self.options.undirected));
+        if self.choice.column(Role::Snr).is_some() {
+            notes.extend(levels::drop_quartered_markers(draft));
+        }
         draft.link_settings.names_rates = self.choice.column(Role::Rate).is_some();
         draft.link_settings.unit = self
             .choice
@@ -265,7 +310,7 @@ impl<'a> Columns<'a> {
             .collect();
         if let Some(columns) = self.choice.two_way {
             readings.push(format!(
-                "{} as that of the way back",
+                "{} as the probability of the way back",
                 cells.name(columns.back)
             ));
         }

@@ -15,10 +15,11 @@ pub(in crate::formats) enum Role {
     Rssi,
     Noise,
     Rate,
+    Type,
 }
 
 impl Role {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::From,
         Self::To,
         Self::Snr,
@@ -28,6 +29,7 @@ impl Role {
         Self::Rssi,
         Self::Noise,
         Self::Rate,
+        Self::Type,
     ];
 
     /// The role's name in `--column ROLE=NAME`.
@@ -42,6 +44,7 @@ impl Role {
             Self::Rssi => "rssi",
             Self::Noise => "noise",
             Self::Rate => "rate",
+            Self::Type => "type",
         }
     }
 
@@ -118,7 +121,7 @@ impl Unit {
 pub(in crate::formats) struct Heading {
     pub text: String,
     /// The name without its unit, in lower case, letters and digits only.
-    stem: String,
+    pub stem: String,
     pub unit: Option<Unit>,
     /// What stands in brackets, if that is no unit known here.
     pub remark: Option<String>,
@@ -183,12 +186,25 @@ impl Heading {
             "rssi" | "rssidbm" | "rss" | "signal" => Role::Rssi,
             "noise" | "noisedbm" | "noisefloor" => Role::Noise,
             "rate" | "bitrate" | "datarate" | "txrate" | "phyrate" | "txbitrate" => Role::Rate,
+            "type" | "linktype" => Role::Type,
             _ => return None,
         };
         let fits = self.unit.is_none_or(|unit| role.takes(unit));
         // A remark may change the meaning of a value, but on a rate it is just the unit.
         let plain = self.remark.is_none() || matches!(role, Role::From | Role::To | Role::Rate);
         (fits && plain).then_some(role)
+    }
+
+    /// In a list of neighbours, the end of a signal that this is: the node hears its neighbour.
+    pub fn end_of_signal(&self) -> Option<Role> {
+        let stem = ["nodeid", "id", "num"]
+            .iter()
+            .find_map(|word| self.stem.strip_suffix(word));
+        match stem.filter(|stem| !stem.is_empty()).unwrap_or(&self.stem) {
+            "neighbor" | "neighbour" => Some(Role::From),
+            "node" | "nodeid" => Some(Role::To),
+            _ => None,
+        }
     }
 
     /// Whether only its unit, as in `mbps` or `speed (kbit/s)`, shows that this is a transmit rate.

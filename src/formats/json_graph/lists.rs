@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use indexmap::IndexSet;
 use serde_json::value::RawValue;
 
 use super::ids::{Ids, tuple};
-use super::object::{Object, for_each};
+use super::object::{Object, for_each, text_of};
+use super::records::Records;
 use crate::error::InputError;
-use crate::formats::columns::{Columns, Heading, Row, check_column_count};
+use crate::formats::columns::Columns;
 use crate::formats::json::scalar_text;
 use crate::formats::node_attributes::{NodeAttribute, NodeAttributes};
 use crate::formats::options::ReadOptions;
 use crate::network::draft::Draft;
-use crate::network::limits::{MAX_LINK_ROWS, MAX_NODES, too_many_links, too_many_nodes};
+use crate::network::limits::{MAX_NODES, too_many_nodes};
 use crate::network::row::{Direction, link_place};
 
 /// The two lists of a graph, and what its format says about them.
@@ -56,54 +56,15 @@ impl<'a> Lists<'a> {
         }
     }
 
-    /// The names of all link attributes. It takes a pass of its own, as links may differ in them.
-    pub fn attribute_names(&self) -> Result<IndexSet<String>, InputError> {
-        let mut names = IndexSet::new();
-        for_each(self.text, self.links, |position, link| {
-            if position > MAX_LINK_ROWS {
-                return Err(too_many_links());
-            }
-            for (name, _) in self.attributes(Object::parse(link, "a link")?)? {
-                if !names.contains(&*name) {
-                    names.insert(name.into_owned());
-                }
-            }
-            check_column_count(names.len())
-        })?;
-        Ok(names)
-    }
-
-    /// A link's members but for its ends, with those of `properties` beside them.
-    fn attributes(
-        &self,
-        link: Object<'a>,
-    ) -> Result<Vec<(Cow<'a, str>, &'a RawValue)>, InputError> {
-        let properties = link
-            .get("properties")?
-            .filter(|value| value.get().starts_with('{'));
-        let mut attributes = link.0;
-        attributes.retain(|(name, value)| {
-            let is_unpacked =
-                name == "properties" && (properties.is_some() || value.get() == "null");
-            !is_unpacked && !self.ends.contains(&&**name) && Some(&**name) != self.reserved
-        });
-        if let Some(properties) = properties {
-            let Object(properties) = Object::parse(properties, "`properties`")?;
-            let mut own_names: Vec<_> = attributes.iter().map(|(name, _)| name.clone()).collect();
-            own_names.sort_unstable();
-            attributes.extend(properties.into_iter().map(|(name, value)| {
-                match own_names.binary_search(&name) {
-                    Ok(_) => (Cow::Owned(format!("properties.{name}")), value),
-                    Err(_) => (name, value),
-                }
-            }));
-        }
-        Ok(attributes)
+    /// The links, with their attributes as columns.
+    pub fn records(&self) -> Result<Records<'a>, InputError> {
+        let reserved = self.ends.into_iter().chain(self.reserved);
+        Records::new(self.text, self.links, reserved.collect())
     }
 
     pub fn read(
         mut self,
-        names: &IndexSet<String>,
+        links: &Records<'a>,
         mut columns: Columns<'_>,
         notes: &mut Vec<String>,
     ) -> Result<Draft, InputError> {
@@ -119,41 +80,16 @@ impl<'a> Lists<'a> {
         if must_be_listed {
             notes.extend(draft.unify_numbers());
         }
-        let mut cells = Vec::new();
-        for_each(self.text, self.links, |position, link| {
-            let link = Object::parse(link, "a link")?;
+        links.for_each(&columns.used(), |link, row| {
             let [from, to] = self.ends.map(|key| ids.read(link.required(key, "a link")?));
             let (from, to) = (from?, to?);
-            let place = |error: InputError| error.at(link_place(position, &from, &to));
+            let place = |error: InputError| error.at(link_place(row.position, &from, &to));
             if let Some(unknown) = [&from, &to]
                 .into_iter()
                 .find(|id| must_be_listed && !draft.has_node(id))
             {
                 return Err(place(InputError::unlisted_node(unknown, draft.ids())));
             }
-            cells.clear();
-            for (name, value) in self.attributes(link)? {
-                let Some(column) = names
-                    .get_index_of(&*name)
-                    .filter(|&column| columns.uses(column))
-                else {
-                    continue;
-                };
-                if cells.iter().any(|&(earlier, _)| earlier == column) {
-                    return Err(place(InputError::repeated_key(&name)));
-                }
-                cells.push((column, text_of(value)));
-            }
-            let cell = |wanted| {
-                cells
-                    .iter()
-                    .find(|&&(column, _)| column == wanted)
-                    .map_or("", |(_, text)| text)
-            };
-            let row = Row {
-                position,
-                cell: &cell,
-            };
             columns
                 .add_link(&mut draft, (&from, &to), self.direction, row)
                 .map_err(place)
@@ -229,11 +165,10 @@ impl<'a> Lists<'a> {
 }
 
 pub(super) fn columns<'a>(
-    names: &IndexSet<String>,
+    links: &Records<'_>,
     options: &'a ReadOptions,
 ) -> Result<Columns<'a>, InputError> {
-    let headings = names.iter().map(|name| Heading::new(name)).collect();
-    Columns::new(headings, false, options).map_err(|error| error.at("link attributes"))
+    Columns::new(links.headings(), false, options).map_err(|error| error.at("link attributes"))
 }
 
 /// The addresses that just one node has, other than as its id. Private ones may be used by many.
@@ -266,13 +201,4 @@ fn node_attributes(node: Object<'_>, depth: usize) -> Vec<(NodeAttribute, Cow<'_
         }
     }
     found
-}
-
-fn text_of(value: &RawValue) -> Cow<'_, str> {
-    let other = if value.get() == "null" {
-        ""
-    } else {
-        value.get()
-    };
-    scalar_text(value).unwrap_or(Cow::Borrowed(other))
 }

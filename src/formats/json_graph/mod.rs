@@ -6,14 +6,27 @@ mod netjson;
 mod node_link;
 mod object;
 mod olsr;
+mod records;
 
 use std::borrow::Cow;
 
-use super::json;
 use super::options::{Format, ReadOptions};
+use super::{json, table};
 use crate::error::InputError;
 use crate::network::draft::Draft;
 use object::Object;
+pub(super) use records::Records;
+
+/// No graph has these.
+const INSTANCE_KEYS: [&str; 7] = [
+    "source",
+    "sources",
+    "sinks",
+    "sessions",
+    "download",
+    "upload",
+    "format_version",
+];
 
 /// Reads `text` in `format`, or else in the format that it shows. Gives nothing if it is meant as a
 /// native instance.
@@ -24,6 +37,13 @@ pub(super) fn read(
     notes: &mut Vec<String>,
 ) -> Result<Option<Draft>, InputError> {
     let text = &*quote_non_finite(text);
+    if format.is_none() && text.trim_start().starts_with('[') {
+        let records = Records::of_file(text)?;
+        let lists_instances = records.names.is_empty() || records.names.contains("links");
+        return (!lists_instances)
+            .then(|| table::read_records(&records, options, notes))
+            .transpose();
+    }
     let graph = match serde_json::from_str::<Object<'_>>(text) {
         Ok(graph) => graph,
         // The native reader stops at the first foreign key, but broken syntax is the real cause.
@@ -32,8 +52,14 @@ pub(super) fn read(
         }
         Err(_) => return Ok(None),
     };
-    let Some(format) = format.or_else(|| identify(&graph)) else {
+    if format.is_none() && INSTANCE_KEYS.iter().any(|key| graph.has(key)) {
         return Ok(None);
+    }
+    let Some(format) = format.or_else(|| identify(&graph)) else {
+        let is_instance = graph.has("links") || graph.has("edges");
+        return (!is_instance)
+            .then(|| table::read_records(&Records::of_file(text)?, options, notes))
+            .transpose();
     };
     match format {
         Format::NetJson => netjson::read(text, graph, options, notes),
@@ -48,19 +74,7 @@ fn has_foreign_ends(text: &str) -> bool {
 }
 
 fn identify(graph: &Object<'_>) -> Option<Format> {
-    let has_any = |keys: &[&str]| keys.iter().any(|key| graph.has(key));
-    if has_any(&[
-        "source",
-        "sources",
-        "sinks",
-        "sessions",
-        "download",
-        "upload",
-        "format_version",
-    ]) {
-        return None;
-    }
-    if has_any(&["directed", "multigraph"]) {
+    if graph.has("directed") || graph.has("multigraph") {
         return Some(Format::NodeLink);
     }
     if graph.has("type") {
@@ -79,7 +93,7 @@ fn identify(graph: &Object<'_>) -> Option<Format> {
 }
 
 /// Python writes NaN and Infinity bare, which JSON forbids. In quotes they are read like a table's.
-fn quote_non_finite(text: &str) -> Cow<'_, str> {
+pub(super) fn quote_non_finite(text: &str) -> Cow<'_, str> {
     const WORDS: [&str; 3] = ["NaN", "-Infinity", "Infinity"];
     if !text.contains("NaN") && !text.contains("Infinity") {
         return Cow::Borrowed(text);

@@ -31,13 +31,13 @@ pub(super) fn read<'a>(
         reserved: Some("cost_text"),
         ..Lists::new(text, format!("NetJSON with {metric}"), links)
     };
-    let names = lists.attribute_names()?;
+    let records = lists.records()?;
 
     let mut options = options.clone();
-    if is_etx && names.contains("cost") && !names_a_measure(&options) {
+    if is_etx && records.names.contains("cost") && !names_a_measure(&options) {
         options = options.column("etx", "cost");
     }
-    let columns = columns(&names, &options).map_err(|error| {
+    let columns = columns(&records, &options).map_err(|error| {
         if is_etx || names_a_measure(&options) {
             return error;
         }
@@ -50,7 +50,7 @@ pub(super) fn read<'a>(
         )
         .at("metric")
     })?;
-    lists.read(&names, columns, notes)
+    lists.read(&records, columns, notes)
 }
 
 /// The object itself, or the only graph of a collection.

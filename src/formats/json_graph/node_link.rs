@@ -66,6 +66,6 @@ pub(super) fn read<'a>(
             links,
         )
     };
-    let names = lists.attribute_names()?;
-    lists.read(&names, columns(&names, options)?, notes)
+    let records = lists.records()?;
+    lists.read(&records, columns(&records, options)?, notes)
 }

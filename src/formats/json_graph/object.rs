@@ -13,7 +13,7 @@ use crate::formats::json::{Text, scalar_text};
 use crate::network::row::Numbering;
 
 /// An object's members in file order, their values not yet parsed.
-pub(super) struct Object<'a>(pub Vec<(Cow<'a, str>, &'a RawValue)>);
+pub(in crate::formats) struct Object<'a>(pub Vec<(Cow<'a, str>, &'a RawValue)>);
 
 impl<'a> Object<'a> {
     /// `what` names the object in the message if the value is something else.
@@ -131,4 +131,14 @@ impl<'de, F: FnMut(&'de RawValue) -> bool> Visitor<'de> for Entries<F> {
         while list.next_element()?.is_some_and(&mut self.0) {}
         Ok(())
     }
+}
+
+/// A value as the text of a cell.
+pub(super) fn text_of(value: &RawValue) -> Cow<'_, str> {
+    let other = if value.get() == "null" {
+        ""
+    } else {
+        value.get()
+    };
+    scalar_text(value).unwrap_or(Cow::Borrowed(other))
 }

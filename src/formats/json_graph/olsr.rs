@@ -28,8 +28,8 @@ pub(super) fn read<'a>(
         addresses: section(root, "mid").map_or(Ok(Vec::new()), |mid| addresses(text, mid))?,
         ..Lists::new(text, "olsrd's jsoninfo", ("topology", topology))
     };
-    let names = lists.attribute_names()?;
-    lists.read(&names, columns(&names, options)?, notes)
+    let records = lists.records()?;
+    lists.read(&records, columns(&records, options)?, notes)
 }
 
 pub(super) fn topology<'a>(root: &Object<'a>) -> Option<&'a RawValue> {

@@ -19,13 +19,11 @@ pub use write::{write_json, write_toml};
 use super::decode::line_at;
 use super::json;
 use super::mistakes::WRONG_KIND_FIX;
-use crate::channel::Radio;
 use crate::error::InputError;
 use crate::network::draft::Draft;
 use crate::network::limits::check_memory;
 use crate::network::suggest::printable;
 use instance::InstancePart;
-use link_settings::RadioValue;
 use reader::{Object, Reader};
 use values::Syntax;
 use version::check_version;
@@ -37,7 +35,7 @@ pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
     if text.trim_start().starts_with('[') {
         return Err(InputError::new(
             "the file is a JSON list, and an instance is an object",
-            "save a table of links as CSV, wrap a list of links as {\"links\": [...]}, or write several instances one to a line",
+            "write several instances one to a line; a list of links needs no --format, or can be wrapped as {\"links\": [...]}",
         ));
     }
     let attempt = |syntax| {
@@ -71,19 +69,6 @@ pub(super) fn read_json(text: &str) -> Result<Draft, InputError> {
         Some(mistake) => mistake.on_line(error.line()),
         None => json::explain(&error, text),
     })
-}
-
-/// Reads the value of an instance's `radio` from a file of its own.
-pub(super) fn read_radio(text: &str) -> Result<Radio, InputError> {
-    let mut reader = Reader::new(Syntax::Json);
-    let mut parser = serde_json::Deserializer::from_str(text);
-    let radio = RadioValue(&mut reader).deserialize(&mut parser);
-    radio
-        .and_then(|radio| parser.end().map(|()| radio))
-        .map_err(|error| match reader.mistake {
-            Some(mistake) => mistake.on_line(error.line()),
-            None => json::explain(&error, text),
-        })?
 }
 
 pub(super) fn read_toml(text: &str) -> Result<Draft, InputError> {

@@ -20,7 +20,7 @@ const FULL_HEADER_ROLES: usize = 3;
 /// How much a line looks like the header. Earlier fields weigh more.
 #[derive(PartialEq, PartialOrd)]
 struct Rank {
-    has_ends: bool,
+    has_essentials: bool,
     roles: usize,
     is_uncommented: bool,
     /// Something other than spaces separates its cells.
@@ -38,8 +38,7 @@ pub(super) struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    /// The first line that names both ends of a link. A comment, or a line of words, counts only
-    /// if there is no better one, because a title such as "from lab to roof" looks the same.
+    /// The first line that names both ends of a link.
     pub fn find(
         text: &'a str,
         first_line: usize,
@@ -52,8 +51,33 @@ impl<'a> Header<'a> {
         let plays =
             |heading: &Heading, role| match named_ends.iter().find(|(named, _)| *named == role) {
                 Some((_, name)) if heading.text == name.trim() || heading.is_called(name) => true,
-                _ => heading.usual_role() == Some(role),
+                _ => heading.usual_role().or(heading.end_of_signal()) == Some(role),
             };
+        let judge = |headings: &[Heading]| {
+            let has = |role| headings.iter().any(|heading| plays(heading, role));
+            let roles = Role::ALL
+                .into_iter()
+                .filter(|&role| role != Role::Type && has(role));
+            (has(Role::From) && has(Role::To), roles.count())
+        };
+        match Self::likeliest(text, first_line, &judge) {
+            Some((header, roles)) if roles > 0 && !header.holds_values() => Ok(header),
+            Some((header, _)) => Err(header.missing()),
+            None => Err(InputError::new(
+                "the content is in no known format, or is a table with no header",
+                "give a link table a header such as from,to,snr_db, or name its columns with --header; for a matrix, give --matrix ROLE",
+            )),
+        }
+    }
+
+    /// The line that looks most like a header, and the number of its known columns. `judge` gives
+    /// that, after whether the essential ones are among them. A comment, or a line of words, counts
+    /// only if there is no better one, because a title such as "from lab to roof" looks the same.
+    pub fn likeliest(
+        text: &'a str,
+        first_line: usize,
+        judge: &dyn Fn(&[Heading]) -> (bool, usize),
+    ) -> Option<(Self, usize)> {
         let mut best: Option<(Rank, Self)> = None;
         let mut offset = 0;
         let lines = text.split_inclusive('\n').enumerate().map(|(index, line)| {
@@ -73,13 +97,11 @@ impl<'a> Header<'a> {
                     continue;
                 }
                 let headings: Vec<_> = row.cells().take(MAX_COLUMNS).map(Heading::new).collect();
-                let has = |role| headings.iter().any(|heading| plays(heading, role));
-                let has_ends = has(Role::From) && has(Role::To);
+                let (has_essentials, roles) = judge(&headings);
                 // A first column called "#" numbers the rows.
                 let is_comment = content.starts_with('#') && !row.cell(0).is_empty();
-                let roles = Role::ALL.into_iter().filter(|&role| has(role)).count();
                 let rank = Rank {
-                    has_ends,
+                    has_essentials,
                     roles: roles.min(FULL_HEADER_ROLES),
                     is_uncommented: !is_comment,
                     is_punctuated: separator.0 != b' ',
@@ -106,7 +128,7 @@ impl<'a> Header<'a> {
             let is_data = !content.starts_with('#')
                 && content.contains(|letter: char| letter.is_ascii_digit());
             if let Some((rank, header)) = &best
-                && rank.has_ends
+                && rank.has_essentials
                 && rank.is_punctuated
             {
                 let is_full = rank.roles == FULL_HEADER_ROLES && rank.is_uncommented;
@@ -115,18 +137,15 @@ impl<'a> Header<'a> {
                 }
             }
         }
-        match best {
-            Some((rank, header)) if rank.roles > 0 && !header.holds_values() => Ok(header),
-            Some((_, header)) => Err(header.missing()),
-            None => Err(InputError::new(
-                "the content is in no known format, or is a table with no header",
-                "give a link table a header such as from,to,snr_db, or name its columns with --header; for a matrix, give --matrix ROLE",
-            )),
-        }
+        best.map(|(rank, header)| (header, rank.roles))
     }
 
-    /// The header of a table that has none, from the roles of its columns.
-    pub fn given(text: &'a str, first_line: usize, roles: &[String]) -> Result<Self, InputError> {
+    /// The header of a link table that has none, from the roles of its columns.
+    pub fn of_links(
+        text: &'a str,
+        first_line: usize,
+        roles: &[String],
+    ) -> Result<Self, InputError> {
         for role in roles
             .iter()
             .filter(|role| *role != UNUSED && !is_two_way(&Heading::new(role)))
@@ -134,6 +153,11 @@ impl<'a> Header<'a> {
             Role::parse(role)
                 .map_err(|error| InputError::new(error.cause(), error.fix()).at("--header"))?;
         }
+        Self::given(text, first_line, roles)
+    }
+
+    /// The header of a table that has none.
+    pub fn given(text: &'a str, first_line: usize, roles: &[String]) -> Result<Self, InputError> {
         // Collections of graphs start their edge lists with remarks behind a %, and Excel reads a
         // first line such as "sep=;".
         let remarks: Vec<_> = text

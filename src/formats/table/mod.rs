@@ -1,4 +1,4 @@
-//! Tables: of links, with a row per link or per link and rate; matrices; and a radio's rates.
+//! Tables: of links, with a row per link or per link and rate; matrices; sites; and a radio's rates.
 
 mod comments;
 mod header;
@@ -6,11 +6,14 @@ mod matrix;
 mod matrix_labels;
 mod radio;
 mod rows;
+pub(super) mod sites;
+mod source;
 mod spill;
 
 pub(super) use radio::read_radio;
 
 use super::columns::{Columns, Role, Row};
+use super::json_graph::Records;
 use super::options::ReadOptions;
 use crate::error::InputError;
 use crate::network::draft::Draft;
@@ -41,7 +44,7 @@ pub(super) fn read(
             ));
         }
         (None, []) => Header::find(text, first_line, options)?,
-        (None, roles) => Header::given(text, first_line, roles)?,
+        (None, roles) => Header::of_links(text, first_line, roles)?,
     };
     let (separator, separator_name) = header.separator;
     let mut columns =
@@ -64,13 +67,11 @@ pub(super) fn read(
             .for_each(|spill| spill.observe(&rows, line));
         let added = match header.check_width(&rows) {
             Ok(()) => {
-                let end = |role| columns.column(role).map_or("", |column| rows.cell(column));
-                let ends = (end(Role::From), end(Role::To));
                 let row = Row {
                     position: line,
                     cell: &|column| rows.cell(column),
                 };
-                columns.add_link(&mut draft, ends, Direction::OneWay, row)
+                columns.add_row(&mut draft, row)
             }
             Err(fault) => columns.leave_out(fault, line),
         };
@@ -95,6 +96,32 @@ pub(super) fn read(
         notes.push(format!("skipped {}", counted(count, noun)));
     }
     notes.extend(commented_out);
+    Ok(draft)
+}
+
+/// Reads a JSON list with a record for each link.
+pub(super) fn read_records(
+    records: &Records<'_>,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Draft, InputError> {
+    let mut columns = Columns::new(records.headings(), true, options).map_err(|error| {
+        let has_ends = records
+            .headings()
+            .iter()
+            .any(|heading| heading.usual_role() == Some(Role::To));
+        let of_sites = sites::mistaken_for_links(&records.headings()).filter(|_| !has_ends);
+        of_sites.unwrap_or(error.at("the records"))
+    })?;
+    let mut draft = Draft::numbered_by(Numbering::Record);
+    records.for_each(&columns.used(), |_, row| {
+        let added = columns.add_row(&mut draft, row);
+        added.map_err(|error| error.at(Numbering::Record.place(row.position)))
+    })?;
+    let direction = columns.direction(Direction::OneWay);
+    notes.push(format!("read as a JSON list of links; {direction}"));
+    columns.finish(&mut draft, notes)?;
+    notes.extend(draft.unify_numbers());
     Ok(draft)
 }
 

@@ -1,12 +1,11 @@
-//! A radio's table: a row for each rate, with the SNR that it needs.
+//! A radio's table: a row for each rate, with the SNR that it needs and perhaps a name.
 
-use super::header::Header;
-use super::rows::Rows;
+use itertools::Itertools;
+
+use super::source::Table;
 use crate::channel::{Decibels, Radio};
 use crate::error::InputError;
-use crate::formats::columns::{Cells, Fault, Heading, Role};
-use crate::formats::options::ReadOptions;
-use crate::network::row::Numbering;
+use crate::formats::columns::{Cells, Heading, Role, Row, is_missing, is_number};
 use crate::network::suggest::listed;
 
 const THRESHOLD_NAMES: [&str; 5] = [
@@ -16,53 +15,71 @@ const THRESHOLD_NAMES: [&str; 5] = [
     "snr_min",
     "required_snr",
 ];
+/// In order of preference, each with what goes before a mode that is only a number.
+const MODE_NAMES: [(&str, &str); 5] = [
+    ("name", ""),
+    ("mode", "mode "),
+    ("mcs", "MCS "),
+    ("sf", "SF"),
+    ("modulation", ""),
+];
 
-pub(in crate::formats) fn read_radio(text: &str) -> Result<Radio, InputError> {
-    let form =
-        "start it with the header rate,snr_db, and give each rate the SNR in dB that it needs";
-    let header = Header::find(text, 1, &ReadOptions::new())
-        .map_err(|_| InputError::new("the radio's table has no header", form))?;
-    let headings: Vec<_> = header.names.iter().map(|name| Heading::new(name)).collect();
-    let plays = |heading: &Heading, role| match role {
+fn plays(heading: &Heading, role: Role) -> bool {
+    match role {
         _ if heading.usual_role() == Some(role) => true,
         Role::Rate => heading.is_rate_by_unit(),
         _ => {
             heading.unit.is_none_or(|unit| role.takes(unit))
                 && THRESHOLD_NAMES.iter().any(|name| heading.is_called(name))
         }
-    };
-    let [rate, snr] = [Role::Rate, Role::Snr].map(|role| {
-        let columns: Vec<_> = (0..headings.len())
-            .filter(|&column| plays(&headings[column], role))
-            .collect();
-        let [column] = columns[..] else {
-            let names = listed(header.names.iter().map(String::as_str));
-            let cause = format!(
-                "the radio's table needs one column for {}, and has {names}",
-                role.name()
-            );
-            return Err(InputError::new(cause, form).at(Numbering::Line.place(header.line)));
-        };
-        Ok(column)
-    });
-    let (rate, snr) = (rate?, snr?);
-    let mut cells = Cells::new(headings);
-    cells.numbers.expects_comma = header.separator.0 == b';';
-    let mut rows = Rows::new(header.body, header.body_line, header.separator.0);
-    let mut rates = Vec::new();
-    while let Some(line) = rows.advance()? {
-        let row = header.check_width(&rows).and_then(|()| {
-            let mut number = |column, role| cells.number(rows.cell(column), column, role, line);
-            Ok((number(rate, Role::Rate)?, Decibels(number(snr, Role::Snr)?)))
-        });
-        rates.push(row.map_err(
-            |(Fault::Empty(error) | Fault::Invalid(_, error) | Fault::Fatal(error))| {
-                error.at(Numbering::Line.place(line))
-            },
-        )?);
     }
-    rows.check_none_is_hidden(header.names.len())?;
+}
+
+pub(in crate::formats) fn read_radio(text: &str) -> Result<Radio, InputError> {
+    let table = Table::open(text, &|heading| {
+        plays(heading, Role::Rate) || plays(heading, Role::Snr)
+    })?;
+    let headings = table.headings();
+    let column = |role| {
+        let columns = headings.iter().positions(|heading| plays(heading, role));
+        columns.exactly_one().map_err(|_| {
+            let names = listed(headings.iter().map(|heading| &*heading.text));
+            InputError::new(
+                format!("the radio's table needs one column for {}, and has [{names}]", role.name()),
+                "start it with the header rate,snr_db, and give each rate the SNR in dB that it needs",
+            )
+            .at(table.place())
+        })
+    };
+    let (rate, snr) = (column(Role::Rate)?, column(Role::Snr)?);
+    let mode = MODE_NAMES.into_iter().find_map(|(name, prefix)| {
+        let column = headings
+            .iter()
+            .position(|heading| heading.is_called(name))?;
+        (column != rate).then_some((column, prefix))
+    });
+    let mut cells = Cells::new(headings);
+    cells.numbers.expects_comma = table.expects_decimal_comma();
+    let mut modes = Vec::new();
+    let read_mode = |row: Row<'_, '_>| {
+        let mut number =
+            |column, role| cells.number((row.cell)(column), column, role, row.position);
+        let rate = number(rate, Role::Rate)?;
+        // Planning tools list the SNRs at which there is no link under a rate of 0.
+        if rate != 0.0 {
+            let name = match mode.map(|(column, prefix)| (prefix, (row.cell)(column))) {
+                Some((prefix, name)) if is_number(name) => format!("{prefix}{name}"),
+                Some((_, name)) if !is_missing(name) => name.to_owned(),
+                _ => String::new(),
+            };
+            modes.push((name, rate, Decibels(number(snr, Role::Snr)?)));
+        }
+        Ok(())
+    };
+    table.for_each(read_mode, |fault, _| Err(fault.into_error()))?;
     let unit = cells.rate_unit(rate);
-    cells.numbers.finish(false, Numbering::Line)?;
-    Ok(unit.into_iter().fold(Radio::new(rates)?, Radio::with_unit))
+    cells.numbers.finish(false, table.numbering())?;
+    Ok(unit
+        .into_iter()
+        .fold(Radio::from_modes(modes)?, Radio::with_unit))
 }

@@ -37,11 +37,9 @@ impl Spill {
     /// Watches the table, if a spare column follows the link's value.
     pub fn watch(names: &[String], columns: &Columns<'_>) -> Option<Self> {
         let (role, column) = columns.measure()?;
-        let spare = Heading::new(
-            names
-                .get(column + 1)
-                .filter(|_| !columns.uses(column + 1))?,
-        );
+        let spare = Heading::new(names.get(column + 1).filter(|_| {
+            !columns.uses(column + 1) || columns.column(Role::Type) == Some(column + 1)
+        })?);
         Some(Self {
             column,
             is_probability: role == Role::P && Heading::new(&names[column]).unit.is_none(),

@@ -56,11 +56,10 @@ impl LinkSettings {
         let mut unit = self.checked_unit()?;
         let is_unrated = !self.names_rates && tables(links).flatten().all(|row| row.rate == 1.0);
         let link_rate = self.link_rate.or(protocol.and_then(Protocol::only_rate));
+        let row = Quality::Delivery(Delivery::new(link_rate.unwrap_or(1.0), 1.0));
+        row.check().map_err(|error| error.at("the link rate"))?;
         match (link_rate, protocol) {
             (Some(rate), _) if is_unrated => {
-                Quality::Delivery(Delivery::new(rate, 1.0))
-                    .check()
-                    .map_err(|error| error.at("the link rate"))?;
                 tables(links).flatten().for_each(|row| row.rate = rate);
                 let usual = protocol.map_or(LINK_RATE_UNIT, Protocol::unit);
                 // A radio's only rate is in the radio's unit, whatever the file says.

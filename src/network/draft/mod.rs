@@ -133,6 +133,14 @@ impl Draft {
         ))
     }
 
+    /// A warning if two ids differ only in case.
+    pub fn cases_kept_apart(&self) -> Option<String> {
+        let [one, other] = self.nodes.case_twins()?.map(quoted);
+        Some(format!(
+            "took {one} and {other} as two nodes, though they differ only in case"
+        ))
+    }
+
     pub fn has_links(&self) -> bool {
         !self.rows.is_empty() || !self.cables.is_empty()
     }
@@ -143,6 +151,25 @@ impl Draft {
             Some(row) => row.quality.is_measured(),
             None => self.link_settings.imply_measured_links(),
         }
+    }
+
+    /// What the rows given so far say.
+    pub fn qualities(&self) -> impl Iterator<Item = Quality> {
+        self.rows.iter().map(|row| row.quality)
+    }
+
+    /// The ends and the position of each row, as written, whose value passes a test.
+    pub fn links_with(&self, test: impl Fn(Quality) -> bool) -> Vec<((u32, u32), usize)> {
+        let rows = self
+            .rows
+            .iter()
+            .filter(|row| row.copied_by.is_none() && test(row.quality));
+        rows.map(|row| ((row.from, row.to), row.position as usize))
+            .collect()
+    }
+
+    pub fn remove_links_with(&mut self, test: impl Fn(Quality) -> bool) {
+        self.rows.retain(|row| !test(row.quality));
     }
 
     /// Changes every delivery probability given so far.

@@ -12,6 +12,8 @@ use rand_distr::StandardNormal;
 use super::Generator;
 use crate::channel::Decibels;
 use crate::error::InputError;
+use crate::network::grid::Grid;
+use crate::network::sites::distance_loss;
 use crate::network::{Network, NetworkBuilder};
 
 /// Path loss stops falling this far above the SNR at the edge of the radio range.
@@ -38,9 +40,8 @@ impl<'a> Draw<'a> {
     }
 
     fn snr_at(&mut self, distance: f64) -> Decibels {
-        self.snr(
-            (-10.0 * self.recipe.path_loss.unwrap_or(3.0) * distance.log10()).min(NEAR_FIELD_DB),
-        )
+        let loss = distance_loss(self.recipe.path_loss.unwrap_or(3.0), distance);
+        self.snr((-loss).min(NEAR_FIELD_DB))
     }
 
     pub(super) fn mesh(
@@ -50,25 +51,18 @@ impl<'a> Draw<'a> {
         sinks: usize,
         has_wall: bool,
     ) -> Result<NetworkBuilder, InputError> {
-        // The range is the unit of length, so only the 9 cells around a node can hold neighbours.
+        // The range is the unit of length.
         let side = (PI * nodes as f64 / degree).sqrt();
         let points = (0..nodes)
             .map(|_| [(); 2].map(|()| side * self.rng.random::<f64>()))
             .collect_vec();
-        let cell = |node: usize| (points[node][0] as i64, points[node][1] as i64);
-        let cells = (0..nodes).into_group_map_by(|&node| cell(node));
+        let grid = Grid::new(&points, 1.0);
         let ids = (0..nodes).map(|node| format!("n{node}")).collect_vec();
         let mut builder = ids.iter().fold(Network::builder(), NetworkBuilder::node);
         let mut pairs = Vec::new();
         for a in 0..nodes {
-            let near = iproduct!(-1..=1, -1..=1)
-                .filter_map(|(x, y)| cells.get(&(cell(a).0 + x, cell(a).1 + y)));
-            for &b in near.flatten().filter(|&&b| b > a) {
-                let distance = (points[a][0] - points[b][0]).hypot(points[a][1] - points[b][1]);
-                if distance <= 1.0 {
-                    pairs.push((a, b, distance));
-                }
-            }
+            let later = grid.near(a, 1.0).filter(|&(b, _)| b > a);
+            pairs.extend(later.map(|(b, distance)| (a, b, distance)));
             let [x, y] = points[a].map(|length| (1000.0 * length).round() / 1000.0);
             builder = builder.position(&ids[a], x, y);
         }

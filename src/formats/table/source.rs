@@ -1,0 +1,96 @@
+//! A table's headings and rows, whether it is text with separators or a JSON list of records.
+
+use super::header::Header;
+use super::rows::Rows;
+use crate::error::InputError;
+use crate::formats::columns::{Fault, Heading, Row};
+use crate::formats::json_graph::Records;
+use crate::network::row::Numbering;
+
+pub(super) enum Table<'a> {
+    Text(Header<'a>),
+    Records(Records<'a>),
+}
+
+impl<'a> Table<'a> {
+    /// In text, the header is the first line with the most headings that pass `is_known`.
+    pub fn open(text: &'a str, is_known: &dyn Fn(&Heading) -> bool) -> Result<Self, InputError> {
+        let start = text.trim_start();
+        let is_list = start
+            .strip_prefix('[')
+            .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
+        if is_list || start.starts_with('{') {
+            return Records::of_file(text).map(Self::Records);
+        }
+        let judge = |headings: &[Heading]| {
+            let known = headings.iter().filter(|heading| is_known(heading)).count();
+            (known >= 2, known)
+        };
+        let header = Header::likeliest(text, 1, &judge).map(|(header, _)| Self::Text(header));
+        header.ok_or_else(|| {
+            InputError::new(
+                "the content is no table",
+                "give it a header, and separate its cells by commas",
+            )
+        })
+    }
+
+    pub fn headings(&self) -> Vec<Heading> {
+        match self {
+            Self::Text(header) => header.headings(),
+            Self::Records(records) => records.headings(),
+        }
+    }
+
+    /// Where the headings are.
+    pub fn place(&self) -> String {
+        match self {
+            Self::Text(header) => header.place(),
+            Self::Records(_) => "the records".to_owned(),
+        }
+    }
+
+    pub fn numbering(&self) -> Numbering {
+        match self {
+            Self::Text(_) => Numbering::Line,
+            Self::Records(_) => Numbering::Record,
+        }
+    }
+
+    pub fn expects_decimal_comma(&self) -> bool {
+        matches!(self, Self::Text(header) if header.separator.0 == b';')
+    }
+
+    /// Visits each row. One with a fault goes to `admit`, which passes over it or gives an error.
+    pub fn for_each(
+        &self,
+        mut visit: impl FnMut(Row<'_, '_>) -> Result<(), Fault>,
+        mut admit: impl FnMut(Fault, usize) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
+        let mut settle = |visited: Result<(), Fault>, position| {
+            let settled = visited.or_else(|fault| admit(fault, position));
+            settled.map_err(|error| error.at(self.numbering().place(position)))
+        };
+        let header = match self {
+            Self::Text(header) => header,
+            Self::Records(records) => {
+                let all = vec![true; records.names.len()];
+                return records.for_each(&all, |_, row| settle(visit(row), row.position));
+            }
+        };
+        let mut rows = Rows::new(header.body, header.body_line, header.separator.0);
+        while let Some(position) = rows.advance()? {
+            if !rows.cells().eq(&header.names) {
+                let row = Row {
+                    position,
+                    cell: &|column| rows.cell(column),
+                };
+                settle(
+                    header.check_width(&rows).and_then(|()| visit(row)),
+                    position,
+                )?;
+            }
+        }
+        rows.check_none_is_hidden(header.names.len())
+    }
+}
