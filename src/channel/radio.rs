@@ -104,7 +104,11 @@ impl Radio {
                     format!("give a rate from {:e} to {:e}", RATES.start(), RATES.end()),
                 ));
             }
-            let name = name.as_ref().trim().to_owned();
+            let name = name
+                .as_ref()
+                .replace(char::is_control, " ")
+                .trim()
+                .to_owned();
             rows.push(Row {
                 rate,
                 threshold,

@@ -65,13 +65,6 @@ fn json(start: &str, whole: &str) -> Verdict {
             "a graph in NetworkX's adjacency or Cytoscape form",
             "save it with networkx.node_link_data",
         )
-    } else if has("nodes")
-        && (has("x") || has("lat") || has("latitude"))
-        && lacks("links")
-        && lacks("edges")
-        && lacks("to")
-    {
-        ("a list of node positions, without links", LIST_SITES)
     } else {
         return None;
     })

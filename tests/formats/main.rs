@@ -4,6 +4,7 @@ mod builder;
 mod cables;
 mod encodings;
 mod foreign;
+mod fuzz;
 mod gateways;
 mod goodput;
 mod graphs;

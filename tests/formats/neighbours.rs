@@ -71,7 +71,7 @@ fn a_node_hears_its_neighbour_and_routes_to_it() {
 
 #[test]
 fn an_unknown_hop_is_no_relay() {
-    for unknown in ["4294967295", "!ffffffff", "0xFFFFFFFF"] {
+    for unknown in ["4294967295", "4.294967295E+09", "!ffffffff", "0xFFFFFFFF"] {
         let file = format!("from,to,snr\ns,d,-16\ns,{unknown},6\n{unknown},d,5");
         assert_refused(&file, &s_to_d(), &[unknown, "line 3", "--skip-invalid"]);
         assert_eq!(links(&file, &s_to_d().skip_invalid(true)), ["s>d -16dB"]);

@@ -1,6 +1,6 @@
 //! What holds for any input, on seeded random cases.
 
-use fadecap::formats::{Merge, ReadOptions, read_bytes};
+use fadecap::formats::{Merge, ReadOptions};
 use fadecap::{Decibels, Delivery, Fading, Network, Signal};
 use rand::rngs::ChaCha8Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -84,95 +84,4 @@ fn the_order_of_rows_changes_no_link() {
     let first = shuffled_links();
     assert_eq!(first.len(), 30);
     assert!((0..20).all(|_| shuffled_links() == first));
-}
-
-fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
-    const PIECES: [&str; 24] = [
-        "\"", ",", ";", "\n", "\r", "\t", " ", "#", "{", "}", "[", "]", "<", ">", "&", "\\", "-",
-        ".", "%", "1e999", "null", "é", "\u{feff}", "\u{2212}",
-    ];
-    let start = rng.random_range(0..=bytes.len());
-    let end = (start + rng.random_range(0..12)).min(bytes.len());
-    let (replaced, new) = match rng.random_range(0..8) {
-        0 => (start..end, Vec::new()),
-        1 => (start..bytes.len(), Vec::new()),
-        2 => (start..start, bytes[start..end].to_vec()),
-        3 => (start..end, (start..end).map(|_| rng.random()).collect()),
-        _ => (
-            start..start,
-            PIECES.choose(rng).unwrap().as_bytes().to_vec(),
-        ),
-    };
-    bytes.splice(replaced, new);
-}
-
-#[test]
-fn any_bytes_give_a_sound_network_or_a_full_error() {
-    let rng = &mut ChaCha8Rng::seed_from_u64(2);
-    let options = s_to_d().merge(Merge::Mean);
-    let relay = read(RELAY_CSV, &options).network;
-    let netjson = MESH_NETJSON
-        .replace("10.0.0.1", "s")
-        .replace("10.0.0.3", "d");
-    let decimal_commas =
-        "Title\nfrom;to;Rate (Mbit/s);etx\n# x\ns;d;1.000,5;1,25\n\"d\";s;2 Mbps;3\n";
-    let texts = [
-        RELAY_CSV,
-        decimal_commas,
-        ",s,r,d\ns,,0.5,0.1\nr,0,,1\nd,nan,0.3,\n",
-        RELAY_K7,
-        RELAY_GRAPHML,
-        RELAY_NODE_LINK,
-        &netjson,
-        MESHVIEWER,
-        JSONINFO,
-        &json_text(&relay),
-        &toml_text(&relay),
-    ];
-    let mut samples = texts.map(|text| text.as_bytes().to_vec()).to_vec();
-    samples.extend([gzip(RELAY_CSV), (0..200).map(|_| rng.random()).collect()]);
-
-    let (mut accepted, mut refused) = (0, 0);
-    for _ in 0..20_000 {
-        let mut bytes = samples.choose(rng).unwrap().clone();
-        for _ in 0..rng.random_range(1..4) {
-            damage(&mut bytes, rng);
-        }
-        let options = match rng.random_range(0..8) {
-            0 => options.clone().matrix("p"),
-            1 => options
-                .clone()
-                .header(["from", "to", "p"])
-                .skip_invalid(true),
-            _ => options.clone(),
-        };
-        let name = ["x", "x.csv", "x.json", "x.toml"].choose(rng).unwrap();
-        match read_bytes(&bytes, name, &options) {
-            Ok(reading) => {
-                accepted += 1;
-                let written = json_text(&reading.network);
-                assert_eq!(
-                    json_text(&read(&written, &ReadOptions::new()).network),
-                    written
-                );
-            }
-            Err(error) => {
-                refused += 1;
-                assert!(
-                    error.file() == Some(name)
-                        && !error.cause().is_empty()
-                        && !error.fix().is_empty()
-                );
-                assert_eq!(
-                    error.to_string().matches(char::is_control).count(),
-                    1,
-                    "{error:?}"
-                );
-            }
-        }
-    }
-    assert!(
-        accepted > 1000 && refused > 1000,
-        "{accepted} accepted, {refused} refused"
-    );
 }

@@ -190,6 +190,9 @@ fn mistakes_in_sites_and_their_flags_are_named() {
         ("id,lat,lon\ns,120,50", budget(), "decimal degrees"),
         ("id,x (ft),y (ft)\ns,0,0", budget(), "in metres"),
         ("id,x,y,Power (mW)\ns,0,0,50", budget(), "dBm"),
+        ("id,x,y\ns,0,0\nTotal,0,0", budget(), "summary"),
+        ("from,to,x,y\ns,d,0,0", budget(), "lists links"),
+        (r#"{"nodes": [{"id": "s", "x": 0}]}"#, budget(), "places"),
         ("id,x,y\n", budget(), "no site"),
     ];
     for (file, options, complaint) in cases {

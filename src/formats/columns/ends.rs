@@ -1,14 +1,13 @@
 //! Ids that stand where a node should, and name none.
 
 use super::faults::Fault;
-use super::numbers::is_number;
+use super::numbers::{is_number, number};
 use crate::error::InputError;
 use crate::network::suggest::quoted;
 
-/// Meshtastic also writes its own, the first four, for a hop of a traceroute that it could not name.
-const BROADCAST_ADDRESSES: [&str; 6] = [
-    "4294967295",
-    "4294967295.0",
+/// Meshtastic's broadcast address, which it also writes for a hop of a traceroute that it cannot name.
+const BROADCAST_NUMBER: f64 = u32::MAX as f64;
+const BROADCAST_ADDRESSES: [&str; 4] = [
     "!ffffffff",
     "0xffffffff",
     "ff:ff:ff:ff:ff:ff",
@@ -26,9 +25,13 @@ pub(super) fn check(id: &str, other: &str, column: impl Fn() -> String) -> Resul
     if id == EVERYONE {
         return Err(Fault::Fatal(packet_log(id)));
     }
-    if BROADCAST_ADDRESSES
-        .iter()
-        .any(|address| address.eq_ignore_ascii_case(id))
+    // The first two tests spare nearly every id the parse.
+    let is_broadcast_number =
+        id.len() > 9 && id.starts_with('4') && number(id) == Some(BROADCAST_NUMBER);
+    if is_broadcast_number
+        || BROADCAST_ADDRESSES
+            .iter()
+            .any(|address| address.eq_ignore_ascii_case(id))
     {
         let error = InputError::new(
             format!(

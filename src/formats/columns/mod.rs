@@ -32,7 +32,6 @@ use crate::network::row::{Direction, Quality};
 use choice::Choice;
 use etx::Etx;
 use kinds::{Kind, Kinds};
-use numbers::plain_number;
 use two_way::{Protocol, TwoWay};
 
 /// The most columns of a table, or different link attributes of a graph.
@@ -171,7 +170,7 @@ impl<'a> Columns<'a> {
                 [pair.forward, pair.back].map(|column| self.number(row, column, Role::P).ok());
             let cost = pair
                 .cost
-                .and_then(|column| plain_number(&(row.cell)(column).trim().replace(',', ".")));
+                .and_then(|column| numbers::number((row.cell)(column).trim()));
             return pair.kind(link_type, values, cost);
         }
         let by_type = Kind::of_type(link_type).unwrap_or(Kind::Radio);
@@ -305,15 +304,17 @@ impl<'a> Columns<'a> {
         let mut readings: Vec<_> = (Role::ALL.into_iter())
             .filter_map(|role| Some((role, self.column(role)?)))
             .map(|(role, column)| {
-                format!("{} as {}", cells.name(column), cells.meaning(column, role))
+                let back = self.choice.two_way.filter(|_| role == Role::P);
+                let back =
+                    back.map(|pair| format!("; {} as that of the way back", cells.name(pair.back)));
+                format!(
+                    "{} as {}{}",
+                    cells.name(column),
+                    cells.meaning(column, role),
+                    back.unwrap_or_default()
+                )
             })
             .collect();
-        if let Some(columns) = self.choice.two_way {
-            readings.push(format!(
-                "{} as the probability of the way back",
-                cells.name(columns.back)
-            ));
-        }
         match (self.measure(), self.options.noise_dbm) {
             (None, _) => readings.push("no link values, so every mean SNR is 0 dB".to_owned()),
             (Some((Role::P | Role::Etx, _)), _)

@@ -22,14 +22,18 @@ pub(in crate::formats) fn is_missing(cell: &str) -> bool {
         && MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-/// Whether the cell is a number in any form that is read, or infinite.
+/// The cell as a number in any form that is read, or infinite.
+pub(super) fn number(cell: &str) -> Option<f64> {
+    let infinite = plain_number(cell).filter(|value| value.is_infinite());
+    infinite.or_else(|| Some(Numbers::default().parse(cell, Role::P, 0).ok()?.0))
+}
+
 pub(in crate::formats) fn is_number(cell: &str) -> bool {
-    plain_number(cell).is_some_and(f64::is_infinite)
-        || Numbers::default().parse(cell, Role::P, 0).is_ok()
+    number(cell).is_some()
 }
 
 /// A number as a program writes it. olsrd has a word of its own for infinity.
-pub(super) fn plain_number(cell: &str) -> Option<f64> {
+fn plain_number(cell: &str) -> Option<f64> {
     cell.parse().ok().or_else(|| {
         cell.eq_ignore_ascii_case("infinite")
             .then_some(f64::INFINITY)

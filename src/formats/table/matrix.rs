@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::matrix_labels::{Layout, Outline};
-use super::rows::{Rows, separator_of_values};
+use super::rows::{Rows, is_total, separator_of_values};
 use crate::error::InputError;
 use crate::formats::columns::{Columns, Heading, MEASURES, Role, Row, is_missing};
 use crate::formats::options::ReadOptions;
@@ -12,16 +12,6 @@ use crate::network::draft::Draft;
 use crate::network::nodes::whole_number;
 use crate::network::row::{Direction, Numbering};
 use crate::network::suggest::{counted, listed, quoted};
-
-const TOTALS: [&str; 7] = [
-    "total",
-    "totals",
-    "grand total",
-    "sum",
-    "all",
-    "mean",
-    "average",
-];
 
 pub(super) fn read(
     text: &str,
@@ -111,12 +101,11 @@ fn one_sided_labels(layout: &Layout) -> Result<Option<String>, InputError> {
         .symmetric_difference(&receivers)
         .map(String::as_str)
         .collect();
-    let is_total = |id: &&String| TOTALS.contains(&&*id.to_lowercase());
     if let Some(total) = senders
         .last()
         .into_iter()
         .chain(receivers.last())
-        .find(is_total)
+        .find(|id| is_total(id))
     {
         let cause = format!(
             "the last row or column, {}, looks like a summary",

@@ -12,7 +12,7 @@ mod spill;
 
 pub(super) use radio::read_radio;
 
-use super::columns::{Columns, Role, Row};
+use super::columns::{Columns, Row};
 use super::json_graph::Records;
 use super::options::ReadOptions;
 use crate::error::InputError;
@@ -106,12 +106,7 @@ pub(super) fn read_records(
     notes: &mut Vec<String>,
 ) -> Result<Draft, InputError> {
     let mut columns = Columns::new(records.headings(), true, options).map_err(|error| {
-        let has_ends = records
-            .headings()
-            .iter()
-            .any(|heading| heading.usual_role() == Some(Role::To));
-        let of_sites = sites::mistaken_for_links(&records.headings()).filter(|_| !has_ends);
-        of_sites.unwrap_or(error.at("the records"))
+        sites::mistaken_for_links(&records.headings()).unwrap_or(error.at("the records"))
     })?;
     let mut draft = Draft::numbered_by(Numbering::Record);
     records.for_each(&columns.used(), |_, row| {

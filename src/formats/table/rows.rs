@@ -39,6 +39,20 @@ pub(super) fn separator_of_values(text: &str) -> Separator {
         .unwrap_or(spaces)
 }
 
+/// Whether this is what a spreadsheet calls a row or column that sums up the others.
+pub(super) fn is_total(label: &str) -> bool {
+    let totals = [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "all",
+        "mean",
+        "average",
+    ];
+    totals.iter().any(|total| total.eq_ignore_ascii_case(label))
+}
+
 /// The rows of a table that hold something, with their line numbers.
 pub(super) struct Rows<'a> {
     text: &'a str,

@@ -41,12 +41,23 @@ pub(in crate::formats) fn mistaken_for_links(headings: &[Heading]) -> Option<Inp
             .iter()
             .any(|heading| role_of(heading) == Some(*axis))
     };
-    (PLANE.iter().all(has) || GLOBE.iter().all(has)).then(|| {
+    let has_places = PLANE.iter().all(has) || GLOBE.iter().all(has);
+    (has_places && !lists_links(headings)).then(|| {
         InputError::new(
             "this is a table of node positions, which do not say how good links are",
             "estimate them, as in --path-loss 3 --tx-dbm 20 --frequency 2.4e9 --noise-dbm -95, or give measured links with the columns from,to,p",
         )
     })
+}
+
+/// A survey may say where each link was measured.
+fn lists_links(headings: &[Heading]) -> bool {
+    let has = |role| {
+        headings
+            .iter()
+            .any(|heading| heading.usual_role() == Some(role))
+    };
+    has(Role::From) && has(Role::To)
 }
 
 fn role_of(heading: &Heading) -> Option<NodeAttribute> {
@@ -166,6 +177,12 @@ struct SiteReader<'a> {
 impl<'a> SiteReader<'a> {
     fn new(table: &Table<'_>, options: &'a ReadOptions) -> Result<Self, InputError> {
         let headings = table.headings();
+        if lists_links(&headings) {
+            return Err(InputError::new(
+                "--path-loss is for a table of sites, and this one lists links",
+                "remove --path-loss",
+            ));
+        }
         let mut columns = choose_columns(&headings, options)?;
         let has = |role: &NodeAttribute| columns.iter().any(|(chosen, _)| chosen == role);
         let (axes, others) = match (GLOBE.iter().all(has), PLANE.iter().all(has)) {
@@ -243,15 +260,14 @@ impl<'a> SiteReader<'a> {
             .map_or(self.sites.len().to_string(), |column| {
                 (row.cell)(column).to_owned()
             });
+        if id.trim().is_empty() {
+            return Err(lacks("id"));
+        }
         let (east, north) = (
             self.number(row, self.axes[0])?,
             self.number(row, self.axes[1])?,
         );
-        let place = east
-            .zip(north)
-            .filter(|_| !id.is_empty())
-            .ok_or_else(|| lacks("id or no place"))?
-            .into();
+        let place = east.zip(north).ok_or_else(|| lacks("place"))?.into();
         let dbm = self
             .number(row, NodeAttribute::Power)?
             .or(self.options.tx_dbm);

@@ -1,10 +1,12 @@
 //! A table's headings and rows, whether it is text with separators or a JSON list of records.
 
 use super::header::Header;
-use super::rows::Rows;
+use super::rows::{Rows, is_total};
 use crate::error::InputError;
 use crate::formats::columns::{Fault, Heading, Row};
+use crate::formats::detect::detect;
 use crate::formats::json_graph::Records;
+use crate::formats::options::Format;
 use crate::network::row::Numbering;
 
 pub(super) enum Table<'a> {
@@ -15,11 +17,7 @@ pub(super) enum Table<'a> {
 impl<'a> Table<'a> {
     /// In text, the header is the first line with the most headings that pass `is_known`.
     pub fn open(text: &'a str, is_known: &dyn Fn(&Heading) -> bool) -> Result<Self, InputError> {
-        let start = text.trim_start();
-        let is_list = start
-            .strip_prefix('[')
-            .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
-        if is_list || start.starts_with('{') {
+        if detect(text, "") == Format::Json {
             return Records::of_file(text).map(Self::Records);
         }
         let judge = |headings: &[Heading]| {
@@ -80,7 +78,13 @@ impl<'a> Table<'a> {
         };
         let mut rows = Rows::new(header.body, header.body_line, header.separator.0);
         while let Some(position) = rows.advance()? {
-            if !rows.cells().eq(&header.names) {
+            if is_total(rows.cell(0)) {
+                let error = InputError::new(
+                    "the row looks like a summary",
+                    "remove it, or rename its first cell",
+                );
+                settle(Err(Fault::Empty(error)), position)?;
+            } else if !rows.cells().eq(&header.names) {
                 let row = Row {
                     position,
                     cell: &|column| rows.cell(column),
