@@ -8,6 +8,7 @@ use super::member::{Column, Member};
 use crate::certificate::WeightedCut;
 use crate::channel::Pricing;
 use crate::network::{Boundary, Crossing, Network, Side};
+use crate::solve::settings::LpSummary;
 
 pub(super) struct Row {
     pub side: Side,
@@ -28,6 +29,7 @@ pub(super) struct Master<'a> {
     /// The least upper bound so far, and the row weights that gave it.
     pub upper: f64,
     best_weights: Vec<f64>,
+    pub last_lp: LpSummary,
 }
 
 impl<'a> Master<'a> {
@@ -42,6 +44,7 @@ impl<'a> Master<'a> {
             known,
             upper: f64::INFINITY,
             best_weights: Vec::new(),
+            last_lp: LpSummary::default(),
         }
     }
 

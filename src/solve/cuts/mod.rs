@@ -84,7 +84,12 @@ pub(super) fn generate(
 
         round += 1;
         let (rate, upper) = (search.plan.rate, search.master.upper);
-        run.report(round, rate, upper);
+        run.report_with_lp(
+            round,
+            rate,
+            upper,
+            std::mem::take(&mut search.master.last_lp),
+        );
         let is_idle = !search.found_a_cut() && !is_rough;
         idle_rounds = if is_idle { idle_rounds + 1 } else { 0 };
         let bounds_meet = upper - rate <= SEARCH_GAP * tolerance * upper;

@@ -13,6 +13,7 @@ use super::interior_point::{self, Block};
 use super::master::Master;
 use super::member::Member;
 use crate::flow::Stop;
+use crate::solve::settings::LpSummary;
 
 /// Rows that let through more than this times the rate rest outside the LP.
 const IN_PLAY: f64 = 1.03;
@@ -163,7 +164,14 @@ impl WorkingSet {
             let rows = rows.iter().map(|&&(row, _)| position[row]).collect();
             blocks.push(Block { rows, values });
         }
-        let answer = interior_point::solve(blocks, order.len(), gap, stop);
+        let Some(answer) = interior_point::solve(blocks, order.len(), gap, stop) else {
+            return 0.0;
+        };
+        master.last_lp = LpSummary {
+            rows: order.len(),
+            columns: shares.len(),
+            regularised_pivots: master.last_lp.regularised_pivots + answer.regularised_pivots,
+        };
         for (share, found) in izip!(shares, answer.shares) {
             if let Some(share) = share {
                 *share = found;

@@ -27,13 +27,13 @@ const PATIENCE: usize = 6;
 const LARGEST_VALUE: f64 = 1e130;
 
 /// Solves to the relative `gap` if rounding allows. Every row needs a positive value somewhere,
-/// and rows that share blocks should be numbered close together.
+/// and rows that share blocks should be numbered close together. Nothing if it is too large.
 pub(super) fn solve(
     mut blocks: Vec<Block>,
     rows: usize,
     gap: f64,
     stop: &dyn Fn() -> bool,
-) -> Answer {
+) -> Option<Answer> {
     // Values are squared below, so they are brought near 1 first.
     let columns = blocks.iter().map(|block| block.columns().len()).sum();
     let scale = row_totals(&blocks, rows, &vec![1.0; columns])
@@ -43,7 +43,7 @@ pub(super) fn solve(
         .iter_mut()
         .flat_map(|block| &mut block.values)
         .for_each(|value| *value = (*value / scale).min(LARGEST_VALUE));
-    let mut program = Program::new(&blocks, rows);
+    let mut program = Program::new(&blocks, rows)?;
     let mut point = program.start();
     let mut best = program.bounds(&point);
     let mut idle = 0;
@@ -51,7 +51,9 @@ pub(super) fn solve(
         if best.upper - best.lower <= gap * best.upper || idle > PATIENCE || stop() {
             break;
         }
-        program.step(&mut point, stop);
+        if program.step(&mut point, stop).is_none() {
+            break;
+        }
         let now = program.bounds(&point);
         idle += 1;
         if now.lower > best.lower {
@@ -61,11 +63,12 @@ pub(super) fn solve(
             (best.weights, best.upper, idle) = (now.weights, now.upper, 0);
         }
     }
-    Answer {
+    Some(Answer {
+        regularised_pivots: program.regularised_pivots,
         lower: scale * best.lower,
         upper: scale * best.upper,
         ..best
-    }
+    })
 }
 
 #[cfg(test)]
@@ -82,7 +85,7 @@ mod tests {
 
     #[test]
     fn shares_and_weights_match_the_closed_form() {
-        let answer = solve(two_rows(), 2, 1e-10, &|| false);
+        let answer = solve(two_rows(), 2, 1e-10, &|| false).unwrap();
         assert!((answer.lower - 1.2).abs() < 1e-9 && (answer.upper - 1.2).abs() < 1e-9);
         assert!((answer.shares[0] - 0.6).abs() < 1e-8 && (answer.weights[0] - 0.6).abs() < 1e-8);
     }
@@ -91,7 +94,7 @@ mod tests {
     fn a_gap_that_cannot_be_reached_stalls_early_with_true_bounds() {
         let asked = Cell::new(0);
         let count = || asked.replace(asked.get() + 1) == usize::MAX;
-        let answer = solve(two_rows(), 2, -1.0, &count);
+        let answer = solve(two_rows(), 2, -1.0, &count).unwrap();
         assert!(asked.get() < MOST_STEPS, "it ran for {} steps", asked.get());
         assert!((answer.lower - 1.2).abs() < 1e-12 && (answer.upper - 1.2).abs() < 1e-12);
     }

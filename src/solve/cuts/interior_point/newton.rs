@@ -16,31 +16,36 @@
 //!
 //! B is A with each block's columns centred on their mean under D, and r gathers the residuals and
 //! the targets for x z and s y. A block joins only its own rows, so the matrix is banded, and one
-//! Cholesky factor serves the predictor, the corrector and the response to dC.
+//! factorisation serves the predictor, the corrector and the response to dC.
 
 use itertools::{Itertools, izip};
 
 use super::blocks::{add_scaled, column_values, row_totals};
 use super::program::{Point, Program};
+use crate::numeric::Ldl;
 
 /// The share of the way to the boundary that a step goes.
 const FRACTION_TO_BOUNDARY: f64 = 0.995;
 /// One step aims at no less than this share of the present mu.
 const LEAST_CENTRING: f64 = 1e-4;
 
+/// The factorised normal equations, with their response to a unit change of the rate.
+struct Normal {
+    factor: Ldl,
+    rate_response: Vec<f64>,
+}
+
 impl Program<'_> {
-    /// One predictor-corrector step (Mehrotra).
-    pub(super) fn step(&mut self, point: &mut Point, stop: &dyn Fn() -> bool) {
-        self.factorise(point, stop);
-        if stop() {
-            return;
-        }
+    /// One predictor-corrector step (Mehrotra). Nothing if it was stopped, or the matrix overflowed.
+    pub(super) fn step(&mut self, point: &mut Point, stop: &dyn Fn() -> bool) -> Option<()> {
+        let normal = self.factorise(point, stop)?;
         let products = izip!(&point.primal, &point.dual)
             .map(|(x, z)| x * z)
             .collect_vec();
         let total: f64 = products.iter().sum();
         let residual = self.residual(point);
         let affine = self.direction(
+            &normal,
             point,
             &residual,
             &products.iter().map(|product| -product).collect_vec(),
@@ -58,19 +63,22 @@ impl Program<'_> {
         let damping = (2.0 * primal_length * dual_length).min(1.0);
         let targets = izip!(&products, &affine.primal, &affine.dual)
             .map(|(product, dx, dz)| centring_target - product - damping * dx * dz);
-        let step = self.direction(point, &residual, &targets.collect_vec());
+        let step = self.direction(&normal, point, &residual, &targets.collect_vec());
         let primal_length = FRACTION_TO_BOUNDARY * step_length(&point.primal, &step.primal);
         let dual_length = FRACTION_TO_BOUNDARY * step_length(&point.dual, &step.dual);
         add_scaled(&mut point.primal, primal_length, &step.primal);
         point.rate += primal_length * step.rate;
         add_scaled(&mut point.dual, dual_length, &step.dual);
         add_scaled(&mut point.block_prices, dual_length, &step.block_prices);
+        Some(())
     }
 
     /// Eliminating a block leaves the covariance of its columns under the scaling share / reduced cost.
-    fn factorise(&mut self, point: &Point, stop: &dyn Fn() -> bool) {
-        self.normal.clear();
-        let mut sums = Vec::new();
+    fn factorise(&mut self, point: &Point, stop: &dyn Fn() -> bool) -> Option<Normal> {
+        self.terms.clear();
+        let rows = izip!(&point.primal, &point.dual).skip(self.columns);
+        self.terms
+            .extend(rows.map(|(slack, weight)| slack / weight));
         for (index, span) in self.spans() {
             let (block, mean, centred) = (
                 &self.blocks[index],
@@ -103,25 +111,22 @@ impl Program<'_> {
                 .chunks_exact_mut(width)
                 .for_each(|column| add_scaled(column, -1.0, mean));
             add_scaled(mean, 1.0, origin);
-            for (at, &row) in block.rows.iter().enumerate().filter(|_| scaling.len() > 1) {
-                sums.clear();
-                sums.resize(at + 1, 0.0);
+            for at in (0..width).filter(|_| scaling.len() > 1) {
+                let start = self.terms.len();
+                self.terms.resize(start + at + 1, 0.0);
                 for (column, scale) in centred.columns().zip(&scaling) {
-                    add_scaled(&mut sums, scale * column[at], column);
+                    add_scaled(&mut self.terms[start..], scale * column[at], column);
                 }
-                self.normal.add(row, &block.rows, &sums);
             }
         }
-        for row in 0..self.rows {
-            self.normal.add(
-                row,
-                &[row],
-                &[point.primal[self.columns + row] / point.dual[self.columns + row]],
-            );
-        }
-        self.normal.factorise(stop);
-        self.rate_response = vec![1.0; self.rows];
-        self.normal.solve(&mut self.rate_response);
+        let factor = self.plan.factorise(self.terms.iter().copied(), stop)?;
+        self.regularised_pivots += factor.regularised_pivots();
+        let mut rate_response = vec![1.0; self.rows];
+        factor.solve(&mut rate_response);
+        Some(Normal {
+            factor,
+            rate_response,
+        })
     }
 
     /// How far rounding has moved each row and each reduced cost from its equation.
@@ -141,6 +146,10 @@ impl Program<'_> {
     /// The Newton direction that changes each product of a primal and a dual value by its target.
     fn direction(
         &self,
+        Normal {
+            factor,
+            rate_response,
+        }: &Normal,
         point: &Point,
         (row_residual, column_residual): &(Vec<f64>, Vec<f64>),
         targets: &[f64],
@@ -185,13 +194,13 @@ impl Program<'_> {
             izip!(&mut change, row_residual, &step.primal[columns..]).for_each(
                 |(change, residual, slack)| *change = residual + slack + step.rate - *change,
             );
-            self.normal.solve(&mut change);
+            factor.solve(&mut change);
             let missing = 1.0
                 - izip!(weights, &weight_step, &change)
                     .map(|(a, b, c)| a + b + c)
                     .sum::<f64>();
-            let rate_change = missing / self.rate_response.iter().sum::<f64>();
-            add_scaled(&mut change, rate_change, &self.rate_response);
+            let rate_change = missing / rate_response.iter().sum::<f64>();
+            add_scaled(&mut change, rate_change, rate_response);
             step.rate += rate_change;
             add_scaled(&mut weight_step, 1.0, &change);
             izip!(

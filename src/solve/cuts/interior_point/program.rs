@@ -1,9 +1,11 @@
 //! The state of the interior-point method: where it starts, and what a point proves.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::blocks::{Block, column_values, row_totals};
-use crate::numeric::Skyline;
+use crate::numeric::LdlPlan;
 
 /// The best shares and weights met, each feasible, with the bound that it gives.
 pub(in crate::solve::cuts) struct Answer {
@@ -12,6 +14,7 @@ pub(in crate::solve::cuts) struct Answer {
     pub lower: f64,
     pub weights: Vec<f64>,
     pub upper: f64,
+    pub regularised_pivots: usize,
 }
 
 /// A point or a direction. `primal` holds the shares and then the rows' slacks; `dual` holds the
@@ -28,29 +31,33 @@ pub(super) struct Program<'a> {
     pub blocks: &'a [Block],
     pub rows: usize,
     pub columns: usize,
-    /// The normal equations, which have one unknown per row.
-    pub normal: Skyline,
+    /// The normal equations, which have one unknown per row. Their terms are the diagonal, and then the
+    /// lower triangle of each block that has a choice, row by row.
+    pub plan: Arc<LdlPlan>,
+    pub terms: Vec<f64>,
+    pub regularised_pivots: usize,
     /// The blocks' values less their mean under the current scaling, and those means.
     pub centred: Vec<Block>,
     pub means: Vec<Vec<f64>>,
-    /// The normal equations' response to a unit change of the rate.
-    pub rate_response: Vec<f64>,
 }
 
 impl<'a> Program<'a> {
-    pub(super) fn new(blocks: &'a [Block], rows: usize) -> Self {
-        let mut first_column = (0..rows).collect_vec();
+    /// Nothing if the factor would be too large.
+    pub(super) fn new(blocks: &'a [Block], rows: usize) -> Option<Self> {
+        let mut positions = (0..rows as u32).map(|row| (row, row)).collect_vec();
         for block in blocks.iter().filter(|block| block.columns().len() > 1) {
-            block
-                .rows
-                .iter()
-                .for_each(|&row| first_column[row] = first_column[row].min(block.rows[0]));
+            for (at, &row) in block.rows.iter().enumerate() {
+                let earlier = block.rows[..=at].iter();
+                positions.extend(earlier.map(|&other| (row as u32, other as u32)));
+            }
         }
-        Self {
+        Some(Self {
             blocks,
             rows,
             columns: blocks.iter().map(|block| block.columns().len()).sum(),
-            normal: Skyline::new(first_column),
+            plan: LdlPlan::new(&positions, (0..rows).collect(), |_| true)?,
+            terms: Vec::with_capacity(positions.len()),
+            regularised_pivots: 0,
             centred: blocks
                 .iter()
                 .map(|block| Block {
@@ -62,8 +69,7 @@ impl<'a> Program<'a> {
                 .iter()
                 .map(|block| vec![0.0; block.rows.len()])
                 .collect(),
-            rate_response: Vec::new(),
-        }
+        })
     }
 
     /// Each block with the range of its columns.
@@ -147,6 +153,7 @@ impl<'a> Program<'a> {
             lower,
             weights,
             upper,
+            regularised_pivots: self.regularised_pivots,
         }
     }
 }
