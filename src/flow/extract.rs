@@ -20,11 +20,9 @@ pub(crate) struct PartFlow {
     pub amount: f64,
 }
 
-impl PartFlow {
-    /// A subnormal amount, as in a rare state of correlated fading, has too few digits to be checked.
-    fn is_material(&self) -> bool {
-        self.amount.is_normal()
-    }
+/// A subnormal amount, as on a link that is almost never heard, has too few digits to be checked.
+fn is_material(amount: f64) -> bool {
+    amount.is_normal()
 }
 
 /// The nonzero flows of a load.
@@ -38,7 +36,9 @@ pub(super) fn part_flows<'a>(
         let flows = links
             .0
             .iter()
-            .map(|carried| (carried.link as usize, carried.flow));
+            .map(|carried| (carried.link as usize, carried.flow))
+            // Its rounding would make the part look overfull, and shrink the real flows.
+            .filter(|&(_, flow)| is_material(flow));
         // Many augmentations can round a part a little past full.
         let needed = entry.transmission.parts[part.position].fullness(flows.clone());
         let fit = kept(entry.share, needed);
@@ -51,7 +51,7 @@ pub(super) fn part_flows<'a>(
             amount: fit * flow,
         })
     });
-    flows.filter(PartFlow::is_material)
+    flows.filter(|flow| is_material(flow.amount))
 }
 
 struct Hop {
@@ -170,7 +170,7 @@ impl Trimmed {
             amount: flow.amount * self.hops[from][hop].amount,
             ..flow
         });
-        flows.filter(PartFlow::is_material).collect()
+        flows.filter(|flow| is_material(flow.amount)).collect()
     }
 }
 
