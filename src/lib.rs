@@ -25,6 +25,7 @@
 //! | get a [`Network`] | [`NetworkBuilder`], [`formats::read_path`], [`Generator`] |
 //! | find and check the optimum | [`solve`], [`verify`], [`priorities`] |
 //! | list it, or vary it | [`Network::links`], [`Network::with_terminals`], [`Network::to_petgraph`] |
+//! | choose the next gateway | [`place`] |
 //! | judge another algorithm | [`schedule_rate`] |
 //! | vary the power or the weights | [`sweep`], [`region`] |
 //! | give the LP to another solver | [`FlowLp`] |
@@ -76,9 +77,10 @@ pub use report::Report;
 pub use simulate::{Simulation, SimulationSettings, simulate, simulate_until};
 pub use solve::{ErgodicBound, Progress, Settings, ergodic_bound, solve};
 pub use study::{
-    BoundStudy, Bounds, Check, CommonRate, Comparison, LinkPoint, LinkStudy, MarginalRate,
-    PowerGain, Region, SinglePath, Submission, SweepPoint, TheoremTwo, bound_study, compare,
-    crosscheck, link_study, region, schedule_rate, sweep, theorem_two,
+    BoundStudy, Bounds, Candidate, Check, CommonRate, Comparison, LinkPoint, LinkStudy,
+    MarginalRate, PlaceProgress, PlaceSettings, Placement, PowerGain, Region, SinglePath,
+    Submission, SweepPoint, TheoremTwo, bound_study, compare, crosscheck, link_study, place,
+    region, schedule_rate, sweep, theorem_two,
 };
 
 #[cfg(doctest)]

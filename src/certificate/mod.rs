@@ -1,5 +1,6 @@
 //! The solution and its two proofs. Nothing here uses a solver.
 
+mod addressees;
 mod airtime;
 mod allowed;
 mod names;
@@ -9,6 +10,7 @@ mod solution;
 pub(crate) mod tolerance;
 mod trusted;
 
+pub(crate) use addressees::{AddressedShare, addressed_shares};
 pub(crate) use airtime::{AirtimeValue, airtime_values};
 pub(crate) use allowed::check_allowed;
 pub(crate) use names::Names;

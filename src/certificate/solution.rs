@@ -107,6 +107,22 @@ impl Solution {
         !self.overhearing || self.demands.len() + self.chains.len() + self.default_prices.len() > 0
     }
 
+    /// The network in which this solution's fair rates are one common rate, its `rate`, times weights.
+    pub(crate) fn at_fair_weights(&self, network: &Network) -> Network {
+        let rates = self
+            .demands
+            .iter()
+            .map(|demand| ((demand.session, &*demand.source), demand.rate));
+        let (rates, mut common) = (BTreeMap::from_iter(rates), network.with_fair(false));
+        for (index, session) in common.sessions.iter_mut().enumerate() {
+            for source in &mut session.sources {
+                let rate = rates.get(&(index, network.id(source.node)));
+                source.weight = rate.map_or(source.weight, |rate| rate / self.rate);
+            }
+        }
+        common
+    }
+
     /// The status by a tolerance of your own, whatever the solution was asked for.
     pub fn status_at(&self, tolerance: f64) -> Status {
         match self.status {

@@ -17,13 +17,19 @@ const MOST_POINTS: f64 = 10_000.0;
 #[derive(Args)]
 pub(super) struct RateFlags {
     /// Allow N rates per node, spread over its links [default for a written-out LP: 64]
-    #[arg(long, value_name = "N", conflicts_with = "rates")]
+    #[arg(
+        long,
+        value_name = "N",
+        conflicts_with = "rates",
+        hide_short_help = true
+    )]
     grid: Option<usize>,
     /// Allow only these rates
     #[arg(
         long,
         value_name = "A,B,..",
         value_delimiter = ',',
+        hide_short_help = true,
         allow_negative_numbers = true
     )]
     rates: Vec<f64>,
@@ -42,12 +48,12 @@ impl RateFlags {
 #[derive(Args)]
 pub(crate) struct SolverFlags {
     /// How to find the schedule
-    #[arg(long, default_value = "auto")]
+    #[arg(long, default_value = "auto", hide_short_help = true)]
     method: MethodFlag,
     #[command(flatten)]
     rates: RateFlags,
     /// Allow superposition coding with up to N layers, or with any number
-    #[arg(long, value_name = "N|inf", value_parser = layers, conflicts_with_all = ["grid", "rates"])]
+    #[arg(long, value_name = "N|inf", value_parser = layers, conflicts_with_all = ["grid", "rates"], hide_short_help = true)]
     layers: Option<Allowed>,
     /// The relative gap between the bounds that counts as optimal
     #[arg(
@@ -57,11 +63,11 @@ pub(crate) struct SolverFlags {
         allow_negative_numbers = true
     )]
     tolerance: f64,
-    /// Stop each solve after S seconds, with the best bounds so far
+    /// Stop each solve, or the whole of place, after S seconds, with the best bounds so far
     #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// Log each round on standard error: the bounds, the LP's size and its regularised pivots
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     verbose: bool,
 }
 
@@ -86,6 +92,10 @@ impl SolverFlags {
         } else {
             options
         })
+    }
+
+    pub fn is_verbose(&self) -> bool {
+        self.verbose
     }
 
     pub fn settings(&self) -> Settings {

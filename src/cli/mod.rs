@@ -33,13 +33,14 @@ struct Cli {
     #[arg(long, global = true, display_order = 100)]
     json: bool,
     /// The number of threads; results do not depend on it [default: one per core]
-    #[arg(long, global = true, value_name = "N", display_order = 101, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", display_order = 101, hide_short_help = true, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
 
 #[derive(Subcommand)]
 enum Command {
     Solve(commands::solve::Arguments),
+    Place(commands::place::Arguments),
     Inspect(commands::inspect::Arguments),
     Verify(commands::verify::Arguments),
     Link(commands::link::Arguments),
@@ -148,6 +149,7 @@ fn explain_usage(error: &clap::Error, arguments: &[OsString]) -> Exit {
 fn dispatch(command: Command, session: &mut Session) -> Result<Exit, Failure> {
     match command {
         Command::Solve(arguments) => arguments.run(session),
+        Command::Place(arguments) => arguments.run(session),
         Command::Inspect(arguments) => arguments.run(session),
         Command::Verify(arguments) => arguments.run(session),
         Command::Link(arguments) => arguments.run(session),

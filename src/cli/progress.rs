@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::report::text::number;
 use crate::solve::{Progress, Settings};
+use crate::study::{PlaceProgress, PlaceSettings};
 
 /// A run shorter than this shows nothing.
 const QUIET: Duration = Duration::from_millis(500);
@@ -35,28 +36,47 @@ pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
 /// dropped.
 pub(super) fn watched(settings: Settings) -> Settings {
     let settings = settings.interrupt(interrupt_flag());
-    if settings.is_observed() || !stderr().is_terminal() {
+    let Some(line) = progress_line(settings.is_observed()) else {
         return settings;
-    }
-    let style = ProgressStyle::with_template("{elapsed} {wide_msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let line = ProgressBar::new_spinner()
-        .with_style(style)
-        .with_finish(ProgressFinish::AndClear);
+    };
     settings.observer(
         move |Progress {
                   round, rate, upper, ..
               }| {
-            if line.elapsed() >= QUIET {
-                line.set_message(format!(
-                    "round {round}: {} to {}, gap {:.1e} (Ctrl-C keeps these)",
-                    number(rate),
-                    number(upper),
-                    1.0 - rate / upper
-                ));
-            }
+            line(format!(
+                "round {round}: {} to {}, gap {:.1e} (Ctrl-C keeps these)",
+                number(rate),
+                number(upper),
+                1.0 - rate / upper
+            ));
         },
     )
+}
+
+/// Adds a progress line, unless rounds are logged.
+pub(super) fn watched_placement(settings: PlaceSettings, is_logged: bool) -> PlaceSettings {
+    let Some(line) = progress_line(is_logged) else {
+        return settings;
+    };
+    settings.observer(move |PlaceProgress { chosen, candidates, tried, settled }| {
+        line(format!("gateway {}: of {candidates} candidates, {tried} tried and {settled} settled (Ctrl-C keeps the best so far)", chosen + 1));
+    })
+}
+
+/// Shows a message in place of the last, on a terminal that has no log. Dropping it clears the line.
+fn progress_line(is_logged: bool) -> Option<impl Fn(String)> {
+    (!is_logged && stderr().is_terminal()).then(|| {
+        let style = ProgressStyle::with_template("{elapsed} {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let line = ProgressBar::new_spinner()
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
+        move |message: String| {
+            if line.elapsed() >= QUIET {
+                line.set_message(message);
+            }
+        }
+    })
 }
 
 /// Writes one line about a round to standard error.

@@ -85,11 +85,7 @@ impl Network {
         &self,
         ids: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Self, InputError> {
-        let nodes = self.numbered_nodes()?;
-        let gateways = ids
-            .into_iter()
-            .map(|id| nodes.require("gateway", id.as_ref()));
-        self.with_gateway_nodes(gateways.try_collect()?)
+        self.with_gateway_nodes(self.numbers_of("gateway", ids)?)
     }
 
     /// The same by node number, in time linear in the links.
@@ -98,6 +94,18 @@ impl Network {
         network.join_gateways(gateways)?;
         network.follow_pattern()?;
         Ok(network)
+    }
+
+    /// The numbers of these nodes. A message about an unknown one calls it by its `role`.
+    pub(crate) fn numbers_of(
+        &self,
+        role: &str,
+        ids: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Vec<usize>, InputError> {
+        let nodes = self.numbered_nodes()?;
+        ids.into_iter()
+            .map(|id| nodes.require(role, id.as_ref()))
+            .collect()
     }
 
     /// Makes one wired group of these nodes and all that are wired to them.

@@ -23,6 +23,7 @@ pub(crate) fn schemes(
         single_path,
         common_rate,
         without_overhearing,
+        with_overhearing,
         separate_channels,
         ett_routing,
         ..
@@ -41,7 +42,10 @@ pub(crate) fn schemes(
             },
         )),
         Some(("one common rate", common_rate.rate, common)),
-        Some(bounded("no overhearing", without_overhearing)),
+        Some(match with_overhearing {
+            Some(bounds) => bounded("with overhearing", bounds),
+            None => bounded("no overhearing", without_overhearing),
+        }),
         single_path
             .as_ref()
             .map(|best| ("best single path", best.rate, some(&best.path, 8))),

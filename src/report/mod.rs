@@ -7,6 +7,7 @@ pub(crate) mod figures;
 mod headline;
 mod html;
 pub(crate) mod overview;
+pub(crate) mod placement;
 pub(crate) mod plan;
 mod plot;
 mod route;

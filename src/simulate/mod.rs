@@ -103,6 +103,7 @@ impl SimulationSettings {
 pub struct Simulation {
     /// The data decoded at every sink, over the time from empty buffers to the last sink's decoding.
     /// With several sessions it is the least of their rates, each divided by its weight.
+    /// With fair rates it is their geometric mean, times the least share of its own that a demand got.
     pub rate: f64,
     /// A 95% confidence interval for that rate.
     pub interval: [f64; 2],
@@ -121,7 +122,7 @@ pub struct Simulation {
 /// not charged.
 ///
 /// # Errors
-/// If the solution does not fit the network or uses superposition, or a size is out of range.
+/// If the solution does not fit the network or uses superposition or a chain, or a size is out of range.
 pub fn simulate(
     network: &Network,
     solution: &Solution,
@@ -162,6 +163,7 @@ pub fn simulate_until(
     if solution.rate <= 0.0 {
         return Ok(Some(simulation));
     }
+    let network = &solution.at_fair_weights(network);
     let setups = setup::sessions(network, &names, solution, packets.min(MOST_BYTES.isqrt()))
         .map_err(misfit)?;
     let stores = setups
@@ -210,6 +212,11 @@ impl SimulationSettings {
         if solution.allowed.is_layered() {
             return Err(Error::Unsupported(
                 "simulation does not combine with superposition layers".into(),
+            ));
+        }
+        if !solution.chains.is_empty() {
+            return Err(Error::Unsupported(
+                "simulation does not combine with a chain, which names no routes from the sources: solve with whole flows".into(),
             ));
         }
         let sources = network

@@ -1,14 +1,15 @@
 //! Turns a solution into the stores and senders of each session.
 //!
 //! Sessions have airtime of their own and are never coded together, so each runs by itself.
+//! Without overhearing, a node has airtime of its own for each neighbour too.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+use std::ops::{Bound, Range};
 
 use itertools::Itertools;
 
 use super::timetable::Timetable;
-use crate::certificate::{Names, Rejection, Solution};
+use crate::certificate::{Names, Rejection, Solution, addressed_shares};
 use crate::channel::Sender;
 use crate::network::{Network, Session};
 
@@ -24,7 +25,7 @@ pub(super) struct Store {
     pub senders: Vec<usize>,
 }
 
-/// One node's radio.
+/// One node's radio, in its time for one audience.
 pub(super) struct ScheduledSender<'a> {
     pub store: usize,
     pub channel: Sender<'a>,
@@ -44,31 +45,34 @@ pub(super) struct Setup<'a> {
     pub data: f64,
 }
 
+/// A session, and without overhearing the one neighbour that the packets are for.
+type Audience = (usize, Option<usize>);
+
 /// One sender's part of a solution.
 #[derive(Default)]
 struct Role {
     /// The slots that hold it, as shares of the frame.
     slots: Vec<Range<f64>>,
+    schedules: BTreeMap<Audience, Vec<(f64, f64)>>,
     /// By session.
-    schedules: BTreeMap<usize, Vec<(f64, f64)>>,
     receivers: BTreeMap<usize, BTreeSet<usize>>,
 }
 
 impl Role {
     /// A sender uses as much of each of its slots as its duty allows, and divides that among its
-    /// sessions in proportion to their shares.
-    fn windows(&self, session: usize, duty: f64) -> impl Iterator<Item = Range<f64>> {
-        let airtime = |sessions: Range<usize>| -> f64 {
+    /// audiences in proportion to their shares.
+    fn windows(&self, audience: Audience, duty: f64) -> impl Iterator<Item = Range<f64>> {
+        let airtime = |end: Bound<Audience>| -> f64 {
             let entries = self
                 .schedules
-                .range(sessions)
+                .range((Bound::Unbounded, end))
                 .flat_map(|(_, entries)| entries);
             entries.map(|(_, share)| share).sum()
         };
         let offered: f64 = self.slots.iter().map(|slot| slot.end - slot.start).sum();
         let usable = (duty / offered).min(1.0);
-        let [from, to] =
-            [session, session + 1].map(|end| usable * airtime(0..end) / airtime(0..usize::MAX));
+        let [from, to] = [Bound::Excluded(audience), Bound::Included(audience)]
+            .map(|end| usable * airtime(end) / airtime(Bound::Unbounded));
         self.slots.iter().map(move |slot| {
             let length = slot.end - slot.start;
             slot.start + from * length..slot.start + to * length
@@ -83,10 +87,14 @@ pub(super) fn sessions<'a>(
     solution: &Solution,
     packets: usize,
 ) -> Result<Vec<Setup<'a>>, Rejection> {
-    let roles = roles(names, solution)?;
+    let roles = roles(network, names, solution)?;
     let hubs = network.hubs();
     // A frame lasts as long as the optimum takes to deliver one packet of the busiest session.
-    let heaviest = network.sessions.iter().map(demand).fold(0.0, f64::max);
+    let heaviest = network
+        .sessions
+        .iter()
+        .map(Session::total_weight)
+        .fold(0.0, f64::max);
     let period = 1.0 / (solution.rate * heaviest);
     let setup = |(index, session): (usize, &Session)| {
         let (mut stores, mut numbers) = (Vec::<Store>::new(), BTreeMap::new());
@@ -107,14 +115,17 @@ pub(super) fn sessions<'a>(
             stores[store].is_sink = true;
         }
         let mut senders = Vec::new();
-        for (&node, role) in &roles {
-            let (Some(schedule), Some(receivers)) =
-                (role.schedules.get(&index), role.receivers.get(&index))
-            else {
-                continue;
-            };
-            let timetable = Timetable::new(period, role.windows(index, network.duty(node)));
-            if timetable.is_silent() {
+        let audiences = roles.iter().flat_map(|(&node, role)| {
+            let own = role.schedules.range((index, None)..(index + 1, None));
+            own.map(move |(&audience, schedule)| (node, role, audience, schedule))
+        });
+        for (node, role, audience, schedule) in audiences {
+            let receivers = role.receivers.get(&index).into_iter().flatten().copied();
+            let receivers = receivers
+                .filter(|&to| audience.1.is_none_or(|addressee| addressee == to))
+                .collect_vec();
+            let timetable = Timetable::new(period, role.windows(audience, network.duty(node)));
+            if receivers.is_empty() || timetable.is_silent() {
                 continue;
             }
             let store = store_of(node, &mut stores);
@@ -146,14 +157,34 @@ pub(super) fn sessions<'a>(
     Ok(network.sessions.iter().enumerate().map(setup).collect())
 }
 
-fn roles(names: &Names<'_>, solution: &Solution) -> Result<BTreeMap<usize, Role>, Rejection> {
+fn roles(
+    network: &Network,
+    names: &Names<'_>,
+    solution: &Solution,
+) -> Result<BTreeMap<usize, Role>, Rejection> {
     let mut roles = BTreeMap::<usize, Role>::new();
-    for entry in solution.schedule.iter().filter(|entry| entry.share > 0.0) {
-        let schedules = &mut roles.entry(names.node(&entry.node)?).or_default().schedules;
-        schedules
-            .entry(entry.session.unwrap_or(0))
-            .or_default()
-            .push((entry.rate, entry.share));
+    let mut add = |node: usize, audience: Audience, rate: f64, share: f64| {
+        let schedules = &mut roles.entry(node).or_default().schedules;
+        schedules.entry(audience).or_default().push((rate, share));
+    };
+    if network.overhears() {
+        for entry in solution.schedule.iter().filter(|entry| entry.share > 0.0) {
+            add(
+                names.node(&entry.node)?,
+                (entry.session.unwrap_or(0), None),
+                entry.rate,
+                entry.share,
+            );
+        }
+    } else {
+        for entry in addressed_shares(network, names, solution)? {
+            add(
+                entry.node,
+                (entry.session, Some(entry.to)),
+                entry.rate,
+                entry.share,
+            );
+        }
     }
     for (session, from, to) in links_in_use(solution) {
         let receivers = &mut roles.entry(names.node(from)?).or_default().receivers;
@@ -200,7 +231,8 @@ pub(super) fn links_in_use(solution: &Solution) -> Vec<(usize, &str, &str)> {
         .flat_map(BTreeMap::values)
         .copied()
         .fold(f64::INFINITY, f64::min);
-    let mut allowance = FAINT_SHARE * solution.rate * lightest;
+    let fair_rates = solution.demands.iter().map(|demand| demand.rate);
+    let mut allowance = FAINT_SHARE * fair_rates.fold(solution.rate * lightest, f64::min);
     let loads = flows
         .into_iter()
         .map(|(link, sinks)| (link, sinks.into_values().fold(0.0, f64::max)));
@@ -213,13 +245,12 @@ pub(super) fn links_in_use(solution: &Solution) -> Vec<(usize, &str, &str)> {
     kept.map(|(link, _)| link).collect()
 }
 
-fn demand(session: &Session) -> f64 {
-    session.sources.iter().map(|source| source.weight).sum()
-}
-
 /// Each source's packets in a generation: at least one, and otherwise in proportion to its weight.
 fn packet_ranges(session: &Session, packets: usize) -> impl Iterator<Item = Range<usize>> {
-    let (spare, total) = ((packets - session.sources.len()) as f64, demand(session));
+    let (spare, total) = (
+        (packets - session.sources.len()) as f64,
+        session.total_weight(),
+    );
     let ends = session
         .sources
         .iter()

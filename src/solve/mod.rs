@@ -7,7 +7,7 @@ mod cuts;
 mod settings;
 mod written;
 
-pub(crate) use airtime::{Entry, on_best_paths, solve as solve_for_airtime};
+pub(crate) use airtime::{Entry, island_labels, on_best_paths, solve as solve_for_airtime};
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub use settings::{Progress, Settings};
@@ -30,15 +30,19 @@ use crate::network::Network;
 /// # Errors
 /// If a setting is invalid or does not suit the network, or the method cannot finish at this size.
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, Error> {
-    let run = Run::start(network, settings)?;
+    solve_in(network, &Run::start(network, settings)?)
+}
+
+/// The same within a run whose clock has started.
+pub(crate) fn solve_in(network: &Network, run: &Run) -> Result<Solution, Error> {
     match run.method {
-        Method::Auto if network.beyond_the_paper().is_some() => airtime::solve(network, &run),
+        Method::Auto if network.beyond_the_paper().is_some() => airtime::solve(network, run),
         Method::Auto => conclude(
             network,
-            &run,
-            cuts::generate(network, Pricing::Broadcast(&run.allowed), &run)?,
+            run,
+            cuts::generate(network, Pricing::Broadcast(&run.allowed), run)?,
         ),
-        Method::Lp | Method::Cutset => Ok(solve_written_out(network, &run)?.solution),
+        Method::Lp | Method::Cutset => Ok(solve_written_out(network, run)?.solution),
         Method::Distributed => Err(Error::Unsupported(
             "solve does not run the distributed algorithm: call distributed".into(),
         )),

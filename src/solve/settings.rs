@@ -197,6 +197,15 @@ pub(crate) struct Run {
     grace_started: OnceLock<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
     observer: Option<Observer>,
+    cutoff: Option<Arc<Cutoff<IsTooLow>>>,
+}
+
+type IsTooLow = dyn Fn(f64) -> bool + Send + Sync;
+
+/// Ends a run once its upper bound is too low to be of interest.
+struct Cutoff<Test: ?Sized> {
+    has_fired: AtomicBool,
+    is_too_low: Test,
 }
 
 impl Run {
@@ -236,6 +245,7 @@ impl Run {
             is_chained: is_chained || is_brief,
             deadline,
             grace_started: OnceLock::new(),
+            cutoff: None,
             interrupt,
             observer,
         })
@@ -253,8 +263,29 @@ impl Run {
         }
     }
 
+    /// The same run, but interrupted after the first round whose upper bound passes this test.
+    pub fn until(&self, is_too_low: impl Fn(f64) -> bool + Send + Sync + 'static) -> Self {
+        let has_fired = AtomicBool::new(false);
+        Self {
+            cutoff: Some(Arc::new(Cutoff {
+                has_fired,
+                is_too_low,
+            })),
+            ..self.clone()
+        }
+    }
+
     /// Why the run must end now, if it must.
     pub fn stopped(&self) -> Option<Status> {
+        let is_cut_off = self
+            .cutoff
+            .as_ref()
+            .is_some_and(|cutoff| cutoff.has_fired.load(Ordering::Relaxed));
+        self.stopped_by_caller()
+            .or(is_cut_off.then_some(Status::Interrupted))
+    }
+
+    fn stopped_by_caller(&self) -> Option<Status> {
         if self
             .interrupt
             .as_ref()
@@ -267,9 +298,11 @@ impl Run {
             .then_some(Status::TimeLimit)
     }
 
-    /// Whether even the work of winding up after a stop must end now.
+    /// Whether even the work of winding up after a stop must end now. A cutoff is in no hurry, so its
+    /// result does not depend on the clock.
     pub fn is_overdue(&self) -> bool {
-        self.stopped().is_some() && self.grace_started.get_or_init(Instant::now).elapsed() > GRACE
+        self.stopped_by_caller().is_some()
+            && self.grace_started.get_or_init(Instant::now).elapsed() > GRACE
     }
 
     /// Reports a round that solved no LP.
@@ -278,6 +311,13 @@ impl Run {
     }
 
     pub fn report_with_lp(&self, round: usize, rate: f64, upper: f64, lp: LpSummary) {
+        if let Some(cutoff) = self
+            .cutoff
+            .as_ref()
+            .filter(|cutoff| (cutoff.is_too_low)(upper))
+        {
+            cutoff.has_fired.store(true, Ordering::Relaxed);
+        }
         if let Some(observer) = &self.observer {
             observer(Progress {
                 round,

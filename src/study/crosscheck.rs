@@ -97,18 +97,14 @@ pub fn crosscheck(
     for method in [Method::Lp, Method::Cutset] {
         let settings = checker.settings(on_grid.allowed.clone()).method(method);
         checker.run(&method.to_string(), &on_grid, || {
-            let written = solve_written_out(network, &Run::start(network, &settings)?)?;
-            if written.solution.method != method {
-                return Ok(Check {
-                    agrees: true,
-                    note: Status::TimeLimit.to_string(),
-                    ..Check::default()
-                });
-            }
-            Ok(Check {
-                objective: written.objective,
-                ..judge(network, &written.solution)
-            })
+            written_out(network, &settings)
+        });
+    }
+    if network.is_fair() && on_grid.rate > 0.0 {
+        // The LP must reach these proportions, and cannot raise them all past the bound on their mean.
+        let settings = checker.settings(on_grid.allowed.clone()).method(Method::Lp);
+        checker.run("lp, at the fair shares", &on_grid, || {
+            written_out(&on_grid.at_fair_weights(network), &settings)
         });
     }
     let settings = DistributedSettings::new().time_limit(time_limit);
@@ -264,6 +260,21 @@ impl Checker<'_> {
             ..check
         });
     }
+}
+
+fn written_out(network: &Network, settings: &Settings) -> Result<Check, Error> {
+    let written = solve_written_out(network, &Run::start(network, settings)?)?;
+    if written.solution.method != settings.method {
+        return Ok(Check {
+            agrees: true,
+            note: Status::TimeLimit.to_string(),
+            ..Check::default()
+        });
+    }
+    Ok(Check {
+        objective: written.objective,
+        ..judge(network, &written.solution)
+    })
 }
 
 /// A method fails if its proofs do, or if it ends by itself without reaching the optimum.

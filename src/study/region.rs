@@ -53,8 +53,13 @@ struct Axis {
 /// Traces the rates that the two sources of one session, or two sessions, can have together.
 ///
 /// # Errors
-/// If the network has other traffic, or as [`solve`] fails.
+/// If the network has other traffic or asks for fair rates, or as [`solve`] fails.
 pub fn region(network: &Network, settings: &Settings) -> Result<Region, Error> {
+    if network.is_fair() {
+        return Err(Error::Unsupported(
+            "a rate region does not combine with fair rates, which are one point of it".into(),
+        ));
+    }
     let axes = axes(network)?;
     let mut status = Status::Optimal;
     let mut probe = |direction: [f64; 2]| {

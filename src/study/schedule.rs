@@ -15,8 +15,24 @@ use crate::solve::{Entry, Run, Settings, judge_shared_schedule};
 ///
 /// # Errors
 /// If an entry names an unknown node or a rate that its table lacks, or a node's shares exceed 1.
-/// With shared airtime, also if the shares exceed a duty or fit into no frame.
+/// With shared airtime, also if the shares exceed a duty or fit into no frame. Fair rates and routing
+/// without overhearing are refused.
 pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f64, Error> {
+    let refuse = |feature: &str| {
+        Err(Error::Unsupported(format!(
+            "judging a schedule does not combine with {feature}"
+        )))
+    };
+    if network.is_fair() {
+        return refuse(
+            "fair rates: give each source its rate as its weight, and ask for a common rate",
+        );
+    }
+    if !network.overhears() {
+        return refuse(
+            "routing without overhearing: its entries do not say which neighbour they are for",
+        );
+    }
     let can_layer = network.beyond_the_paper().is_none() && !network.has_rate_table();
     let allowed = if can_layer {
         Allowed::EndlessLayers

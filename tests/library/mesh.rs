@@ -1,6 +1,6 @@
 //! Networks that share airtime, as plain lists, with their optimum found without the library.
 
-use fadecap::{Medium, Network};
+use fadecap::{Medium, Network, NetworkBuilder};
 use itertools::{Itertools, iproduct};
 use minilp::{ComparisonOp, OptimizationDirection, Problem};
 use rand::RngExt;
@@ -87,13 +87,9 @@ impl Mesh {
         }
     }
 
-    pub fn network(&self) -> Network {
-        let links_only = Graph {
-            sources: Vec::new(),
-            sinks: Vec::new(),
-            ..self.graph.clone()
-        };
-        let mut builder = links_only.builder().medium(self.medium);
+    /// Adds the medium, channels, duties, conflicts and cable.
+    pub fn sharing(&self, links: NetworkBuilder) -> NetworkBuilder {
+        let mut builder = links.medium(self.medium);
         for node in 0..self.graph.nodes {
             builder = builder
                 .channel(node.to_string(), self.channels[node])
@@ -105,6 +101,16 @@ impl Mesh {
         if let Some((one, other)) = self.cable.filter(|(one, other)| one != other) {
             builder = builder.wired([one.to_string(), other.to_string()]);
         }
+        builder
+    }
+
+    pub fn network(&self) -> Network {
+        let links_only = Graph {
+            sources: Vec::new(),
+            sinks: Vec::new(),
+            ..self.graph.clone()
+        };
+        let mut builder = self.sharing(links_only.builder());
         for (sources, sinks) in &self.sessions {
             let sources = sources
                 .iter()
@@ -153,19 +159,50 @@ impl Mesh {
         (0..self.graph.nodes).powerset().filter(is_slot).collect()
     }
 
-    /// The cut-set LP with every cut and every slot, solved by the minilp crate.
+    /// The common rate under Rayleigh fading, with overhearing.
     pub fn optimum(&self, rates: &[f64]) -> f64 {
+        self.best(rates, rayleigh_heard, true, None)
+    }
+
+    /// The cut-set LP with every cut and every slot, solved by the minilp crate. `heard` gives what
+    /// links of these SNRs get of a rate. With `values`, by session and source, each demand has a rate
+    /// of its own, and the objective is their worth.
+    pub fn best(
+        &self,
+        rates: &[f64],
+        heard: impl Fn(f64, &[f64]) -> f64,
+        overhears: bool,
+        values: Option<&[Vec<f64>]>,
+    ) -> f64 {
         let nodes = self.graph.nodes;
         let mut problem = Problem::new(OptimizationDirection::Maximize);
-        let rate = problem.add_var(1.0, (0.0, f64::INFINITY));
+        let common = problem.add_var(f64::from(values.is_none()), (0.0, f64::INFINITY));
+        let own_rates = values
+            .into_iter()
+            .flatten()
+            .map(|values| {
+                values
+                    .iter()
+                    .map(|&value| problem.add_var(value, (0.0, f64::INFINITY)))
+                    .collect_vec()
+            })
+            .collect_vec();
         let mut share = || problem.add_var(0.0, (0.0, f64::INFINITY));
         let slots = self
             .slots()
             .into_iter()
             .map(|senders| (senders, share()))
             .collect_vec();
-        let shares = iproduct!(0..self.sessions.len(), 0..nodes, rates)
-            .map(|(session, node, &rate)| (session, node, rate, share()))
+        let audiences = (0..nodes).flat_map(|node| {
+            let listeners = self.listeners(node);
+            let size = if overhears { listeners.len().max(1) } else { 1 };
+            listeners
+                .chunks(size)
+                .map(|audience| (node, audience.to_vec()))
+                .collect_vec()
+        });
+        let shares = iproduct!(0..self.sessions.len(), audiences, rates)
+            .map(|(session, (node, audience), &rate)| (session, node, rate, share(), audience))
             .collect_vec();
         problem.add_constraint(
             slots.iter().map(|slot| (slot.1, 1.0)),
@@ -191,29 +228,32 @@ impl Mesh {
         };
         for side in (0..nodes).powerset().filter(keeps_cable_whole) {
             for (session, (sources, sinks)) in self.sessions.iter().enumerate() {
-                let demand: f64 = sources
+                let inside = sources
                     .iter()
-                    .filter(|source| side.contains(&source.0))
-                    .map(|source| source.1)
-                    .sum();
-                if demand == 0.0 || sinks.iter().all(|sink| side.contains(sink)) {
+                    .positions(|source| side.contains(&source.0))
+                    .collect_vec();
+                if inside.is_empty() || sinks.iter().all(|sink| side.contains(sink)) {
                     continue;
                 }
+                let demand = match own_rates.get(session) {
+                    Some(own) => inside.iter().map(|&source| (own[source], -1.0)).collect(),
+                    None => vec![(
+                        common,
+                        -inside.iter().map(|&source| sources[source].1).sum::<f64>(),
+                    )],
+                };
                 let senders = shares
                     .iter()
                     .filter(|share| share.0 == session && side.contains(&share.1));
-                let heard = senders.map(|&(_, node, rate, share)| {
-                    let across = self
-                        .listeners(node)
-                        .into_iter()
-                        .filter(|link| !side.contains(&link.0));
+                let crossing = senders.map(|(_, _, rate, share, audience)| {
+                    let across = audience.iter().filter(|link| !side.contains(&link.0));
                     (
-                        share,
-                        rayleigh_heard(rate, &across.map(|link| link.1).collect_vec()),
+                        *share,
+                        heard(*rate, &across.map(|link| link.1).collect_vec()),
                     )
                 });
                 problem.add_constraint(
-                    heard.filter(|term| term.1 > 1e-11).chain([(rate, -demand)]),
+                    crossing.filter(|term| term.1 > 1e-11).chain(demand),
                     ComparisonOp::Ge,
                     0.0,
                 );

@@ -8,6 +8,7 @@ pub(crate) mod export;
 pub(crate) mod generate;
 pub(crate) mod inspect;
 pub(crate) mod link;
+pub(crate) mod place;
 pub(crate) mod region;
 pub(crate) mod simulate;
 pub(crate) mod solve;

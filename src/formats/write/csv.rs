@@ -206,7 +206,7 @@ fn plan(solution: &Solution) -> impl Iterator<Item = (Record, Sharing)> {
 }
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
-fn as_text(id: &str) -> String {
+pub(crate) fn as_text(id: &str) -> String {
     let is_formula = id.trim_start().starts_with(['=', '+', '-', '@'])
         && !id.parse::<f64>().is_ok_and(f64::is_finite);
     if is_formula {

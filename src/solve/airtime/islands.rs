@@ -122,7 +122,7 @@ fn junction(network: &Network, hubs: &[usize]) -> Option<usize> {
 }
 
 /// By node, a label that it shares with all that it must be solved together with.
-fn components(network: &Network, hubs: &[usize], junction: Option<usize>) -> Vec<usize> {
+pub(crate) fn components(network: &Network, hubs: &[usize], junction: Option<usize>) -> Vec<usize> {
     let (nodes, conflicts) = (network.node_count(), network.conflicts());
     let is_outer = |&node: &usize| Some(hubs[node]) != junction;
     let mut parts = UnionFind::new(nodes + conflicts.clique_count());

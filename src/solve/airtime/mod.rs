@@ -31,6 +31,7 @@ use rayon::prelude::*;
 pub(crate) use achieved::Entry;
 pub(crate) use best_paths::on_best_paths;
 pub(super) use frame::FrameSlot;
+pub(crate) use islands::components as island_labels;
 pub(super) use problem::domains;
 
 use super::settings::{LpSummary, Run};

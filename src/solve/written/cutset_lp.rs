@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::program::{Conditioning, LinearProgram, Recipe, Relation, SizeLimit};
-use super::time_rows::{listed_rates, with_shares};
+use super::program::{Choice, Conditioning, LinearProgram, Recipe, Relation, SizeLimit};
+use super::time_rows::{listed_choices, with_shares};
 use crate::channel::{Allowed, Mode};
 use crate::error::Error;
 use crate::network::Network;
@@ -28,18 +28,20 @@ pub(super) fn for_solving<'a>(
         .sum();
     // A node is on the source side of about half the cuts.
     LIMIT.check("the cut-set LP", cuts, cuts * shares as f64 / 2.0)?;
-    let rates = listed_rates(network, allowed)?;
+    let choices = listed_choices(network, allowed)?;
     Ok(Box::new(move |conditioning| {
-        build(network, &rates, conditioning)
+        build(network, &choices, conditioning)
     }))
 }
 
-fn build(network: &Network, rates: &[Vec<f64>], conditioning: Conditioning) -> LinearProgram {
-    let mut program = with_shares(network, rates, &Vec::new());
-    let choices = |(node, shares): (usize, &Vec<(f64, usize)>)| {
+fn build(network: &Network, choices: &[Vec<Choice>], conditioning: Conditioning) -> LinearProgram {
+    let mut program = with_shares(network, choices, &Vec::new());
+    let choices = |(node, shares): (usize, &Vec<(Choice, usize)>)| {
         shares
             .iter()
-            .map(|&(rate, share)| (network.sender(node).transmit(Mode::Rate(rate)), share))
+            .map(|&(Choice { rate, .. }, share)| {
+                (network.sender(node).transmit(Mode::Rate(rate)), share)
+            })
             .collect_vec()
     };
     let choices = program.shares.iter().enumerate().map(choices).collect_vec();

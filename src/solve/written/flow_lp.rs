@@ -1,10 +1,12 @@
 //! The method `lp`: (17) written out, with time sharing over a list of rates.
+//!
+//! Without overhearing each share is for one link, and only the sets of one neighbour have rows.
 
 use itertools::Itertools;
 use petgraph::visit::EdgeRef;
 
-use super::program::{LinearProgram, Recipe, Relation, SizeLimit};
-use super::time_rows::{Slots, listed_rates, listed_slots, with_shares};
+use super::program::{Choice, LinearProgram, Recipe, Relation, SizeLimit};
+use super::time_rows::{Slots, listed_choices, listed_slots, with_shares};
 use crate::channel::{Allowed, Mode};
 use crate::error::Error;
 use crate::network::{Network, Session};
@@ -24,9 +26,9 @@ pub(super) fn for_solving<'a>(
     network: &'a Network,
     allowed: &Allowed,
 ) -> Result<Recipe<'a>, Error> {
-    let (rates, slots) = choices_within(network, allowed, SOLVE_LIMIT)?;
+    let (choices, slots) = choices_within(network, allowed, SOLVE_LIMIT)?;
     Ok(Box::new(move |conditioning| {
-        build(network, &rates, &slots, Session::total_weight, |heard| {
+        build(network, &choices, &slots, Session::total_weight, |heard| {
             conditioning.apply(heard)
         })
     }))
@@ -34,16 +36,21 @@ pub(super) fn for_solving<'a>(
 
 /// The LP in the network's own unit, for other solvers.
 pub(crate) fn written_out(network: &Network, allowed: &Allowed) -> Result<LinearProgram, Error> {
-    let (rates, slots) = choices_within(network, allowed, EXPORT_LIMIT)?;
-    Ok(build(network, &rates, &slots, |_| 1.0, |heard| heard))
+    let (choices, slots) = choices_within(network, allowed, EXPORT_LIMIT)?;
+    Ok(build(network, &choices, &slots, |_| 1.0, |heard| heard))
 }
 
-/// Each node's rates, and all slots.
+/// Each node's choices, and all slots.
 fn choices_within(
     network: &Network,
     allowed: &Allowed,
     limit: SizeLimit,
-) -> Result<(Vec<Vec<f64>>, Slots), Error> {
+) -> Result<(Vec<Vec<Choice>>, Slots), Error> {
+    if network.is_fair() {
+        return Err(Error::Unsupported(
+            "a written-out LP does not combine with fair rates: their objective is not linear. Use the method auto, or a common rate".into(),
+        ));
+    }
     let (mut rows, mut coefficients) = (0.0, 0.0);
     let sinks = network
         .sessions
@@ -52,14 +59,19 @@ fn choices_within(
         .sum::<usize>() as f64;
     for node in 0..network.node_count() {
         let degree = network.neighbours(node).len() as f64;
-        let subsets = degree.exp2() - 1.0;
-        rows += sinks * (subsets + 1.0) + degree.min(1.0);
-        coefficients +=
-            sinks * subsets * (allowed.count(&network.sender(node)) as f64 + degree / 2.0);
+        let (sets, terms) = match network.overhears() {
+            true => (
+                degree.exp2() - 1.0,
+                allowed.count(&network.sender(node)) as f64 + degree / 2.0,
+            ),
+            false => (degree, 2.0),
+        };
+        rows += sinks * (sets + 1.0) + degree.min(1.0);
+        coefficients += sinks * sets * terms;
     }
     limit.check("the written-out flow LP", rows, coefficients)?;
     Ok((
-        listed_rates(network, allowed)?,
+        listed_choices(network, allowed)?,
         listed_slots(network, |_| true)?,
     ))
 }
@@ -67,12 +79,12 @@ fn choices_within(
 /// A session's flows count in units of `flow_unit`, and `coefficient` scales what is heard.
 fn build(
     network: &Network,
-    rates: &[Vec<f64>],
+    choices: &[Vec<Choice>],
     slots: &Slots,
     flow_unit: impl Fn(&Session) -> f64,
     coefficient: impl Fn(f64) -> f64,
 ) -> LinearProgram {
-    let mut program = with_shares(network, rates, slots);
+    let mut program = with_shares(network, choices, slots);
     let hubs = network.hubs();
     for (index, session) in network.sessions.iter().enumerate() {
         let (shares, unit) = (program.shares_of(index), flow_unit(session));
@@ -111,13 +123,24 @@ fn build(
                 let (sender, links) = (network.sender(node), network.links_from(node));
                 let choices = shares
                     .iter()
-                    .map(|&(rate, share)| (sender.transmit(Mode::Rate(rate)), share))
+                    .map(|&(choice, share)| {
+                        (
+                            sender.transmit(Mode::Rate(choice.rate)),
+                            choice.addressee,
+                            share,
+                        )
+                    })
                     .collect_vec();
-                for (row, set) in (0..links.len() as u32).powerset().enumerate().skip(1) {
+                let sets = (0..links.len() as u32).powerset();
+                let sets = sets.take_while(|set| network.overhears() || set.len() <= 1);
+                for (row, set) in sets.enumerate().skip(1) {
                     let taken = set
                         .iter()
                         .map(|&link| (flows[links.start + link as usize], 1.0));
-                    let heard = choices.iter().map(|(transmission, share)| {
+                    let heard = choices.iter().filter(|(_, addressee, _)| {
+                        addressee.is_none_or(|link| set == [link as u32])
+                    });
+                    let heard = heard.map(|(transmission, _, share)| {
                         (*share, -coefficient(transmission.heard_by(&set) / unit))
                     });
                     program.constrain(

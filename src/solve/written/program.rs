@@ -29,6 +29,14 @@ pub(crate) struct Constraint {
     pub limit: f64,
 }
 
+/// One way for a sender to spend its time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Choice {
+    pub rate: f64,
+    /// Without overhearing, the link that the packets are for.
+    pub addressee: Option<usize>,
+}
+
 /// Maximises variable 0, the multicast rate, over non-negative variables.
 ///
 /// Names hold node numbers, never ids, so they are valid in every LP file format.
@@ -36,8 +44,8 @@ pub(crate) struct Constraint {
 pub(crate) struct LinearProgram {
     pub variables: Vec<String>,
     pub constraints: Vec<Constraint>,
-    /// For each node, its rates and the variables that hold their shares in the first session.
-    pub shares: Vec<Vec<(f64, usize)>>,
+    /// For each node, its choices and the variables that hold their shares in the first session.
+    pub shares: Vec<Vec<(Choice, usize)>>,
     /// Each later session's shares follow in the same order.
     pub(super) sessions: usize,
     /// By domain of conflicts, each slot's senders and its variable.
@@ -64,15 +72,15 @@ impl LinearProgram {
         }
     }
 
-    /// By node, its rates and the variables that hold their shares in one session.
-    pub(super) fn shares_of(&self, session: usize) -> Vec<Vec<(f64, usize)>> {
+    /// By node, its choices and the variables that hold their shares in one session.
+    pub(super) fn shares_of(&self, session: usize) -> Vec<Vec<(Choice, usize)>> {
         let offset = session * self.shares.iter().map(Vec::len).sum::<usize>();
         self.shares
             .iter()
             .map(|shares| {
                 shares
                     .iter()
-                    .map(|&(rate, share)| (rate, share + offset))
+                    .map(|&(choice, share)| (choice, share + offset))
                     .collect()
             })
             .collect()
@@ -118,13 +126,17 @@ impl LinearProgram {
         let mut schedule = Vec::new();
         for (session, shares) in shares.into_iter().enumerate() {
             for (node, shares) in shares.into_iter().enumerate() {
-                schedule.extend(shares.into_iter().map(|(rate, share)| Entry {
-                    node,
-                    session,
-                    rate,
-                    addressee: None,
-                    share: values[share],
-                }));
+                schedule.extend(
+                    shares
+                        .into_iter()
+                        .map(|(Choice { rate, addressee }, share)| Entry {
+                            node,
+                            session,
+                            rate,
+                            addressee,
+                            share: values[share],
+                        }),
+                );
             }
         }
         let slot = |(senders, share): (Vec<usize>, usize)| {

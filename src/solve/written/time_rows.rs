@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::program::{LinearProgram, Relation};
+use super::program::{Choice, LinearProgram, Relation};
 use crate::channel::Allowed;
 use crate::error::Error;
 use crate::network::Network;
@@ -16,38 +16,71 @@ const MOST_RIVALS: usize = 1000;
 /// By domain of conflicts, all slots to which no sender can be added.
 pub(super) type Slots = Vec<Vec<Vec<usize>>>;
 
-/// Each node's rates, for the methods that write them all out.
-pub(super) fn listed_rates(network: &Network, allowed: &Allowed) -> Result<Vec<Vec<f64>>, Error> {
-    let rates = |node: usize| {
+/// Each node's choices, for the methods that write them all out. Without overhearing there is one for
+/// each link, at the rate that gets most across it.
+pub(super) fn listed_choices(
+    network: &Network,
+    allowed: &Allowed,
+) -> Result<Vec<Vec<Choice>>, Error> {
+    let choices = |node: usize| {
         let sender = network.sender(node);
         if sender.degree() == 0 {
-            Some(Vec::new())
-        } else {
-            allowed.listed_rates(&sender)
+            return Some(Vec::new());
         }
+        let rates = allowed.listed_rates(&sender)?;
+        if network.overhears() {
+            return Some(
+                rates
+                    .into_iter()
+                    .map(|rate| Choice {
+                        rate,
+                        addressee: None,
+                    })
+                    .collect(),
+            );
+        }
+        let hears = rates
+            .iter()
+            .map(|&rate| (rate, sender.hears(rate)))
+            .collect_vec();
+        let best_for = |link: usize| {
+            let throughputs = hears
+                .iter()
+                .map(|(rate, hears)| (*rate, rate * hears[link]));
+            let (rate, _) = throughputs.max_by(|a, b| a.1.total_cmp(&b.1))?;
+            Some(Choice {
+                rate,
+                addressee: Some(link),
+            })
+        };
+        Some((0..sender.degree()).filter_map(best_for).collect())
     };
-    (0..network.node_count()).map(rates).collect::<Option<_>>().ok_or_else(|| {
+    (0..network.node_count()).map(choices).collect::<Option<_>>().ok_or_else(|| {
         Error::Unsupported("superposition in layers does not combine with a written-out LP: use the method auto".into())
     })
 }
 
 /// Starts an LP with the rate and the shares f_i(R). In the paper's model they sum to 1 at each
 /// node. Otherwise they sum, over all sessions, to at most its duty and the slots that hold it.
-pub(super) fn with_shares(network: &Network, rates: &[Vec<f64>], slots: &Slots) -> LinearProgram {
+pub(super) fn with_shares(
+    network: &Network,
+    choices: &[Vec<Choice>],
+    slots: &Slots,
+) -> LinearProgram {
     let mut program = LinearProgram::new();
     program.sessions = network.sessions.len();
-    let mut airtimes = vec![Vec::new(); rates.len()];
+    let mut airtimes = vec![Vec::new(); choices.len()];
     for session in 0..program.sessions {
         let prefix = if session == 0 {
             "f".to_owned()
         } else {
             format!("f{session}")
         };
-        for (node, rates) in rates.iter().enumerate() {
-            let shares = rates
+        for (node, choices) in choices.iter().enumerate() {
+            let shares = choices
                 .iter()
                 .enumerate()
-                .map(|(k, &rate)| (rate, program.variable(format!("{prefix}_{node}_{k}"))))
+                .map(|(k, &choice)| (choice, program.variable(format!("{prefix}_{node}_{k}"))))
                 .collect_vec();
             airtimes[node].extend(shares.iter().map(|&(_, share)| (share, 1.0)));
             program.shares.extend((session == 0).then_some(shares));

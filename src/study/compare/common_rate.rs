@@ -1,4 +1,4 @@
-//! The best rate for all nodes to send at, with overhearing.
+//! The best rate for all nodes to send at.
 
 use std::cell::RefCell;
 

@@ -34,6 +34,9 @@ pub struct Comparison {
     pub common_rate: CommonRate,
     /// Each packet is for one neighbour, and nodes divide their time among their links.
     pub without_overhearing: Bounds,
+    /// If the network does without overhearing: the optimum with it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub with_overhearing: Option<Bounds>,
     /// If senders conflict: the optimum if none did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub separate_channels: Option<Bounds>,
@@ -41,8 +44,7 @@ pub struct Comparison {
     /// link at its own best rate, in the best frame for those paths. Not for fair rates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ett_routing: Option<Bounds>,
-    /// Largest first. Empty for measured links, whose response to power is unknown, and without
-    /// overhearing.
+    /// Largest first. Empty for measured links, whose response to power is unknown.
     pub gain_per_db: Vec<PowerGain>,
 }
 
@@ -87,8 +89,12 @@ pub fn compare(
         upper: upper.min(ceiling.max(rate)),
     };
     let routed = uncorrelated(network).with_overhearing(false);
-    let separate = without_conflicts(network)
-        .map(|network| solve(&network, &settings))
+    let optimum = |network: Network| {
+        solve(&network, &settings).map(|Solution { rate, upper, .. }| Bounds { rate, upper })
+    };
+    let separate_channels = without_conflicts(network).map(optimum).transpose()?;
+    let with_overhearing = (!network.overhears())
+        .then(|| optimum(network.with_overhearing(true)))
         .transpose()?;
     let ett_routing = (network.beyond_the_paper().is_some() && !network.is_fair())
         .then(|| on_best_paths(&routed, &start()?).map(capped))
@@ -104,7 +110,8 @@ pub fn compare(
         single_path: path::single_path(network, &start()?),
         common_rate: common_rate::common_rate(network, solution, &start()?)?,
         without_overhearing,
-        separate_channels: separate.map(|Solution { rate, upper, .. }| Bounds { rate, upper }),
+        with_overhearing,
+        separate_channels,
         ett_routing,
     })
 }

@@ -4,8 +4,9 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::certificate::{
-    Earnings, Names, Rejection, Scheduled, Solution, level_sets, of_session, read_cuts,
-    read_prices, read_schedule, receiver_sets, weighted_demand,
+    AddressedShare, Earnings, Names, Rejection, Scheduled, Solution, addressed_shares,
+    airtime_values, level_sets, of_session, read_cuts, read_prices, read_schedule, receiver_sets,
+    weighted_demand,
 };
 use crate::channel::ReceiverSets;
 use crate::network::{LinkModel, Network};
@@ -31,35 +32,19 @@ pub(super) fn gain_per_db(
     network: &Network,
     solution: &Solution,
 ) -> Result<Vec<PowerGain>, Rejection> {
-    let (LinkModel::Fading { .. }, true, Ok(louder), Ok(quieter)) = (
+    let (LinkModel::Fading { .. }, Ok(louder), Ok(quieter)) = (
         &network.link_model,
-        network.overhears(),
         network.boosted(NUDGE_DB),
         network.boosted(-NUDGE_DB),
     ) else {
         return Ok(Vec::new());
     };
-    let names = Names::new(network);
-    let schedule = read_schedule(network, &names, &solution.allowed, &solution.schedule)?;
-    let (receivers, demand) = weighted_receivers(network, &names, solution, &schedule)?;
-    let gains = schedule
-        .iter()
-        .zip(receivers)
-        .filter(|(_, receivers)| !receivers.groups.is_empty())
-        .map(|(entry, receivers)| {
-            let value = |network: &Network| {
-                receivers.value(
-                    &network
-                        .sender(entry.node)
-                        .transmit(entry.transmission.mode.clone()),
-                )
-            };
-            (
-                entry.node,
-                entry.share * (value(&louder) - value(&quieter)) / (2.0 * NUDGE_DB * demand),
-            )
-        });
+    let gains = match network.overhears() {
+        true => from_more_heard(network, solution, [&louder, &quieter])?,
+        false => from_airtime_saved(network, solution, [&louder, &quieter])?,
+    };
     let by_node = gains
+        .into_iter()
         .into_grouping_map()
         .sum()
         .into_iter()
@@ -77,6 +62,59 @@ pub(super) fn gain_per_db(
             node: network.id(node).to_owned(),
             gain,
         })
+        .collect())
+}
+
+/// Senders with what each of their transmissions gains per dB.
+fn from_more_heard(
+    network: &Network,
+    solution: &Solution,
+    nudged: [&Network; 2],
+) -> Result<Vec<(usize, f64)>, Rejection> {
+    let names = Names::new(network);
+    let schedule = read_schedule(network, &names, &solution.allowed, &solution.schedule)?;
+    let (receivers, demand) = weighted_receivers(network, &names, solution, &schedule)?;
+    let gain = |(entry, receivers): (&Scheduled, ReceiverSets)| {
+        let [louder, quieter] = nudged.map(|network| {
+            receivers.value(
+                &network
+                    .sender(entry.node)
+                    .transmit(entry.transmission.mode.clone()),
+            )
+        });
+        (
+            entry.node,
+            entry.share * (louder - quieter) / (2.0 * NUDGE_DB * demand),
+        )
+    };
+    let valued = schedule
+        .iter()
+        .zip(receivers)
+        .filter(|(_, receivers)| !receivers.groups.is_empty());
+    Ok(valued.map(gain).collect())
+}
+
+/// The same without overhearing, where fewer lost packets free a sender's airtime, which has a value.
+fn from_airtime_saved(
+    network: &Network,
+    solution: &Solution,
+    nudged: [&Network; 2],
+) -> Result<Vec<(usize, f64)>, Rejection> {
+    let values = airtime_values(network, solution)?;
+    let gain = |AddressedShare {
+                    node,
+                    link,
+                    rate,
+                    share,
+                    ..
+                }| {
+        let [louder, quieter] = nudged.map(|network| network.sender(node).hears(rate)[link]);
+        let saved = share * (louder - quieter) / (2.0 * NUDGE_DB * louder.midpoint(quieter));
+        (node, saved * (values[node].turns + values[node].toll))
+    };
+    Ok(addressed_shares(network, &Names::new(network), solution)?
+        .into_iter()
+        .map(gain)
         .collect())
 }
 

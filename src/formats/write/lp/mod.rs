@@ -42,7 +42,7 @@ impl<'a> FlowLp<'a> {
     /// The LP scaled to suit HiGHS, GLPK and CBC. On fading links, `AnyRate` means a grid of 64.
     ///
     /// # Errors
-    /// If the rates do not suit the network, or the LP would be too large.
+    /// If the rates do not suit the network, it asks for fair rates, or the LP would be too large.
     pub fn new(network: &'a Network, allowed: Allowed) -> Result<Self, Error> {
         let allowed = listed(network, allowed)?;
         let mut program = written_out(network, &allowed)?;
@@ -181,6 +181,18 @@ impl<'a> FlowLp<'a> {
             output,
             "{comment} and x_d_i_j the flow for sink d from node i to node j."
         )?;
+        if !self.network.overhears() {
+            writeln!(
+                output,
+                "{comment} There is no overhearing: f_i_k is for node i's k-th link alone."
+            )?;
+        }
+        if self.network.sessions.len() > 1 {
+            writeln!(
+                output,
+                "{comment} Sessions after the first have fN_i_k and x_sN_d_i_j, for N from 1."
+            )?;
+        }
         if let Some(Units {
             rate,
             flow,
@@ -204,7 +216,10 @@ impl<'a> FlowLp<'a> {
                 writeln!(
                     output,
                     "{comment}   rates {}",
-                    rates.iter().map(|(rate, _)| format!("{rate:?}")).join(" ")
+                    rates
+                        .iter()
+                        .map(|(choice, _)| format!("{:?}", choice.rate))
+                        .join(" ")
                 )?;
             }
         }

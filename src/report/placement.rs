@@ -1,0 +1,113 @@
+//! The choice of new gateways, as text.
+
+use itertools::Itertools;
+
+use super::solution::with_unit;
+use super::text::{RateFormat, Table, plain, significant};
+use crate::certificate::Status;
+use crate::network::Network;
+use crate::network::suggest::counted;
+use crate::study::place::{Candidate, Placement};
+
+const SCREEN_CANDIDATES: usize = 5;
+
+/// `count` is the number of gateways that were asked for.
+pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) -> String {
+    let Placement {
+        status,
+        before,
+        rate,
+        steps,
+        candidates,
+        ..
+    } = placement;
+    let kind = if network.is_fair() {
+        " (the geometric mean of fair rates)"
+    } else {
+        ""
+    };
+    let mut facts = vec![("now", format!("{}{kind}", with_unit(*before, network)))];
+    for step in steps {
+        let served = (step.newly_served > 0)
+            .then(|| format!(", serving {} more", counted(step.newly_served, "node")));
+        let (node, gain) = (plain(&step.node), gain(placement, step.rate));
+        facts.push((
+            "add",
+            format!(
+                "{node}: {} ({gain}){}",
+                with_unit(step.rate, network),
+                served.unwrap_or_default()
+            ),
+        ));
+    }
+    let among = counted(candidates.len(), "candidate");
+    facts.push(("proof", match (status, steps.len()) {
+        (Status::Optimal, 1) => format!("best of {among} in this model"),
+        (Status::Optimal, _) => format!("the first is best of {among} in this model; the others are greedy, each the best given those before it"),
+        (_, 0) => format!("{status} before any candidate was tried"),
+        _ => format!("{status}: the rates are reached, but another choice may be better"),
+    }));
+    if *status == Status::Optimal && steps.len() < count {
+        facts.push(("note", "no further candidate is left".to_owned()));
+    }
+    if *status == Status::Optimal && *before >= (1.0 - placement.tolerance) * rate {
+        facts.push(("note", "the rate does not rise: other nodes are as badly off, or the candidates do not help the worst; try a higher --count".to_owned()));
+    }
+    let rates = RateFormat::of(network.unit());
+    let row = |candidate: &Candidate| {
+        let Candidate {
+            node, rate, upper, ..
+        } = candidate;
+        let (low, high) = (rates.brief(*rate), rates.brief(*upper));
+        match low == high {
+            true => vec![plain(node), low, gain(placement, *rate)],
+            false if upper.is_finite() => vec![plain(node), format!("{low} to {high}")],
+            false => vec![plain(node), "not tried".to_owned()],
+        }
+    };
+    let table = Table::new(
+        &["first choice", "rate", "gain"],
+        candidates.iter().take(SCREEN_CANDIDATES).map(row),
+    );
+    let mut text = format!("{}\n{table}", Table::facts(facts));
+    let others = candidates.iter().skip(SCREEN_CANDIDATES);
+    if let Some(upper) = others.clone().map(|other| other.upper).reduce(f64::max) {
+        let ceiling = upper
+            .is_finite()
+            .then(|| format!(", none above {}", rates.brief(upper)));
+        text += &format!(
+            "and {} more{} (--csv lists all)\n",
+            others.len(),
+            ceiling.unwrap_or_default()
+        );
+    }
+    text
+}
+
+/// For each new gateway, what it does to the rate.
+pub(crate) fn step_notes(placement: &Placement) -> impl Iterator<Item = String> {
+    let format = RateFormat::of(&placement.unit);
+    let rates = [placement.before]
+        .into_iter()
+        .chain(placement.steps.iter().map(|step| step.rate));
+    let steps = rates
+        .map(move |rate| format.brief(rate))
+        .tuple_windows()
+        .zip(1..);
+    steps.map(|((from, to), number)| {
+        format!("new gateway {number}: takes the rate from {from} to {to}")
+    })
+}
+
+/// Against the rate with no new gateway.
+fn gain(placement: &Placement, rate: f64) -> String {
+    let change = rate / placement.before - 1.0;
+    if rate == placement.before || change.abs() <= placement.tolerance {
+        return "no gain".to_owned();
+    }
+    match change {
+        f64::INFINITY => "up from 0".to_owned(),
+        ..0.0 => format!("{}%", significant(100.0 * change, 3)),
+        _ => format!("+{}%", significant(100.0 * change, 3)),
+    }
+}
