@@ -19,7 +19,7 @@ from ._keywords import (
     SolveKeywords,
 )
 from ._network import Network
-from ._reading import network_and_flags, only_network, refuse_rest
+from ._reading import network_and_flags, only_network, refuse_rest, without_cables
 from ._results import Curves, DistributedRun, Result, Solution, Verdict
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def compare(
 
 def bound(network: Any, *, threads: int | None = None, **keywords: Unpack[ReadKeywords]) -> Result:
     """The `ergodic_bound`, which no scheme beats, beside the achievable `rate`."""
-    network = only_network(network, keywords)
+    network = only_network(network, without_cables(network, keywords))
     return Result(_keys(_native.bound(network._native, thread_count(threads)), network))
 
 
@@ -120,7 +120,7 @@ def distributed(
 
     It also takes `steps`, `step`, `rounds`, `tolerance` and `time_limit`.
     """
-    network, flags = network_and_flags(network, keywords)
+    network, flags = network_and_flags(network, without_cables(network, keywords))
     native, run = _native.distributed(network._native, flags, thread_count(threads))
     return DistributedRun(native, network, run)
 

@@ -28,7 +28,8 @@ def as_content(data: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
     if keywords.get("matrix") is not None and is_collection(data):
         return _matrix(data, ids)
     if hasattr(data, "columns") and hasattr(data, "isna"):
-        return _table(data, ids, keywords)
+        as_table = _sites if "path_loss" in keywords else _table
+        return as_table(data, ids, keywords)
     if is_collection(data):
         raise InputError(
             "the matrix: nothing says what its cells hold\n"
@@ -71,8 +72,7 @@ def _cells(table: Any) -> list[list[Any]]:
     ]
 
 
-def _table(table: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
-    """Goes as node-link JSON, since the ids that the CSV reader respells could not be traced."""
+def _column_names(table: Any, keywords: dict[str, Any]) -> list[str]:
     header = keywords.pop("header", None)
     if header is not None:
         header = header.split(",") if isinstance(header, str) else list(header)
@@ -81,14 +81,36 @@ def _table(table: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
                 f"the table: it has {len(table.columns)} columns, and header names {len(header)}\n"
                 '  fix: give a role for each column, with "_" for one that is not used'
             )
-    names = [str(name) for name in (table.columns if header is None else header)]
+    return [str(name) for name in (table.columns if header is None else header)]
+
+
+def _check_distinct(names: list[str]) -> None:
+    if len(set(names)) < len(names):
+        raise InputError("the table: two columns have one name\n  fix: rename or drop one of them")
+
+
+def _sites(table: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
+    """The index gives the ids if no column does."""
+    names, rows = _column_names(table, keywords), _cells(table)
+    _check_distinct([name for name in names if name != "_"])
+    column = _native.site_id_column(names, to_flags({"column": keywords.get("column")}))
+    if column is None:
+        names, column = ["id", *names], 0
+        rows = [[node, *row] for node, row in zip(table.index.tolist(), rows, strict=True)]
+    for row in rows:
+        row[column] = None if row[column] is None else _cell_id(row[column], ids)
+    return Content(to_json([dict(zip(names, row, strict=True)) for row in rows]), "the table")
+
+
+def _table(table: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
+    """Goes as node-link JSON, since the ids that the CSV reader respells could not be traced."""
+    names = _column_names(table, keywords)
     columns = to_flags({"column": keywords.pop("column", None)})
     sender, receiver = _native.end_columns(names, columns)
     ends = ("--column=from=", "--column=to=")
     keywords["column"] = [flag.split("=", 1)[1] for flag in columns if not flag.startswith(ends)]
     others = [k for k, name in enumerate(names) if k not in (sender, receiver) and name != "_"]
-    if len({names[k] for k in others}) < len(others):
-        raise InputError("the table: two columns have one name\n  fix: rename or drop one of them")
+    _check_distinct([names[k] for k in others])
 
     links = []
     for number, row in enumerate(_cells(table), start=1):

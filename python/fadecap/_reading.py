@@ -28,8 +28,9 @@ _LATE_FLAGS = (*TrafficKeywords.__annotations__, "wired", "unit")
 def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Network:
     """Reads and checks a network. Its source and sinks may be left for later.
 
-    `network` is a path, an instance as a dict, a NetworkX graph, a pandas table of links, a
-    square matrix (with `matrix="snr_db"` or another role), or a `Network`.
+    `network` is a path, an instance as a dict, a NetworkX graph, a pandas table of links or (with
+    `path_loss`) of sites, a square matrix (with `matrix="snr_db"` or another role), or a
+    `Network`.
 
     The keywords are the command's flags for reading, such as `source`, `sinks`, `medium`, `duty`,
     `wired`, `radio` and `column`, and also `sources`, `sessions`, `conflicts` and `channels`.
@@ -50,7 +51,15 @@ def only_network(data: Any, keywords: Mapping[str, Any], needs_terminals: bool =
 
 def network_and_flags(data: Any, keywords: Mapping[str, Any]) -> tuple[Network, list[str]]:
     """The network, and as flags the keywords that are not for reading."""
+    if keywords.get("method") == "cutset" or keywords.get("layers") is not None:
+        keywords = without_cables(data, keywords)
     return _network(data, keywords, needs_terminals=True), to_flags(_rest(keywords))
+
+
+def without_cables(data: Any, keywords: Mapping[str, Any]) -> Mapping[str, Any]:
+    """For a method that takes no cables, and so reads them as radio links, as its command does."""
+    is_settled = isinstance(data, Network) or keywords.get("radio_only")
+    return keywords if is_settled else {**keywords, "cables_as_radio": True}
 
 
 def _rest(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,7 +73,8 @@ def _network(data: Any, keywords: Mapping[str, Any], needs_terminals: bool) -> N
     keys = _take_instance_keys(flags)
     if not keys:
         return _read(data, flags, needs_terminals)
-    late = {key: flags.pop(key) for key in _LATE_FLAGS if key in flags}
+    waiting = (*_LATE_FLAGS, "fading") if "radio" in keys else _LATE_FLAGS
+    late = {key: flags.pop(key) for key in waiting if key in flags}
     return _read(_read(data, flags, False), late, needs_terminals, keys)
 
 

@@ -55,6 +55,8 @@ pub use options::{Format, ReadOptions};
 pub(crate) use other_traffic::with_other_traffic;
 pub(crate) use results::read_submission;
 pub use results::{parse_solution, read_solution};
+#[cfg(feature = "python")]
+pub(crate) use table::sites::site_id_column;
 
 use crate::channel::Radio;
 use crate::error::InputError;

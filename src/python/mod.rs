@@ -27,7 +27,7 @@ mod _native {
     use super::keywords::flags;
     #[pymodule_export]
     use super::network::{
-        NativeNetwork, canonical_id, end_columns, generate, read_bytes, read_path,
+        NativeNetwork, canonical_id, end_columns, generate, read_bytes, read_path, site_id_column,
     };
     #[pymodule_export]
     use super::run_command;

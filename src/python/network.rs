@@ -124,6 +124,13 @@ pub(super) fn end_columns(names: Vec<String>, flags: Vec<String>) -> PyResult<[u
     Ok(ends.map_err(|error| error.in_file("the table"))?)
 }
 
+/// Which of a table's columns holds the sites' ids, if one does.
+#[pyfunction]
+pub(super) fn site_id_column(names: Vec<String>, flags: Vec<String>) -> PyResult<Option<usize>> {
+    let column = formats::site_id_column(&names, &options(flags, false)?);
+    Ok(column.map_err(|error| error.in_file("the table"))?)
+}
+
 /// The spelling under which a network keeps this id.
 #[pyfunction]
 pub(super) fn canonical_id(id: &str) -> String {

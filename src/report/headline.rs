@@ -13,6 +13,8 @@ use crate::network::suggest::counted;
 use crate::network::{End, LinkModel, Medium, Network, Way};
 
 const MOST_SESSIONS: usize = 4;
+/// The reader is told if a single fair rate may be further than this share from its optimum.
+const LOOSE_RATE: f64 = 0.1;
 
 type Fact = (&'static str, String);
 
@@ -148,6 +150,13 @@ fn ends(network: &Network, sources: &BTreeMap<String, f64>, sinks: &[String]) ->
 /// The least, median and best rates, for downloads and uploads apart.
 fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
     let (rates, demands) = (RateFormat::of(network.unit()), demands(network, solution));
+    // A gap g on the mean leaves each of n rates uncertain by about the root of 2 g n.
+    let is_loose = 2.0 * solution.gap() * demands.len() as f64 > LOOSE_RATE.powi(2);
+    let caveat = if is_loose {
+        "; a smaller gap may move these"
+    } else {
+        ""
+    };
     let line = |demands: &[_]| {
         let Spread {
             least,
@@ -156,7 +165,7 @@ fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
             way,
         } = Spread::of(demands)?;
         let [least, median, best] = [least, median, best].map(|rate| rates.own(rate));
-        let line = format!("least {least}, median {median}, best {best}");
+        let line = format!("least {least}, median {median}, best {best}{caveat}");
         (demands.len() > 1).then(|| (way.map_or("sources", noun), line))
     };
     demands

@@ -168,10 +168,13 @@ impl<'a> Overview<'a> {
     }
 
     /// The nodes that send: the bottleneck first, then the busiest or those that carry the most.
+    /// With fair rates nearly all are busy, so the value of their airtime decides.
     pub fn ranked_senders(&self) -> Vec<usize> {
         let rank = |(&node, sender): (&usize, &Activity<'_>)| {
             // Shares that differ only by rounding keep the order of the nodes.
-            let size = if self.prices_airtime() {
+            let size = if self.network.is_fair() {
+                (1e5 * sender.value * sender.scheduled() / self.solution.upper).round()
+            } else if self.prices_airtime() {
                 (1e5 * sender.scheduled()).round()
             } else {
                 sender.carried

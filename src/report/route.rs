@@ -14,7 +14,8 @@ use crate::network::Link;
 pub(crate) struct Route {
     /// Cables do not count.
     pub hops: usize,
-    /// The value of the airtime that a bit takes.
+    /// The airtime that a bit takes, and its value.
+    pub airtime: f64,
     pub cost: f64,
     pub weakest: Option<WeakestLink>,
     /// None if the route uses no airtime that is scarce.
@@ -39,7 +40,8 @@ pub(crate) struct DearestSender {
 struct Hop {
     from: usize,
     to: usize,
-    /// The value of the airtime that its sender takes for a bit.
+    /// The airtime that its sender takes for a bit, and its value.
+    airtime: f64,
     cost: f64,
 }
 
@@ -48,11 +50,11 @@ struct Hop {
 pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Route> {
     let network = overview.network;
     let hubs = network.hubs();
-    let mut values = HashMap::<_, f64>::default();
+    let mut shares = HashMap::<_, f64>::default();
     for (&node, sender) in &overview.senders {
         for entry in &sender.entries {
             let session = entry.session.unwrap_or(0);
-            *values.entry((session, node)).or_default() += entry.share * sender.value;
+            *shares.entry((session, node)).or_default() += entry.share;
         }
     }
     let mut routes = Vec::with_capacity(demands.len());
@@ -60,9 +62,9 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
         let session = demands[0].session;
         let mut sinks = network.sessions[session].sinks.iter();
         let flows = sinks.find_map(|&sink| overview.flows.get(&(session, sink)));
-        let value = |node: usize| values.get(&(session, node)).copied().unwrap_or(0.0);
+        let share = |node: usize| shares.get(&(session, node)).copied().unwrap_or(0.0);
         let mut hops = flows
-            .map(|flows| heaviest_hops(flows, &hubs, value))
+            .map(|flows| heaviest_hops(overview, flows, &hubs, share))
             .unwrap_or_default();
         let mut known = HashMap::<usize, Route>::default();
         for demand in demands {
@@ -84,11 +86,12 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
     routes
 }
 
-/// By hub. `value` is that of all the airtime which a sender spends on these flows.
+/// By hub. `share` is the time that a sender spends on these flows.
 fn heaviest_hops(
+    overview: &Overview<'_>,
     flows: &LinkFlows,
     hubs: &[usize],
-    value: impl Fn(usize) -> f64,
+    share: impl Fn(usize) -> f64,
 ) -> HashMap<usize, Hop> {
     let mut sent = HashMap::<usize, f64>::default();
     let mut heaviest = HashMap::<usize, (usize, usize, f64)>::default();
@@ -99,8 +102,23 @@ fn heaviest_hops(
         }
     }
     let hop = |(hub, (from, to, _))| {
-        let cost = value(from) / sent[&from];
-        (hub, Hop { from, to, cost })
+        // At one common rate, a value outside the bottlenecks is only what the tolerance leaves.
+        let is_scarce = overview.network.is_fair() || overview.bottleneck_of(from).is_some();
+        let airtime = share(from) / sent[&from];
+        let cost = if is_scarce {
+            airtime * overview.senders[&from].value
+        } else {
+            0.0
+        };
+        (
+            hub,
+            Hop {
+                from,
+                to,
+                airtime,
+                cost,
+            },
+        )
     };
     heaviest.into_iter().map(hop).collect()
 }
@@ -115,11 +133,18 @@ fn quality(link: &Link) -> f64 {
 
 impl Route {
     /// The route that takes this hop first.
-    fn after(self, Hop { from, to, cost }: Hop, quality: f64) -> Self {
+    fn after(self, hop: Hop, quality: f64) -> Self {
+        let Hop {
+            from,
+            to,
+            airtime,
+            cost,
+        } = hop;
         let weaker = self.weakest.filter(|link| link.quality < quality);
         let dearer = self.dearest.filter(|sender| sender.cost > cost);
         Self {
             hops: self.hops + 1,
+            airtime: self.airtime + airtime,
             cost: self.cost + cost,
             weakest: weaker.or(Some(WeakestLink { from, to, quality })),
             dearest: dearer.or((cost > 0.0).then_some(DearestSender { node: from, cost })),

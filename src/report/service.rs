@@ -85,7 +85,11 @@ impl<'a> Service<'a> {
         if overview.network.is_fair() {
             demands.sort_by(|a, b| a.0.rate.total_cmp(&b.0.rate));
         } else {
-            demands.sort_by(|a, b| b.1.cost.total_cmp(&a.1.cost));
+            demands.sort_by(|(_, a), (_, b)| {
+                b.cost
+                    .total_cmp(&a.cost)
+                    .then(b.airtime.total_cmp(&a.airtime))
+            });
         }
         Self { overview, demands }
     }
@@ -110,9 +114,10 @@ impl<'a> Service<'a> {
             weakest_link: route
                 .weakest
                 .map_or_else(String::new, |link| self.link(link.from, link.to)),
-            limit: route
-                .dearest
-                .map_or_else(String::new, |sender| self.limit(sender.node)),
+            limit: route.dearest.map_or_else(
+                || "other nodes' needs".to_owned(),
+                |sender| self.limit(sender.node),
+            ),
         })
     }
 
@@ -165,11 +170,10 @@ impl<'a> Service<'a> {
     /// Why this sender can have no more airtime.
     fn limit(&self, sender: usize) -> String {
         let name = |node: usize| short(self.overview.network.id(node));
-        match self
-            .overview
-            .bottleneck_of(sender)
-            .map(|bottleneck| &bottleneck.limit)
-        {
+        let bottleneck = self.overview.bottleneck_of(sender);
+        let busiest = bottleneck.map_or(sender, |bottleneck| bottleneck.senders[0]);
+        match bottleneck.map(|bottleneck| &bottleneck.limit) {
+            Some(Limit::Clique) => format!("busy air around {}", name(busiest)),
             Some(Limit::Duty) => format!("the duty limit of {}", name(sender)),
             Some(Limit::OwnTime) => format!("{} sends all the time", name(sender)),
             Some(Limit::Channel) => "the busy channel".to_owned(),

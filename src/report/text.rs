@@ -14,6 +14,8 @@ const SHORT_ID: usize = 24;
 /// What fits on a line.
 const MOST_NAMED_SESSIONS: usize = 4;
 const MOST_MERGED_RATES: usize = 2;
+/// Of many sessions' rates, one used for less than this share of the sender's airtime is left out.
+const BRIEFEST_RATE: f64 = 1e-4;
 
 /// Six significant digits, which is what the default tolerance proves.
 pub(crate) fn number(value: f64) -> String {
@@ -179,6 +181,8 @@ fn merged_rate_mix<'a>(
     for entry in entries {
         *shares.entry(entry.rate.to_bits()).or_default() += entry.share;
     }
+    let total: f64 = shares.values().sum();
+    shares.retain(|_, share| *share >= BRIEFEST_RATE * total);
     let mut longest = shares.into_iter().sorted_by(|a, b| b.1.total_cmp(&a.1));
     let describe = |(rate, share)| {
         format!(

@@ -2,6 +2,7 @@
 
 mod batch;
 mod comparison;
+mod damaged_solutions;
 mod export;
 mod manual;
 mod mps;

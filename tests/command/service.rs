@@ -90,6 +90,7 @@ fn one_common_rate_names_the_node_that_takes_most_of_the_scarce_airtime() {
     let hardest = text.split_once("limited by\n").unwrap().1;
     let order: Vec<_> = hardest.lines().take(3).map(|line| &line[..1]).collect();
     assert_eq!(order, ["b", "a", "c"]);
+    assert_eq!(cells(hardest, "c")[2], "other nodes' needs");
     assert_eq!(cells(hardest, "b")[..2], ["2", "b -> a (25%)"]);
 }
 

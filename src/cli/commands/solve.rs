@@ -148,7 +148,8 @@ impl Arguments {
             .then(|| priorities(network, &solution))
             .transpose();
         // With traffic for every node, the simpler schemes would take most of the time.
-        let is_for_everyone = network.pattern.is_per_node() || network.is_fair();
+        let is_for_everyone =
+            network.pattern.is_per_node() || network.is_fair() || !solution.chains.is_empty();
         let comparison = (self.compare || (self.report.is_some() && !is_for_everyone))
             .then(|| compare(network, &solution, &settings))
             .transpose()?;

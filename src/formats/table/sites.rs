@@ -152,6 +152,19 @@ pub(in crate::formats) fn read(
     Ok(draft)
 }
 
+/// Which of the columns with these names holds the sites' ids, if one does.
+#[cfg(feature = "python")]
+pub(crate) fn site_id_column(
+    names: &[String],
+    options: &ReadOptions,
+) -> Result<Option<usize>, InputError> {
+    let headings = names.iter().map(|name| Heading::new(name)).collect_vec();
+    let columns = choose_columns(&headings, options)?;
+    let column = |role| columns.iter().find(|(chosen, _)| *chosen == role);
+    let chosen = column(NodeAttribute::Id).or(column(NodeAttribute::Name));
+    Ok(chosen.map(|&(_, column)| column))
+}
+
 fn needed(what: &str, example: &str) -> InputError {
     InputError::new(
         format!("path loss needs {what}"),

@@ -32,12 +32,10 @@ impl<'a> Airtime<'a> {
             ranked: Vec::new(),
         };
         let mut ranked = overview.ranked_senders();
-        ranked.sort_by_key(|&node| {
-            (
-                !overview.is_bottleneck(node),
-                Reverse((1e5 * airtime.of(node)).round() as usize),
-            )
-        });
+        if !overview.prices_airtime() {
+            let busy = |node: usize| (1e5 * airtime.of(node)).round() as usize;
+            ranked.sort_by_key(|&node| (!overview.is_bottleneck(node), Reverse(busy(node))));
+        }
         airtime.ranked = ranked;
         airtime
     }

@@ -51,7 +51,7 @@ pub(super) const WIDE: Canvas = Canvas {
     least_height: 220.0,
     most_height: 680.0,
     margin: 50.0,
-    ink: 110.0,
+    ink: 60.0,
     radii: (4.5, 13.0),
     screens: &SCREENS,
 };
@@ -67,6 +67,13 @@ pub(super) const CARD: Canvas = Canvas {
     radii: (4.5, 8.0),
     screens: &[CARD_SCREEN],
 };
+
+impl Canvas {
+    /// The share of its width that a node's mark may take.
+    pub fn mark_share(&self) -> f64 {
+        2.0 * self.radii.1 / self.width
+    }
+}
 
 /// One view of an island.
 pub(super) struct Map<'a> {
@@ -130,7 +137,7 @@ impl<'a> Map<'a> {
             self.canvas.class,
             self.size.x,
             self.size.y,
-            self.background()
+            self.links()
         );
         let layers = streams
             .iter()
@@ -142,7 +149,16 @@ impl<'a> Map<'a> {
                 self.flows(flows)
             );
         }
-        svg + &self.marks() + "</svg>"
+        let class = if self.visible.len() > UNCROWDED {
+            "crowded"
+        } else {
+            "roomy"
+        };
+        format!(
+            r#"{svg}{}<g class="{class}">{}</g></svg>"#,
+            self.dots(),
+            self.marks()
+        )
     }
 
     /// The ends of a link, if either is in view.
@@ -151,8 +167,8 @@ impl<'a> Map<'a> {
         (self.visible.contains(&from) || self.visible.contains(&to)).then_some(ends)
     }
 
-    /// Every link and node, faintly.
-    fn background(&self) -> String {
+    /// Every link, faintly.
+    fn links(&self) -> String {
         let network = self.scene.overview.network;
         let line = |(a, b): (Point, Point)| format!("M{:.0} {:.0}L{:.0} {:.0}", a.x, a.y, b.x, b.y);
         let pairs = self.visible.iter().flat_map(|&from| {
@@ -162,6 +178,14 @@ impl<'a> Map<'a> {
         let links = (pairs.sorted_unstable().dedup())
             .filter_map(|(a, b)| self.segment(a, b))
             .sorted_by(|a, b| (a.0 - a.1).norm().total_cmp(&(b.0 - b.1).norm()));
+        format!(
+            r#"<path class="links" d="{}"/>"#,
+            links.take(MOST_IDLE_LINKS).map(line).join("")
+        )
+    }
+
+    /// Every node, which a mark then covers if it has one.
+    fn dots(&self) -> String {
         let step = self.visible.len().div_ceil(MOST_IDLE_NODES).max(1);
         let dots = self
             .visible
@@ -169,9 +193,8 @@ impl<'a> Map<'a> {
             .step_by(step)
             .map(|node| self.points[node]);
         format!(
-            r#"<path class="links" d="{}"/><path class="idle" stroke-width="{:.1}" d="{}"/>"#,
-            links.take(MOST_IDLE_LINKS).map(line).join(""),
-            0.7 * self.radius,
+            r#"<path class="idle" stroke-width="{:.1}" d="{}"/>"#,
+            self.radius,
             dots.map(|at| format!("M{:.0} {:.0}h0", at.x, at.y))
                 .join(""),
         )
@@ -267,7 +290,7 @@ impl<'a> Map<'a> {
         if self.visible.len() <= UNCROWDED {
             candidates.extend(
                 idle.into_iter()
-                    .map(|node| candidate(node, 0.35 * self.radius)),
+                    .map(|node| candidate(node, 0.5 * self.radius)),
             );
         } else {
             let standing_out = candidates.iter().take_while(|node| node.stands_out).count();

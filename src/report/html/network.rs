@@ -21,7 +21,7 @@ const MOST_STREAMS: usize = 8;
 const MOST_NODES_IN_ONE_VIEW: usize = 120;
 const CLOSE_UP_NODES: usize = 30;
 /// One of several islands gets the page's whole width if it has more nodes than this.
-const MOST_NODES_ON_A_CARD: usize = 40;
+const MOST_NODES_ON_A_CARD: usize = 16;
 /// The islands that are shown before the fold, and in all.
 const OPEN_ISLANDS: usize = 6;
 const MOST_ISLANDS: usize = 300;
@@ -67,13 +67,13 @@ fn introduction(scene: &Scene<'_>, islands: &[Island]) -> String {
     let mut text = String::new();
     if islands.len() > 1 {
         let order = if scene.marks.is_empty() {
-            "the worst first"
+            "worst first"
         } else {
-            "the marked ones first and then the worst"
+            "marked ones first and then worst first"
         };
         let _ = write!(
             text,
-            "Radio links form {} islands, {order}. Each has its own scale. ",
+            "The traffic uses {} radio islands, shown {order}. Each has its own scale. ",
             islands.len()
         );
     }
@@ -133,12 +133,14 @@ fn legend(scene: &Scene<'_>) -> String {
 /// An island has a number if it is one of several.
 fn figure(scene: &Scene<'_>, island: &Island, number: Option<usize>, streams: &[Stream]) -> String {
     let is_card = number.is_some() && island.nodes.len() <= MOST_NODES_ON_A_CARD;
-    let places = places(scene.overview.network, &island.nodes, is_card);
     let (class, canvas) = if is_card {
         ("card", &CARD)
     } else {
         ("whole", &WIDE)
     };
+    let has_close_up = island.nodes.len() > MOST_NODES_IN_ONE_VIEW;
+    let least_gap = (number.is_some() && !has_close_up).then(|| canvas.mark_share());
+    let places = places(scene.overview.network, &island.nodes, least_gap);
     let map = Map::new(scene, canvas, &places.points, &island.nodes);
     let title = number.map_or_else(String::new, |number| {
         format!("<b>{number}.</b> {} ", facts(scene, island))
@@ -148,9 +150,7 @@ fn figure(scene: &Scene<'_>, island: &Island, number: Option<usize>, streams: &[
         map.svg("Radio links and their flows", streams),
         placing(&places),
     );
-    if island.nodes.len() > MOST_NODES_IN_ONE_VIEW
-        && let Some(focus) = around_bottleneck(scene, &places)
-    {
+    if has_close_up && let Some(focus) = around_bottleneck(scene, &places) {
         let _ = write!(
             html,
             r#"<figure class="whole"><h3>Close to the main bottleneck</h3>{}</figure>"#,

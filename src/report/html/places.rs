@@ -12,12 +12,10 @@ use crate::network::{Link, Network};
 /// squeeze all the others into a corner.
 const STRAY: f64 = 4.0;
 /// The range of a link's length, with the median link at 1.
-const SHORTEST: f64 = 0.5;
-const LONGEST: f64 = 3.0;
+const SHORTEST: f64 = 0.8;
+const LONGEST: f64 = 2.0;
 /// A layout is stretched by this much, since a page is wider than it is tall.
 const WIDENING: f64 = 1.4;
-/// In a small drawing, nodes closer than this share of its width cover each other.
-const TOUCHING: f64 = 0.05;
 
 pub(super) struct Places {
     /// By node. North is up, so y falls towards it.
@@ -26,9 +24,9 @@ pub(super) struct Places {
     pub guessed: Option<usize>,
 }
 
-/// For the nodes of one island, rising. A small drawing has no close-up, so it takes their
-/// positions only if those keep them apart: several nodes often stand on one roof.
-pub(super) fn places(network: &Network, nodes: &[usize], is_small: bool) -> Places {
+/// For the nodes of one island, rising. Their positions are not used if any two are closer
+/// than `least_gap` times the island's width, as when several stand on one roof.
+pub(super) fn places(network: &Network, nodes: &[usize], least_gap: Option<f64>) -> Places {
     let mut graph = UnGraph::default();
     for _ in nodes {
         graph.add_node(());
@@ -44,24 +42,25 @@ pub(super) fn places(network: &Network, nodes: &[usize], is_small: bool) -> Plac
             .map(|[east, north]| Point::new(east, -north))
     });
     let surveyed = surveyed(&graph, given.collect());
-    let (points, guessed) = match surveyed.filter(|(points, _)| !is_small || are_apart(points)) {
-        Some((points, guessed)) => (points, Some(guessed)),
-        None => {
-            let widened = |point: Point| Point::new(WIDENING * point.x, point.y);
-            (layout(&graph).into_iter().map(widened).collect(), None)
-        }
-    };
+    let (points, guessed) =
+        match surveyed.filter(|(points, _)| least_gap.is_none_or(|gap| are_apart(points, gap))) {
+            Some((points, guessed)) => (points, Some(guessed)),
+            None => {
+                let widened = |point: Point| Point::new(WIDENING * point.x, point.y);
+                (layout(&graph).into_iter().map(widened).collect(), None)
+            }
+        };
     let points = nodes.iter().copied().zip(points).collect();
     Places { points, guessed }
 }
 
-fn are_apart(points: &[Point]) -> bool {
+fn are_apart(points: &[Point], least_gap: f64) -> bool {
     let distances = points
         .iter()
         .array_combinations()
         .map(|[a, b]| (a - b).norm());
     let range = distances.minmax_by(f64::total_cmp).into_option();
-    range.is_none_or(|(nearest, furthest)| nearest > TOUCHING * furthest)
+    range.is_none_or(|(nearest, furthest)| nearest > least_gap * furthest)
 }
 
 /// A length for each pair of nodes with a link. The better the link, the shorter.

@@ -1,0 +1,58 @@
+"""Sites, gateways and what each node gets, against closed forms."""
+
+import math
+
+import pandas as pd
+import pytest
+
+import fadecap
+
+BUDGET = {"path_loss": 3, "tx_dbm": 20, "frequency": 2.4e9, "noise_dbm": -95}
+
+
+def snr_db(metres, tx_dbm=20):
+    first_metre = 20 * math.log10(4 * math.pi * 2.4e9 / 299_792_458)
+    return tx_dbm + 95 - first_metre - 30 * math.log10(metres)
+
+
+@pytest.mark.parametrize(
+    ("columns", "index", "keywords"),
+    [
+        ({"id": [7, 8]}, None, {}),
+        ({"mast": [7, 8]}, None, {"column": {"id": "mast"}}),
+        ({}, [7, 8], {}),
+    ],
+)
+def test_a_table_of_sites_keeps_its_ids(columns, index, keywords):
+    places = {"x": [0, 60], "y": [0, 80], "tx_dbm": [None, 10], "gateway": [True, False]}
+    table = pd.DataFrame(columns | places, index=index)
+    network = fadecap.read(table, **BUDGET, **keywords)
+    snrs = {(link["from"], link["to"]): link["snr_db"] for link in network.links}
+    assert snrs == pytest.approx({(7, 8): snr_db(100), (8, 7): snr_db(100, 10)}, abs=0.01)
+    solution = fadecap.solve(network, gateways=True, download=True)
+    assert [row["node"] for row in solution.service] == [8]
+
+
+def test_a_site_without_a_place_is_named():
+    table = pd.DataFrame({"id": ["a", "b"], "x": [0, math.nan], "y": [0, 5]})
+    with pytest.raises(fadecap.InputError, match="record 2"):
+        fadecap.read(table, **BUDGET)
+
+
+def test_fair_rates_on_a_chain_fall_with_the_hops(chain):
+    solution = fadecap.solve(chain, gateway=0, download=True, fair=True, medium="single")
+    table = solution.table("service")
+    assert table["node"].tolist() == table["hops"].tolist() == [5, 4, 3, 2, 1]
+    assert table["rate"].tolist() == pytest.approx([1 / (5 * k) for k in table["hops"]], rel=5e-3)
+    assert set(table["direction"]) == {"download"}
+    assert {demand["source"] for demand in solution.demands} == {0}
+    assert solution.rate == pytest.approx(1 / (5 * 120**0.2), rel=2e-6)
+    assert fadecap.verify(solution.network, solution.to_dict())
+
+
+def test_a_method_that_takes_no_cables_reads_them_as_links():
+    table = pd.DataFrame({"from": [0, 1], "to": [1, 2], "p": [0.5, 0.9], "type": ["vpn", "wifi"]})
+    ends = {"source": 0, "sink": 2}
+    assert fadecap.solve(table, **ends).rate == pytest.approx(0.9, rel=2e-6)
+    assert fadecap.solve(table, method="cutset", **ends).rate == pytest.approx(0.5, rel=2e-6)
+    assert fadecap.distributed(table, **ends).rate == pytest.approx(0.5, rel=0.02)
