@@ -15,6 +15,7 @@ from ._keywords import (
     DistributedKeywords,
     GenerateKeywords,
     LinkKeywords,
+    Nodes,
     ReadKeywords,
     SolveKeywords,
 )
@@ -96,6 +97,28 @@ def compare(
         network._native, solution._native, to_flags(limit), thread_count(threads)
     )
     return Result({"rate": solution.rate, "status": solution.status, **_keys(text, network)})
+
+
+def place(
+    network: Any,
+    *,
+    count: int = 1,
+    candidate: Nodes = None,
+    threads: int | None = None,
+    **keywords: Unpack[SolveKeywords],
+) -> Result:
+    """The nodes `chosen` as further gateways, with the rate `before` and the `rate` after.
+
+    The first is proved best among the `candidates`, which are all nodes unless `candidate` lists
+    some. Each further one is best given those before it.
+    """
+    network, flags = network_and_flags(network, keywords)
+    allowed = None if candidate is None else network._ids.texts(candidate)
+    if allowed == []:
+        raise InputError("candidate: it is empty\n  fix: name a node, or leave the keyword out")
+    choice = to_flags({"count": count, "candidate": allowed})
+    text = _native.place(network._native, choice, flags, thread_count(threads))
+    return Result(_keys(text, network))
 
 
 def bound(network: Any, *, threads: int | None = None, **keywords: Unpack[ReadKeywords]) -> Result:

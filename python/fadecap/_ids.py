@@ -9,7 +9,7 @@ from . import _native
 _DEPTHS = {
     **dict.fromkeys(["from", "to", "id", "node", "sink", "source", "target"], 0),
     **dict.fromkeys(["sources", "sinks", "unreachable_sinks", "source_side"], 1),
-    **dict.fromkeys(["gateways", "isolated", "senders", "path", "order"], 1),
+    **dict.fromkeys(["chosen", "gateways", "isolated", "senders", "path", "order"], 1),
     **dict.fromkeys(["conflicts", "wired"], 2),
 }
 

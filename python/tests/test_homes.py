@@ -50,6 +50,18 @@ def test_fair_rates_on_a_chain_fall_with_the_hops(chain):
     assert fadecap.verify(solution.network, solution.to_dict())
 
 
+def test_place_finds_the_gateway_that_leaves_the_fewest_hops(chain):
+    traffic = {"gateway": 0, "download": True, "medium": "single"}
+    placement = fadecap.place(chain, **traffic)
+    assert placement.chosen in ([3], [4])
+    assert [placement.before, placement.rate] == pytest.approx([1 / 15, 1 / 5], rel=2e-6)
+    held = fadecap.place(chain, candidate=[1, 5], **traffic)
+    assert (held.chosen, held.rate) == ([5], pytest.approx(1 / 6, rel=2e-6))
+    assert held.table("candidates")["node"].tolist() == [5, 1]
+    with pytest.raises(fadecap.InputError, match="empty"):
+        fadecap.place(chain, candidate=[], **traffic)
+
+
 def test_a_method_that_takes_no_cables_reads_them_as_links():
     table = pd.DataFrame({"from": [0, 1], "to": [1, 2], "p": [0.5, 0.9], "type": ["vpn", "wifi"]})
     ends = {"source": 0, "sink": 2}

@@ -35,7 +35,8 @@ mod _native {
     use super::solution::{NativeSolution, parse_solution, read_solution, solve};
     #[pymodule_export]
     use super::studies::{
-        bound, compare, distributed, inspect, link, region, schedule_rate, simulate, sweep, verify,
+        bound, compare, distributed, inspect, link, place, region, schedule_rate, simulate, sweep,
+        verify,
     };
 
     #[pymodule_export]

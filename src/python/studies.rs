@@ -13,6 +13,7 @@ use crate::certificate::ScheduleEntry;
 use crate::channel::Decibels;
 use crate::cli::commands::distributed::DistributedFlags;
 use crate::cli::commands::link::LinkFlags;
+use crate::cli::commands::place::PlaceFlags;
 use crate::cli::commands::simulate::SimulationFlags;
 use crate::cli::commands::verify::verdict;
 use crate::distributed::DistributedSettings;
@@ -51,6 +52,24 @@ pub(super) fn compare(
     workers::run(py, threads, move |interrupt| {
         let settings = settings.interrupt(interrupt);
         json(&crate::compare(&network, &solution, &settings)?)
+    })
+}
+
+#[pyfunction]
+pub(super) fn place(
+    py: Python<'_>,
+    network: &NativeNetwork,
+    choice: Vec<String>,
+    flags: Vec<String>,
+    threads: usize,
+) -> PyResult<String> {
+    let (network, solver) = (network.network.clone(), settings(flags)?);
+    let choice = keywords::parse::<PlaceFlags>(choice)?;
+    workers::run(py, threads, move |interrupt| {
+        json(&crate::place(
+            &network,
+            &choice.settings(solver.interrupt(interrupt)),
+        )?)
     })
 }
 

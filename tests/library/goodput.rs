@@ -42,9 +42,10 @@ fn a_small_payload_pays_the_same_overhead() {
         .unwrap()
         .with_payload(100)
         .unwrap();
-    // 164 bytes fill 7 symbols at 54 Mbit/s, and the acknowledgement fills 2 at 24.
+    // 164 bytes fill 7 symbols at 48 Mbit/s, and no fewer at 54. The acknowledgement fills 2.
     let microseconds = 28.0 + 67.5 + 26.0 + 7.0 * 4.0 + 10.0 + 26.0 + 2.0 * 4.0;
-    assert_close(mode(&radio, "54 Mbit/s").0, 800.0 / microseconds, 1e-12);
+    assert_close(mode(&radio, "48 Mbit/s").0, 800.0 / microseconds, 1e-12);
+    assert_eq!(radio.rates().last(), Some(mode(&radio, "48 Mbit/s")));
 }
 
 #[test]
