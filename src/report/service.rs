@@ -1,5 +1,7 @@
 //! What each node gets, and what limits it.
 
+use std::cmp::Reverse;
+
 use foldhash::HashMap;
 use itertools::Itertools;
 
@@ -11,6 +13,9 @@ use super::text::{Table, percent, short, significant};
 use crate::certificate::Solution;
 use crate::formats::write::csv::DemandRow;
 use crate::network::{Link, Network, Way};
+
+/// Demands are ranked in steps of this relative size, so that the solver's noise does not order equal ones.
+const TIE: f64 = 1e-3;
 
 /// One source of one session, with its rate.
 #[derive(Debug, Clone, Copy)]
@@ -82,15 +87,17 @@ impl<'a> Service<'a> {
         let demands = demands(overview.network, overview.solution);
         let routes = main_routes(overview, &demands);
         let mut demands = demands.into_iter().zip(routes).collect_vec();
-        if overview.network.is_fair() {
-            demands.sort_by(|a, b| a.0.rate.total_cmp(&b.0.rate));
-        } else {
-            demands.sort_by(|(_, a), (_, b)| {
-                b.cost
-                    .total_cmp(&a.cost)
-                    .then(b.airtime.total_cmp(&a.airtime))
-            });
-        }
+        demands.sort_by_cached_key(|(demand, route)| {
+            let ease = if overview.network.is_fair() {
+                demand.rate.ln()
+            } else {
+                -route.cost.ln()
+            };
+            (
+                (ease / TIE).round() as i64,
+                Reverse((route.airtime.ln() / TIE).round() as i64),
+            )
+        });
         Self { overview, demands }
     }
 

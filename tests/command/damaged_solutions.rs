@@ -144,7 +144,7 @@ fn damage_is_refused_or_harmless() {
     scratch.text("generate mesh --nodes 7 --snr-db 10 -o mesh.json");
     scratch.text("generate corridor --nodes 70 --reach 1 -o wide.json");
     scratch.text("generate corridor --nodes 260 --reach 1 -o long.json");
-    let (mut accepted, mut failures) = (0, Vec::new());
+    let mut accepted = 0;
     for (seed, (input, solver)) in (0..).zip(CASES) {
         scratch.text(&format!("convert {input} -o network.json"));
         let stored = scratch.text(&format!("solve network.json {solver} --json"));
@@ -158,10 +158,7 @@ fn damage_is_refused_or_harmless() {
             (0..rng.random_range(1..=3)).for_each(|_| damage(&mut text, &mut rng));
             let text = String::from_utf8_lossy(&text);
             let judged = catch_unwind(AssertUnwindSafe(|| judge(&network, &truth, &text)));
-            let Ok(is_valid) = judged else {
-                failures.push(format!("{input}, round {round}: {text}"));
-                break;
-            };
+            let is_valid = judged.unwrap_or_else(|_| panic!("{input}, round {round}: {text}"));
             accepted += usize::from(is_valid);
             if round % 50 == 0 {
                 scratch.write("damaged.json", &text);
@@ -174,6 +171,5 @@ fn damage_is_refused_or_harmless() {
             }
         }
     }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
     assert!(accepted > rounds / 10);
 }

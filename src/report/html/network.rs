@@ -239,7 +239,10 @@ fn choices(overview: &Overview<'_>, streams: &[Stream]) -> String {
     };
     let rest = match overview.flows.len() - streams.len() {
         0 => String::new(),
-        count => format!(r#"<span class="note">and {count} more sinks</span>"#),
+        count => format!(
+            r#"<span class="note">and {}</span>"#,
+            counted(count, "more sink")
+        ),
     };
     format!(
         r#"<form class="choices">{}{rest}</form>"#,
