@@ -99,6 +99,11 @@ fn settings_that_do_not_fit_the_links_are_refused() {
         (fading, s_to_d().min_delivery(0.1), "--min-snr"),
         (fading, s_to_d().min_snr(Decibels(f64::NAN)), "NaN"),
         (fading, s_to_d().link_rate(54.0), "measured links"),
+        (
+            fading,
+            s_to_d().radio(Radio::lora().with_unit("a\u{7f}")),
+            "not a name",
+        ),
         (fading, s_to_d().payload(100), "no radio"),
         (fading, radio("802.11g").payload(100), "no effect"),
         (fading, s_to_d().fading(Fading::none()), "needs a radio"),

@@ -205,3 +205,13 @@ fn mistakes_in_sites_and_their_flags_are_named() {
         &["--column lon=x"],
     );
 }
+
+#[test]
+fn every_site_of_the_example_gets_a_download() {
+    let options = budget()
+        .radio("wifi-g".parse().unwrap())
+        .gateways(true)
+        .download(true);
+    let network = read(include_str!("../../examples/sites.csv"), &options).network;
+    assert_eq!(network.sessions().len(), network.node_count() - 1);
+}

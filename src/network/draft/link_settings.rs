@@ -53,7 +53,7 @@ impl LinkSettings {
         remarks: &mut Vec<String>,
     ) -> Result<LinkModel, InputError> {
         let protocol = self.measured_protocol(has_node_powers)?;
-        let mut unit = self.checked_unit()?;
+        let mut unit = checked_unit(self.unit.as_ref())?;
         let is_unrated = !self.names_rates && tables(links).flatten().all(|row| row.rate == 1.0);
         let link_rate = self.link_rate.or(protocol.and_then(Protocol::only_rate));
         let row = Quality::Delivery(Delivery::new(link_rate.unwrap_or(1.0), 1.0));
@@ -172,7 +172,7 @@ impl LinkSettings {
         match (self.loaded_radio()?, self.bandwidth) {
             (None, None) => Ok(RateLaw::Shannon(self.signal.unwrap_or_default())),
             (Some(radio), None) => {
-                let unit = self.checked_unit()?;
+                let unit = checked_unit(self.unit.as_ref().or(radio.unit.as_ref()))?;
                 Ok(RateLaw::Radio(
                     unit.into_iter().fold(radio, Radio::with_unit),
                 ))
@@ -204,17 +204,17 @@ impl LinkSettings {
             )),
         }
     }
+}
 
-    fn checked_unit(&self) -> Result<Option<String>, InputError> {
-        match &self.unit {
-            Some(unit) if unit.trim().is_empty() || unit.contains(char::is_control) => {
-                Err(InputError::new(
-                    format!("the unit {} is not a name", quoted(unit)),
-                    "give one line of text, such as \"Mbit/s\"",
-                ))
-            }
-            unit => Ok(unit.clone()),
+fn checked_unit(unit: Option<&String>) -> Result<Option<String>, InputError> {
+    match unit {
+        Some(unit) if unit.trim().is_empty() || unit.contains(char::is_control) => {
+            Err(InputError::new(
+                format!("the unit {} is not a name", quoted(unit)),
+                "give one line of text, such as \"Mbit/s\"",
+            ))
         }
+        unit => Ok(unit.cloned()),
     }
 }
 
