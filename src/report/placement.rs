@@ -41,12 +41,17 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
         ));
     }
     let among = counted(candidates.len(), "candidate");
-    facts.push(("proof", match (status, steps.len()) {
-        (Status::Optimal, 1) => format!("best of {among} in this model"),
-        (Status::Optimal, _) => format!("the first is best of {among} in this model; the others are greedy, each the best given those before it"),
-        (_, 0) => format!("{status} before any candidate was tried"),
-        _ => format!("{status}: the rates are reached, but another choice may be better"),
-    }));
+    facts.push((
+        "proof",
+        match (status, steps.len()) {
+            (Status::Optimal, 1) => format!("best of {among} in this model"),
+            (Status::Optimal, _) => {
+                format!("the first is best of {among} in this model; the others are greedy")
+            }
+            (_, 0) => format!("{status} before any candidate was tried"),
+            _ => format!("{status}: the rates are reached, but another choice may be better"),
+        },
+    ));
     if *status == Status::Optimal && steps.len() < count {
         facts.push(("note", "no further candidate is left".to_owned()));
     }

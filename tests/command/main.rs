@@ -7,6 +7,7 @@ mod export;
 mod manual;
 mod mps;
 mod outputs;
+mod placement;
 mod process;
 mod reading;
 mod service;

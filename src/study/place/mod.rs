@@ -210,6 +210,10 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
         }
         upper = leader.upper;
         steps.push(leader);
+        if let Some(stopped) = run.stopped().filter(|_| steps.len() < settings.count) {
+            status = stopped;
+            break;
+        }
     }
     if candidates.is_empty() {
         let cause = "no candidate is left: each is wired to a gateway, or would leave traffic that needs no radio";
