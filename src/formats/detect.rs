@@ -42,7 +42,8 @@ pub(super) fn detect(text: &str, name: &str) -> Format {
     if text.starts_with('<') {
         return Format::GraphMl;
     }
-    let after_bracket = text.strip_prefix('[').map(str::trim_start);
+    let below_comments = &text[text.find(first).unwrap_or(0)..];
+    let after_bracket = below_comments.strip_prefix('[').map(str::trim_start);
     if after_bracket.is_some_and(|rest| rest.starts_with(['{', ']'])) {
         return Format::Json;
     }

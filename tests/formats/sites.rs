@@ -193,6 +193,7 @@ fn mistakes_in_sites_and_their_flags_are_named() {
         ("id,x,y\ns,0,0\nTotal,0,0", budget(), "summary"),
         ("from,to,x,y\ns,d,0,0", budget(), "lists links"),
         (r#"{"nodes": [{"id": "s", "x": 0}]}"#, budget(), "places"),
+        ("// May\n[{\"x\": 0, \"y\": 0}]", budget(), "no comments"),
         ("id,x,y\n", budget(), "no site"),
     ];
     for (file, options, complaint) in cases {
