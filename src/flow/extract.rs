@@ -238,6 +238,8 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::channel::{Decibels, Mode, Part, Transmission};
+    use crate::flow::TimeShare;
 
     fn net_outflows(hops: &[Vec<Hop>]) -> Vec<f64> {
         let mut net = vec![0.0; hops.len()];
@@ -248,6 +250,40 @@ mod tests {
             }
         }
         net
+    }
+
+    #[test]
+    fn the_rounding_of_a_subnormal_flow_takes_nothing_from_the_others() {
+        let links = Network::builder()
+            .link("s", "a", Decibels(0.0))
+            .link("s", "b", Decibels(0.0));
+        let network = links.source("s").sink("b").build().unwrap();
+        // 0.6 of the least float rounds up to all of it.
+        let part = Part {
+            weight: 1.0,
+            hears: vec![5e-324, 1.0],
+        };
+        let transmission = Arc::new(Transmission {
+            mode: Mode::Rate(1.0),
+            rate: 1.0,
+            parts: vec![part],
+        });
+        let schedule = Schedule::new(
+            2,
+            vec![TimeShare {
+                transmission,
+                share: 0.6,
+            }],
+        );
+        let mut load = Load::new(0, Arc::new(schedule));
+        assert_eq!(
+            [0, 1].map(|link| load.give(link, None, [5e-324, 0.5][link as usize], 0.0)),
+            [5e-324, 0.5]
+        );
+        let amounts: Vec<_> = part_flows(&network, &load)
+            .map(|flow| flow.amount)
+            .collect();
+        assert_eq!(amounts, [0.5]);
     }
 
     #[test]

@@ -20,9 +20,7 @@ pub(crate) use backbone::backbone;
 pub(crate) use capacities::{Capacities, TimeShare};
 pub(crate) use carry::{carry, max_multicast, max_rate};
 pub(crate) use multicast::{Multicast, Proof};
-#[allow(unused_imports)]
 pub(crate) use plan::{MOST_FLOWS, Plan};
-#[allow(unused_imports)]
 pub(crate) use tree::Tree;
 pub(crate) use walk::weak_cuts_near;
 

@@ -26,7 +26,15 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
     } else {
         ""
     };
-    let mut facts = vec![("now", format!("{}{kind}", with_unit(*before, network)))];
+    let floor = if *status == Status::Optimal {
+        ""
+    } else {
+        "at least "
+    };
+    let mut facts = vec![(
+        "now",
+        format!("{floor}{}{kind}", with_unit(*before, network)),
+    )];
     for step in steps {
         let served = (step.newly_served > 0)
             .then(|| format!(", serving {} more", counted(step.newly_served, "node")));
@@ -34,7 +42,7 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
         facts.push((
             "add",
             format!(
-                "{node}: {} ({gain}){}",
+                "{node}: {floor}{} ({gain}){}",
                 with_unit(step.rate, network),
                 served.unwrap_or_default()
             ),
@@ -57,6 +65,9 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
     }
     if *status == Status::Optimal && *before >= (1.0 - placement.tolerance) * rate {
         facts.push(("note", "the rate does not rise: other nodes are as badly off, or the candidates do not help the worst; try a higher --count".to_owned()));
+    }
+    if steps.is_empty() {
+        return Table::facts(facts).to_string();
     }
     let rates = RateFormat::of(network.unit());
     let row = |candidate: &Candidate| {

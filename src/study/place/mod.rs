@@ -49,8 +49,8 @@ pub struct PlaceProgress {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Placement {
-    /// Optimal if each choice is proved best, to the tolerance, given those before it. That does not
-    /// make several choices the best set.
+    /// Optimal if, to the tolerance, `before` is proved and each choice is best given those before it.
+    /// That does not make several choices the best set.
     pub status: Status,
     /// The rate with the network's own gateways.
     pub before: f64,
@@ -179,6 +179,9 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
     let mut race = Race::new(network, &nodes, &run)?;
     let (before, mut upper) = race.bounds();
     let (mut steps, mut candidates, mut status) = (Vec::new(), Vec::new(), Status::Optimal);
+    if before < (1.0 - run.tolerance) * upper {
+        status = race.shortfall();
+    }
     while steps.len() < settings.count {
         let observe = |progress: PlaceProgress| {
             let progress = PlaceProgress {
