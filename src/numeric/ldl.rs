@@ -17,8 +17,11 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
 use itertools::{Itertools, izip};
 
-/// A pivot that cancellation has pushed below this share of its terms is noise, and is set to it.
+/// A pivot that cancellation has pushed below this share of its terms is noise. As much is added to
+/// every pivot, so that few get there.
 const PIVOT_FLOOR: f64 = 1e-14;
+/// Such a pivot is set to this share. Dividing by a smaller one would blow the noise up.
+const RAISED_PIVOT: f64 = 1e-7;
 /// A factor with more entries than this may take over 50 ms, so a stop does not wait for it.
 const PROMPT_ENTRIES: usize = 1 << 21;
 const STOP_POLL: Duration = Duration::from_millis(10);
@@ -209,9 +212,12 @@ impl Ldl {
                 *entry = *entry * scale * scales[row as usize];
             }
         }
+        for (column, &sign) in plan.signs.iter().enumerate() {
+            entries[plan.lower.col_range(column).start] += f64::from(sign) * PIVOT_FLOOR;
+        }
         let regularisation = LdltRegularization {
             dynamic_regularization_signs: Some(&plan.signs),
-            dynamic_regularization_delta: PIVOT_FLOOR,
+            dynamic_regularization_delta: RAISED_PIVOT,
             dynamic_regularization_epsilon: PIVOT_FLOOR,
         };
         let (symbolic, mut values) = (&plan.symbolic, vec![0.0; plan.entries()]);
@@ -238,9 +244,9 @@ impl Ldl {
         })
     }
 
-    /// How many pivots were raised to the floor. faer's own count leaves out the negative ones.
+    /// How many pivots were raised. faer's own count leaves out the negative ones.
     pub fn regularised_pivots(&self) -> usize {
-        let is_raised = |pivot: f64| pivot.abs() <= PIVOT_FLOOR;
+        let is_raised = |pivot: f64| pivot.abs() == RAISED_PIVOT;
         match self.plan.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(factor) => {
                 let starts = factor.col_ptr()[..self.scales.len()].iter();
@@ -323,7 +329,9 @@ mod tests {
     fn a_vanishing_pivot_of_either_sign_is_raised_and_counted() {
         for sign in [1.0, -1.0] {
             let plan = LdlPlan::new(&[(0, 0), (1, 0), (1, 1)], vec![0, 1], |_| sign > 0.0).unwrap();
-            let factor = plan.factorise([sign; 3].into_iter(), &|| false).unwrap();
+            let factor = plan
+                .factorise([sign, sign * (1.0 + 1e-12), sign].into_iter(), &|| false)
+                .unwrap();
             assert_eq!(factor.regularised_pivots(), 1);
         }
     }

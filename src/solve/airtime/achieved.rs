@@ -1,8 +1,9 @@
 //! The lower bound: flows, with the least time that carries them and a frame that grants it.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::frame::{FrameSlot, frame};
+use super::frame::{FrameSlot, frame, shortened};
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
 use crate::channel::Part;
@@ -32,12 +33,31 @@ impl Achieved {
     /// Scales the flows until the frame or a duty is full. The frame is built from the `proposed`
     /// slots as far as they go.
     pub(super) fn new(problem: &Problem<'_>, mut routing: Routing, proposed: &[FrameSlot]) -> Self {
-        let mut schedule = schedule_for(problem, &mut routing.flows);
+        let schedule = schedule_for(problem, &mut routing.flows);
         let airtimes = airtimes(problem, &schedule);
         if !airtimes.iter().all(|airtime| airtime.is_finite()) {
             return Self::default();
         }
-        let mut frame = frame(problem, &airtimes, proposed);
+        let frame = frame(problem, &airtimes, proposed);
+        Self::filling_the_time(problem, routing, schedule, frame)
+    }
+
+    /// The same with no more slots than senders.
+    pub(super) fn with_few_slots(self, problem: &Problem<'_>) -> Self {
+        if self.frame.is_empty() {
+            return self;
+        }
+        let frame = shortened(problem, &airtimes(problem, &self.schedule), &self.frame);
+        Self::filling_the_time(problem, self.routing, self.schedule, frame)
+    }
+
+    fn filling_the_time(
+        problem: &Problem<'_>,
+        mut routing: Routing,
+        mut schedule: Vec<Entry>,
+        mut frame: Vec<FrameSlot>,
+    ) -> Self {
+        let airtimes = airtimes(problem, &schedule);
         let duties =
             (schedule.iter()).map(|entry| airtimes[entry.node] / problem.network.duty(entry.node));
         let scale = 1.0 / duties.fold(FrameSlot::length(&frame), f64::max);
@@ -75,7 +95,7 @@ pub(super) fn schedule_for(problem: &Problem<'_>, flows: &mut Vec<LinkFlow>) -> 
     let addressee = |flow: &LinkFlow| (!overhears).then_some(flow.link);
     let place = |flow: &LinkFlow| (entry_of(flow), addressee(flow), flow.commodity, flow.link);
     flows.retain(|flow| flow.amount > 0.0);
-    flows.sort_by_cached_key(place);
+    flows.par_sort_by_key(place);
     flows.dedup_by(|later, first| {
         let is_repeat = place(later) == place(first);
         if is_repeat {

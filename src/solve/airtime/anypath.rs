@@ -14,16 +14,16 @@
 //! The labels are prices at which no sender earns more than its airtime costs. So for one sink on one
 //! channel this is the optimum with both its proofs.
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use rayon::prelude::*;
 
-use super::menu::{OneRate, offers};
+use super::menu::{OneRate, best_offer};
 use super::problem::{Commodity, Problem};
 use super::routing::LinkFlow;
 use crate::certificate::{SinkPrices, level_sets};
-use crate::numeric::Ranked;
 
 /// Below this many nodes a thread costs more than it saves.
 const NODES_PER_TASK: usize = 64;
@@ -80,6 +80,22 @@ struct Tentative {
     onward: f64,
 }
 
+impl Tentative {
+    /// Adds a listener with the label `settled`. True if that lowers `label`, given what it costs to
+    /// send a unit of data once.
+    #[inline]
+    fn lowers(&mut self, label: &mut f64, cost: f64, hears: f64, settled: f64) -> bool {
+        let gained = (1.0 - self.heard) * hears;
+        self.heard += gained;
+        self.onward += gained * settled;
+        let is_lower = cost + self.onward < *label * self.heard && gained > 0.0;
+        if is_lower {
+            *label = (cost + self.onward) / self.heard;
+        }
+        is_lower
+    }
+}
+
 impl<'a> Router<'a> {
     pub fn new(problem: &'a Problem<'a>, commodity: usize) -> Self {
         Self {
@@ -101,11 +117,9 @@ impl<'a> Router<'a> {
         let mut waiting = (problem.network).side_of(commodity.demands.iter().map(|d| d.hub));
         let mut sources_left = waiting.count_ones(..);
         labels[commodity.hub] = 0.0;
-        let mut queue = BinaryHeap::from([Ranked {
-            rank: 0.0,
-            item: commodity.hub,
-        }]);
-        while let Some(Ranked { item: hub, .. }) = queue.pop() {
+        // Labels are not negative, so their bits are in the same order, and quicker to compare.
+        let mut queue = BinaryHeap::from([Reverse((0, commodity.hub))]);
+        while let Some(Reverse((_, hub))) = queue.pop() {
             if ranks[hub] != u32::MAX {
                 continue;
             }
@@ -117,39 +131,38 @@ impl<'a> Router<'a> {
                 break;
             }
             let settled = labels[hub];
-            for &(node, link) in &menu.incoming[hub] {
-                let (node, link) = (node as usize, link as usize);
-                let tail = problem.hubs[node];
+            for arrival in &menu.arrivals[hub] {
+                let node = arrival.node as usize;
+                let (tail, price) = (problem.hubs[node], airtime_prices[node]);
                 if ranks[tail] != u32::MAX {
                     continue;
                 }
-                let places = menu.heard_on(node, link);
-                let listed = menu.transmissions[places.clone()].iter();
-                let tailored = self.tailored.get(node).and_then(Option::as_ref);
-                let states =
-                    (listed.zip(&mut on_menu[places])).chain(tailored.zip(off_menu.get_mut(node)));
-                let before = labels[tail];
-                for (transmission, state) in states {
-                    let gained = (1.0 - state.heard) * transmission.hears[link];
-                    state.heard += gained;
-                    state.onward += gained * settled;
-                    let cost = airtime_prices[node] / transmission.rate + state.onward;
-                    // Rounding must not put a label below that of its listener.
-                    let label = (cost / state.heard).max(settled);
-                    if gained > 0.0 && label < labels[tail] {
-                        labels[tail] = label;
-                        choices[tail] = Some(Forwarder {
-                            hub: tail,
-                            node,
-                            transmission,
-                        });
+                let (mut label, mut best, places) = (labels[tail], None, arrival.places());
+                let listed = izip!(
+                    &menu.transmissions[places.clone()],
+                    &menu.paces[places.clone()],
+                    &mut on_menu[places]
+                );
+                for ((transmission, pace, state), &hears) in listed.zip(menu.hears(arrival)) {
+                    if state.lowers(&mut label, price * pace, hears, settled) {
+                        best = Some(transmission);
                     }
                 }
-                if labels[tail] < before {
-                    queue.push(Ranked {
-                        rank: -labels[tail],
-                        item: tail,
+                if let Some(Some(tailored)) = self.tailored.get(node) {
+                    let hears = tailored.hears[arrival.link as usize];
+                    if off_menu[node].lowers(&mut label, price / tailored.rate, hears, settled) {
+                        best = Some(tailored);
+                    }
+                }
+                if let Some(transmission) = best {
+                    // Rounding must not put a label below that of its listener.
+                    labels[tail] = label.max(settled);
+                    choices[tail] = Some(Forwarder {
+                        hub: tail,
+                        node,
+                        transmission,
                     });
+                    queue.push(Reverse((labels[tail].to_bits(), tail)));
                 }
             }
         }
@@ -172,8 +185,8 @@ impl<'a> Router<'a> {
         self.tailored.resize(airtime_prices.len(), None);
         let improve = |(node, tailored): (usize, &mut Option<OneRate>)| {
             let receivers = level_sets(problem.network, [prices], node);
-            let (mut offers, bound) = offers(problem, node, &receivers, slack);
-            if let Some(best) = offers.pop_if(|best| best.value > airtime_prices[node]) {
+            let (offer, bound) = best_offer(problem, node, &receivers, slack);
+            if let Some(best) = offer.filter(|best| best.value > airtime_prices[node]) {
                 *tailored = Some(best.transmission);
             }
             bound

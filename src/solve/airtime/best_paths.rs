@@ -16,7 +16,12 @@ use crate::solve::Run;
 /// neighbour with its airtime as the weight.
 pub(crate) fn on_best_paths(network: &Network, run: &Run) -> Result<(f64, f64), Error> {
     let problem = Problem::new(network, &run.allowed, vec![false; network.sessions.len()]);
-    let Ok(mut routing) = along_trees(&problem, 0..problem.commodities.len())? else {
+    let Ok(mut routing) = along_trees(
+        &problem,
+        0..problem.commodities.len(),
+        &vec![1.0; problem.weights.len()],
+    )?
+    else {
         return Ok((0.0, 0.0));
     };
     let airtimes = airtimes(&problem, &schedule_for(&problem, &mut routing.flows));

@@ -1,6 +1,6 @@
 //! The upper bound from prices, and the best bounds of a run so far.
 
-use itertools::{EitherOrBoth, Itertools, izip};
+use itertools::Itertools;
 
 use super::achieved::Achieved;
 use super::problem::Problem;
@@ -52,33 +52,22 @@ impl Prices {
     pub fn checked(
         problem: &Problem<'_>,
         mut lists: Vec<SinkPrices>,
-        turns: Vec<f64>,
+        mut turns: Vec<f64>,
         slack: f64,
     ) -> Self {
         lists.sort_by_key(SinkPrices::key);
+        // The checker takes prices only within a range. A power of two scales them exactly.
+        let dearest = lists
+            .iter()
+            .map(SinkPrices::dearest)
+            .fold(f64::MIN_POSITIVE, f64::max);
+        let factor = (-dearest.log2().ceil()).exp2();
+        lists.iter_mut().for_each(|list| list.scale(factor));
+        turns.iter_mut().for_each(|turn| *turn *= factor);
         Self {
             values: sender_values(problem.network, problem.allowed, &lists, slack),
             lists,
             turns,
-        }
-    }
-
-    /// A mean that gives `other` this weight. What a sender earns is convex in the prices, so the
-    /// mean of its values bounds it.
-    pub fn mean_with(&self, other: &Self, weight: f64) -> Self {
-        let mean = |own: f64, other: f64| (1.0 - weight) * own + weight * other;
-        let by_node =
-            |own: &[f64], other: &[f64]| izip!(own, other).map(|(a, b)| mean(*a, *b)).collect();
-        let pairs = (self.lists.iter()).merge_join_by(&other.lists, |a, b| a.key().cmp(&b.key()));
-        let lists = pairs.map(|pair| match pair {
-            EitherOrBoth::Both(own, other) => own.combined(other, mean),
-            EitherOrBoth::Left(own) => own.combined(own, |own, _| mean(own, 0.0)),
-            EitherOrBoth::Right(other) => other.combined(other, |other, _| mean(0.0, other)),
-        });
-        Self {
-            lists: lists.collect(),
-            values: by_node(&self.values, &other.values),
-            turns: by_node(&self.turns, &other.turns),
         }
     }
 

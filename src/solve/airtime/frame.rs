@@ -36,6 +36,33 @@ pub(super) fn frame(
     airtimes: &[f64],
     proposed: &[FrameSlot],
 ) -> Vec<FrameSlot> {
+    domain_by_domain(problem, airtimes, proposed, |fitter, senders, proposed| {
+        fitter.fit(senders, &proposed)
+    })
+}
+
+/// A frame that does as well as this one, with no more slots than senders.
+pub(super) fn shortened(
+    problem: &Problem<'_>,
+    airtimes: &[f64],
+    frame: &[FrameSlot],
+) -> Vec<FrameSlot> {
+    domain_by_domain(problem, airtimes, frame, |fitter, senders, slots| {
+        let (slots, length) = (fitter.fit(senders, &slots), FrameSlot::length);
+        let fewer = (slots.len() > senders.len() && senders.len() <= MOST_PURIFIED_SENDERS)
+            .then(|| fitter.fit(senders, &fewest(&slots, senders, airtimes)));
+        let fewer = fewer.filter(|fewer| length(fewer) <= (1.0 + PURIFYING_LOSS) * length(&slots));
+        fewer.unwrap_or(slots)
+    })
+}
+
+/// `fit` takes a domain's senders that need time, and its part of the proposed slots.
+fn domain_by_domain(
+    problem: &Problem<'_>,
+    airtimes: &[f64],
+    proposed: &[FrameSlot],
+    fit: impl Fn(&mut Fitter<'_>, &[usize], Vec<FrameSlot>) -> Vec<FrameSlot>,
+) -> Vec<FrameSlot> {
     let mut fitter = Fitter {
         problem,
         airtimes,
@@ -53,12 +80,7 @@ pub(super) fn frame(
             free.extend(senders);
             continue;
         }
-        let slots = fitter.fit(&senders, &proposed);
-        let fewer = (slots.len() > senders.len() && senders.len() <= MOST_PURIFIED_SENDERS)
-            .then(|| fitter.fit(&senders, &fewest(&slots, &senders, airtimes)));
-        let length = FrameSlot::length;
-        let fewer = fewer.filter(|fewer| length(fewer) <= (1.0 + PURIFYING_LOSS) * length(&slots));
-        sequences.push(fewer.unwrap_or(slots));
+        sequences.push(fit(&mut fitter, &senders, proposed));
     }
     let longest = free.iter().map(|&node| airtimes[node]).fold(0.0, f64::max);
     sequences.push(vec![FrameSlot {

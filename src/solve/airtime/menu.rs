@@ -65,10 +65,31 @@ pub(super) struct Menu {
     /// In order of sender. Without overhearing, there is one for each link.
     pub transmissions: Vec<OneRate>,
     first_of: Vec<usize>,
-    /// By hub, the links into it, as (sender, link).
-    pub incoming: Vec<Vec<(u32, u32)>>,
+    /// By transmission, the reciprocal of its rate.
+    pub paces: Vec<f64>,
+    /// By hub, the links into it.
+    pub arrivals: Vec<Vec<Arrival>>,
+    /// The arrivals' chances of hearing, side by side in the order that a search reads them.
+    arrivals_hear: Vec<f64>,
+    /// The most data per unit of airtime that any link carries.
+    pub top_throughput: f64,
     /// Whether no other transmission is ever better.
     pub is_complete: bool,
+}
+
+/// A link into a hub.
+pub(super) struct Arrival {
+    pub node: u32,
+    pub link: u32,
+    /// The places of the transmissions that it may hear.
+    places: Range<u32>,
+    first_hears: u32,
+}
+
+impl Arrival {
+    pub fn places(&self) -> Range<usize> {
+        self.places.start as usize..self.places.end as usize
+    }
 }
 
 impl Menu {
@@ -85,18 +106,63 @@ impl Menu {
             transmissions.extend(own);
             first_of.push(transmissions.len());
         }
-        let mut incoming = vec![Vec::new(); network.node_count()];
-        for node in problem.senders() {
-            for link in 0..network.neighbours(node).len() {
-                incoming[problem.head(node, link)].push((node as u32, link as u32));
-            }
-        }
-        Self {
+        let mut menu = Self {
+            paces: transmissions
+                .iter()
+                .map(|own: &OneRate| 1.0 / own.rate)
+                .collect(),
             transmissions,
             first_of,
-            incoming,
+            arrivals: Vec::new(),
+            arrivals_hear: Vec::new(),
+            top_throughput: 0.0,
             is_complete,
+        };
+        menu.list_arrivals(problem);
+        menu
+    }
+
+    fn list_arrivals(&mut self, problem: &Problem<'_>) {
+        let mut links = vec![Vec::new(); problem.hubs.len()];
+        for node in problem.senders() {
+            for link in 0..problem.network.neighbours(node).len() {
+                links[problem.head(node, link)].push((node as u32, link as u32));
+            }
         }
+        for links in links {
+            let arrival = |(node, link): (u32, u32)| {
+                let places = self.heard_on(node as usize, link as usize);
+                let first_hears = self.arrivals_hear.len() as u32;
+                let heard = self.transmissions[places.clone()].iter();
+                self.arrivals_hear
+                    .extend(heard.map(|own| own.hears[link as usize]));
+                let places = places.start as u32..places.end as u32;
+                let arrival = Arrival {
+                    node,
+                    link,
+                    places,
+                    first_hears,
+                };
+                self.top_throughput = self.top_throughput.max(self.throughput(&arrival));
+                arrival
+            };
+            let arrivals = links.into_iter().map(arrival).collect();
+            self.arrivals.push(arrivals);
+        }
+    }
+
+    /// By place of an arrival, its chance of hearing.
+    pub fn hears(&self, arrival: &Arrival) -> &[f64] {
+        &self.arrivals_hear[arrival.first_hears as usize..][..arrival.places.len()]
+    }
+
+    /// The most data per unit of airtime that a link gets from these transmissions.
+    pub fn throughput(&self, arrival: &Arrival) -> f64 {
+        let heard = self
+            .hears(arrival)
+            .iter()
+            .zip(&self.paces[arrival.places()]);
+        heard.map(|(hears, pace)| hears / pace).fold(0.0, f64::max)
     }
 
     pub fn of(&self, node: usize) -> &[OneRate] {
@@ -142,34 +208,35 @@ fn first_transmissions(problem: &Problem<'_>, sender: &Sender<'_>) -> (Vec<OneRa
     ([usual].into_iter().chain(slow).collect(), false)
 }
 
-/// A sender's best transmissions for these receivers, best first, and a bound on what any earns.
-/// With overhearing that is one, and without it one for each link that earns anything.
-pub(super) fn offers(
+/// A sender's best transmission for these receivers if any earns, and a bound on what it earns.
+pub(super) fn best_offer(
     problem: &Problem<'_>,
     node: usize,
     receivers: &ReceiverSets,
     slack: f64,
-) -> (Vec<Offer>, f64) {
-    let (network, menu) = (problem.network, problem.menu());
+) -> (Option<Offer>, f64) {
+    let menu = problem.menu();
     if !menu.is_complete {
-        let sender = network.sender(node);
+        let sender = problem.network.sender(node);
         let best = Pricing::Broadcast(problem.allowed).best(&sender, receivers, slack);
         let offer = (best.value > 0.0).then(|| Offer {
             transmission: OneRate::new(&sender, best.mode.rate(), None),
             value: best.value,
         });
-        return (Vec::from_iter(offer), best.bound);
+        return (offer, best.bound);
     }
     let valued = menu.of(node).iter().map(|own| (own, own.value(receivers)));
-    let mut valued = valued.filter(|&(_, value)| value > 0.0).collect_vec();
-    valued.sort_by(|a, b| b.1.total_cmp(&a.1));
-    if network.overhears() {
-        valued.truncate(1);
+    match valued
+        .min_by(|a, b| b.1.total_cmp(&a.1))
+        .filter(|&(_, value)| value > 0.0)
+    {
+        Some((best, value)) => (
+            Some(Offer {
+                transmission: best.clone(),
+                value,
+            }),
+            value,
+        ),
+        None => (None, 0.0),
     }
-    let bound = valued.first().map_or(0.0, |&(_, value)| value);
-    let offer = |(transmission, value): (&OneRate, f64)| Offer {
-        transmission: transmission.clone(),
-        value,
-    };
-    (valued.into_iter().map(offer).collect(), bound)
 }

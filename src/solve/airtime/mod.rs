@@ -110,7 +110,11 @@ impl<'a> Solved<'a> {
         Ok(self.bounds.rate())
     }
 
-    pub fn answer(&self, run: &Run) -> Result<Solution, Error> {
+    pub fn answer(mut self, run: &Run) -> Result<Solution, Error> {
+        // A stop must be prompt, and this can take seconds.
+        if run.stopped().is_none() {
+            self.bounds.achieved = self.bounds.achieved.with_few_slots(&self.problem);
+        }
         answer::answer(
             &self.problem,
             run,

@@ -109,6 +109,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The hub that a link leads to.
+    #[inline]
     pub fn head(&self, node: usize, link: usize) -> usize {
         self.hubs[self.network.neighbours(node)[link] as usize]
     }

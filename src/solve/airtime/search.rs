@@ -8,24 +8,31 @@
 //! Neither bound rests on the LP being solved. Its prices prove an upper bound in every round, and
 //! its shares are only a proposal, for which flows and a frame are found.
 
+use itertools::chain;
+
 use super::achieved::Achieved;
 use super::barrier::{Halt, Position};
 use super::bounds::{Bounds, Priced, Prices, SlotEffort};
-use super::master::{Form, Master};
+use super::master::{Form, Master, Units};
 use super::problem::Problem;
 use super::start::Start;
 use super::tuning::TUNING;
-use crate::certificate::tolerance::{DROPPED_AIRTIME, LIGHT_SENDERS, LP_GAP, ROUTING_LOSS};
+use crate::certificate::tolerance::{
+    CHECKED_GAP, DROPPED_AIRTIME, LIGHT_SENDERS, LP_GAP, ROUTING_LOSS,
+};
 use crate::certificate::{SOLVER_WORK, Status, proof_slack};
 use crate::error::Error;
 use crate::solve::settings::{LpSummary, Run};
 
 /// Rounds in which the LP's gap fails to halve before the run counts as stalled.
-const PATIENCE: usize = 25;
+const PATIENCE: usize = 40;
 /// Below this gap the steps are all rounding.
 const LEAST_GAP: f64 = 1e-13;
 /// The work for the heaviest slot once the run has been stopped: under a tenth of a second.
 pub(super) const LAST_WORK: usize = SOLVER_WORK >> 3;
+
+/// Hears of the rate, the upper bound and the LP after each round.
+type Report<'a> = dyn FnMut(f64, f64, LpSummary) + Send + 'a;
 
 /// When a search may end.
 #[derive(Clone, Copy)]
@@ -48,15 +55,16 @@ pub(super) fn close_gap<'a>(
     forms: &[Form],
     start: &mut Start<'a>,
     (goal, run): (Goal, &Run),
-    report: &mut (dyn FnMut(f64, f64, LpSummary) + Send),
+    report: &mut Report<'_>,
 ) -> Result<Status, Error> {
     let (bounds, stop) = (&mut start.bounds, || run.stopped().is_some());
     if goal.is_met(bounds.rate(), bounds.upper()) || bounds.rate() <= 0.0 || stop() {
         return Ok(Status::Stalled);
     }
     let scale = (2.0 * bounds.rate()).min(bounds.upper());
-    let first = (&bounds.achieved.routing, scale);
-    let halt = match Master::new(problem, forms, &start.routers, first, &stop) {
+    let first = &bounds.achieved.routing;
+    let units = Units::new(problem, &first.rates, scale, goal.tolerance);
+    let halt = match Master::new(problem, forms, &start.routers, first, &units, &stop) {
         Ok(master) => {
             let mut search = Search {
                 problem,
@@ -65,6 +73,7 @@ pub(super) fn close_gap<'a>(
                 master,
                 bounds,
                 estimate: None,
+                next_routing: LP_GAP * goal.tolerance,
             };
             // From within the thread pool, its many short parallel passes start sooner.
             let halt = rayon::scope(|_| search.rounds(report))?;
@@ -88,17 +97,16 @@ struct Search<'a, 'b> {
     bounds: &'b mut Bounds,
     /// The best prices so far, with a bound that is true but not yet the checker's.
     estimate: Option<Priced>,
+    /// The LP's gap at which its shares are next routed.
+    next_routing: f64,
 }
 
 impl Search<'_, '_> {
-    fn rounds(
-        &mut self,
-        report: &mut (dyn FnMut(f64, f64, LpSummary) + Send),
-    ) -> Result<Option<Halt>, Error> {
-        let (run, tolerance) = (self.run, self.goal.tolerance);
+    /// Returns what halted the interior point, if anything did.
+    fn rounds(&mut self, report: &mut Report<'_>) -> Result<Option<Halt>, Error> {
+        let run = self.run;
         let stop = || run.stopped().is_some();
-        let mut next_attempt = LP_GAP * tolerance * TUNING.extra_accuracy;
-        let (mut unresolved, mut last_halved) = (0.0, (f64::INFINITY, 0));
+        let (mut unresolved, mut watch) = (0.0, StallWatch::new());
         for round in 1.. {
             if let Err(halt) = self
                 .master
@@ -107,11 +115,8 @@ impl Search<'_, '_> {
                 return Ok(Some(halt));
             }
             let open = self.master.position.gap + unresolved;
-            let is_close = open < next_attempt;
-            if (is_close && !self.is_routed())
-                || (1.0 - 2.0 * open) * self.master.rate() > self.goal.enough
-            {
-                next_attempt = next_attempt.min(0.5 * open);
+            if self.is_worth_routing(open) {
+                self.next_routing = self.next_routing.min(0.5 * open);
                 // Shares that break the LP's rows would carry less than it claims.
                 if let Err(halt) = self
                     .master
@@ -122,14 +127,10 @@ impl Search<'_, '_> {
                 self.raise_rate()?;
             }
             let (prices, worth) = self.master.generate(&stop)?;
-            let heaviest = self.lower_bound(prices, open < LP_GAP * tolerance);
-            let position = self.master.position;
-            report(self.bounds.rate(), self.upper(), position.lp);
-            if position.gap < 0.5 * last_halved.0 {
-                last_halved = (position.gap, round);
-            }
-            let has_stalled = round > last_halved.1 + PATIENCE || position.gap < LEAST_GAP;
-            if self.is_done() || has_stalled {
+            let heaviest = self.lower_upper_bound(prices);
+            let Position { gap, lp, .. } = self.master.position;
+            report(self.bounds.rate(), self.upper(), lp);
+            if self.is_done() || watch.has_stalled(round, gap) {
                 break;
             }
             unresolved = worth + self.master.generate_slots(&heaviest, round, &stop);
@@ -142,8 +143,8 @@ impl Search<'_, '_> {
         if self.is_done() {
             return Ok(());
         }
-        // Until the gap is below 1, the shares are little more than the starting point.
-        if (f64::MIN_POSITIVE..1.0).contains(&self.master.position.gap) {
+        // Before the first step there are no shares to route.
+        if self.master.position.gap > 0.0 {
             self.route(0.0)?;
         }
         self.prove_estimate(LAST_WORK);
@@ -159,25 +160,32 @@ impl Search<'_, '_> {
         estimates.fold(self.bounds.upper(), f64::min)
     }
 
+    /// The upper bound that would end the search.
+    fn needed_upper(&self) -> f64 {
+        self.bounds.rate() / (1.0 - CHECKED_GAP * self.goal.tolerance)
+    }
+
     /// Whether the flows at hand are about as good as the LP's.
     fn is_routed(&self) -> bool {
         self.bounds.rate() >= (1.0 - ROUTING_LOSS * self.goal.tolerance) * self.master.rate()
     }
 
+    /// Whether the LP, which may be `open` from its optimum, is nearly solved or plainly good enough.
+    fn is_worth_routing(&self, open: f64) -> bool {
+        (open < self.next_routing && !self.is_routed())
+            || (1.0 - 2.0 * open) * self.master.rate() > self.goal.enough
+    }
+
     /// Routes the LP's shares, leaving out as many small ones as the tolerance allows.
     fn raise_rate(&mut self) -> Result<(), Error> {
-        let (gap, loss) = (
+        let (gap, harmless) = (
             self.master.position.gap,
             DROPPED_AIRTIME * self.goal.tolerance,
         );
         // What vanishes at the optimum shrinks with the gap, and the rest does not.
-        let vanishing = TUNING.negligible * gap.sqrt();
-        let tidy = (vanishing > loss).then_some(vanishing);
-        for negligible in tidy
-            .into_iter()
-            .chain([loss])
-            .chain((gap < loss).then_some(0.0))
-        {
+        let vanishing =
+            Some(TUNING.negligible * gap.sqrt()).filter(|&vanishing| vanishing > 2.0 * harmless);
+        for negligible in chain!(vanishing, [harmless], (gap < harmless).then_some(0.0)) {
             self.route(negligible)?;
             if self.is_routed() || self.is_done() {
                 break;
@@ -193,73 +201,63 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Lowers the upper bound with a round's prices. Returns the heaviest slot that was met.
-    fn lower_bound(&mut self, prices: Prices, may_end: bool) -> Vec<usize> {
+    /// Bounds a round's prices. Returns the heaviest slot that was met.
+    fn lower_upper_bound(&mut self, prices: Prices) -> Vec<usize> {
         let Position { gap, lp, .. } = self.master.position;
-        let in_passing = SOLVER_WORK.min(TUNING.slot_work_per_pair * (lp.rows + lp.columns));
-        let effort = SlotEffort {
+        let mut effort = SlotEffort {
             goal: 0.0,
             slack: LIGHT_SENDERS * gap.max(self.goal.tolerance),
-            work: if may_end { SOLVER_WORK } else { in_passing },
+            work: SOLVER_WORK.min(TUNING.slot_work_per_pair * (lp.rows + lp.columns)),
         };
-        let (priced, heaviest) = prices.bound(self.problem, effort);
-        self.estimate = Some(match self.estimate.take() {
-            Some(old) => self.best_mean(priced, old, effort),
-            None => priced,
-        });
-        if self.bounds.rate() >= (1.0 - self.goal.tolerance) * self.upper() {
+        let (mut priced, mut heaviest) = prices.bound(self.problem, effort);
+        // A cheap search may have hidden that these prices are good enough, or that a slot is missing.
+        if self.is_routed() && priced.upper > self.needed_upper() && self.run.stopped().is_none() {
+            (effort.goal, effort.work) = (self.needed_upper(), SOLVER_WORK);
+            (priced, heaviest) = priced.prices.bound(self.problem, effort);
+        }
+        if priced.upper < self.upper() {
+            self.estimate = Some(priced);
+        }
+        if self.upper() <= self.needed_upper() {
             self.prove_estimate(SOLVER_WORK);
         }
         heaviest
     }
 
-    /// One idle sender that lacks a rate or link can spoil a round's bound. It is another one in
-    /// each round, so a mean with the best prices so far does better than either.
-    fn best_mean(&self, new: Priced, old: Priced, effort: SlotEffort) -> Priced {
-        let mut best: Option<Priced> = None;
-        for weight in [0.1, 0.3, 0.6, 0.85, 0.97]
-            .into_iter()
-            .take(TUNING.smoothings)
-        {
-            let upper = best.as_ref().unwrap_or(&new).upper;
-            if self.goal.is_met(self.bounds.rate(), upper.min(old.upper))
-                || self.run.stopped().is_some()
-            {
-                break;
-            }
-            let (mean, _) = new
-                .prices
-                .mean_with(&old.prices, weight)
-                .bound(self.problem, effort);
-            if mean.upper >= upper {
-                break;
-            }
-            best = Some(mean);
-        }
-        let best = best.unwrap_or(new);
-        if old.upper < best.upper { old } else { best }
-    }
-
     /// Bounds the estimate's prices as the checker will.
     fn prove_estimate(&mut self, work: usize) {
         let (problem, tolerance) = (self.problem, self.goal.tolerance);
-        if let Some(Priced {
-            prices: Prices { lists, turns, .. },
-            ..
-        }) = self.estimate.take()
-        {
-            let prices = Prices::checked(
-                problem,
-                lists,
-                turns,
-                proof_slack(problem.allowed, tolerance),
-            );
+        if let Some(Priced { prices, .. }) = self.estimate.take() {
+            let slack = proof_slack(problem.allowed, tolerance);
+            let prices = Prices::checked(problem, prices.lists, prices.turns, slack);
             let effort = SlotEffort {
-                goal: 0.0,
+                goal: self.needed_upper(),
                 slack: LIGHT_SENDERS * tolerance,
                 work,
             };
             self.bounds.lower(prices.bound(problem, effort).0);
         }
+    }
+}
+
+/// Notices that the LP's gap has stopped closing.
+struct StallWatch {
+    gap: f64,
+    last_halved: usize,
+}
+
+impl StallWatch {
+    fn new() -> Self {
+        Self {
+            gap: f64::INFINITY,
+            last_halved: 0,
+        }
+    }
+
+    fn has_stalled(&mut self, round: usize, gap: f64) -> bool {
+        if gap < 0.5 * self.gap {
+            (self.gap, self.last_halved) = (gap, round);
+        }
+        round > self.last_halved + PATIENCE || gap < LEAST_GAP
     }
 }

@@ -39,22 +39,28 @@ pub(super) fn first_bounds<'a>(
 ) -> Result<Start<'a>, Error> {
     problem.menu();
     let is_final = is_one_channel_unicast(problem);
-    let routers = routers(
-        problem,
-        forms,
-        if is_final { run.tolerance } else { ROUGH_GAP },
-        run,
-    );
-    let (routing, labels) = shortest_paths(problem, &routers)?;
-    let mut bounds = Bounds::new(problem);
-    if let Some(routing) = routing {
-        bounds.raise(Achieved::new(problem, routing, &[]));
-    }
+    let has_flows = |commodity: &Commodity| forms[commodity.session] == Form::Flows;
+    let routers = if is_final && has_room(problem, problem.commodities.len()) {
+        routers(problem, |_| true, run.tolerance, run)
+    } else {
+        routers(problem, has_flows, ROUGH_GAP, run)
+    };
     let slack = match run.stopped() {
         None if is_final => proof_slack(problem.allowed, run.tolerance),
         _ => ROUGH_SLACK,
     };
-    offer(problem, &mut bounds, labels, slack);
+    let (mut bounds, rates) = (Bounds::new(problem), first_rates(problem, &routers));
+    let even = vec![1.0; problem.network.node_count()];
+    for airtime_prices in [even]
+        .into_iter()
+        .chain(problem.has_duties().then(|| by_duty(problem)))
+    {
+        let (routing, labels) = shortest_paths(problem, &routers, &rates, &airtime_prices)?;
+        if let Some(routing) = routing {
+            bounds.raise(Achieved::new(problem, routing, &[]));
+        }
+        offer(problem, &mut bounds, labels, slack);
+    }
     if !bounds.meet(run.tolerance) {
         for cuts in terminal_cuts(problem) {
             offer(problem, &mut bounds, cuts, slack);
@@ -66,21 +72,31 @@ pub(super) fn first_bounds<'a>(
 /// Whether anypath routing is optimal, unless a duty gets in the way.
 fn is_one_channel_unicast(problem: &Problem<'_>) -> bool {
     problem.sessions().count() == problem.commodities.len()
-        && !problem.is_fair()
         && matches!(&problem.domains[..], [senders] if problem.conflicts.is_clique(senders))
 }
 
-/// For the commodities whose flows the LP will hold, transmissions that are within the relative `gap`
-/// of the best when all airtime costs the same.
+/// Prices of airtime at which every sender's whole duty costs the same.
+fn by_duty(problem: &Problem<'_>) -> Vec<f64> {
+    let nodes = 0..problem.network.node_count();
+    nodes.map(|node| 1.0 / problem.network.duty(node)).collect()
+}
+
+fn has_room(problem: &Problem<'_>, searches: usize) -> bool {
+    searches == 1 || searches * problem.network.link_count() <= MOST_SEARCHED_LINKS
+}
+
+/// For the commodities that `needs_one` picks, transmissions that are within the relative `gap` of
+/// the best when all airtime costs the same.
 fn routers<'a>(
     problem: &'a Problem<'a>,
-    forms: &[Form],
+    needs_one: impl Fn(&Commodity) -> bool + Sync,
     gap: f64,
     run: &Run,
 ) -> Vec<Option<Router<'a>>> {
-    let has_flows = |commodity: &Commodity| forms[commodity.session] == Form::Flows;
-    let count = problem.commodities.iter().filter(|c| has_flows(c)).count();
-    let has_room = count == 1 || count * problem.network.link_count() <= MOST_SEARCHED_LINKS;
+    let has_room = has_room(
+        problem,
+        problem.commodities.iter().filter(|c| needs_one(c)).count(),
+    );
     let even = vec![1.0; problem.network.node_count()];
     let router = |index: usize| {
         let (mut router, mut excess) = (Router::new(problem, index), 1.0_f64);
@@ -103,29 +119,67 @@ fn routers<'a>(
     };
     let commodities = problem.commodities.par_iter().enumerate();
     commodities
-        .map(|(index, commodity)| (has_room && has_flows(commodity)).then(|| router(index)))
+        .map(|(index, commodity)| (has_room && needs_one(commodity)).then(|| router(index)))
         .collect()
 }
 
-/// Flows at a rate of 1, along anypaths where there is a router and else along trees, with the
+/// By demand, rates in about the right proportions. Fair ones give each unit of weight the same
+/// airtime, counted against the senders' duties. On one channel that is the optimum.
+fn first_rates(problem: &Problem<'_>, routers: &[Option<Router<'_>>]) -> Vec<f64> {
+    let mut costs = vec![0.0_f64; problem.weights.len()];
+    if problem.is_fair() && has_room(problem, routers.len()) {
+        let prices = by_duty(problem);
+        let labels = |(index, router): (usize, &Option<Router<'_>>)| {
+            let plain = Router::new(problem, index);
+            let paths = router
+                .as_ref()
+                .unwrap_or(&plain)
+                .search(&prices, Extent::UpToTheSources);
+            let demands = problem.commodities[index].demands.iter();
+            demands
+                .map(|demand| (demand.index, paths.labels[demand.hub]))
+                .collect_vec()
+        };
+        for (demand, label) in routers
+            .par_iter()
+            .enumerate()
+            .flat_map_iter(labels)
+            .collect::<Vec<_>>()
+        {
+            costs[demand] = costs[demand].max(label);
+        }
+    }
+    let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
+    let are_known = costs.iter().all(|cost| (least / cost).is_normal());
+    costs
+        .iter()
+        .map(|cost| if are_known { least / cost } else { 1.0 })
+        .collect()
+}
+
+/// Flows at these rates, along anypaths where there is a router and else along trees, with the
 /// anypaths' labels. If some source has no path, there are no flows, and the prices show why.
 fn shortest_paths(
     problem: &Problem<'_>,
     routers: &[Option<Router<'_>>],
+    rates: &[f64],
+    airtime_prices: &[f64],
 ) -> Result<(Option<Routing>, Vec<SinkPrices>), Error> {
-    let even = vec![1.0; problem.network.node_count()];
     let follow = |router: &Router<'_>, index: usize| {
-        let paths = router.search(&even, Extent::UpToTheSources);
+        let paths = router.search(airtime_prices, Extent::UpToTheSources);
         let demands = &problem.commodities[index].demands;
-        let lightest = demands
+        let amounts = demands
             .iter()
-            .map(|demand| demand.weight)
+            .map(|demand| (demand.hub, demand.weight * rates[demand.index]));
+        let lightest = amounts
+            .clone()
+            .map(|(_, amount)| amount)
             .fold(f64::MAX, f64::min);
-        let amounts = demands.iter().map(|demand| (demand.hub, demand.weight));
         let route = || paths.route(amounts, TRICKLE * lightest);
         (paths.reaches_all_sources().then(route), paths.prices())
     };
-    let mut routing = match along_trees(problem, routers.iter().positions(Option::is_none))? {
+    let mut routing = match along_trees(problem, routers.iter().positions(Option::is_none), rates)?
+    {
         Ok(routing) => routing,
         Err(cut_off) => {
             return Ok((
@@ -175,9 +229,7 @@ fn terminal_cuts(problem: &Problem<'_>) -> [Vec<SinkPrices>; 2] {
 }
 
 /// Tries these prices with no tolls, and with tolls on all that senders earn.
-fn offer(problem: &Problem<'_>, bounds: &mut Bounds, mut lists: Vec<SinkPrices>, slack: f64) {
-    let dearest = lists.iter().map(SinkPrices::dearest).fold(0.0, f64::max);
-    lists.iter_mut().for_each(|list| list.scale(1.0 / dearest));
+fn offer(problem: &Problem<'_>, bounds: &mut Bounds, lists: Vec<SinkPrices>, slack: f64) {
     let turn_prices = |price: f64| vec![price; problem.network.node_count()];
     let mut prices = Prices::checked(problem, lists, turn_prices(f64::INFINITY), slack);
     if problem.has_duties() {

@@ -18,10 +18,11 @@ struct Hop {
     rate: f64,
 }
 
-/// Flows that carry a rate of 1 for these commodities, or one of them that has no path.
+/// Flows that carry these rates, by demand, for these commodities, or one of them that has no path.
 pub(super) fn along_trees(
     problem: &Problem<'_>,
     commodities: impl IntoIterator<Item = usize>,
+    rates: &[f64],
 ) -> Result<Result<Routing, usize>, Error> {
     let mut members = vec![Vec::new(); problem.hubs.len()];
     for node in problem.senders() {
@@ -29,12 +30,15 @@ pub(super) fn along_trees(
     }
     let deliveries = commodities.into_iter().flat_map(|index| {
         let demands = problem.commodities[index].demands.iter();
-        demands.map(move |demand| (demand.hub, index, demand.weight))
+        demands.map(move |demand| (demand.hub, index, demand.weight * rates[demand.index]))
     });
     let deliveries = deliveries
         .sorted_by_key(|&(source, ..)| source)
         .collect_vec();
-    let mut routing = Routing::at_rate(problem, 1.0);
+    let mut routing = Routing {
+        rates: rates.to_vec(),
+        ..Routing::default()
+    };
     // By hub, the last session whose chain has reached it.
     let mut served = vec![None; problem.hubs.len()];
     for deliveries in deliveries.chunk_by(|a, b| a.0 == b.0) {

@@ -56,6 +56,13 @@ impl<'a> Layout<'a> {
         Variables(first..self.shared.len())
     }
 
+    /// Variables with most of their rows in common. The factorisation takes them as one dense block.
+    pub fn alike_variables(&mut self, pairs: Vec<&'a mut Pair>) -> Variables {
+        let variables = self.variables(pairs, Stage::First);
+        self.program.alike.extend(variables.0.clone().rev().skip(1));
+        variables
+    }
+
     /// The variable to maximise.
     pub fn linear_objective(&mut self, pair: &'a mut Pair) -> Variable {
         let variable = self.variable(pair, Stage::Last);

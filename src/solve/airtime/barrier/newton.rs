@@ -19,7 +19,6 @@ use super::elimination::Eliminated;
 use super::program::{BLOCKS_PER_TASK, Program, Stage};
 use crate::flow::Stop;
 use crate::numeric::{Ldl, LdlPlan, minimum_degree};
-use crate::solve::airtime::tuning::TUNING;
 
 /// Refinement that has not converged by then never does.
 const MOST_REFINEMENTS: usize = 3;
@@ -41,16 +40,13 @@ pub(super) struct Regularisation(f64);
 
 impl Default for Regularisation {
     fn default() -> Self {
-        Self(TUNING.regularisation)
+        Self(Self::LEAST)
     }
 }
 
 impl Regularisation {
+    const LEAST: f64 = 1e-11;
     const MOST: f64 = 1e-5;
-
-    pub fn is_raised(self) -> bool {
-        self.0 > 2e-7
-    }
 
     /// Takes a direction's error, as a multiple of what is allowed. True if it must be found again.
     pub fn adapt(&mut self, error: f64) -> bool {
@@ -61,13 +57,13 @@ impl Regularisation {
             ..0.01 => 0.7,
             _ => 1.0,
         };
-        self.0 = (factor * self.0).clamp(TUNING.regularisation, Self::MOST);
+        self.0 = (factor * self.0).clamp(Self::LEAST, Self::MOST);
         must_repeat
     }
 }
 
-/// The terms of the reduced system outside the blocks, each with its position: the diagonal, and then
-/// the coefficients among the shared pairs.
+/// The terms of the reduced system outside the blocks, each with its position: the diagonal, zeros that
+/// tie alike variables into a supernode, and the coefficients among the shared pairs.
 fn shared_terms(
     program: &Program,
     ratio: impl Fn(usize) -> f64,
@@ -77,7 +73,11 @@ fn shared_terms(
         ((pair as u32, pair as u32), sign * ratio(pair))
     });
     let entries = program.entries.iter();
-    diagonal.chain(
+    let alike = program
+        .alike
+        .iter()
+        .map(|&pair| ((pair as u32, pair as u32 + 1), 0.0));
+    diagonal.chain(alike).chain(
         entries.map(|&(row, variable, coefficient)| ((row as u32, variable as u32), coefficient)),
     )
 }
@@ -107,7 +107,10 @@ pub(super) fn analyse(program: &Program) -> Result<Arc<LdlPlan>, Halt> {
         .copied()
         .filter(|&(a, b)| stage(a).max(stage(b)) < Stage::Last);
     let mut order = minimum_degree(program.stages.len(), early).ok_or(Halt::TooLarge)?;
-    order.sort_by_key(|&pair| program.stages[pair]);
+    order.sort_by_key(|&pair| {
+        let stage = program.stages[pair];
+        (stage, (stage == Stage::First).then_some(pair))
+    });
     let plan = LdlPlan::new(&terms, order, |pair| program.is_variable[pair]);
     plan.filter(|plan| plan.entries() <= MOST_ENTRIES)
         .ok_or(Halt::TooLarge)

@@ -116,6 +116,8 @@ pub(super) struct Program {
     /// The variables whose logarithms are in the objective, with their weights.
     pub logarithms: Vec<(usize, f64)>,
     pub blocks: Vec<Block>,
+    /// Variables that have most of their rows in common with the next one.
+    pub alike: Vec<usize>,
 }
 
 impl Program {

@@ -9,7 +9,7 @@ use itertools::{Itertools, izip};
 
 use super::layout::Layout;
 use super::newton::{Halt, Newton, Regularisation, analyse};
-use super::program::{Pair, Program, Stage};
+use super::program::{Pair, Program};
 use crate::flow::Stop;
 use crate::solve::airtime::tuning::TUNING;
 use crate::solve::settings::LpSummary;
@@ -18,6 +18,13 @@ use crate::solve::settings::LpSummary;
 const MOST_STEPS: usize = 12;
 /// The error allowed in a product, as a share of the centring target.
 const ACCURACY: f64 = 0.1;
+
+/// A direction that allows this much of a whole step needs no corrector.
+const LONG_STEP: f64 = 0.9;
+/// Correctors end with one that multiplies the steps' merit by less than this.
+const LEAST_GAIN: f64 = 1.02;
+/// A corrector aims to keep each product within these multiples of the centring target.
+const CENTRAL_BAND: [f64; 2] = [1.0 / 3.0, 5.0];
 
 /// What the interior point keeps from round to round, besides the pairs.
 #[derive(Default)]
@@ -38,14 +45,6 @@ pub(in crate::solve::airtime) struct Position {
 }
 
 impl Barrier {
-    pub fn share_stage(&self) -> Stage {
-        if TUNING.stable_order || self.regularisation.is_raised() {
-            Stage::First
-        } else {
-            Stage::Middle
-        }
-    }
-
     /// Moves the pairs towards the optimum until only the share `residual_left` of the residuals is
     /// left, but aims at no relative gap below `least_gap`.
     pub fn advance(
@@ -212,9 +211,7 @@ impl<'a> Iterate<'a> {
         let (predictor, mu) = (solve(to_optimum), self.mu(self.pairs()));
         let predicted =
             self.mu(self.moved(&predictor, predictor.lengths.map(|length| length.min(1.0))));
-        let centring = (predicted / mu)
-            .powi(2)
-            .clamp(TUNING.least_centring, TUNING.most_centring);
+        let centring = (predicted / mu).powi(2).min(TUNING.most_centring);
         let centring_target = (centring * mu).max(least_mu.min(mu));
 
         // After a short predictor its second-order term would overshoot.
@@ -228,11 +225,11 @@ impl<'a> Iterate<'a> {
                 .collect(),
         );
         for _ in 0..TUNING.most_correctors {
-            if best.lengths.iter().all(|&length| length > 0.9) || stop() {
+            if best.lengths.iter().all(|&length| length > LONG_STEP) || stop() {
                 break;
             }
             let corrected = self.blend(&best, solve(self.centred_targets(&best, centring_target)));
-            if corrected.merit() < 1.02 * best.merit() {
+            if corrected.merit() < LEAST_GAIN * best.merit() {
                 break;
             }
             best = corrected;
@@ -247,7 +244,7 @@ impl<'a> Iterate<'a> {
         let longer = direction
             .lengths
             .map(|length| (1.5 * length + 0.4).min(1.0));
-        let (low, high) = (centring_target / 3.0, 5.0 * centring_target);
+        let [low, high] = CENTRAL_BAND.map(|multiple| multiple * centring_target);
         let correction =
             |pair: Pair| (pair.product().max(low).min(high) - pair.product()).max(-high);
         let mut targets = izip!(&direction.targets, self.moved(direction, longer))
@@ -262,7 +259,7 @@ impl<'a> Iterate<'a> {
     /// The best of some weighted means of two directions.
     fn blend(&self, plain: &Direction, corrected: Direction) -> Direction {
         let mut best: Option<Direction> = None;
-        for weight in [0.7, 0.45, 0.25, 0.1].into_iter().take(TUNING.blends) {
+        for weight in TUNING.blends {
             let mean =
                 |a: &[f64], b: &[f64]| izip!(a, b).map(|(a, b)| a + weight * (b - a)).collect();
             let trial = self.direction(

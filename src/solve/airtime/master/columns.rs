@@ -53,9 +53,8 @@ impl Terms {
         (TUNING.pricing_slack * (self.margin / self.price).min(1.0)).max(FINEST_SLACK)
     }
 
-    /// Whether the sender may send at all, and the offer earns nearly enough.
-    pub fn is_within_reach(&self, offer: &Offer) -> bool {
-        self.price > 0.0 && offer.value / self.scale > self.price - TUNING.far_below * self.margin
+    pub fn may_send(&self) -> bool {
+        self.price > 0.0
     }
 
     /// A column takes its time from the nearest rate in use, which disturbs the rows least.
@@ -67,7 +66,7 @@ impl Terms {
         let mut share = Pair::entering(self.price - value / self.scale, self.airtime, self.mu);
         let larger = columns
             .iter_mut()
-            .filter(|column| column.share.value > share.value && TUNING.borrow_share);
+            .filter(|column| column.share.value > share.value);
         if let Some(nearest) = nearest_in_rate(larger, transmission.rate) {
             share = Pair::centred(share.value.min(0.5 * nearest.share.value), self.mu);
             nearest.share.value -= share.value;

@@ -11,14 +11,14 @@ use foldhash::HashSet;
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
 
-use super::{Column, Common, Generated, Point, SessionLp, Terms};
+use super::{Column, Common, Generated, Point, SessionLp, Terms, Units};
 use crate::certificate::SinkPrices;
 use crate::channel::ReceiverSets;
 use crate::error::Error;
 use crate::flow::{Multicast, Proof, weak_cuts_near};
 use crate::network::{Boundary, MOST_CUT_BITS, Side};
 use crate::solve::airtime::barrier::{Halt, Layout, Pair, Stage};
-use crate::solve::airtime::menu::{OneRate, offers};
+use crate::solve::airtime::menu::{OneRate, best_offer};
 use crate::solve::airtime::problem::{Commodity, Demand, Problem};
 use crate::solve::airtime::routing::{Allotment, Carried, HubMulticast, Routing, by_hub, max_flow};
 use crate::solve::airtime::tuning::TUNING;
@@ -31,6 +31,7 @@ pub(super) struct Cuts<'a> {
     session: usize,
     /// The data per unit of time that a row counts as 1.
     unit: f64,
+    units: &'a Units<'a>,
     /// By node.
     columns: Vec<Vec<Column>>,
     cuts: Vec<Cut>,
@@ -54,7 +55,7 @@ impl<'a> Cuts<'a> {
         problem: &'a Problem<'a>,
         session: usize,
         first: &Routing,
-        scale: f64,
+        units: &'a Units<'a>,
     ) -> Result<Self, Halt> {
         let (network, commodities) = (problem.network, problem.commodities_of(session));
         if commodities.len() * network.node_count() > MOST_CUT_BITS {
@@ -63,7 +64,8 @@ impl<'a> Cuts<'a> {
         let mut lp = Self {
             problem,
             session,
-            unit: scale * problem.commodities[commodities.start].weight,
+            unit: units.of_commodity(&problem.commodities[commodities.start]),
+            units,
             columns: vec![Vec::new(); network.node_count()],
             cuts: Vec::new(),
             known: HashSet::default(),
@@ -72,7 +74,18 @@ impl<'a> Cuts<'a> {
         for node in problem.senders() {
             let links = 0..network.neighbours(node).len() as u32;
             let groups = links.map(|link| (1.0, vec![link])).collect();
-            for offer in offers(problem, node, &ReceiverSets { groups }, 0.1).0 {
+            if !network.overhears() {
+                problem
+                    .menu()
+                    .of(node)
+                    .iter()
+                    .for_each(|addressed| lp.seed(node, addressed.clone()));
+            } else if let (Some(offer), _) = best_offer(
+                problem,
+                node,
+                &ReceiverSets { groups },
+                TUNING.pricing_slack,
+            ) {
                 lp.seed(node, offer.transmission);
             }
         }
@@ -148,44 +161,63 @@ impl<'a> Cuts<'a> {
         cut.boundary.iter().map(of_sender).sum()
     }
 
-    fn allotments(&self, least_share: impl Fn(&OneRate) -> f64) -> Vec<Allotment> {
-        let mut allotments = Vec::new();
-        for (node, columns) in self.columns.iter().enumerate() {
-            let used = columns
-                .iter()
-                .filter(|column| column.share.value >= least_share(&column.transmission));
-            allotments.extend(used.map(|column| Allotment {
+    fn allotments(&self) -> impl Iterator<Item = Allotment> {
+        self.columns.iter().enumerate().flat_map(|(node, columns)| {
+            columns.iter().map(move |column| Allotment {
                 node,
                 transmission: column.transmission.clone(),
                 share: column.share.value,
-            }));
-        }
-        allotments
+            })
+        })
     }
 
-    /// Adds the cuts that are weaker than all known ones. Returns by what share the weakest is.
-    fn separate(&mut self, point: &Point<'_>) -> Result<f64, Error> {
-        let served = |lp: &Self, cut: &Cut| lp.capacity(cut) / cut.demand(&point.rates);
+    /// The share of its demand that the shares take across a cut.
+    fn served(&self, cut: &Cut, point: &Point<'_>) -> f64 {
+        self.capacity(cut) / cut.demand(&point.rates)
+    }
+
+    /// Adds the cuts that are weaker than all known ones.
+    fn add_cuts(&mut self, point: &Point<'_>) -> Result<(), Error> {
         let level = self
             .cuts
             .iter()
-            .map(|cut| served(self, cut))
+            .map(|cut| self.served(cut, point))
             .fold(1.0, f64::min);
-        let (multicast, allotments) = (self.multicast(&point.rates), self.allotments(|_| 0.0));
+        let usual_weight = self
+            .cuts
+            .iter()
+            .map(|cut| cut.pair.value)
+            .fold(0.0, f64::max);
+        for side in self.sides_below(level, point)? {
+            let mut cut = self.cut(&side);
+            let served = self.served(&cut, point);
+            if served < level {
+                let slack = (served - 1.0) * cut.demand(&point.rates) / self.unit;
+                cut.pair = Pair::entering(slack, usual_weight, point.mu);
+                self.add(cut);
+            }
+        }
+        Ok(())
+    }
+
+    /// Cuts, by hub, that are served less than `level`: those that hold the chain of flows back, and
+    /// others a few moves away from those or from the heaviest.
+    fn sides_below(&mut self, level: f64, point: &Point<'_>) -> Result<Vec<Side>, Error> {
+        let (multicast, allotments) = (
+            self.multicast(&point.rates),
+            self.allotments().collect_vec(),
+        );
         let capacities = multicast.capacities(self.problem, &by_hub(self.problem, &allotments));
         let resolution = TUNING.cut_resolution * point.gap.min(1.0);
         let target = level * multicast.target * (1.0 - resolution);
         let chain = self
             .chain
             .get_or_insert_with(|| Multicast::new(&capacities, Proof::Chain));
-        let most = (TUNING.new_cuts_per_sink * multicast.network.sinks().len() as f64) as usize + 1;
-        let mut sides = chain.route(
-            &capacities,
-            target,
-            resolution * resolution.max(0.01),
-            most,
-            point.stop,
-        )?;
+        let (negligible, most) = (
+            TUNING.cut_resolution * resolution,
+            multicast.network.sinks().len(),
+        );
+        let mut sides = chain.route(&capacities, target, negligible, most, point.stop)?;
         let heaviest = self
             .cuts
             .iter()
@@ -195,12 +227,8 @@ impl<'a> Cuts<'a> {
             .chain(sides.iter().take(TUNING.walks))
             .collect_vec();
         let walk = |side: &&Side| {
-            weak_cuts_near(
-                &capacities,
-                &multicast.network.crossing(Side::clone(side)),
-                target,
-                point.stop,
-            )
+            let start = multicast.network.crossing(Side::clone(side));
+            weak_cuts_near(&capacities, &start, target, point.stop)
         };
         let walked: Vec<_> = starts
             .par_iter()
@@ -208,24 +236,7 @@ impl<'a> Cuts<'a> {
             .map(|cut| cut.side)
             .collect();
         sides.extend(walked);
-
-        let usual_weight = self
-            .cuts
-            .iter()
-            .map(|cut| cut.pair.value)
-            .fold(0.0, f64::max);
-        let mut weakest = level;
-        for side in sides {
-            let mut cut = self.cut(&side);
-            let served = served(self, &cut);
-            if served < level {
-                weakest = weakest.min(served);
-                let slack = (served - 1.0) * cut.demand(&point.rates) / self.unit;
-                cut.pair = Pair::entering(slack, usual_weight, point.mu);
-                self.add(cut);
-            }
-        }
-        Ok(1.0 - weakest / level)
+        Ok(sides)
     }
 
     /// The cuts with their weights as prices, but for the lightest, which would only lengthen a proof.
@@ -285,11 +296,8 @@ impl<'a> Cuts<'a> {
         let problem = self.problem;
         let price = |(node, (columns, receivers)): (usize, (&mut Vec<Column>, &ReceiverSets))| {
             let terms = Terms::new(point, node, columns.iter());
-            let (offers, bound) = offers(problem, node, receivers, terms.pricing_slack());
-            let Some(best) = offers
-                .into_iter()
-                .find(|offer| terms.is_within_reach(offer))
-            else {
+            let (offer, bound) = best_offer(problem, node, receivers, terms.pricing_slack());
+            let Some(best) = offer.filter(|_| terms.may_send()) else {
                 return (0.0, bound);
             };
             let at_hand = columns
@@ -320,7 +328,6 @@ impl Cut {
 
 impl SessionLp for Cuts<'_> {
     fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
-        let weight = self.commodities()[0].weight;
         let mut shares = vec![Vec::new(); self.columns.len()];
         for (node, (columns, shares)) in izip!(&mut self.columns, &mut shares).enumerate() {
             for Column {
@@ -336,7 +343,11 @@ impl SessionLp for Cuts<'_> {
         for cut in &mut self.cuts {
             let row = layout.row(&mut cut.pair, 0.0, Stage::Middle);
             for demand in &cut.demands {
-                layout.entry(row, common.rate_of(demand), demand.weight / weight);
+                layout.entry(
+                    row,
+                    common.rate_of(demand),
+                    self.units.of_demand(demand) / self.unit,
+                );
             }
             for (node, links) in &cut.boundary {
                 for (share, transmission) in &shares[*node] {
@@ -369,19 +380,15 @@ impl SessionLp for Cuts<'_> {
 
     fn generate(&mut self, point: &Point<'_>) -> Result<Generated, Error> {
         let lists = self.price_lists(&self.weighted(point));
-        let revenue: f64 = self
-            .cuts
-            .iter()
-            .map(|cut| cut.pair.value * cut.demand(&point.rates))
-            .sum();
         let weight = |cut: &Cut| cut.pair.value * point.scale / self.unit;
         let receivers = self.receivers(self.cuts.iter().map(|cut| (cut, weight(cut))));
-        let violation = self.separate(point)?;
-        let (gain, values) = self.add_columns(&receivers, point);
+        // Most new cuts are met out of spare time, so they do not count as worth anything.
+        self.add_cuts(point)?;
+        let (worth, values) = self.add_columns(&receivers, point);
         Ok(Generated {
             lists,
             values,
-            worth: gain + TUNING.cut_cost * violation * revenue / self.unit,
+            worth,
         })
     }
 
@@ -390,7 +397,14 @@ impl SessionLp for Cuts<'_> {
         let lightest = demands
             .map(|demand| demand.weight * point.rates[demand.index])
             .fold(f64::MAX, f64::min);
-        let allotments = self.allotments(|transmission| negligible * lightest / transmission.rate);
+        let used = self
+            .allotments()
+            .filter(|own| own.share * own.transmission.rate >= negligible * lightest);
+        let stretched = |own: Allotment| Allotment {
+            share: own.share * point.headroom[own.node],
+            ..own
+        };
+        let allotments = used.map(stretched).collect_vec();
         max_flow(
             self.problem,
             self.session,

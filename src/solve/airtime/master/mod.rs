@@ -9,19 +9,20 @@
 //! ```
 //!
 //! The first three are in `time`. A session's rows take the [`Form`] that suits its shape. Rates are
-//! in units of an estimate of the optimum, so the objective is about 1.
+//! in `units` of an estimate of the optimum, so the objective is about 1.
 
 mod columns;
 mod cuts;
 mod flows;
 mod paths;
 mod time;
+mod units;
 
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
 
 use super::anypath::Router;
-use super::barrier::{Barrier, Halt, Layout, Pair, Position, Row, Stage, Variable};
+use super::barrier::{Barrier, Halt, Layout, Pair, Position, Row, Variable};
 use super::bounds::Prices;
 use super::frame::FrameSlot;
 use super::problem::{Demand, Problem};
@@ -32,6 +33,7 @@ use crate::error::Error;
 use crate::flow::Stop;
 use columns::{Column, Terms, nearest_in_rate};
 use time::Time;
+pub(super) use units::Units;
 
 /// The prices of this many nodes, over all commodities, take about a gigabyte in a solution.
 const MOST_PRICES: usize = 5_000_000;
@@ -99,8 +101,6 @@ struct Common {
     rates: Vec<Variable>,
     /// By node, the rows that its airtime counts in.
     airtime_rows: Vec<[Option<Row>; 2]>,
-    /// When shares of time are eliminated.
-    share_stage: Stage,
 }
 
 impl Common {
@@ -122,12 +122,15 @@ struct Point<'a> {
     mu: f64,
     /// The LP's relative gap.
     gap: f64,
-    /// The unit of the LP's rates.
+    /// The true prices of airtime are this times the LP's own.
     scale: f64,
     /// By demand, per unit of its weight.
     rates: Vec<f64>,
-    /// By node. The LP's own are these over `scale`.
+    /// By node.
     airtime_prices: Vec<f64>,
+    /// By node, the factor by which its shares may be stretched at no cost. An interior point leaves
+    /// time to spare wherever it can, and that time makes up for rows that the LP still lacks.
+    headroom: Vec<f64>,
     stop: Stop<'a>,
 }
 
@@ -142,8 +145,8 @@ struct Generated {
 
 pub(super) struct Master<'a> {
     problem: &'a Problem<'a>,
-    scale: f64,
-    /// The common rate, or each demand's, over `scale`.
+    units: &'a Units<'a>,
+    /// The common rate, or each demand's, in its unit.
     rates: Vec<Pair>,
     time: Time,
     sessions: Vec<(usize, Box<dyn SessionLp + 'a>)>,
@@ -153,12 +156,13 @@ pub(super) struct Master<'a> {
 }
 
 impl<'a> Master<'a> {
-    /// `first` holds flows that serve every sink, and `scale` estimates the optimum.
+    /// `first` holds flows that serve every sink.
     pub fn new(
         problem: &'a Problem<'a>,
         forms: &[Form],
         routers: &[Option<Router<'a>>],
-        (first, scale): (&Routing, f64),
+        first: &Routing,
+        units: &'a Units<'a>,
         stop: Stop<'_>,
     ) -> Result<Self, Halt> {
         let listed = problem
@@ -174,9 +178,9 @@ impl<'a> Master<'a> {
                 return Err(Halt::Stopped);
             }
             let lp: Box<dyn SessionLp> = match forms[session] {
-                Form::Flows => Box::new(flows::Flows::new(problem, session, routers, scale, stop)?),
-                Form::Paths => Box::new(paths::Paths::new(problem, session, scale)),
-                Form::Cuts => Box::new(cuts::Cuts::new(problem, session, first, scale)?),
+                Form::Flows => Box::new(flows::Flows::new(problem, session, routers, units, stop)?),
+                Form::Paths => Box::new(paths::Paths::new(problem, session, units)),
+                Form::Cuts => Box::new(cuts::Cuts::new(problem, session, first, units)?),
             };
             Ok((session, lp))
         };
@@ -193,7 +197,7 @@ impl<'a> Master<'a> {
             barrier: Barrier::default(),
             position: Position::default(),
             problem,
-            scale,
+            units,
             time,
         };
         master.choose_point(forms);
@@ -231,7 +235,6 @@ impl<'a> Master<'a> {
         let common = Common {
             rates: rates.collect(),
             airtime_rows: self.time.lay_out(self.problem, &mut layout, self.has_paths),
-            share_stage: self.barrier.share_stage(),
         };
         for (_, lp) in &mut self.sessions {
             lp.lay_out(&mut layout, &common);
@@ -258,17 +261,18 @@ impl<'a> Master<'a> {
     }
 
     fn demands_rates(&self) -> Vec<f64> {
-        let rates = self.rates.iter().cycle().take(self.problem.weights.len());
-        rates.map(|rate| self.scale * rate.value).collect()
+        let rates = izip!(&self.units.rates, self.rates.iter().cycle());
+        rates.map(|(unit, rate)| unit * rate.value).collect()
     }
 
     fn point<'b>(&self, stop: Stop<'b>) -> Point<'b> {
         Point {
             mu: self.position.mu,
             gap: self.position.gap,
-            scale: self.scale,
+            scale: self.units.objective,
             rates: self.demands_rates(),
-            airtime_prices: self.time.prices(self.problem, self.scale, true),
+            airtime_prices: self.time.prices(self.problem, self.units.objective, true),
+            headroom: self.time.headroom(self.problem),
             stop,
         }
     }
@@ -284,7 +288,7 @@ impl<'a> Master<'a> {
         let mut prices = Prices {
             lists: Vec::new(),
             values: vec![0.0; self.problem.network.node_count()],
-            turns: self.time.prices(self.problem, self.scale, false),
+            turns: self.time.prices(self.problem, self.units.objective, false),
         };
         let mut worth = 0.0;
         for generated in found {

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::{Common, Generated, Point, SessionLp};
+use super::{Common, Generated, Point, SessionLp, Units};
 use crate::error::Error;
 use crate::solve::airtime::anypath::{Extent, Route, Router};
 use crate::solve::airtime::barrier::{Layout, Pair, Stage};
@@ -17,14 +17,16 @@ use crate::solve::airtime::tuning::TUNING;
 pub(super) struct Paths<'a> {
     router: Router<'a>,
     demand: Demand,
-    scale: f64,
+    units: &'a Units<'a>,
     row: Pair,
     /// Each route for a rate of 1, with the rate that it carries.
     routes: Vec<(Route, Pair)>,
+    /// The gap at which routes were last dropped.
+    dropped_at: f64,
 }
 
 impl<'a> Paths<'a> {
-    pub fn new(problem: &'a Problem<'a>, session: usize, scale: f64) -> Self {
+    pub fn new(problem: &'a Problem<'a>, session: usize, units: &'a Units<'a>) -> Self {
         let commodity = problem.commodities_of(session).start;
         let demand = problem.commodities[commodity].demands[0];
         let router = Router::new(problem, commodity);
@@ -36,21 +38,31 @@ impl<'a> Paths<'a> {
         Self {
             router,
             demand,
-            scale,
+            units,
             row: Pair::default(),
+            dropped_at: f64::INFINITY,
             routes: vec![(route, Pair::default())],
         }
     }
 
-    /// Hands the rate of the routes that are plainly too dear to the busiest.
-    fn drop_idle_routes(&mut self) {
+    /// Hands the rate of the routes that are plainly too dear to the busiest. One that is idle but nearly
+    /// as cheap stays, as it keeps the prices of its senders up.
+    fn drop_idle_routes(&mut self, gap: f64) {
+        // While the gap stands still, dropped routes could come back in circles.
+        if gap > 0.8 * self.dropped_at {
+            return;
+        }
+        self.dropped_at = gap;
         self.routes.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
         let least = TUNING.idle_route * self.routes[0].1.value;
-        while self.routes.len() > TUNING.kept_routes
-            && let Some((_, idle)) = self.routes.pop_if(|(_, pair)| pair.value < least)
-        {
-            self.routes[0].1.value += idle.value;
-        }
+        let dear = TUNING.dear_route * self.row.value;
+        let is_idle = |(_, pair): &mut (Route, Pair)| pair.value < least && pair.complement > dear;
+        let freed: f64 = self
+            .routes
+            .extract_if(.., is_idle)
+            .map(|(_, pair)| pair.value)
+            .sum();
+        self.routes[0].1.value += freed;
     }
 }
 
@@ -63,13 +75,18 @@ fn cost(route: &Route, airtime_prices: &[f64]) -> f64 {
 
 impl SessionLp for Paths<'_> {
     fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
+        let unit = self.units.rates[self.demand.index];
         let row = layout.row(&mut self.row, 0.0, Stage::Middle);
         layout.entry(row, common.rate_of(&self.demand), 1.0);
-        for (route, pair) in &mut self.routes {
-            let carried = layout.variable(pair, Stage::First);
+        let (routes, pairs): (Vec<&Route>, _) = self
+            .routes
+            .iter_mut()
+            .map(|(route, pair)| (&*route, pair))
+            .unzip();
+        for (route, carried) in routes.into_iter().zip(layout.alike_variables(pairs).iter()) {
             layout.entry(row, carried, -1.0);
             for &(node, airtime) in &route.airtimes {
-                common.charge(layout, carried, node, self.scale * airtime);
+                common.charge(layout, carried, node, unit * airtime);
             }
         }
     }
@@ -86,19 +103,17 @@ impl SessionLp for Paths<'_> {
             [(hub, weight)],
             TUNING.trickle * point.gap.min(1.0) * weight,
         );
-        let prices = paths.prices();
-        let costs = self
-            .routes
-            .iter()
-            .map(|(route, _)| cost(route, airtime_prices));
-        let (at_hand, new) = (
-            costs.fold(f64::INFINITY, f64::min),
-            cost(&route, airtime_prices),
-        );
+        let prices = self
+            .units
+            .levelled(paths.prices(), self.units.of_demand(&self.demand));
+        let unit = self.units.rates[index];
+        let cost = |route: &Route| unit / point.scale * cost(route, airtime_prices);
+        let costs = self.routes.iter().map(|(route, _)| cost(route));
+        let (at_hand, new) = (costs.fold(f64::INFINITY, f64::min), cost(&route));
         let margins = self.routes.iter().map(|(_, pair)| pair.complement);
         let margin = margins.fold(self.row.value, f64::min);
-        let rate = point.rates[index] / point.scale;
-        self.drop_idle_routes();
+        let rate = point.rates[index] / unit;
+        self.drop_idle_routes(point.gap);
         if at_hand - new > TUNING.route_gain * margin {
             let pair = Pair::entering(new - self.row.value, rate, point.mu);
             self.routes.push((route, pair));

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! A node may send more than it gets. That never helps, and it gives the LP an interior. Each
-//! commodity's flows are in units of its own weight.
+//! commodity's flows are in a unit of their own.
 
 mod merging;
 mod pricing;
@@ -15,19 +15,23 @@ mod subsets;
 
 use itertools::{Itertools, izip};
 
-use super::{Column, Common, Generated, Point, SessionLp};
+use super::units::FlowUnit;
+use super::{Column, Common, Generated, Point, SessionLp, Units};
 use crate::certificate::SinkPrices;
 use crate::error::Error;
 use crate::solve::airtime::barrier::{BlockColumn, Layout, Pair, Stage};
 use crate::solve::airtime::menu::OneRate;
-use crate::solve::airtime::problem::{Commodity, Problem};
+use crate::solve::airtime::problem::{Commodity, Demand, Problem};
 use crate::solve::airtime::routing::{Allotment, Carried, max_flow};
 
 pub(super) struct Flows<'a> {
     problem: &'a Problem<'a>,
+    units: &'a Units<'a>,
     session: usize,
     /// The session's. Everything here counts them from 0.
     commodities: &'a [Commodity],
+    /// By commodity, the data per unit of time that counts as a flow of 1.
+    flow_units: Vec<f64>,
     /// By commodity and hub. Sinks and hubs with no path have none.
     balances: Vec<Vec<Option<Pair>>>,
     /// By node.
@@ -45,31 +49,37 @@ struct Stream {
 /// One commodity's flows in a stream.
 struct Outflow {
     commodity: usize,
-    /// The size of one unit of its flow.
-    unit: f64,
+    unit: FlowUnit,
     /// Each link with its flow, in order.
     links: Vec<(u32, Pair)>,
     /// Each set of links, rising, with its row.
     subsets: Vec<(Vec<u32>, Pair)>,
+    /// Sets whose rows have been dropped. If one comes back it stays, or the search could go in circles.
+    dropped: Vec<Vec<u32>>,
 }
 
 impl Flows<'_> {
     /// A hub with no path to the sink is as dear as a source.
-    fn prices(&self) -> Vec<SinkPrices> {
-        let list = |(commodity, balances): (&Commodity, &Vec<Option<Pair>>)| {
+    fn prices(&self, point: &Point<'_>) -> Vec<SinkPrices> {
+        let list = |(commodity, &unit, balances): (&Commodity, &f64, &Vec<Option<Pair>>)| {
             let price = |hub: usize| {
-                balances[hub].map_or(f64::INFINITY, |row| row.value / commodity.weight)
+                balances[hub].map_or(f64::INFINITY, |row| row.value * point.scale / unit)
             };
-            self.problem.prices(commodity, price)
+            self.units
+                .levelled(self.problem.prices(commodity, price), unit)
         };
-        izip!(self.commodities, &self.balances).map(list).collect()
+        izip!(self.commodities, &self.flow_units, &self.balances)
+            .map(list)
+            .collect()
     }
 }
 
 impl SessionLp for Flows<'_> {
     fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
         let mut balances = Vec::new();
-        for (commodity, pairs) in izip!(self.commodities, &mut self.balances) {
+        for (commodity, unit, pairs) in
+            izip!(self.commodities, &self.flow_units, &mut self.balances)
+        {
             let row =
                 |pair: &'a mut Option<Pair>| Some(layout.row(pair.as_mut()?, 0.0, Stage::Middle));
             let rows = pairs.iter_mut().map(row).collect_vec();
@@ -78,7 +88,7 @@ impl SessionLp for Flows<'_> {
                     layout.entry(
                         row,
                         common.rate_of(demand),
-                        demand.weight / commodity.weight,
+                        self.units.of_demand(demand) / unit,
                     );
                 }
             }
@@ -92,7 +102,7 @@ impl SessionLp for Flows<'_> {
                 let (transmissions, shares): (Vec<&OneRate>, Vec<_>) = (columns.iter_mut())
                     .map(|column| (&column.transmission, &mut column.share))
                     .unzip();
-                let shares = layout.variables(shares, common.share_stage);
+                let shares = layout.variables(shares, Stage::First);
                 shares
                     .iter()
                     .for_each(|share| common.charge(layout, share, node, 1.0));
@@ -119,7 +129,7 @@ impl SessionLp for Flows<'_> {
                         |row, column| match column {
                             BlockColumn::Link(link) => f64::from(sets[row].contains(&links[link])),
                             BlockColumn::Share(share) => {
-                                -coefficient(transmissions[share], sets[row], unit)
+                                -unit.per_airtime(transmissions[share], sets[row])
                             }
                         },
                     );
@@ -141,7 +151,7 @@ impl SessionLp for Flows<'_> {
     }
 
     fn generate(&mut self, point: &Point<'_>) -> Result<Generated, Error> {
-        let lists = self.prices();
+        let lists = self.prices(point);
         let cost = self.add_subsets(point.mu);
         let (gain, values) = self.add_columns(&lists, point);
         Ok(Generated {
@@ -153,13 +163,11 @@ impl SessionLp for Flows<'_> {
 
     /// If the flows fall short, the cuts in their way become rows.
     fn carry(&mut self, point: &Point<'_>, negligible: f64) -> Result<Carried, Error> {
-        let demands = self.commodities.iter().flat_map(|commodity| {
-            let share = |demand: &crate::solve::airtime::problem::Demand| {
-                demand.weight / commodity.weight * point.rates[demand.index]
-            };
-            commodity.demands.iter().map(share)
+        let flows = izip!(self.commodities, &self.flow_units).flat_map(|(commodity, unit)| {
+            let flow = move |demand: &Demand| demand.weight * point.rates[demand.index] / unit;
+            commodity.demands.iter().map(flow)
         });
-        let least = negligible * demands.fold(f64::MAX, f64::min) / point.scale;
+        let least = negligible * flows.fold(f64::MAX, f64::min);
         let mut allotments = Vec::new();
         for (node, streams) in self.streams.iter().enumerate() {
             for stream in streams
@@ -170,7 +178,7 @@ impl SessionLp for Flows<'_> {
                 allotments.extend(columns.map(|column| Allotment {
                     node,
                     transmission: column.transmission,
-                    share: column.share.value,
+                    share: column.share.value + self.units.spare_airtime(node),
                 }));
             }
         }
@@ -206,14 +214,9 @@ fn stream_for<'a>(streams: &'a mut Vec<Stream>, transmission: &OneRate) -> &'a m
     &mut streams[index]
 }
 
-/// The units of flow that a set of links can take per unit of a transmission's share.
-fn coefficient(transmission: &OneRate, links: &[u32], unit: f64) -> f64 {
-    transmission.heard_by(links) / unit
-}
-
 impl Stream {
     /// The index of a commodity's outflow, which is added if need be.
-    fn outflow(&mut self, commodity: usize, unit: f64) -> usize {
+    fn outflow(&mut self, commodity: usize, unit: FlowUnit) -> usize {
         let found = self
             .outflows
             .binary_search_by_key(&commodity, |known| known.commodity);
@@ -223,6 +226,7 @@ impl Stream {
                 unit,
                 links: Vec::new(),
                 subsets: Vec::new(),
+                dropped: Vec::new(),
             };
             self.outflows.insert(index, outflow);
             index
@@ -239,7 +243,7 @@ impl Outflow {
     /// The right-hand side of a set's row.
     fn capacity(&self, columns: &[Column], links: &[u32]) -> f64 {
         let of_column = |column: &Column| {
-            column.share.value * coefficient(&column.transmission, links, self.unit)
+            column.share.value * self.unit.per_airtime(&column.transmission, links)
         };
         columns.iter().map(of_column).sum()
     }

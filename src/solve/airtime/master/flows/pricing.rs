@@ -8,21 +8,20 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Flows, Stream, prefixes, stream_for};
+use super::{FlowUnit, Flows, Stream, prefixes, stream_for};
 use crate::certificate::{SinkPrices, level_sets};
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::master::{Column, Point, Terms};
-use crate::solve::airtime::menu::{Offer, OneRate, offers};
-use crate::solve::airtime::problem::Commodity;
+use crate::solve::airtime::menu::{Offer, OneRate, best_offer};
 use crate::solve::airtime::tuning::TUNING;
 
 /// Below this many nodes a thread costs more than it saves.
 const NODES_PER_TASK: usize = 16;
 
 /// One commodity's links at a sender that lead to a lower price, steepest first, with their drops.
-struct Downhill<'a> {
+struct Downhill {
     index: usize,
-    commodity: &'a Commodity,
+    unit: FlowUnit,
     links: Vec<(u32, f64)>,
 }
 
@@ -33,7 +32,8 @@ impl Flows<'_> {
         prices: &[SinkPrices],
         point: &Point<'_>,
     ) -> (f64, Vec<f64>) {
-        let (problem, commodities, balances) = (self.problem, self.commodities, &self.balances);
+        let (problem, units, flow_units, balances) =
+            (self.problem, self.units, &self.flow_units, &self.balances);
         let price = |(node, streams): (usize, &mut Vec<Stream>)| {
             let terms = Terms::new(
                 point,
@@ -41,9 +41,10 @@ impl Flows<'_> {
                 streams.iter().flat_map(|stream| &stream.columns),
             );
             let receivers = level_sets(problem.network, prices, node);
-            let (mut offers, bound) = offers(problem, node, &receivers, terms.pricing_slack());
-            offers.retain(|offer| terms.is_within_reach(offer));
-            offers.truncate(TUNING.new_transmissions);
+            let (offer, bound) = best_offer(problem, node, &receivers, terms.pricing_slack());
+            let Some(offer) = offer.filter(|_| terms.may_send()) else {
+                return (0.0, bound);
+            };
             let downhill = |index: usize| {
                 let heads = problem.network.neighbours(node).iter();
                 let own = prices[index].at(node);
@@ -55,25 +56,18 @@ impl Flows<'_> {
                 links.sort_by(|a, b| b.1.total_cmp(&a.1));
                 Downhill {
                     index,
-                    commodity: &commodities[index],
+                    unit: units.at_sender(node, flow_units[index]),
                     links,
                 }
             };
-            let has_balance = |balances: &Vec<Option<Pair>>| {
-                !offers.is_empty() && balances[problem.hubs[node]].is_some()
-            };
+            let has_balance = |balances: &Vec<Option<Pair>>| balances[problem.hubs[node]].is_some();
             let lists = balances
                 .iter()
                 .positions(has_balance)
                 .map(downhill)
                 .collect_vec();
-            let admit = |offer: Offer| {
-                stream_for(streams, &offer.transmission).admit(offer, &lists, &terms)
-            };
-            (
-                terms.airtime * offers.into_iter().map(admit).fold(0.0, f64::max),
-                bound,
-            )
+            let stream = stream_for(streams, &offer.transmission);
+            (terms.airtime * stream.admit(offer, &lists, &terms), bound)
         };
         let by_node = self
             .streams
@@ -88,7 +82,7 @@ impl Flows<'_> {
 impl Stream {
     /// Adds a transmission and the links that it earns on, as far as they are worth it. Returns the
     /// gain per unit of airtime.
-    fn admit(&mut self, offer: Offer, lists: &[Downhill<'_>], terms: &Terms) -> f64 {
+    fn admit(&mut self, offer: Offer, lists: &[Downhill], terms: &Terms) -> f64 {
         let at_hand = |column: &Column| {
             lists
                 .iter()
@@ -114,7 +108,7 @@ impl Stream {
     }
 
     /// Adds the missing links, best first, until the rest would gain too little together.
-    fn add_links(&mut self, column: usize, lists: &[Downhill<'_>], terms: &Terms) -> f64 {
+    fn add_links(&mut self, column: usize, lists: &[Downhill], terms: &Terms) -> f64 {
         let transmission = &self.columns[column].transmission;
         let mut missing = lists
             .iter()
@@ -140,11 +134,7 @@ impl Stream {
     }
 
     /// What each link that the LP lacks would add to a priority list of those that it has.
-    fn gains_of_missing_links(
-        &self,
-        transmission: &OneRate,
-        list: &Downhill<'_>,
-    ) -> Vec<(u32, f64)> {
+    fn gains_of_missing_links(&self, transmission: &OneRate, list: &Downhill) -> Vec<(u32, f64)> {
         let outflow = self
             .outflows
             .iter()
@@ -166,8 +156,8 @@ impl Stream {
     }
 
     /// A link enters with its own row, and with the rows of the priority list that it joins.
-    fn add_link(&mut self, list: &Downhill<'_>, link: u32, terms: &Terms) {
-        let outflow = self.outflow(list.index, terms.scale * list.commodity.weight);
+    fn add_link(&mut self, list: &Downhill, link: u32, terms: &Terms) {
+        let outflow = self.outflow(list.index, list.unit);
         let (outflow, columns) = (&mut self.outflows[outflow], &self.columns);
         let capacity = outflow.capacity(columns, &[link]);
         outflow.add_link(link, Pair::entering(0.0, capacity, terms.mu));

@@ -6,17 +6,17 @@ use super::{Flows, Stream, prefixes, stream_for};
 use crate::flow::Stop;
 use crate::solve::airtime::anypath::{Anypaths, Extent, Forwarder, Router, shares_taken};
 use crate::solve::airtime::barrier::{Halt, Pair};
-use crate::solve::airtime::master::Column;
+use crate::solve::airtime::master::{Column, Units};
 use crate::solve::airtime::problem::Problem;
 use crate::solve::airtime::tuning::TUNING;
 
 impl<'a> Flows<'a> {
-    /// `routers` is by commodity of the whole problem, and `scale` estimates the optimum.
+    /// `routers` is by commodity of the whole problem.
     pub fn new(
         problem: &'a Problem<'a>,
         session: usize,
         routers: &[Option<Router<'a>>],
-        scale: f64,
+        units: &'a Units<'a>,
         stop: Stop<'_>,
     ) -> Result<Self, Halt> {
         let (own, nodes) = (
@@ -25,7 +25,12 @@ impl<'a> Flows<'a> {
         );
         let mut lp = Self {
             problem,
+            units,
             session,
+            flow_units: problem.commodities[own.clone()]
+                .iter()
+                .map(|commodity| units.of_commodity(commodity))
+                .collect(),
             commodities: &problem.commodities[own.clone()],
             balances: Vec::new(),
             streams: (0..nodes).map(|_| Vec::new()).collect(),
@@ -41,8 +46,9 @@ impl<'a> Flows<'a> {
                 if stop() {
                     return Err(Halt::Stopped);
                 }
-                lp.add_list(commodity, &paths, forwarder, scale);
+                lp.add_list(commodity, &paths, forwarder);
             }
+            lp.add_fast_links(commodity, &paths);
         }
         Ok(lp)
     }
@@ -52,7 +58,7 @@ impl<'a> Flows<'a> {
         let commodity = &self.commodities[index];
         let demands = commodity.demands.iter();
         let mean_label: f64 = demands
-            .map(|d| d.weight / commodity.weight * paths.labels[d.hub])
+            .map(|d| self.units.of_demand(d) / self.flow_units[index] * paths.labels[d.hub])
             .sum();
         let mut balances = vec![None; self.streams.len()];
         for &Forwarder { hub, .. } in &paths.forwarders {
@@ -66,14 +72,8 @@ impl<'a> Flows<'a> {
     }
 
     /// Adds a sender's anypath list, with the rows of its prefixes, and its other strong links.
-    fn add_list(
-        &mut self,
-        index: usize,
-        paths: &Anypaths<'_>,
-        forwarder: &Forwarder<'_>,
-        scale: f64,
-    ) {
-        let (problem, commodity) = (self.problem, &self.commodities[index]);
+    fn add_list(&mut self, index: usize, paths: &Anypaths<'_>, forwarder: &Forwarder<'_>) {
+        let problem = self.problem;
         let Forwarder {
             hub,
             node,
@@ -87,8 +87,7 @@ impl<'a> Flows<'a> {
         let listeners = major.map(|&(link, _)| link as u32).collect_vec();
         let stream = stream_for(&mut self.streams[node], transmission);
         let serves = |column: &Column, link: u32| {
-            column.transmission.heard_by(&[link])
-                >= TUNING.close_enough * transmission.heard_by(&[link])
+            column.transmission.heard_by(&[link]) >= transmission.heard_by(&[link])
         };
         if !stream
             .columns
@@ -111,11 +110,8 @@ impl<'a> Flows<'a> {
                 && stream.columns.iter().any(|column| serves(column, link))
         };
         let strong = (0..transmission.hears.len() as u32).filter(is_strong);
-        let nearest = strong.k_smallest_by(TUNING.most_strong_links, |&a, &b| {
-            paths.labels[head(a)].total_cmp(&paths.labels[head(b)])
-        });
-        let links = listeners.iter().copied().chain(nearest).collect_vec();
-        let outflow = stream.outflow(index, scale * commodity.weight);
+        let links = listeners.iter().copied().chain(strong).collect_vec();
+        let outflow = stream.outflow(index, self.units.at_sender(node, self.flow_units[index]));
         let outflow = &mut stream.outflows[outflow];
         links
             .iter()
@@ -124,6 +120,52 @@ impl<'a> Flows<'a> {
         outflow
             .subsets
             .extend(sets.map(|set| (set, Pair::default())));
+    }
+
+    /// Pricing never finds a fast link, since its ends are given the same price.
+    fn add_fast_links(&mut self, index: usize, paths: &Anypaths<'_>) {
+        let (menu, unit) = (self.problem.menu(), self.flow_units[index]);
+        if !self.units.has_fast_links(unit) {
+            return;
+        }
+        let heads = menu
+            .arrivals
+            .iter()
+            .enumerate()
+            .filter(|&(head, _)| paths.labels[head].is_finite());
+        for (head, arrival) in
+            heads.flat_map(|(head, arrivals)| arrivals.iter().map(move |arrival| (head, arrival)))
+        {
+            let (node, link) = (arrival.node as usize, [arrival.link]);
+            let tail = self.problem.hubs[node];
+            let heard = menu.transmissions[arrival.places()].iter();
+            let best = heard.max_by(|a, b| a.heard_by(&link).total_cmp(&b.heard_by(&link)));
+            let is_needed = tail != head
+                && self.balances[index][tail].is_some()
+                && self.units.is_fast(arrival, unit);
+            let Some(best) = best.filter(|_| is_needed) else {
+                continue;
+            };
+            let (stream, unit) = (
+                stream_for(&mut self.streams[node], best),
+                self.units.at_sender(node, unit),
+            );
+            let serves = |column: &Column| {
+                unit.per_airtime(&column.transmission, &link) >= unit.per_airtime(best, &link)
+            };
+            if !stream.columns.iter().any(serves) {
+                stream.columns.push(Column {
+                    transmission: best.clone(),
+                    share: Pair::default(),
+                });
+            }
+            let outflow = stream.outflow(index, unit);
+            let outflow = &mut stream.outflows[outflow];
+            if !outflow.has_link(arrival.link) {
+                outflow.add_link(arrival.link, Pair::default());
+                outflow.subsets.push((link.to_vec(), Pair::default()));
+            }
+        }
     }
 }
 

@@ -108,12 +108,12 @@ impl Outflow {
                 .subsets
                 .iter()
                 .enumerate()
-                .filter(|(_, (set, _))| set.len() > 1);
+                .filter(|(_, (set, _))| set.len() > 1 && !self.dropped.contains(set));
             let slackness = shared
                 .map(|(index, (set, row))| (row.complement / self.capacity(columns, set), index));
             match slackness.max_by(|a, b| a.0.total_cmp(&b.0)) {
                 Some((slackness, index)) if slackness > TUNING.ample_slack => {
-                    drop(self.subsets.remove(index))
+                    self.dropped.push(self.subsets.remove(index).0);
                 }
                 _ => return,
             }
@@ -153,13 +153,11 @@ impl Outflow {
                 .map(|&(link, _)| (price(link), link))
                 .collect(),
         );
-        let by_price = by_price.filter(|_| TUNING.by_price);
         let mut sets = by_fullness
             .chain(by_price)
             .map(|set| (excess(&set), set))
             .collect_vec();
         if columns.len() > 1
-            && TUNING.worsen
             && let Some(worst) = sets.iter().max_by(|a, b| a.0.total_cmp(&b.0))
         {
             sets.push(self.worsened(worst.clone(), excess));

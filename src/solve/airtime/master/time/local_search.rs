@@ -16,6 +16,8 @@ pub(super) struct LocalSearch<'a> {
     /// By sender, the number and the weight of its rivals in the slot.
     blockers: Vec<(u32, f64)>,
     weight: f64,
+    /// By sender, whether it is a rival of the one that a kick has forced in.
+    is_barred: Vec<bool>,
     /// The senders toggled since the last kick.
     changes: Vec<usize>,
 }
@@ -29,6 +31,7 @@ impl<'a> LocalSearch<'a> {
             is_in: vec![false; count],
             blockers: vec![(0, 0.0); count],
             weight: 0.0,
+            is_barred: vec![false; count],
             changes: Vec::new(),
         };
         start.iter().for_each(|&sender| search.toggle(sender));
@@ -59,6 +62,12 @@ impl<'a> LocalSearch<'a> {
         }
     }
 
+    fn bar_rivals(&mut self, sender: usize, is_barred: bool) {
+        self.rivals[sender]
+            .iter()
+            .for_each(|&rival| self.is_barred[rival] = is_barred);
+    }
+
     /// Puts a sender in and its rivals out, and notes who may now fit.
     fn force_in(&mut self, sender: usize, candidates: &mut Vec<usize>) {
         for &rival in &self.rivals[sender] {
@@ -70,18 +79,15 @@ impl<'a> LocalSearch<'a> {
         self.toggle(sender);
     }
 
-    /// Takes in, best first, the candidates that outweigh their rivals and do not displace `fixed`.
-    fn improve(&mut self, mut candidates: Vec<usize>, fixed: Option<usize>) {
+    /// Takes in, best first, the candidates that outweigh their rivals and are not barred.
+    fn improve(&mut self, mut candidates: Vec<usize>) {
         // Rounding in the running sums could otherwise let two equal choices displace each other for ever.
         for _ in 0..4 * self.rivals.len() {
             let gain = |sender: usize| self.weights[sender] - self.blockers[sender].1;
-            let displaces_fixed = |sender: &usize| {
-                fixed.is_some_and(|fixed| self.rivals[fixed].binary_search(sender).is_ok())
-            };
             candidates.retain(|&sender| {
-                !self.is_in[sender]
-                    && gain(sender) > 1e-12 * self.weights[sender]
-                    && !displaces_fixed(&sender)
+                !self.is_barred[sender]
+                    & !self.is_in[sender]
+                    & (gain(sender) > 1e-12 * self.weights[sender])
             });
             let Some(best) = candidates
                 .iter()
@@ -96,7 +102,7 @@ impl<'a> LocalSearch<'a> {
 
     /// Improves the slot, then forces random senders in, and keeps each kick that ends heavier.
     pub fn kick_around(&mut self, kicks: usize, rng: &mut ChaCha8Rng) {
-        self.improve((0..self.rivals.len()).collect(), None);
+        self.improve((0..self.rivals.len()).collect());
         for _ in 0..kicks {
             let sender = rng.random_range(0..self.rivals.len());
             if self.is_in[sender] {
@@ -105,7 +111,9 @@ impl<'a> LocalSearch<'a> {
             let (before, mut candidates) = (self.weight, Vec::new());
             self.changes.clear();
             self.force_in(sender, &mut candidates);
-            self.improve(candidates, Some(sender));
+            self.bar_rivals(sender, true);
+            self.improve(candidates);
+            self.bar_rivals(sender, false);
             if self.weight <= before {
                 std::mem::take(&mut self.changes)
                     .into_iter()

@@ -11,11 +11,15 @@ use itertools::{Itertools, izip};
 use crate::solve::airtime::barrier::{Halt, Layout, Pair, Row, Stage};
 use crate::solve::airtime::frame::FrameSlot;
 use crate::solve::airtime::problem::Problem;
+use crate::solve::airtime::tuning::TUNING;
 
 /// Listing more pairs of rivals than this would take over a gigabyte.
 const MOST_RIVAL_PAIRS: usize = 1 << 27;
 /// Senders that share slots form a dense block of the factor, and more than this would not fit.
 const MOST_SLOT_SENDERS: usize = 8000;
+
+/// A slack that leaves more than this is rather a residual of the LP.
+const MOST_HEADROOM: f64 = 10.0;
 
 pub(super) struct Time {
     domains: Vec<Domain>,
@@ -126,6 +130,26 @@ impl Time {
             }
         }
         prices
+    }
+
+    /// By node, the factor by which its airtime could grow within its turns and its duty.
+    pub fn headroom(&self, problem: &Problem<'_>) -> Vec<f64> {
+        let factor = |limit: f64, row: &Pair| {
+            (limit / (limit - TUNING.spare_time_used * row.complement)).max(1.0)
+        };
+        let mut factors = vec![1.0; problem.network.node_count()];
+        for domain in &self.domains {
+            for (sender, (&node, granted)) in izip!(&domain.nodes, domain.granted()).enumerate() {
+                let turn = domain.turns.get(sender);
+                let in_turn = turn.map_or(factor(1.0, &domain.time), |turn| factor(granted, turn));
+                let in_duty =
+                    domain.duties[sender].map(|row| factor(problem.network.duty(node), &row));
+                factors[node] = in_duty
+                    .map_or(in_turn, |in_duty| in_duty.min(in_turn))
+                    .min(MOST_HEADROOM);
+            }
+        }
+        factors
     }
 
     /// The slots with a share above `least`.

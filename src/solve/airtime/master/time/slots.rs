@@ -1,7 +1,7 @@
 //! Prices slots: sets of senders with no conflict, whose airtime is worth more than the time.
 //!
 //! The heaviest slot is hard to find, and one slot per round would be far too few. So each round
-//! improves many of the slots in use by local search, under slightly shaken prices for variety.
+//! improves many of the slots in use by local search.
 //! The exact search behind the upper bound supplies what that misses.
 
 use std::collections::BTreeSet;
@@ -53,25 +53,15 @@ impl Domain {
     fn heavy_slots(&self, hint: &[usize], round: usize, stop: Stop<'_>) -> BTreeSet<Vec<usize>> {
         let senders = self.nodes.len();
         let searches = TUNING.least_searches + senders / TUNING.senders_per_search;
-        let margin = self.slots[0].1.complement / self.time.value;
+        let weights = self.turns.iter().map(|turn| turn.value).collect_vec();
         let search = |index: usize| {
             let mut rng = ChaCha8Rng::seed_from_u64((round * searches + index) as u64);
-            let (noise, kicks) = if index < TUNING.thorough_searches {
-                (0.0, senders)
-            } else {
-                (
-                    (TUNING.shake * margin).min(0.5),
-                    senders / TUNING.senders_per_kick,
-                )
-            };
-            let shaken = |turn: &Pair| turn.value * (1.0 + noise * rng.random_range(-1.0..1.0));
-            let weights = self.turns.iter().map(shaken).collect_vec();
             let start = match index {
                 0 => hint,
                 _ => &self.slots[(index - 1) % self.slots.len()].0,
             };
             let mut search = LocalSearch::new(&self.rivals, &weights, start);
-            search.kick_around(kicks, &mut rng);
+            search.kick_around(1 + senders / TUNING.senders_per_kick, &mut rng);
             search.senders()
         };
         let indices = (0..searches)
@@ -82,8 +72,7 @@ impl Domain {
 
     /// Keeps the longest slots, which must come first, and any that a sender depends on.
     fn drop_idle_slots(&mut self) {
-        let most =
-            (TUNING.slots_per_sender * self.nodes.len() as f64) as usize + TUNING.least_searches;
+        let most = TUNING.slots_per_sender * self.nodes.len() + TUNING.least_searches;
         let granted = self.granted();
         let mut left = granted.clone();
         for index in (most..self.slots.len()).rev() {
@@ -122,7 +111,7 @@ impl Domain {
 pub(super) fn covering_slots(rivals: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let (mut turns, mut slots) = (vec![0; rivals.len()], BTreeSet::new());
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    while turns.iter().any(|&turns| turns < TUNING.first_turns) {
+    while turns.contains(&0) {
         let by_need =
             (0..rivals.len()).sorted_by_cached_key(|&sender| (turns[sender], rng.random::<u32>()));
         let (mut senders, mut is_blocked) = (Vec::new(), vec![false; rivals.len()]);
