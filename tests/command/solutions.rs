@@ -28,6 +28,7 @@ fn every_kind_of_solution_fits_the_schema_and_verifies() {
         "--time-limit 0",
         "--medium single --duty 0.3 --plan",
         "--medium reuse --grid 8 --method lp",
+        "--gateway s --download --fair --no-overhearing --plan",
     ];
     let runs = instances()
         .into_iter()

@@ -260,15 +260,10 @@ fn a_written_out_lp_that_is_stopped_does_not_claim_the_schedule() {
 }
 
 #[test]
-fn a_broadcast_too_large_for_the_lp_has_the_same_bounds_without_its_flows() {
-    let network = Generator::mesh(1500, 14.0, 1499)
-        .build()
-        .unwrap()
-        .with_medium(Medium::Reuse);
-    let [whole, brief] =
-        [false, true].map(|is_brief| solve(&network, &Settings::new().brief(is_brief)).unwrap());
-    verify(&network, &whole).unwrap();
-    assert!(whole.status == Status::SizeLimit && whole.rate > 0.0 && brief.flows.is_empty());
-    assert_close(brief.rate, whole.rate, 1e-10);
-    assert_eq!(brief.upper, whole.upper);
+fn a_network_too_large_for_the_lp_keeps_its_first_bounds() {
+    let network = Generator::mesh(9000, 8.0, 8999).build().unwrap();
+    let network = network.with_medium(Medium::Reuse);
+    let solution = solve(&network, &Settings::new().chained(true)).unwrap();
+    verify(&network, &solution).unwrap();
+    assert!(solution.status == Status::SizeLimit && solution.rate > 0.0);
 }

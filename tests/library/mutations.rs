@@ -15,6 +15,7 @@ use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
 use crate::support::*;
+use crate::tampering::{chained_line, fair_download};
 
 /// Loose enough that layers stay few and their check quick.
 const TOLERANCE: f64 = 1e-3;
@@ -75,6 +76,14 @@ fn cases() -> Vec<Case> {
         built.map(|(name, builder)| Case::solved(name, builder.build().unwrap(), Allowed::AnyRate)),
         restricted.map(|(name, allowed)| Case::solved(name, instance(name), allowed)),
         stored.map(Case::stored),
+        [
+            ("fair", fair_download()),
+            ("routed", fair_download().with_overhearing(false))
+        ]
+        .map(|(name, network)| Case::solved(name, network, Allowed::AnyRate)),
+        [Medium::Separate, Medium::Reuse]
+            .map(chained_line)
+            .map(|(network, solution)| Case::new("chain", network, solution)),
     )
     .collect()
 }
@@ -88,7 +97,9 @@ struct Case {
 
 impl Case {
     fn new(name: &'static str, network: Network, mut solution: Solution) -> Self {
-        solution.priorities = Some(priorities(&network, &solution).unwrap());
+        if solution.chains.is_empty() {
+            solution.priorities = Some(priorities(&network, &solution).unwrap());
+        }
         verify(&network, &solution).unwrap();
         Self {
             name,
@@ -336,7 +347,7 @@ fn no_changes_together_make_a_false_claim_pass() {
 /// JSON cannot hold these, but a `Solution` can.
 #[test]
 fn nan_and_infinity_are_rejected() {
-    let fields: [fn(&mut Solution) -> Option<&mut f64>; 13] = [
+    let fields: [fn(&mut Solution) -> Option<&mut f64>; 15] = [
         |s| Some(&mut s.rate),
         |s| Some(&mut s.upper),
         |s| Some(&mut s.tolerance),
@@ -348,6 +359,8 @@ fn nan_and_infinity_are_rejected() {
         |s| Some(&mut s.cuts.first_mut()?.weight),
         |s| Some(&mut s.slots.first_mut()?.share),
         |s| Some(&mut s.prices.first_mut()?.price),
+        |s| Some(&mut s.default_prices.first_mut()?.price),
+        |s| Some(&mut s.demands.first_mut()?.rate),
         |s| Some(&mut s.tolls.first_mut()?.toll),
         |s| Some(&mut s.priorities.as_mut()?.first_mut()?.lists.first_mut()?.share),
     ];
