@@ -1,14 +1,16 @@
 """Times `fadecap solve --medium` as a whole process, beside generated rows on HiGHS.
 
     pip install highspy networkx numpy
-    python3 benches/airtime.py target/release/fadecap [--roofnet roofnet.csv] [--only WORD]
+    python3 benches/airtime.py target/release/fadecap [--real FOLDER] [--only WORD]
 
-Prints a Markdown table. HiGHS gets the first seed of the smaller rows. Exits 1 if the two disagree.
+The folder may hold roofnet.csv, leipzig-meshviewer.json and aachen-meshviewer.json.
+Prints a Markdown table. HiGHS gets the first seed of the smaller multicasts. Exits 1 if the two disagree.
 """
 
 import argparse
 import json
 import pathlib
+import re
 import statistics
 import subprocess
 import sys
@@ -21,9 +23,12 @@ HIGHS_SECONDS = 30
 MOST_HIGHS_LINKS = 5000
 # HiGHS's own tolerances add to the gap.
 AGREEMENT = 1e-5
-ROOFNET_RUNS = 11
+REAL_RUNS = 11
 
 MESH = "mesh --sinks 4 --nodes"
+TOWN = "mesh --snr-db 8 --nodes"
+# The gateway is the generated source.
+WIFI = "--radio 802.11g --medium reuse --gateway SOURCE"
 CASES = [
     Case("single", f"{MESH} 50", "--medium single"),
     Case("single", f"{MESH} 120", "--medium single"),
@@ -34,12 +39,35 @@ CASES = [
     Case("reuse", f"{MESH} 300", "--medium reuse --tolerance 0.001"),
     Case("reuse", f"{MESH} 1000", "--medium reuse --tolerance 0.01", FEW_SEEDS),
     Case("one sink", "mesh --sinks 1 --nodes 100000", "--medium single", FEW_SEEDS),
+    Case("download", f"{TOWN} 100", f"{WIFI} --download --tolerance 0.001"),
+    Case("download", f"{TOWN} 100", f"{WIFI} --download --fair --tolerance 0.001"),
+    Case("download", f"{TOWN} 300", f"{WIFI} --download --tolerance 0.001", 5),
+    Case(
+        "download",
+        f"{TOWN} 1000",
+        f"{WIFI} --download --fair --no-overhearing --tolerance 0.01",
+        FEW_SEEDS,
+    ),
+    Case("upload", f"{TOWN} 1000", f"{WIFI} --upload --tolerance 0.001", FEW_SEEDS),
+    Case("broadcast", f"{TOWN} 100", f"{WIFI} --all-sinks --tolerance 0.001"),
+    Case("broadcast", f"{TOWN} 300", f"{WIFI} --all-sinks --tolerance 0.01", 5),
+    Case("broadcast", f"{TOWN} 1000", f"{WIFI} --all-sinks --tolerance 0.01", FEW_SEEDS),
 ]
-ROOFNET_FLAGS = [
-    "--source 23751 --sink 23641 --sink 23652 --medium single",
-    "--source 23751 --sink 23641 --sink 23652 --medium reuse",
-    "--source 23751 --all-sinks --medium single",
-]
+REAL = {
+    "roofnet.csv": [
+        "--source 23751 --sink 23641 --sink 23652 --medium single",
+        "--source 23751 --sink 23641 --sink 23652 --medium reuse",
+        "--source 23751 --all-sinks --medium single",
+        "--gateway 23751 --download --medium reuse",
+    ],
+    "leipzig-meshviewer.json": [
+        f"--gateway r003 {traffic} --medium reuse" for traffic in ["--download", "--all-sinks"]
+    ],
+    "aachen-meshviewer.json": [
+        f"--gateways {traffic} --medium reuse"
+        for traffic in ["--download", "--download --fair", "--upload", "--all-sinks"]
+    ],
+}
 
 
 def on_highs(binary: str, path: pathlib.Path, flags: str) -> str:
@@ -70,16 +98,18 @@ def print_row(network: str, flags: str, runs: list[Run], highs: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Times fadecap on shared channels.")
     parser.add_argument("binary")
-    parser.add_argument("--roofnet", type=pathlib.Path, help="Roofnet's links, as a table")
+    parser.add_argument("--real", type=pathlib.Path, metavar="FOLDER", help="with real meshes")
     parser.add_argument("--only", default="", metavar="WORD", help="the kinds with this word")
     arguments = parser.parse_args()
     binary, rows = arguments.binary, []
     with tempfile.TemporaryDirectory() as folder:
         # A child's peak memory starts from this process's, so fadecap runs before HiGHS does.
-        for flags in ROOFNET_FLAGS if arguments.roofnet else []:
-            command = [binary, "solve", str(arguments.roofnet), "--json", *flags.split()]
-            runs = [timed(command, links=0) for _ in range(ROOFNET_RUNS)]
-            rows.append(("Roofnet", flags, runs, arguments.roofnet))
+        for name, variants in REAL.items() if arguments.real else []:
+            path = arguments.real / name
+            for flags in variants if path.exists() else []:
+                command = [binary, "solve", str(path), "--json", *flags.split()]
+                runs = [timed(command, links=0) for _ in range(REAL_RUNS)]
+                rows.append((re.split("[-.]", name)[0].title(), flags, runs, path))
         for index, case in enumerate(case for case in CASES if arguments.only in case.family):
             path = pathlib.Path(folder, f"{index}.json")
             runs = [measure(binary, case, seed, path) for seed in range(case.seeds, 0, -1)]
@@ -87,7 +117,8 @@ def main() -> None:
         print("| network | `solve` | runs | median | slowest | memory | HiGHS |")
         print("|---|---|--:|--:|--:|--:|--:|")
         for network, flags, runs, path in rows:
-            highs = on_highs(binary, path, flags) if runs[-1].links <= MOST_HIGHS_LINKS else ""
+            is_raced = runs[-1].links <= MOST_HIGHS_LINKS and "--gateway" not in flags
+            highs = on_highs(binary, path, flags) if is_raced else ""
             print_row(network, flags, runs, highs)
 
 

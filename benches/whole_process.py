@@ -47,9 +47,9 @@ CASES = [
     *meshes("multicast", "mesh --sinks 8"),
     Case("dense", "mesh --sinks 8 --nodes 200 --degree 80"),
     *meshes("broadcast", "mesh", "--all-sinks --brief"),
-    Case("broadcast, all flows", "mesh --nodes 1000", "--all-sinks"),
-    Case("broadcast, all flows", "mesh --nodes 10000", "--all-sinks", FEW_SEEDS),
-    *meshes("collection", "mesh", "--all-sources"),
+    Case("stored broadcast", "mesh --nodes 1000", "--all-sinks"),
+    Case("stored broadcast", "mesh --nodes 10000", "--all-sinks"),
+    *meshes("collection", "mesh", "--all-sources --sink SOURCE"),
     *meshes("wall", "wall"),
     *(Case("corridor", f"corridor --nodes {nodes}") for nodes in (200, 1000, 3000)),
     *(Case("deep layers", f"layers --depth {depth} --width 12") for depth in (30, 100)),
@@ -69,9 +69,8 @@ def measure(binary: str, case: Case, seed: int, path: pathlib.Path) -> Run:
     subprocess.run([binary, "generate", *recipe, "-o", str(path)], check=True)
     with path.open("rb") as lines:
         links = sum(b'"from"' in line for line in lines)
-    command = [binary, "solve", str(path), "--json", *case.flags.split()]
-    if "--all-sources" in command:
-        command += ["--sink", source_of(path)]
+    flags = [source_of(path) if word == "SOURCE" else word for word in case.flags.split()]
+    command = [binary, "solve", str(path), "--json", *flags]
     return timed(command, links, f"seed {seed} of {case.recipe}")
 
 
