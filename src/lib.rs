@@ -32,7 +32,7 @@
 //! | run the rest of the paper | [`distributed`], [`ergodic_bound`], [`SingleLink`] |
 //! | send real bytes | [`simulate`] |
 //!
-//! Names such as eq403 are the equation labels of Cui, Ho and Kliewer, "Achievable Rate and Optimal
+//! Numbers such as (14) are those of the equations in Cui, Ho and Kliewer, "Achievable Rate and Optimal
 //! Physical Layer Rate Allocation in Interference-Free Wireless Networks". `docs/theory.md` lists them.
 
 // Some crate-private items serve only the command. The default build still finds unused ones.

@@ -59,5 +59,7 @@ pub(crate) const LP_GAP: f64 = 0.8;
 pub(crate) const ROUTING_LOSS: f64 = 0.6;
 /// With shared airtime, the share of the tolerance that may go to dropping tiny shares of time.
 pub(crate) const DROPPED_AIRTIME: f64 = 0.05;
+/// With shared airtime, the share that may go to the costs that keep flows from circling.
+pub(crate) const FLOW_COSTS: f64 = 0.01;
 /// With shared airtime, the share that may go to bounding light senders roughly in the heaviest slot.
 pub(crate) const LIGHT_SENDERS: f64 = 0.1;

@@ -46,7 +46,7 @@ pub(crate) struct RawFlow {
     pub from: usize,
     pub to: usize,
     /// An index into the entries that the sender was given.
-    pub slice: usize,
+    pub entry: usize,
     pub amount: f64,
 }
 
@@ -75,7 +75,7 @@ impl Plan {
             sink,
             from: flow.from,
             to: flow.to,
-            slice: flow.entry,
+            entry: flow.entry,
             amount: flow.amount,
         })
     }

@@ -29,8 +29,7 @@ impl Network {
         &self,
         sessions: impl IntoIterator<Item = Traffic>,
     ) -> Result<Self, InputError> {
-        let named = |traffic: Traffic| (traffic.sources, traffic.sinks);
-        self.with_named_sessions(sessions.into_iter().map(named).collect())
+        self.with_named_sessions(sessions.into_iter())
     }
 
     /// The same network with a rate for each demand, by proportional fairness, or with one for all.

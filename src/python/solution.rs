@@ -102,7 +102,10 @@ pub(super) fn solve(
     brief: bool,
     threads: usize,
 ) -> PyResult<NativeSolution> {
-    let (network, settings) = (network.network.clone(), settings(flags)?.brief(brief));
+    let (network, settings) = (
+        network.network.clone(),
+        settings(flags)?.brief(brief).chained(brief),
+    );
     let job = move |interrupt| crate::solve(&network, &settings.interrupt(interrupt));
     workers::run(py, threads, job).map(Into::into)
 }

@@ -121,9 +121,7 @@ pub(super) fn checked(
     run: &Run,
     mut solution: Solution,
 ) -> Result<Solution, Error> {
-    if solution.needs_newest_format() {
-        solution.format_version = NEWEST_FORMAT;
-    }
+    let plain_format = std::mem::replace(&mut solution.format_version, NEWEST_FORMAT);
     let names = Names::new(network);
     let (share, upper) = rayon::join(
         || check_achievable(network, &names, &solution),
@@ -132,6 +130,12 @@ pub(super) fn checked(
     let share = upper.and(share).map_err(failed_check)?;
     if share < 1.0 {
         lower_to_chains(&mut solution, share);
+    }
+    if !(run.is_chained || solution.chains.is_empty()) {
+        (solution.flows, solution.chains) = (Vec::new(), Vec::new());
+    }
+    if !solution.needs_newest_format() {
+        solution.format_version = plain_format;
     }
     judged(run, solution)
 }

@@ -112,8 +112,9 @@ impl Settings {
         Self { is_chained, ..self }
     }
 
-    /// Says that only the bounds are wanted, so the `flows` are whatever is quickest to check: a
-    /// chain, as with [`chained`](Self::chained), but also for fewer sinks.
+    /// Lets the solution leave out its `flows`. The rate is then checked by a chain, which is kept only
+    /// with [`chained`](Self::chained). Otherwise [`verify`](crate::verify) and whatever else reads the
+    /// flows cannot take the solution.
     #[must_use]
     pub fn brief(self, is_brief: bool) -> Self {
         Self { is_brief, ..self }
@@ -242,7 +243,7 @@ impl Run {
             allowed,
             tolerance,
             is_brief,
-            is_chained: is_chained || is_brief,
+            is_chained,
             deadline,
             grace_started: OnceLock::new(),
             cutoff: None,

@@ -86,7 +86,7 @@ fn files_of_every_released_format_still_open_and_verify() {
         }
         checked += 1;
     }
-    assert!(checked >= 10);
+    assert!(checked >= 13);
 }
 
 #[test]

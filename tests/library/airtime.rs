@@ -261,7 +261,7 @@ fn a_written_out_lp_that_is_stopped_does_not_claim_the_schedule() {
 
 #[test]
 fn a_network_too_large_for_the_lp_keeps_its_first_bounds() {
-    let network = Generator::mesh(9000, 8.0, 8999).build().unwrap();
+    let network = Generator::mesh(9000, 8.0, 8000).build().unwrap();
     let network = network.with_medium(Medium::Reuse);
     let solution = solve(&network, &Settings::new().chained(true)).unwrap();
     verify(&network, &solution).unwrap();

@@ -66,7 +66,7 @@ fn cases() -> Vec<Case> {
     ];
     let restricted = [
         ("relay", Allowed::Grid(6)),
-        ("shared-channel", Allowed::Rates(vec![0.5, 1.5])),
+        ("shared-channel", Allowed::Rates(vec![12.0, 36.0])),
         ("single-link", Allowed::Layers(2)),
         ("single-link", Allowed::EndlessLayers),
     ];

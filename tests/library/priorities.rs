@@ -1,4 +1,4 @@
-//! Priority lists, played out by eq4314, against the flows they came from.
+//! Priority lists, played out by (20), against the flows they came from.
 
 use std::collections::BTreeMap;
 

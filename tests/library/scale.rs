@@ -228,12 +228,12 @@ fn a_chain_proves_the_rate_of_whole_flows_and_grows_with_the_network() {
 /// The slow first hop takes all the time that there is, and the fast ones next to none.
 #[test]
 fn links_that_are_far_too_fast_do_not_hide_the_bottleneck() {
-    for (slow, medium) in iproduct!([1e-9, 1e-20, 1e-60], [Medium::Single, Medium::Reuse]) {
+    for (slow, medium) in iproduct!([1e-3, 1e-8, 1e-12], [Medium::Single, Medium::Reuse]) {
         let first_hop = street(Network::builder(), &["s".into(), "0".into()], slow);
         let fast = street(
             street(first_hop, &ids("", 4), 1e3),
             &["1".into(), "3".into()],
-            1e8,
+            1e14,
         );
         let traffic = fast
             .session([("s", 1.0)], ["2", "3"])

@@ -111,7 +111,7 @@ impl Graph {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// eq403 with every cut, over any list of modes, solved by the minilp crate.
+    /// (14) with every cut, over any list of modes, solved by the minilp crate.
     pub fn optimum<Mode>(&self, modes: &[Mode], heard: impl Fn(&Mode, &[f64]) -> f64) -> f64 {
         let mut problem = Problem::new(OptimizationDirection::Maximize);
         let rate = problem.add_var(1.0, (0.0, f64::INFINITY));

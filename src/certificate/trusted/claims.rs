@@ -19,8 +19,13 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
         (f64::MIN_POSITIVE..1.0).contains(&tolerance),
         "the tolerance {tolerance:?} is not between 0 and 1"
     );
-    check_format(solution)?;
+    let version = solution.format_version;
+    ensure!(
+        (CUTS_FORMAT..=NEWEST_FORMAT).contains(&version),
+        "format version {version} is unknown to this release"
+    );
     check_model(network, solution)?;
+    check_format(solution)?;
     // A table's unit is only a name, which whoever solved it may have supplied or left out.
     let is_open = network.has_rate_table() && [unit, network.unit()].contains(&UNNAMED_UNIT);
     ensure!(
@@ -35,10 +40,6 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
 /// newer keys by an older release.
 fn check_format(solution: &Solution) -> Result<(), Rejection> {
     let version = solution.format_version;
-    ensure!(
-        (CUTS_FORMAT..=NEWEST_FORMAT).contains(&version),
-        "format version {version} is unknown to this release"
-    );
     ensure!(
         version == NEWEST_FORMAT || !solution.needs_newest_format(),
         "format version {version} has no demands, chains, default prices or choice of overhearing"

@@ -29,21 +29,21 @@ pub(in crate::certificate) struct Stream {
 
 /// A stream's flow to one neighbour.
 #[derive(Clone, Copy)]
-pub(in crate::certificate) struct LinkFlow {
+pub(in crate::certificate) struct StreamFlow {
     pub stream: Stream,
     pub link: usize,
     pub amount: f64,
 }
 
 /// A solution's schedule and flows, by number.
-pub(in crate::certificate) struct Traffic {
+pub(in crate::certificate) struct CheckedTraffic {
     pub schedule: Vec<Scheduled>,
     /// Finds an entry by session, node and the bits of its rate.
     entries: HashMap<(usize, usize, u64), usize>,
     /// Every session's sinks, as (session, node).
     sinks: HashSet<(usize, usize)>,
     /// In order of stream and link.
-    flows: Vec<LinkFlow>,
+    flows: Vec<StreamFlow>,
     pub rate: f64,
     /// By session.
     supplies: Vec<Vec<Supply>>,
@@ -54,7 +54,7 @@ pub(in crate::certificate) fn read_traffic(
     network: &Network,
     names: &Names<'_>,
     solution: &Solution,
-) -> Result<Traffic, Rejection> {
+) -> Result<CheckedTraffic, Rejection> {
     let (traffic, share) = read_with_chains_share(network, names, solution)?;
     ensure!(
         share >= 1.0 - TOTAL_LEAK,
@@ -68,7 +68,7 @@ pub(super) fn read_with_chains_share(
     network: &Network,
     names: &Names<'_>,
     solution: &Solution,
-) -> Result<(Traffic, f64), Rejection> {
+) -> Result<(CheckedTraffic, f64), Rejection> {
     let rate = claimed_rate(solution.rate, "the rate is")?;
     let schedule = read_schedule(network, names, &solution.allowed, &solution.schedule)?;
     check_frame(network, names, &schedule, &solution.slots)?;
@@ -81,7 +81,7 @@ pub(super) fn read_with_chains_share(
         .iter()
         .enumerate()
         .flat_map(|(index, session)| session.sinks.iter().map(move |&sink| (index, sink)));
-    let mut traffic = Traffic {
+    let mut traffic = CheckedTraffic {
         entries: entries.collect(),
         sinks: sinks.collect(),
         schedule,
@@ -105,7 +105,7 @@ pub(super) fn read_with_chains_share(
     Ok((traffic, share))
 }
 
-impl Traffic {
+impl CheckedTraffic {
     /// Each stream with its flow by link. Repeats are added up.
     pub fn streams(&self) -> impl Iterator<Item = (Stream, Vec<(usize, f64)>)> + '_ {
         self.flows
@@ -159,14 +159,14 @@ impl Traffic {
         network: &Network,
         names: &Names<'_>,
         flow: &Flow,
-    ) -> Result<LinkFlow, Rejection> {
+    ) -> Result<StreamFlow, Rejection> {
         let link = read_link(network, names, &flow.from, &flow.to)?;
         let stream = self.read_stream(
             names,
             (flow.session, &flow.sink),
             (&flow.from, flow.rate, flow.part),
         )?;
-        Ok(LinkFlow {
+        Ok(StreamFlow {
             stream,
             link,
             amount: evidence(flow.flow, "it has the amount")?,
@@ -222,7 +222,7 @@ impl Traffic {
         chains: &HashMap<usize, Vec<usize>>,
     ) -> Result<f64, Rejection> {
         let hubs = network.hubs();
-        let between_hubs = |flow: &LinkFlow| {
+        let between_hubs = |flow: &StreamFlow| {
             let entry = &self.schedule[flow.stream.entry];
             let to = network.neighbours(entry.node)[flow.link] as usize;
             let hop = Hop {
@@ -272,7 +272,7 @@ fn read_link(
 pub(super) fn check_priorities(
     network: &Network,
     names: &Names<'_>,
-    traffic: &Traffic,
+    traffic: &CheckedTraffic,
     priorities: &[Forwarding],
 ) -> Result<(), Rejection> {
     let mut missing = HashMap::<(Stream, usize), f64>::default();

@@ -6,18 +6,15 @@ use super::traffic::{NamedSession, NamedTraffic, in_session};
 use crate::error::InputError;
 use crate::network::nodes::Nodes;
 use crate::network::suggest::quoted;
-use crate::network::{Network, Pattern};
+use crate::network::{Network, Pattern, Traffic};
 
 impl Network {
-    /// The same mesh with other traffic: each session's sources with their weights, and its sinks.
-    #[allow(clippy::type_complexity)]
+    /// The same mesh with other traffic.
     pub(crate) fn with_named_sessions(
         &self,
-        sessions: Vec<(Vec<(String, f64)>, Vec<String>)>,
+        sessions: impl Iterator<Item = Traffic>,
     ) -> Result<Self, InputError> {
-        let sessions = sessions
-            .into_iter()
-            .map(|(sources, sinks)| NamedSession { sources, sinks });
+        let sessions = sessions.map(|Traffic { sources, sinks }| NamedSession { sources, sinks });
         let traffic = NamedTraffic {
             sessions: sessions.collect(),
             ..NamedTraffic::default()

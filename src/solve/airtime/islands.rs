@@ -26,7 +26,7 @@ pub(crate) struct Island {
 
 /// An island's traffic, by the numbers of the whole network.
 #[derive(Default)]
-struct Traffic {
+struct IslandTraffic {
     sessions: Vec<(usize, Session)>,
     demands: Vec<usize>,
 }
@@ -37,7 +37,7 @@ pub(crate) fn islands(network: &Network) -> Vec<Island> {
     let junction = junction(network, &hubs);
     let is_inner = |node: usize| Some(hubs[node]) == junction;
     let labels = components(network, &hubs, junction);
-    let mut traffic = BTreeMap::<usize, Traffic>::new();
+    let mut traffic = BTreeMap::<usize, IslandTraffic>::new();
     let mut first_demand = 0;
     for (index, session) in network.sessions.iter().enumerate() {
         let moved = |node: usize| junction.filter(|_| is_inner(node)).unwrap_or(node);
@@ -74,7 +74,7 @@ pub(crate) fn islands(network: &Network) -> Vec<Island> {
         first_demand += session.sources.len();
     }
     let members = (0..hubs.len()).into_group_map_by(|&node| labels[node]);
-    let island = |(label, traffic): (usize, Traffic)| {
+    let island = |(label, traffic): (usize, IslandTraffic)| {
         let own = &members[&label];
         // Gateways that only listen to the island are there too, since senders conflict through them.
         let heard = own

@@ -13,7 +13,7 @@ use crate::certificate::{Earnings, SinkPrices, geometric_mean};
 
 /// An island with what has been found for it.
 #[derive(Clone, Copy)]
-pub(super) struct Part<'a> {
+pub(super) struct SolvedIsland<'a> {
     pub island: &'a Island,
     pub problem: &'a Problem<'a>,
     pub bounds: &'a Bounds,
@@ -57,20 +57,20 @@ impl<'a> Joiner<'a> {
     }
 
     /// All islands' flows and frames, side by side. At a common rate, all slow down to the worst.
-    pub fn achieved(&self, parts: &[Part<'_>]) -> Achieved {
-        let least = parts
+    pub fn achieved(&self, islands: &[SolvedIsland<'_>]) -> Achieved {
+        let least = islands
             .iter()
-            .map(|part| part.bounds.rate())
+            .map(|solved| solved.bounds.rate())
             .fold(f64::INFINITY, f64::min);
         if least <= 0.0 {
             return Achieved::default();
         }
         let (mut routing, mut slots) = (Routing::at_rate(self.whole, least), Vec::new());
-        for &Part {
+        for &SolvedIsland {
             island,
             problem,
             bounds,
-        } in parts
+        } in islands
         {
             let own = &bounds.achieved.routing;
             let mut factor = least / bounds.rate();
@@ -111,35 +111,38 @@ impl<'a> Joiner<'a> {
 
     /// The worst island's prices bound a common rate. Fair rates need those of all islands, each scaled
     /// so that its airtime is worth the weight of its demands. The bound is found anew, on the whole.
-    pub fn priced(&self, parts: &[Part<'_>], slack: f64, effort: SlotEffort) -> Priced {
-        let worst = parts
+    pub fn priced(&self, islands: &[SolvedIsland<'_>], slack: f64, effort: SlotEffort) -> Priced {
+        let worst = islands
             .iter()
             .min_by(|a, b| a.bounds.upper().total_cmp(&b.bounds.upper()));
         let scaled =
             match worst.filter(|worst| !self.whole.is_fair() || worst.bounds.upper() <= 0.0) {
                 Some(worst) => vec![(worst, 1.0)],
                 None => {
-                    let scale = |&Part {
+                    let scale = |&SolvedIsland {
                                      problem, bounds, ..
-                                 }: &Part<'_>| {
+                                 }: &SolvedIsland<'_>| {
                         let earnings = Earnings::new(problem.network, &bounds.priced.prices.lists);
                         problem.weights.iter().sum::<f64>() / (bounds.upper() * earnings.per_rate)
                     };
-                    parts.iter().map(|part| (part, scale(part))).collect()
+                    islands
+                        .iter()
+                        .map(|solved| (solved, scale(solved)))
+                        .collect()
                 }
             };
         let largest = scaled.iter().map(|&(_, scale)| scale).fold(0.0, f64::max);
         let (mut lists, mut turns) = (Vec::new(), vec![0.0_f64; self.whole.hubs.len()]);
-        for (part, scale) in scaled {
-            let (prices, scale) = (&part.bounds.priced.prices, scale / largest);
+        for (solved, scale) in scaled {
+            let (prices, scale) = (&solved.bounds.priced.prices, scale / largest);
             lists.extend(
                 prices
                     .lists
                     .iter()
-                    .map(|list| self.list(part.island, list, scale)),
+                    .map(|list| self.list(solved.island, list, scale)),
             );
-            for node in part.problem.senders() {
-                turns[part.island.nodes[node]] = scale * prices.turns[node];
+            for node in solved.problem.senders() {
+                turns[solved.island.nodes[node]] = scale * prices.turns[node];
             }
         }
         // The islands of an upload all have prices for its one sink.

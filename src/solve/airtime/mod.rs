@@ -42,7 +42,7 @@ use crate::network::Network;
 use achieved::Achieved;
 use bounds::{Bounds, SlotEffort};
 use islands::{Island, islands};
-use joining::{Joiner, Part, whole_objective};
+use joining::{Joiner, SolvedIsland, whole_objective};
 use master::Form;
 use menu::OneRate;
 use problem::Problem;
@@ -68,7 +68,8 @@ pub(super) struct Solved<'a> {
 impl<'a> Solved<'a> {
     pub fn new(network: &'a Network, run: &'a Run) -> Result<Self, Error> {
         let sinks = network.sessions.iter().map(|session| session.sinks.len());
-        let is_chained = sinks.map(|sinks| sinks > MOST_WHOLE_FLOWS && run.is_chained);
+        let is_chained =
+            sinks.map(|sinks| sinks > MOST_WHOLE_FLOWS && (run.is_chained || run.is_brief));
         let (whole, islands) = rayon::join(
             || Problem::new(network, &run.allowed, is_chained.collect()),
             || islands(network),
@@ -143,7 +144,7 @@ fn search_apart(
         .filter(|(_, problem)| !problem.commodities.is_empty())
         .unzip();
     let (bounds, stopped) = search(whole, &problems, ISLAND_GAP * run.tolerance, run)?;
-    let parts = izip!(islands, problems, &bounds).map(|(island, problem, bounds)| Part {
+    let parts = izip!(islands, problems, &bounds).map(|(island, problem, bounds)| SolvedIsland {
         island,
         problem,
         bounds,

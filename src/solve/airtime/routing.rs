@@ -134,10 +134,10 @@ impl HubMulticast {
     ) -> Capacities<'_> {
         let mut capacities = Capacities::new(&self.network, None);
         for (&hub, allotments) in by_hub {
-            let slices = allotments
+            let shares = allotments
                 .iter()
                 .map(|allotment| heard_by_hubs(problem, allotment));
-            capacities.set(hub, slices.collect());
+            capacities.set(hub, shares.collect());
         }
         capacities
     }
@@ -204,7 +204,7 @@ pub(super) fn max_flow(
                 node,
                 ref transmission,
                 ..
-            } = *by_hub[&flow.from][flow.slice];
+            } = *by_hub[&flow.from][flow.entry];
             // What a wired group takes is split among its members as a priority list would.
             let links =
                 (0..transmission.hears.len()).filter(|&link| problem.head(node, link) == flow.to);

@@ -102,7 +102,7 @@ pub(super) struct Tuning {
     /// The work on the heaviest slot in an ordinary round. It keeps the bound that progress shows close.
     pub slot_work_per_pair: usize,
 
-    // Fast links. With neither, 1.4% of networks with far-apart capacities stall.
+    // Fast links. Without them, about 1% of networks with far-apart capacities stall.
     /// A link is fast if all of a commodity's data takes under the tolerance over this of its time.
     pub fast_link: f64,
     /// The LP lets no link be over this many times as fast as that.

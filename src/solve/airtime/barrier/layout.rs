@@ -92,11 +92,11 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Flows that leave the balance `tail`, each for a balance or for the sink, with rows of their
-    /// own on them and on `shares`. Those rows' limits are 0.
+    /// Flows that leave the balance `tail` at a cost per unit, each for a balance or for the sink, with
+    /// rows of their own on them and on `shares`. Those rows' limits are 0.
     pub fn block(
         &mut self,
-        tail: Row,
+        (tail, link_cost): (Row, f64),
         links: Vec<(Option<Row>, &'a mut Pair)>,
         shares: Variables,
         rows: Vec<&'a mut Pair>,
@@ -122,6 +122,7 @@ impl<'a> Layout<'a> {
             shares: shares.0,
             coefficients,
             row_count,
+            link_cost,
         });
         self.in_blocks
             .extend(links.into_iter().map(|(_, flow)| flow).chain(rows));

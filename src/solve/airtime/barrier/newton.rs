@@ -22,6 +22,9 @@ use crate::numeric::{Ldl, LdlPlan, minimum_degree};
 
 /// Refinement that has not converged by then never does.
 const MOST_REFINEMENTS: usize = 3;
+/// Terms count in the regularisation only up to this worth in the objective. Otherwise a row through
+/// which much flow circles would be so damped that its residual stayed.
+const LARGEST_DAMPED: f64 = 1e-4;
 /// A factor may take this many entries: 1.6 GB, and about a minute.
 const MOST_ENTRIES: usize = 200_000_000;
 
@@ -138,7 +141,7 @@ impl<'a> Newton<'a> {
         }
         let ratios = izip!(complements, program.magnitudes(values), values)
             .map(|(complement, magnitude, value)| {
-                (complement + regularisation.0 * magnitude) / value
+                (complement + regularisation.0 * magnitude.min(LARGEST_DAMPED / value)) / value
             })
             .collect_vec();
         let blocks = program.blocks.par_iter().with_min_len(BLOCKS_PER_TASK);

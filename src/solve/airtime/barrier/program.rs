@@ -79,6 +79,8 @@ pub(super) struct Block {
     /// For each link and then each share, its coefficients in the rows. Every limit is 0.
     pub coefficients: Vec<f64>,
     pub row_count: usize,
+    /// What a unit of flow on any of its links takes off the objective.
+    pub link_cost: f64,
 }
 
 impl Block {
@@ -204,6 +206,11 @@ impl Program {
         let mut residuals = self.times(values);
         if let Some(variable) = self.linear_objective {
             residuals[variable] -= 1.0;
+        }
+        for block in self.blocks.iter().filter(|block| block.link_cost > 0.0) {
+            residuals[block.links()]
+                .iter_mut()
+                .for_each(|residual| *residual += block.link_cost);
         }
         self.limits
             .iter()

@@ -46,7 +46,7 @@ fn random_program(rng: &mut ChaCha8Rng, senders: usize) -> (Program, DMatrix<f64
             lend(links)
         );
         layout.block(
-            balances[tail],
+            (balances[tail], 0.0),
             flows.collect(),
             shares,
             lend(rows),

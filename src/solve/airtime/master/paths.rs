@@ -105,7 +105,7 @@ impl SessionLp for Paths<'_> {
         );
         let prices = self
             .units
-            .levelled(paths.prices(), self.units.of_demand(&self.demand));
+            .levelled(paths.prices(), self.units.of_demand(&self.demand), 0.0);
         let unit = self.units.rates[index];
         let cost = |route: &Route| unit / point.scale * cost(route, airtime_prices);
         let costs = self.routes.iter().map(|(route, _)| cost(route));

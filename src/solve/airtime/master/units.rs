@@ -1,11 +1,12 @@
 //! The LP's units, and what is done about links that are far too fast for them.
 //!
-//! A link may be 1e50 times as fast as the bottleneck. It would let flows circle that swamp all others,
-//! and the rounding in the prices at its ends would seem to earn its sender a fortune. But the airtime
-//! that it needs is far below the tolerance, so it is treated like a cable. The LP has it from the
-//! start, at a capped speed, and its ends get the very same price.
+//! A link may be 1e50 times as fast as the bottleneck. Flows would circle on such links and swamp all
+//! others, so they get a cost, far below the tolerance. And the rounding in the prices at a link's ends
+//! would seem to earn its sender a fortune. But it needs next to no airtime, so it is treated like a
+//! cable: the LP has it from the start, at a capped speed, and its ends get the very same price.
 
 use crate::certificate::SinkPrices;
+use crate::certificate::tolerance::FLOW_COSTS;
 use crate::flow::Tree;
 use crate::solve::airtime::menu::{Arrival, OneRate};
 use crate::solve::airtime::problem::{Commodity, Demand, Problem};
@@ -13,6 +14,8 @@ use crate::solve::airtime::tuning::TUNING;
 
 /// At any tolerance, the LP copes with links up to this many times as fast as its unit.
 const LEAST_FAST: f64 = 1e8;
+/// Flows that circle at up to this many units leave enough digits for the others.
+const HARMLESS_CIRCULATION: f64 = 1e4;
 
 pub(in crate::solve::airtime) struct Units<'a> {
     problem: &'a Problem<'a>,
@@ -22,6 +25,7 @@ pub(in crate::solve::airtime) struct Units<'a> {
     pub rates: Vec<f64>,
     /// A link is fast if it carries this many times a commodity's data within its sender's duty.
     fast: f64,
+    tolerance: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -46,6 +50,7 @@ impl<'a> Units<'a> {
             objective,
             rates: rates.iter().map(|rate| factor * rate).collect(),
             fast: (TUNING.fast_link / tolerance).max(LEAST_FAST),
+            tolerance,
         }
     }
 
@@ -75,6 +80,15 @@ impl<'a> Units<'a> {
         self.problem.network.duty(node) / (self.fast * self.problem.hubs.len() as f64)
     }
 
+    /// What a flow of 1 on any link takes off the LP's objective, for a commodity with this unit.
+    pub fn flow_cost(&self, unit: f64) -> f64 {
+        if self.problem.menu().top_throughput <= HARMLESS_CIRCULATION * unit {
+            return 0.0;
+        }
+        let most_hops = self.problem.commodities.len() * self.problem.hubs.len();
+        FLOW_COSTS * self.tolerance / most_hops as f64
+    }
+
     pub fn has_fast_links(&self, unit: f64) -> bool {
         self.problem.menu().top_throughput > self.fast * unit
     }
@@ -84,18 +98,19 @@ impl<'a> Units<'a> {
         self.problem.menu().throughput(arrival) * duty > self.fast * unit
     }
 
-    /// The same prices with no drop on a fast link. The others move too, so that no drop grows.
-    pub fn levelled(&self, prices: SinkPrices, unit: f64) -> SinkPrices {
-        if !self.has_fast_links(unit) {
+    /// The same prices with no drop on a fast link, and with every other drop less the LP's `flow_cost`.
+    pub fn levelled(&self, prices: SinkPrices, unit: f64, flow_cost: f64) -> SinkPrices {
+        if flow_cost <= 0.0 && !self.has_fast_links(unit) {
             return prices;
         }
         let Problem { hubs, .. } = self.problem;
+        let cost = flow_cost * self.objective / unit;
         let mut tree = Tree::<()>::new(hubs.len());
         tree.add_root(hubs[prices.sink]);
         while let Some(hub) = tree.take_nearest() {
             for arrival in &self.problem.menu().arrivals[hub] {
                 let (node, below) = (arrival.node as usize, tree.distance(hub));
-                let mut drop = (prices.at(node) - prices.at(hub)).max(0.0);
+                let mut drop = (prices.at(node) - prices.at(hub) - cost).max(0.0);
                 if self.is_fast(arrival, unit) {
                     drop = 0.0;
                 } else if (below + drop) - below > drop {

@@ -65,8 +65,11 @@ impl Flows<'_> {
             let price = |hub: usize| {
                 balances[hub].map_or(f64::INFINITY, |row| row.value * point.scale / unit)
             };
-            self.units
-                .levelled(self.problem.prices(commodity, price), unit)
+            self.units.levelled(
+                self.problem.prices(commodity, price),
+                unit,
+                self.units.flow_cost(unit),
+            )
         };
         izip!(self.commodities, &self.flow_units, &self.balances)
             .map(list)
@@ -122,7 +125,10 @@ impl SessionLp for Flows<'_> {
                         .map(|(set, dual)| (&set[..], dual))
                         .unzip();
                     layout.block(
-                        tail,
+                        (
+                            tail,
+                            self.units.flow_cost(self.flow_units[outflow.commodity]),
+                        ),
                         flows,
                         shares.clone(),
                         duals,

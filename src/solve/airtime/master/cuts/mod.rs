@@ -4,27 +4,24 @@
 //! for each cut S:   the rates of the sources in S <= sum over i in S and R of f_i(R) g_i(N(i) \ S, R)
 //! ```
 //!
-//! This is (14). It needs no variable for any sink. A chain of flows, in which each sink draws on
-//! those before it, finds the cuts that the shares leave too weak.
+//! This is (14). It needs no variable for any sink.
+
+mod pricing;
+mod separation;
 
 use foldhash::HashSet;
 use itertools::{Itertools, izip};
-use rayon::prelude::*;
 
-use super::{Column, Common, Generated, Point, SessionLp, Terms, Units};
-use crate::certificate::SinkPrices;
+use super::{Column, Common, Generated, Point, SessionLp, Units};
 use crate::channel::ReceiverSets;
 use crate::error::Error;
-use crate::flow::{Multicast, Proof, weak_cuts_near};
+use crate::flow::Multicast;
 use crate::network::{Boundary, MOST_CUT_BITS, Side};
 use crate::solve::airtime::barrier::{Halt, Layout, Pair, Stage};
 use crate::solve::airtime::menu::{OneRate, best_offer};
 use crate::solve::airtime::problem::{Commodity, Demand, Problem};
-use crate::solve::airtime::routing::{Allotment, Carried, HubMulticast, Routing, by_hub, max_flow};
+use crate::solve::airtime::routing::{Allotment, Carried, HubMulticast, Routing, max_flow};
 use crate::solve::airtime::tuning::TUNING;
-
-/// Below this many nodes a thread costs more than it saves.
-const NODES_PER_TASK: usize = 64;
 
 pub(super) struct Cuts<'a> {
     problem: &'a Problem<'a>,
@@ -34,13 +31,13 @@ pub(super) struct Cuts<'a> {
     units: &'a Units<'a>,
     /// By node.
     columns: Vec<Vec<Column>>,
-    cuts: Vec<Cut>,
+    cuts: Vec<CutRow>,
     known: HashSet<Side>,
     /// The last round's flows, which the next round repairs.
     chain: Option<Multicast>,
 }
 
-struct Cut {
+struct CutRow {
     /// Whole wired groups.
     side: Side,
     boundary: Boundary,
@@ -132,11 +129,11 @@ impl<'a> Cuts<'a> {
     }
 
     /// The cut with these hubs on its source side.
-    fn cut(&self, hubs: &Side) -> Cut {
+    fn cut(&self, hubs: &Side) -> CutRow {
         let network = self.problem.network;
         let side = network.side_of(self.problem.hubs.iter().positions(|&hub| hubs[hub]));
         let demands = self.commodities()[0].demands.iter().copied();
-        Cut {
+        CutRow {
             boundary: network.boundary(&side),
             demands: demands.filter(|demand| side[demand.hub]).collect(),
             side,
@@ -144,14 +141,14 @@ impl<'a> Cuts<'a> {
         }
     }
 
-    fn add(&mut self, cut: Cut) {
+    fn add(&mut self, cut: CutRow) {
         if self.known.insert(cut.side.clone()) {
             self.cuts.push(cut);
         }
     }
 
     /// The data per unit of time that the shares take across a cut.
-    fn capacity(&self, cut: &Cut) -> f64 {
+    fn capacity(&self, cut: &CutRow) -> f64 {
         let of_sender = |(node, links): &(usize, Vec<u32>)| {
             let columns = self.columns[*node].iter();
             columns
@@ -170,153 +167,9 @@ impl<'a> Cuts<'a> {
             })
         })
     }
-
-    /// The share of its demand that the shares take across a cut.
-    fn served(&self, cut: &Cut, point: &Point<'_>) -> f64 {
-        self.capacity(cut) / cut.demand(&point.rates)
-    }
-
-    /// Adds the cuts that are weaker than all known ones.
-    fn add_cuts(&mut self, point: &Point<'_>) -> Result<(), Error> {
-        let level = self
-            .cuts
-            .iter()
-            .map(|cut| self.served(cut, point))
-            .fold(1.0, f64::min);
-        let usual_weight = self
-            .cuts
-            .iter()
-            .map(|cut| cut.pair.value)
-            .fold(0.0, f64::max);
-        for side in self.sides_below(level, point)? {
-            let mut cut = self.cut(&side);
-            let served = self.served(&cut, point);
-            if served < level {
-                let slack = (served - 1.0) * cut.demand(&point.rates) / self.unit;
-                cut.pair = Pair::entering(slack, usual_weight, point.mu);
-                self.add(cut);
-            }
-        }
-        Ok(())
-    }
-
-    /// Cuts, by hub, that are served less than `level`: those that hold the chain of flows back, and
-    /// others a few moves away from those or from the heaviest.
-    fn sides_below(&mut self, level: f64, point: &Point<'_>) -> Result<Vec<Side>, Error> {
-        let (multicast, allotments) = (
-            self.multicast(&point.rates),
-            self.allotments().collect_vec(),
-        );
-        let capacities = multicast.capacities(self.problem, &by_hub(self.problem, &allotments));
-        let resolution = TUNING.cut_resolution * point.gap.min(1.0);
-        let target = level * multicast.target * (1.0 - resolution);
-        let chain = self
-            .chain
-            .get_or_insert_with(|| Multicast::new(&capacities, Proof::Chain));
-        let (negligible, most) = (
-            TUNING.cut_resolution * resolution,
-            multicast.network.sinks().len(),
-        );
-        let mut sides = chain.route(&capacities, target, negligible, most, point.stop)?;
-        let heaviest = self
-            .cuts
-            .iter()
-            .k_largest_by(TUNING.walks, |a, b| a.pair.value.total_cmp(&b.pair.value));
-        let starts = heaviest
-            .map(|cut| &cut.side)
-            .chain(sides.iter().take(TUNING.walks))
-            .collect_vec();
-        let walk = |side: &&Side| {
-            let start = multicast.network.crossing(Side::clone(side));
-            weak_cuts_near(&capacities, &start, target, point.stop)
-        };
-        let walked: Vec<_> = starts
-            .par_iter()
-            .flat_map_iter(walk)
-            .map(|cut| cut.side)
-            .collect();
-        sides.extend(walked);
-        Ok(sides)
-    }
-
-    /// The cuts with their weights as prices, but for the lightest, which would only lengthen a proof.
-    fn weighted(&self, point: &Point<'_>) -> Vec<(&Cut, f64)> {
-        let total: f64 = self.cuts.iter().map(|cut| cut.pair.value).sum();
-        let mut allowance = TUNING.light_cuts * point.gap.min(1.0) * total;
-        let rising = self
-            .cuts
-            .iter()
-            .sorted_by(|a, b| a.pair.value.total_cmp(&b.pair.value));
-        let kept = rising.skip_while(|cut| {
-            allowance -= cut.pair.value;
-            allowance > 0.0
-        });
-        kept.map(|cut| (cut, cut.pair.value * point.scale / self.unit))
-            .collect()
-    }
-
-    /// A node's price for a sink is the weight of that sink's cuts that hold it.
-    fn price_lists(&self, weighted: &[(&Cut, f64)]) -> Vec<SinkPrices> {
-        let sink_of = |cut: &Cut| {
-            self.commodities()
-                .iter()
-                .position(|commodity| !cut.side[commodity.hub])
-        };
-        let by_sink = weighted
-            .iter()
-            .filter_map(|weighted| Some((sink_of(weighted.0)?, weighted)));
-        let list = |(sink, cuts): (usize, Vec<&(&Cut, f64)>)| {
-            let mut by_node = vec![0.0; self.problem.hubs.len()];
-            for (cut, weight) in cuts {
-                cut.side.ones().for_each(|node| by_node[node] += weight);
-            }
-            SinkPrices::of_all(self.session, self.commodities()[sink].sinks[0], by_node)
-                .shortened(self.problem.hubs.len())
-        };
-        by_sink.into_group_map().into_iter().map(list).collect()
-    }
-
-    /// By node, the sets of its links that cross these cuts.
-    fn receivers<'b>(
-        &self,
-        weighted: impl IntoIterator<Item = (&'b Cut, f64)>,
-    ) -> Vec<ReceiverSets> {
-        let mut receivers = vec![ReceiverSets::default(); self.columns.len()];
-        for (cut, weight) in weighted {
-            for (node, links) in &cut.boundary {
-                receivers[*node].add(weight, links);
-            }
-        }
-        receivers
-    }
-
-    /// Adds the transmissions that earn notably more than those at hand. Returns about what they
-    /// will gain, and by node a bound on what it earns.
-    fn add_columns(&mut self, receivers: &[ReceiverSets], point: &Point<'_>) -> (f64, Vec<f64>) {
-        let problem = self.problem;
-        let price = |(node, (columns, receivers)): (usize, (&mut Vec<Column>, &ReceiverSets))| {
-            let terms = Terms::new(point, node, columns.iter());
-            let (offer, bound) = best_offer(problem, node, receivers, terms.pricing_slack());
-            let Some(best) = offer.filter(|_| terms.may_send()) else {
-                return (0.0, bound);
-            };
-            let at_hand = columns
-                .iter()
-                .map(|column| column.transmission.value(receivers));
-            let gain = (best.value - at_hand.fold(0.0, f64::max)).max(0.0) / point.scale;
-            if gain > TUNING.rate_gain * terms.margin {
-                terms.add_column(columns, best);
-            }
-            (terms.airtime * gain, bound)
-        };
-        let by_node = self.columns.par_iter_mut().zip(receivers).enumerate();
-        let (gains, values): (Vec<f64>, _) =
-            by_node.with_min_len(NODES_PER_TASK).map(price).unzip();
-        (gains.into_iter().sum(), values)
-    }
 }
 
-impl Cut {
+impl CutRow {
     /// The data per unit of time that must cross at these rates.
     fn demand(&self, rates: &[f64]) -> f64 {
         self.demands
@@ -380,7 +233,7 @@ impl SessionLp for Cuts<'_> {
 
     fn generate(&mut self, point: &Point<'_>) -> Result<Generated, Error> {
         let lists = self.price_lists(&self.weighted(point));
-        let weight = |cut: &Cut| cut.pair.value * point.scale / self.unit;
+        let weight = |cut: &CutRow| cut.pair.value * point.scale / self.unit;
         let receivers = self.receivers(self.cuts.iter().map(|cut| (cut, weight(cut))));
         // Most new cuts are met out of spare time, so they do not count as worth anything.
         self.add_cuts(point)?;

@@ -1,0 +1,96 @@
+//! Turns the cuts' weights into the prices of nodes, and prices the senders' rates by them.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::{CutRow, Cuts};
+use crate::certificate::SinkPrices;
+use crate::channel::ReceiverSets;
+use crate::solve::airtime::master::{Column, Point, Terms};
+use crate::solve::airtime::menu::best_offer;
+use crate::solve::airtime::tuning::TUNING;
+
+/// Below this many nodes a thread costs more than it saves.
+const NODES_PER_TASK: usize = 64;
+
+impl Cuts<'_> {
+    /// The cuts with their weights as prices, but for the lightest, which would only lengthen a proof.
+    pub(super) fn weighted(&self, point: &Point<'_>) -> Vec<(&CutRow, f64)> {
+        let total: f64 = self.cuts.iter().map(|cut| cut.pair.value).sum();
+        let mut allowance = TUNING.light_cuts * point.gap.min(1.0) * total;
+        let rising = self
+            .cuts
+            .iter()
+            .sorted_by(|a, b| a.pair.value.total_cmp(&b.pair.value));
+        let kept = rising.skip_while(|cut| {
+            allowance -= cut.pair.value;
+            allowance > 0.0
+        });
+        kept.map(|cut| (cut, cut.pair.value * point.scale / self.unit))
+            .collect()
+    }
+
+    /// A node's price for a sink is the weight of that sink's cuts that hold it.
+    pub(super) fn price_lists(&self, weighted: &[(&CutRow, f64)]) -> Vec<SinkPrices> {
+        let sink_of = |cut: &CutRow| {
+            self.commodities()
+                .iter()
+                .position(|commodity| !cut.side[commodity.hub])
+        };
+        let by_sink = weighted
+            .iter()
+            .filter_map(|weighted| Some((sink_of(weighted.0)?, weighted)));
+        let list = |(sink, cuts): (usize, Vec<&(&CutRow, f64)>)| {
+            let mut by_node = vec![0.0; self.problem.hubs.len()];
+            for (cut, weight) in cuts {
+                cut.side.ones().for_each(|node| by_node[node] += weight);
+            }
+            SinkPrices::of_all(self.session, self.commodities()[sink].sinks[0], by_node)
+                .shortened(self.problem.hubs.len())
+        };
+        by_sink.into_group_map().into_iter().map(list).collect()
+    }
+
+    /// By node, the sets of its links that cross these cuts.
+    pub(super) fn receivers<'b>(
+        &self,
+        weighted: impl IntoIterator<Item = (&'b CutRow, f64)>,
+    ) -> Vec<ReceiverSets> {
+        let mut receivers = vec![ReceiverSets::default(); self.columns.len()];
+        for (cut, weight) in weighted {
+            for (node, links) in &cut.boundary {
+                receivers[*node].add(weight, links);
+            }
+        }
+        receivers
+    }
+
+    /// Adds the transmissions that earn notably more than those at hand. Returns about what they
+    /// will gain, and by node a bound on what it earns.
+    pub(super) fn add_columns(
+        &mut self,
+        receivers: &[ReceiverSets],
+        point: &Point<'_>,
+    ) -> (f64, Vec<f64>) {
+        let problem = self.problem;
+        let price = |(node, (columns, receivers)): (usize, (&mut Vec<Column>, &ReceiverSets))| {
+            let terms = Terms::new(point, node, columns.iter());
+            let (offer, bound) = best_offer(problem, node, receivers, terms.pricing_slack());
+            let Some(best) = offer.filter(|_| terms.may_send()) else {
+                return (0.0, bound);
+            };
+            let at_hand = columns
+                .iter()
+                .map(|column| column.transmission.value(receivers));
+            let gain = (best.value - at_hand.fold(0.0, f64::max)).max(0.0) / point.scale;
+            if gain > TUNING.rate_gain * terms.margin {
+                terms.add_column(columns, best);
+            }
+            (terms.airtime * gain, bound)
+        };
+        let by_node = self.columns.par_iter_mut().zip(receivers).enumerate();
+        let (gains, values): (Vec<f64>, _) =
+            by_node.with_min_len(NODES_PER_TASK).map(price).unzip();
+        (gains.into_iter().sum(), values)
+    }
+}
