@@ -4,7 +4,8 @@
     python3 benches/airtime.py target/release/fadecap [--real FOLDER] [--only WORD]
 
 The folder may hold roofnet.csv, leipzig-meshviewer.json and aachen-meshviewer.json.
-Prints a Markdown table. HiGHS gets the first seed of the smaller multicasts. Exits 1 if the two disagree.
+Prints a Markdown table. HiGHS gets the first seed of the smaller multicasts.
+Exits 1 if the two disagree.
 """
 
 import argparse
