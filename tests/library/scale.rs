@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fadecap::{
     Allowed, Decibels, Delivery, Generator, Medium, Method, Network, NetworkBuilder, Settings,
-    Solution, Status, Traffic, solve, verify,
+    SingleLink, Solution, Status, Traffic, solve, verify,
 };
 use itertools::{Itertools, iproduct};
 
@@ -222,6 +222,41 @@ fn a_chain_proves_the_rate_of_whole_flows_and_grows_with_the_network() {
         assert!(whole.chains.is_empty() && chained.chains.len() == 1);
         assert!(chained.rate <= whole.upper && whole.rate <= chained.upper);
         assert!(2 * chained.flows.len() < whole.flows.len());
+    }
+}
+
+/// At the rate that suits the hub's other neighbours, the far home hears next to nothing.
+#[test]
+fn a_home_on_a_weak_link_gets_a_rate_of_its_own() {
+    let snrs = [[25.0; 12].as_slice(), &[4.0]].concat();
+    let homes = ids("", snrs.len());
+    let add = |builder: NetworkBuilder, (home, &snr)| builder.link("hub", home, Decibels(snr));
+    let star = homes
+        .iter()
+        .zip(&snrs)
+        .fold(Network::builder(), add)
+        .gateway("hub");
+    let star = star
+        .download()
+        .medium(Medium::Single)
+        .duty(0.5)
+        .build()
+        .unwrap();
+    let time = |&snr: &f64| {
+        1.0 / SingleLink::new(Decibels(snr))
+            .unwrap()
+            .one_rate()
+            .throughput
+    };
+    for network in [
+        star.clone(),
+        star.with_medium(Medium::Separate).with_fair(true),
+    ] {
+        let expected = match network.is_fair() {
+            true => 0.5 / 13.0 / (snrs.iter().map(|snr| time(snr).ln()).sum::<f64>() / 13.0).exp(),
+            false => 0.5 / snrs.iter().map(time).sum::<f64>(),
+        };
+        assert_close(proved(&network, &Settings::new()).rate, expected, 1e-6);
     }
 }
 

@@ -6,10 +6,11 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::problem::Problem;
-use crate::channel::{Part, Pricing, ReceiverSets, Sender};
+use crate::channel::{Allowed, Part, Pricing, ReceiverSets, Sender};
 
-/// A chance of hearing below this is too small to build a path on.
-const DEAF: f64 = 1e-12;
+/// A link that hears less than this needs a slower rate. A first path over it would make the optimum
+/// seem so low that the LP's units were of no use.
+const DEAF: f64 = 1e-3;
 /// A link's own best rate is found once, so it may as well be found to the last digits.
 const LINK_SLACK: f64 = 1e-12;
 /// A list of up to this many rates is cheaper to try whole than to search.
@@ -184,13 +185,13 @@ impl Menu {
 /// Also says whether they are all that the sender can ever need.
 fn first_transmissions(problem: &Problem<'_>, sender: &Sender<'_>) -> (Vec<OneRate>, bool) {
     let pricing = Pricing::Broadcast(problem.allowed);
-    let best_for = |link: usize, slack: f64| {
+    let best_for = |link: usize| {
         let alone = ReceiverSets::of(vec![link as u32]);
-        pricing.best(sender, &alone, slack).mode.rate()
+        pricing.best(sender, &alone, LINK_SLACK).mode.rate()
     };
     let links = 0..sender.degree();
     if links.is_empty() || !problem.network.overhears() {
-        let addressed = |link| OneRate::new(sender, best_for(link, LINK_SLACK), Some(link));
+        let addressed = |link| OneRate::new(sender, best_for(link), Some(link));
         return (links.map(addressed).collect(), true);
     }
     let for_all = |rate: f64| OneRate::new(sender, rate, None);
@@ -198,14 +199,39 @@ fn first_transmissions(problem: &Problem<'_>, sender: &Sender<'_>) -> (Vec<OneRa
         let rates = problem.allowed.listed_rates(sender).unwrap_or_default();
         return (rates.into_iter().map(for_all).collect(), true);
     }
-    let usual = for_all(pricing.default_mode(sender).rate());
-    let weakest = match sender {
-        Sender::Fading { mean_snrs, .. } => mean_snrs.iter().position_min_by(|a, b| a.total_cmp(b)),
-        Sender::Measured { .. } => None,
-    };
-    let slow = weakest.filter(|&link| usual.hears[link] < DEAF);
-    let slow = slow.map(|link| for_all(best_for(link, 0.1)));
-    ([usual].into_iter().chain(slow).collect(), false)
+    let mut ladder = vec![for_all(pricing.default_mode(sender).rate())];
+    if let &Sender::Fading {
+        fading,
+        rate_law,
+        mean_snrs,
+    } = sender
+    {
+        for link in links.sorted_by(|&a, &b| mean_snrs[b].total_cmp(&mean_snrs[a])) {
+            if ladder
+                .last()
+                .is_some_and(|slowest| slowest.hears[link] < DEAF)
+            {
+                let alone = Sender::Fading {
+                    fading,
+                    rate_law,
+                    mean_snrs: &mean_snrs[link..=link],
+                };
+                let rate = rate_for(problem.allowed, sender, &alone);
+                if ladder.iter().all(|known| rate < known.rate) {
+                    ladder.push(for_all(rate));
+                }
+            }
+        }
+    }
+    (ladder, false)
+}
+
+/// About the best of a sender's rates for one of its links, given `alone`. A grid is the sender's own.
+fn rate_for(allowed: &Allowed, sender: &Sender<'_>, alone: &Sender<'_>) -> f64 {
+    let listed = allowed
+        .listed_rates(sender)
+        .map_or(Allowed::AnyRate, Allowed::Rates);
+    Pricing::Broadcast(&listed).default_mode(alone).rate()
 }
 
 /// A sender's best transmission for these receivers if any earns, and a bound on what it earns.
