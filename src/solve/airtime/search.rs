@@ -26,6 +26,8 @@ use crate::solve::settings::{LpSummary, Run};
 
 /// Rounds in which the LP's gap fails to halve before the run counts as stalled.
 const PATIENCE: usize = 40;
+/// Below this share of the tolerance, the LP's gap only halves in a round.
+const AMPLE_GAP: f64 = 0.01;
 /// Below this gap the steps are all rounding.
 const LEAST_GAP: f64 = 1e-13;
 /// The work for the heaviest slot once the run has been stopped: under a tenth of a second.
@@ -134,6 +136,10 @@ impl Search<'_, '_> {
                 break;
             }
             unresolved = worth + self.master.generate_slots(&heaviest, round, &stop);
+            // Idle senders may still lack rates that spoil the bound, and each takes rounds to find.
+            if gap < AMPLE_GAP * self.goal.tolerance {
+                unresolved = unresolved.max(0.5 * gap);
+            }
         }
         Ok(None)
     }

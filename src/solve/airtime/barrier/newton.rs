@@ -22,8 +22,8 @@ use crate::numeric::{Ldl, LdlPlan, minimum_degree};
 
 /// Refinement that has not converged by then never does.
 const MOST_REFINEMENTS: usize = 3;
-/// Terms count in the regularisation only up to this worth in the objective. Otherwise a row through
-/// which much flow circles would be so damped that its residual stayed.
+/// A row's terms count in its regularisation only up to this worth in the objective. Otherwise a row
+/// through which much flow circles would be so damped that its residual stayed.
 const LARGEST_DAMPED: f64 = 1e-4;
 /// A factor may take this many entries: 1.6 GB, and about a minute.
 const MOST_ENTRIES: usize = 200_000_000;
@@ -139,11 +139,21 @@ impl<'a> Newton<'a> {
         if stop() {
             return Err(Halt::Stopped);
         }
-        let ratios = izip!(complements, program.magnitudes(values), values)
-            .map(|(complement, magnitude, value)| {
-                (complement + regularisation.0 * magnitude.min(LARGEST_DAMPED / value)) / value
-            })
-            .collect_vec();
+        let ratio = |(complement, magnitude, value, &is_variable): (&f64, f64, &f64, &bool)| {
+            let damped = if is_variable {
+                magnitude
+            } else {
+                magnitude.min(LARGEST_DAMPED / value)
+            };
+            (complement + regularisation.0 * damped) / value
+        };
+        let ratios = izip!(
+            complements,
+            program.magnitudes(values),
+            values,
+            &program.is_variable
+        );
+        let ratios = ratios.map(ratio).collect_vec();
         let blocks = program.blocks.par_iter().with_min_len(BLOCKS_PER_TASK);
         let blocks: Vec<_> = blocks
             .map(|block| Eliminated::new(block, &ratios))

@@ -18,6 +18,8 @@ const MOST_RIVAL_PAIRS: usize = 1 << 27;
 /// Senders that share slots form a dense block of the factor, and more than this would not fit.
 const MOST_SLOT_SENDERS: usize = 8000;
 
+/// The rows on time are more accurate when eliminated last. For this many senders that costs nothing.
+const FEW_SENDERS: usize = 100;
 /// A slack that leaves more than this is rather a residual of the LP.
 const MOST_HEADROOM: f64 = 10.0;
 
@@ -56,6 +58,7 @@ impl Time {
         layout: &mut Layout<'a>,
         is_dense: bool,
     ) -> Vec<[Option<Row>; 2]> {
+        let is_dense = is_dense || problem.senders().count() <= FEW_SENDERS;
         let stage = |is_dense| if is_dense { Stage::Last } else { Stage::Middle };
         let mut rows = vec![[None; 2]; problem.network.node_count()];
         for domain in &mut self.domains {
