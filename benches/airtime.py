@@ -1,7 +1,7 @@
 """Times `fadecap solve --medium` as a whole process, beside generated rows on HiGHS.
 
     pip install highspy networkx numpy
-    python3 benches/airtime.py target/release/fadecap [--real FOLDER] [--only WORD]
+    python3 benches/airtime.py target/release/fadecap [--real FOLDER] [--only WORD] [--alone]
 
 The folder may hold roofnet.csv, leipzig-meshviewer.json and aachen-meshviewer.json.
 Prints a Markdown table. HiGHS gets the first seed of the smaller multicasts.
@@ -101,6 +101,7 @@ def main() -> None:
     parser.add_argument("binary")
     parser.add_argument("--real", type=pathlib.Path, metavar="FOLDER", help="with real meshes")
     parser.add_argument("--only", default="", metavar="WORD", help="the kinds with this word")
+    parser.add_argument("--alone", action="store_true", help="leave HiGHS out")
     arguments = parser.parse_args()
     binary, rows = arguments.binary, []
     with tempfile.TemporaryDirectory() as folder:
@@ -119,7 +120,7 @@ def main() -> None:
         print("|---|---|--:|--:|--:|--:|--:|")
         for network, flags, runs, path in rows:
             is_raced = runs[-1].links <= MOST_HIGHS_LINKS and "--gateway" not in flags
-            highs = on_highs(binary, path, flags) if is_raced else ""
+            highs = on_highs(binary, path, flags) if is_raced and not arguments.alone else ""
             print_row(network, flags, runs, highs)
 
 

@@ -130,6 +130,8 @@ fn a_chain_holds_only_whole_and_in_its_order() {
             s.chains.push(s.chains[0].clone())
         });
         rejected("does not balance", |s| s.chains.clear());
-        rejected("chains", |s| s.format_version = 1);
+        rejected("has no demands, chains", |s| {
+            s.format_version = if s.cuts.is_empty() { 2 } else { 1 };
+        });
     }
 }
