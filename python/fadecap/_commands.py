@@ -202,8 +202,8 @@ def sweep(
     **keywords: Unpack[SolveKeywords],
 ) -> Result:
     """Solves at each power, with the keywords of `solve`. Every key holds a list."""
-    network, flags = network_and_flags(network, keywords)
     powers = _numbers(power_db, "power_db")
+    network, flags = network_and_flags(network, keywords, powers)
     text = _native.sweep(network._native, powers, distributed, flags, thread_count(threads))
     return Curves(_columns(text))
 

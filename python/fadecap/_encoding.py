@@ -1,14 +1,24 @@
 """Python values as the JSON and the flags that the library reads."""
 
 import json
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ._errors import InputError
 from ._ids import is_collection
 
 # These flags take their whole list at once. The others are repeated.
 _COMMA_SEPARATED = ("header", "rates")
+
+
+class Asked(NamedTuple):
+    """The keywords about a network, as the library takes them."""
+
+    flags: Sequence[str] = ()
+    keys: str = '{"links": []}'  # What no flag can say, as an instance.
+    channels: Sequence[tuple[str, str]] = ()
+    needs_terminals: bool = False
+    swept_powers: Sequence[float] = ()
 
 
 def _plain(value: Any) -> Any:

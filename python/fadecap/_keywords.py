@@ -12,8 +12,8 @@ Nodes = Hashable | Iterable[Hashable]
 Signal = Literal["real", "complex"]
 
 
-class TrafficKeywords(TypedDict, total=False):
-    """Who sends to whom, and who takes turns. A `Network` takes these without being read again."""
+class ReadKeywords(TypedDict, total=False):
+    """What every function that takes a network takes."""
 
     source: Nodes
     sources: Nodes | Mapping[Any, float]
@@ -29,11 +29,6 @@ class TrafficKeywords(TypedDict, total=False):
     fair: bool | None
     no_overhearing: bool | None
     medium: Literal["separate", "single", "reuse"] | None
-
-
-class ReadKeywords(TrafficKeywords, total=False):
-    """What every function that takes a network takes."""
-
     duty: float | None
     wired: Iterable[Nodes] | None
     conflicts: Sequence[Sequence[Hashable]] | None

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._encoding import Asked
 from ._ids import Ids, relabel
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ class Network:
     def __init__(self, native: _native.Network, ids: Ids, notes: Iterable[str] = ()) -> None:
         self._native = native
         self._ids = ids
-        self.notes: list[str] = [*notes, *native.notes]
+        self.notes: list[str] = list(dict.fromkeys([*notes, *native.notes]))
         """How the input was understood, and which rows were merged or left out."""
 
     @property
@@ -56,9 +57,13 @@ class Network:
     def __repr__(self) -> str:
         return f"<Network of {len(self._native.nodes)} nodes and {self._native.link_count} links>"
 
-    def __getstate__(self) -> tuple[bytes, Ids, list[str]]:
-        return self._native.to_json(), self._ids, self.notes
+    def __getstate__(self) -> tuple[Any, ...]:
+        instance, reserve = self._native.stored()
+        return instance, self._ids, self.notes, reserve
 
-    def __setstate__(self, state: tuple[bytes, Ids, list[str]]) -> None:
-        instance, self._ids, self.notes = state
-        self._native = _native.read_bytes(instance, "the network", [], False)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        instance, self._ids, self.notes, *rest = state
+        self._native = _native.read_bytes(instance, "the network", Asked())
+        # A pickle of an earlier release ends with the notes.
+        if rest:
+            self._native = self._native.restored(rest[0])

@@ -1,9 +1,11 @@
 """Sites, gateways and what each node gets, against closed forms."""
 
 import math
+import pickle
 
 import pandas as pd
 import pytest
+from conftest import one_rate
 
 import fadecap
 
@@ -31,6 +33,26 @@ def test_a_table_of_sites_keeps_its_ids(columns, index, keywords):
     assert snrs == pytest.approx({(7, 8): snr_db(100), (8, 7): snr_db(100, 10)}, abs=0.01)
     solution = fadecap.solve(network, gateways=True, download=True)
     assert [row["node"] for row in solution.service] == [8]
+
+
+def test_more_power_brings_links_into_range_even_after_pickling():
+    sites = pd.DataFrame({"x": [0, 400], "y": 0})
+    links = {"links": [{"from": 0, "to": 1, "snr_db": snr_db(400)}]}
+    asked = {"source": 0, "sink": 1, "power_offset": 2}
+    for network in [
+        fadecap.read(sites, **BUDGET, **asked),
+        fadecap.read(links, min_snr=0, **asked),
+    ]:
+        for copy in [network, pickle.loads(pickle.dumps(network))]:
+            assert copy.links == []
+            rates = fadecap.sweep(copy, [0, 30]).rate
+            assert rates == pytest.approx([0, one_rate(snr_db(400) + 30)], rel=2e-6)
+
+
+def test_a_sweep_may_start_where_no_node_is_in_range():
+    sites = pd.DataFrame({"x": [0, 400], "y": 0})
+    curves = fadecap.sweep(sites, [30, 0], **BUDGET, gateway=0, download=True)
+    assert curves.rate == pytest.approx([one_rate(snr_db(400) + 30), 0], rel=2e-6)
 
 
 def test_a_site_without_a_place_is_named():

@@ -134,6 +134,12 @@ def test_a_network_can_be_listed_edited_and_pickled(chain):
     assert fadecap.solve(instance).rate == pytest.approx(0.25, rel=1e-6)
 
 
+def test_a_pickle_of_three_parts_still_opens(chain):
+    network, opened = fadecap.read(chain), fadecap.Network.__new__(fadecap.Network)
+    opened.__setstate__(network.__getstate__()[:3])
+    assert opened.to_dict() == network.to_dict()
+
+
 @pytest.mark.parametrize(
     ("network", "keywords", "message"),
     [

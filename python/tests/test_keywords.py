@@ -96,6 +96,38 @@ def test_other_traffic_does_not_parse_the_network_again(chain, monkeypatch):
         assert fadecap.solve(network, **keywords).rate == pytest.approx(rate, rel=2e-6)
 
 
+@pytest.mark.parametrize(
+    "then",
+    [
+        {"duty": 0.25},
+        {"wired": [[1, 2], [3, 4], [5]]},
+        {"conflicts": [[0, 1], [3, 4]]},
+        {"channels": {0: 1, 1: "b", 2: 1.0}, "medium": "single"},
+        {"radio": "wifi-g", "link_rate": 54, "payload": 500},
+        {"min_delivery": 0.5, "unit": "Mbit/s"},
+    ],
+)
+def test_any_question_can_be_put_to_a_network_without_reading_it_again(chain, monkeypatch, then):
+    network, expected = fadecap.read(chain), outcome(chain, then)
+    assert expected != network.to_dict()
+    monkeypatch.delattr(_native, "read_bytes")
+    assert outcome(network, then) == expected
+
+
+@pytest.mark.parametrize("empty", [{"sources": {}}, {"sessions": []}])
+def test_an_empty_keyword_clears_the_sources_but_not_a_download(chain, empty):
+    with pytest.raises(fadecap.InputError, match="source"):
+        fadecap.solve(fadecap.read(chain), sink=2, **empty)
+    download = fadecap.read(chain, gateway=0, download=True)
+    assert fadecap.read(download, **empty).to_dict() == download.to_dict()
+
+
+def test_a_network_takes_no_keywords_about_its_file(chain):
+    for keywords in [{"undirected": True}, {"path_loss": 3}, {"matrix": "p"}]:
+        with pytest.raises(fadecap.InputError, match="remove"):
+            fadecap.read(fadecap.read(chain), **keywords)
+
+
 def test_a_brief_broadcast_has_the_same_rate_with_fewer_flows():
     mesh = fadecap.generate("mesh", nodes=40)
     whole, brief = (fadecap.solve(mesh, all_sinks=True, brief=brief) for brief in (False, True))

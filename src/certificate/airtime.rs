@@ -1,11 +1,11 @@
 //! What a solution's prices say of each sender's airtime.
 
-use super::names::Names;
 use super::rejection::Rejection;
 use super::solution::Solution;
+use super::trusted::earnings::Earnings;
 use super::trusted::price_lists::read_prices;
-use super::trusted::prices::{Earnings, sender_values};
-use crate::network::Network;
+use super::trusted::prices::sender_values;
+use crate::network::{BySender, Network};
 
 /// The values are read to a few digits.
 const SLACK: f64 = 1e-5;
@@ -20,12 +20,12 @@ pub(crate) struct AirtimeValue {
     pub toll: f64,
 }
 
-/// By node, for a solution with prices.
+/// The value of each sender's airtime. The solution must have prices, and not cuts.
 pub(crate) fn airtime_values(
     network: &Network,
     solution: &Solution,
-) -> Result<Vec<AirtimeValue>, Rejection> {
-    let (prices, tolls) = read_prices(network, &Names::new(network), solution)?;
+) -> Result<BySender<AirtimeValue>, Rejection> {
+    let (prices, tolls) = read_prices(network, solution)?;
     let earnings = Earnings::new(network, &prices)
         .per_rate
         .max(f64::MIN_POSITIVE);

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::channel::Allowed;
 use crate::error::{Error, InputError};
-use crate::network::{LinkModel, Network};
+use crate::network::{Feature, Network};
 
 const MOST_GRID_RATES: usize = 100_000;
 const MOST_LAYERS: usize = 256;
@@ -36,45 +36,38 @@ pub(crate) fn check_allowed(network: &Network, allowed: &Allowed) -> Result<(), 
         }
         Allowed::AnyRate | Allowed::EndlessLayers => {}
     }
-    if allowed.is_layered() {
-        network.require_papers_model("superposition in layers")?;
-    }
-    if network.is_correlated() {
-        network.require_papers_model("correlated fading")?;
-    }
+    network.require_a_solver(allowed)?;
     let refuse = |reason: &str| Err(Error::Unsupported(reason.to_owned()));
-    match (&network.link_model, allowed) {
-        (LinkModel::Measured { .. }, Allowed::Grid(_)) => refuse(
-            "a rate grid does not combine with measured links, which list their own rates: drop the grid, or choose among their rates",
-        ),
-        (_, Allowed::Grid(_) | Allowed::Layers(_) | Allowed::EndlessLayers)
-            if network.has_rate_table()
-                && matches!(network.link_model, LinkModel::Fading { .. }) =>
-        {
-            refuse(
-                "a rate grid or superposition does not combine with a radio, which lists its own rates",
-            )
-        }
-        (_, Allowed::Rates(rates)) if network.has_rate_table() => {
-            let listed = network.table_rates();
-            let Some(rate) = rates.iter().find(|rate| !listed.contains(rate)) else {
-                return Ok(());
-            };
+    let (is_layered, is_grid) = (allowed.is_layered(), matches!(allowed, Allowed::Grid(_)));
+    // A grid leaves a sender with a table its own rates, so it needs only one sender without.
+    let needs_real_rates = is_layered || (is_grid && network.has_rate_table());
+    if needs_real_rates && network.has(Feature::Radio) {
+        return refuse(
+            "a rate grid or superposition does not combine with a radio, which lists its own rates",
+        );
+    }
+    if needs_real_rates && network.has(Feature::MeasuredLinks) {
+        return refuse(if is_grid {
+            "a rate grid does not combine with measured links, which list their own rates: drop the grid, or choose among their rates"
+        } else {
+            "superposition in layers does not combine with measured links: it needs a fading law"
+        });
+    }
+    if is_layered && network.has(Feature::CorrelatedFading) {
+        return refuse(
+            "superposition in layers does not combine with correlated fading: drop one of them",
+        );
+    }
+    if let (Allowed::Rates(rates), true) = (allowed, network.has_rate_table()) {
+        let listed = network.table_rates();
+        if let Some(rate) = rates.iter().find(|rate| !listed.contains(rate)) {
             let fix = format!("choose among {}", listed.iter().take(20).join(", "));
-            Err(
+            return Err(
                 InputError::new(format!("no link was measured at the rate {rate}"), fix)
                     .at("rates")
                     .into(),
-            )
+            );
         }
-        (LinkModel::Measured { .. }, _) if allowed.is_layered() => refuse(
-            "superposition in layers does not combine with measured links: it needs a fading law",
-        ),
-        (LinkModel::Fading { fading, .. }, _) if fading.is_correlated() && allowed.is_layered() => {
-            refuse(
-                "superposition in layers does not combine with correlated fading: drop one of them",
-            )
-        }
-        _ => Ok(()),
     }
+    Ok(())
 }

@@ -13,7 +13,7 @@ mod trusted;
 pub(crate) use addressees::{AddressedShare, addressed_shares};
 pub(crate) use airtime::{AirtimeValue, airtime_values};
 pub(crate) use allowed::check_allowed;
-pub(crate) use names::Names;
+pub(crate) use names::{read_node, read_sender};
 pub use priorities::priorities;
 pub use rejection::Rejection;
 pub(crate) use solution::{CUTS_FORMAT, NEWEST_FORMAT, PRICES_FORMAT};
@@ -26,9 +26,11 @@ pub(crate) use trusted::cuts::{
     WeightedCut, read_cuts, receiver_sets, upper_bound, weighted_demand,
 };
 pub(crate) use trusted::demands::geometric_mean;
+pub(crate) use trusted::earnings::Earnings;
 pub(crate) use trusted::heaviest_slot::{Effort, SOLVER_WORK, heaviest_slot};
-pub(crate) use trusted::price_lists::{SinkPrices, read_prices};
-pub(crate) use trusted::prices::{Earnings, level_sets, of_session, price_bound, sender_values};
+pub(crate) use trusted::price_lists::read_prices;
+pub(crate) use trusted::prices::{level_sets, price_bound, sender_values};
 pub(crate) use trusted::schedule::{Scheduled, read_schedule};
+pub(crate) use trusted::sink_prices::{SinkPrices, of_session};
 pub use trusted::verify;
 pub(crate) use trusted::{check_achievable, check_upper_form};

@@ -1,26 +1,16 @@
 //! Resolves the ids that a solution uses.
 
-use foldhash::HashMap;
-
 use super::rejection::Rejection;
-use crate::network::Network;
+use crate::network::{Network, NodeIndex, SenderIndex};
 
-/// Finds a network's nodes by id.
-pub(crate) struct Names<'a>(HashMap<&'a str, usize>);
+pub(crate) fn read_node(network: &Network, id: &str) -> Result<NodeIndex, Rejection> {
+    network.node_with_id(id).ok_or_else(|| unknown(id))
+}
 
-impl<'a> Names<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        Self(
-            (0..network.node_count())
-                .map(|node| (network.id(node), node))
-                .collect(),
-        )
-    }
+pub(crate) fn read_sender(network: &Network, id: &str) -> Result<SenderIndex, Rejection> {
+    network.sender_with_id(id).ok_or_else(|| unknown(id))
+}
 
-    pub fn node(&self, id: &str) -> Result<usize, Rejection> {
-        self.0
-            .get(id)
-            .copied()
-            .ok_or_else(|| Rejection::new(format!("the network has no node {id:?}")))
-    }
+fn unknown(id: &str) -> Rejection {
+    Rejection::new(format!("the network has no node {id:?}"))
 }

@@ -2,14 +2,13 @@
 
 use itertools::Itertools;
 
-use super::names::Names;
 use super::rejection::{Rejection, ensure};
 use super::solution::{Forwarding, PriorityList, Solution};
 use super::trusted::flows::read_traffic;
 use crate::channel::Part;
 use crate::network::Network;
 
-/// Lists that would carry less than this share of a stream's flow are rounding.
+/// Lists that would carry less than this fraction of a stream's flow are rounding.
 const NEGLIGIBLE: f64 = 1e-13;
 
 /// Priority lists that deliver exactly a solution's flows, at most one per link that carries flow.
@@ -22,7 +21,7 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
         solution.chains.is_empty(),
         "its flows are a chain, and priorities need a whole flow for each sink: solve without asking for a chain"
     );
-    let traffic = read_traffic(network, &Names::new(network), solution)?;
+    let traffic = read_traffic(network, solution)?;
     let forwarding = traffic.streams().map(|(stream, flows)| {
         let entry = &traffic.schedule[stream.entry];
         let parts = &entry.transmission.parts;
@@ -33,7 +32,7 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
             .collect_vec();
         let neighbour = |&group: &usize| {
             network
-                .id(network.neighbours(entry.node)[used[group].0] as usize)
+                .id(network.neighbours(entry.sender)[used[group].0])
                 .to_owned()
         };
         let links = used.iter().map(|&(link, flow)| Group {
@@ -55,7 +54,7 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
             .sorted_by(|a, b| b.share.total_cmp(&a.share));
         Forwarding {
             session: solution.schedule[stream.entry].session,
-            node: network.id(entry.node).to_owned(),
+            node: network.sender_id(entry.sender).into_owned(),
             rate: entry.rate,
             sink: network.id(stream.sink).to_owned(),
             part: (parts.len() > 1).then_some(stream.part),

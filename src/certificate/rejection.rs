@@ -16,7 +16,8 @@ impl Rejection {
         }
     }
 
-    /// For a solution that was just computed here, so the fault is rounding and not the user's.
+    /// The error for a solution that was just computed here, whose fault is rounding and not the
+    /// user's.
     pub(crate) fn into_numerical(self) -> Error {
         Error::Numerical(self.reason)
     }

@@ -118,7 +118,7 @@ impl SingleLink {
         Ok(self.code(&levels))
     }
 
-    /// The best rate per unit of power for a thin layer with this share of the power below it:
+    /// The best rate per unit of power for a thin layer with this fraction of the power below it:
     /// Equation (10) without its factor of 2, for a power of 1.
     pub fn marginal_rate(&self, interference: f64) -> f64 {
         let threshold = self.marginal_threshold(interference);

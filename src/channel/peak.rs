@@ -33,7 +33,7 @@ const MOST_CELLS: usize = 1 << 21;
 pub(super) enum Payoff {
     /// A single code: ln(1 + threshold).
     Whole,
-    /// A thin layer above this share of the power, per unit of power (7).
+    /// A thin layer above this fraction of the power, per unit of power (7).
     Marginal { interference: f64 },
 }
 

@@ -6,7 +6,7 @@ use super::goodput::{Protocol, lora_threshold};
 use super::units::Decibels;
 use crate::error::InputError;
 
-/// With more, a table is a curve and no radio's.
+/// The most rates that a radio may list. A longer table is a curve, and no radio's.
 const MAX_RATES: usize = 1024;
 const RATES: std::ops::RangeInclusive<f64> = 1e-12..=1e15;
 
@@ -23,7 +23,8 @@ const WIFI_G: [(f64, f64); 8] = [
     (48.0, -66.0),
     (54.0, -65.0),
 ];
-/// The same for MCS 0 to 7 of its high-throughput layer: 20 MHz, one stream, long guard interval.
+/// Mbit/s, and the minimum sensitivity in dBm that IEEE 802.11 sets for MCS 0 to 7 of its high-
+/// throughput layer: 20 MHz, one stream, long guard interval.
 const WIFI_N: [(f64, f64); 8] = [
     (6.5, -82.0),
     (13.0, -79.0),
@@ -60,14 +61,14 @@ const LORA_CODED_CHIP_RATE: f64 = 100_000.0;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Radio {
     /// In order of rate, each rate once.
-    rows: Vec<Row>,
+    rows: Vec<RadioMode>,
     pub(crate) unit: Option<String>,
     /// If the rates are goodput, what they are the goodput of.
     protocol: Option<Protocol>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-struct Row {
+struct RadioMode {
     rate: f64,
     threshold: Decibels,
     /// Empty if the mode has none.
@@ -87,7 +88,7 @@ impl Radio {
         )
     }
 
-    /// The same with a name before each rate, such as "MCS 4", which results show beside the rate.
+    /// A radio as [`Radio::new`] makes it, with a name before each rate, such as "MCS 4", which results show.
     /// An empty name is none.
     ///
     /// # Errors
@@ -109,7 +110,7 @@ impl Radio {
                 .replace(char::is_control, " ")
                 .trim()
                 .to_owned();
-            rows.push(Row {
+            rows.push(RadioMode {
                 rate,
                 threshold,
                 name,
@@ -141,12 +142,15 @@ impl Radio {
 
     /// The goodput of a protocol's modes, without those that another beats in both rate and SNR.
     pub(crate) fn of_protocol(protocol: Protocol) -> Self {
-        let rows = protocol.modes().into_iter().map(|(mode, goodput)| Row {
-            rate: goodput,
-            threshold: Decibels(mode.threshold),
-            name: mode.name,
-        });
-        let sturdiest_first = |a: &Row, b: &Row| {
+        let rows = protocol
+            .modes()
+            .into_iter()
+            .map(|(mode, goodput)| RadioMode {
+                rate: goodput,
+                threshold: Decibels(mode.threshold),
+                name: mode.name,
+            });
+        let sturdiest_first = |a: &RadioMode, b: &RadioMode| {
             (a.threshold.0.total_cmp(&b.threshold.0)).then(b.rate.total_cmp(&a.rate))
         };
         let mut rows = rows.sorted_by(sturdiest_first).collect_vec();
@@ -210,7 +214,7 @@ impl Radio {
 
     /// From rising rates, each with its threshold in dB.
     fn physical(rates: impl IntoIterator<Item = (f64, f64)>, unit: &str) -> Self {
-        let row = |(rate, threshold)| Row {
+        let row = |(rate, threshold)| RadioMode {
             rate,
             threshold: Decibels(threshold),
             name: String::new(),
@@ -273,7 +277,7 @@ impl Radio {
             .map_or(f64::INFINITY, |row| row.threshold.linear())
     }
 
-    fn row(&self, rate: f64) -> Option<&Row> {
+    fn row(&self, rate: f64) -> Option<&RadioMode> {
         let index = self.rows.binary_search_by(|row| row.rate.total_cmp(&rate));
         index.ok().map(|index| &self.rows[index])
     }

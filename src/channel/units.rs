@@ -65,7 +65,7 @@ impl Signal {
     }
 }
 
-/// One row of a measured link: the share of packets that arrive at one transmit rate.
+/// One row of a measured link: the fraction of packets that arrive at one transmit rate.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Delivery {

@@ -10,6 +10,7 @@ use crate::certificate::Method;
 use crate::channel::Allowed;
 use crate::error::InputError;
 use crate::formats::ReadOptions;
+use crate::network::Task;
 use crate::solve::Settings;
 
 const MOST_POINTS: f64 = 10_000.0;
@@ -82,16 +83,16 @@ enum MethodFlag {
 }
 
 impl SolverFlags {
-    /// How to read a network for this method. The cut-set LP and layers take no cables.
+    /// How to read a network for this method.
     pub fn reading(&self, input: &InputFlags) -> Result<ReadOptions, InputError> {
-        let options = input.options()?;
-        let takes_no_cables = matches!(self.method, MethodFlag::Cutset)
-            || self.layers.as_ref().is_some_and(Allowed::is_layered);
-        Ok(if takes_no_cables {
-            options.cables_as_radio(true)
-        } else {
-            options
-        })
+        let is_layered = self.layers.as_ref().is_some_and(Allowed::is_layered);
+        let task = match self.method {
+            MethodFlag::Cutset => Task::CutsetLp,
+            _ if is_layered => Task::CutSolver,
+            MethodFlag::Lp => Task::FlowLp,
+            MethodFlag::Auto => Task::AirtimeSolver,
+        };
+        Ok(input.options()?.for_task(task))
     }
 
     pub fn is_verbose(&self) -> bool {

@@ -8,7 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::channel::{Decibels, Fading, Signal};
 use crate::error::InputError;
 use crate::formats::{Format, Merge, ReadOptions, read_radio};
-use crate::network::Medium;
+use crate::network::question::{Ends, Floor, LinkSettings};
+use crate::network::{Medium, Objective, Question, Traffic};
 
 const TRAFFIC: &str = "Traffic (each overrides the file)";
 const AIRTIME: &str = "Airtime and cables";
@@ -165,41 +166,58 @@ fn one_of<T: FromStr<Err = InputError> + Clone + Send + Sync + 'static>(
 }
 
 impl InputFlags {
+    fn question(&self) -> Result<Question, InputError> {
+        let given = |ids: &Vec<String>| (!ids.is_empty()).then(|| ids.clone());
+        Ok(Question {
+            ends: Ends {
+                named: Traffic {
+                    sources: self.source.iter().map(|id| (id.clone(), 1.0)).collect(),
+                    sinks: self.sink.clone(),
+                },
+                sessions: None,
+                all_sources: self.all_sources,
+                all_sinks: self.all_sinks,
+                download: self.download,
+                upload: self.upload,
+            },
+            gateways: given(&self.gateway),
+            marked_gateways: self.gateways,
+            objective: self.fair.then_some(Objective::Fair),
+            overhearing: self.no_overhearing.then_some(false),
+            medium: self.medium,
+            duty: self.duty,
+            conflicts: None,
+            channels: Vec::new(),
+            wired: Vec::from_iter(given(&self.wired)),
+            radio_only: self.radio_only,
+            links: LinkSettings {
+                power: None,
+                power_offset: self.power_offset.map(Decibels),
+                signal: self.signal,
+                fading: self.fading.clone(),
+                radio: self.radio.as_ref().map(read_radio).transpose()?,
+                bandwidth: self.bandwidth,
+                unit: self.unit.clone(),
+                payload: self.payload,
+                link_rate: self.link_rate,
+            },
+            floor: Floor {
+                snr: self.min_snr.map(Decibels),
+                delivery: self.min_delivery,
+            },
+        })
+    }
+
     pub(crate) fn options(&self) -> Result<ReadOptions, InputError> {
-        let radio = self.radio.as_ref().map(read_radio).transpose()?;
-        let mut options = ReadOptions::new()
-            .each(&self.source, ReadOptions::source)
-            .each(&self.sink, ReadOptions::sink)
-            .all_sources(self.all_sources)
-            .all_sinks(self.all_sinks)
-            .each(&self.gateway, ReadOptions::gateway)
-            .gateways(self.gateways)
-            .download(self.download)
-            .upload(self.upload)
-            .fair(self.fair)
-            .each(self.medium, ReadOptions::medium)
-            .no_overhearing(self.no_overhearing)
-            .each(self.duty, ReadOptions::duty)
-            .wired(&self.wired)
-            .radio_only(self.radio_only)
-            .cables_as_radio(
-                self.cables_as_radio || self.fading.as_ref().is_some_and(Fading::is_correlated),
-            )
+        let question = self.question()?;
+        let is_correlated = self.fading.as_ref().is_some_and(Fading::is_correlated);
+        let mut options = ReadOptions::asking(question)
+            .cables_as_radio(self.cables_as_radio || is_correlated)
             .each(self.path_loss, ReadOptions::path_loss)
             .each(self.tx_dbm, ReadOptions::tx_dbm)
             .each(self.frequency, ReadOptions::frequency)
-            .each(radio, ReadOptions::radio)
-            .each(self.payload, ReadOptions::payload)
-            .each(self.link_rate, ReadOptions::link_rate)
-            .each(self.min_snr.map(Decibels), ReadOptions::min_snr)
-            .each(self.min_delivery, ReadOptions::min_delivery)
-            .each(self.bandwidth, ReadOptions::bandwidth)
-            .each(self.fading.clone(), ReadOptions::fading)
-            .each(self.signal, ReadOptions::signal)
-            .each(self.power_offset.map(Decibels), ReadOptions::power_offset)
             .each(self.noise_dbm, ReadOptions::noise_dbm)
             .each(self.merge, ReadOptions::merge)
-            .each(&self.unit, ReadOptions::unit)
             .undirected(self.undirected)
             .skip_empty(self.skip_empty)
             .skip_invalid(self.skip_invalid)

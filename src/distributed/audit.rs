@@ -7,7 +7,7 @@ use crate::certificate::{WeightedCut, upper_bound};
 use crate::channel::{Allowed, Pricing};
 use crate::error::Error;
 use crate::flow::{Capacities, Plan, max_multicast};
-use crate::network::Network;
+use crate::network::{ByNode, Network, NodeIndex};
 
 /// Prices slope gently along paths with room to spare, which loosens their bound. So it is also
 /// tried with only the cuts that are within these factors of the tightest.
@@ -22,7 +22,7 @@ pub(super) struct Audit {
     pub proved: Option<(f64, Vec<WeightedCut>)>,
 }
 
-pub(super) fn audit(network: &Network, nodes: &[Node], slack: f64) -> Result<Audit, Error> {
+pub(super) fn audit(network: &Network, nodes: &ByNode<Node>, slack: f64) -> Result<Audit, Error> {
     let capacities = Capacities::of_rates(network, nodes.iter().map(Node::histogram));
     let cuts = level_cuts(network, nodes);
     let rates = cuts
@@ -58,7 +58,7 @@ pub(super) fn audit(network: &Network, nodes: &[Node], slack: f64) -> Result<Aud
 }
 
 /// The nodes priced above each level form a cut, weighted by the distance to the next level.
-fn level_cuts(network: &Network, nodes: &[Node]) -> Vec<WeightedCut> {
+fn level_cuts(network: &Network, nodes: &ByNode<Node>) -> Vec<WeightedCut> {
     let mut cuts = Vec::new();
     for sink in 0..network.sinks().len() {
         let top = nodes[network.sources()[0].node].mean_price(sink);
@@ -81,7 +81,12 @@ fn level_cuts(network: &Network, nodes: &[Node]) -> Vec<WeightedCut> {
             .dedup()
             .tuple_windows()
         {
-            let side = network.side_of(heights.iter().positions(|&height| height >= level));
+            let side = network.node_set(
+                heights
+                    .iter()
+                    .positions(|&height| height >= level)
+                    .map(NodeIndex::new),
+            );
             cuts.push(WeightedCut {
                 weight: top * (level - below),
                 side,

@@ -11,7 +11,7 @@ use itertools::izip;
 use crate::channel::{Allowed, Fading, Mode, Sender};
 use crate::numeric::{falling_root, golden_maximum};
 
-/// The share of a link's throughput that may be lost between two points of the search.
+/// The fraction of a link's throughput that may be lost between two points of the search.
 const LOSS_BETWEEN_POINTS: f64 = 1e-3;
 /// The spacing in ln(threshold) that keeps to that loss under Rayleigh fading.
 const WIDEST_SPACING: f64 = 0.08;

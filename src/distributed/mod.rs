@@ -7,7 +7,7 @@ mod node;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use itertools::{Itertools, izip};
+use itertools::izip;
 use serde::Serialize;
 
 use crate::certificate::{
@@ -16,11 +16,11 @@ use crate::certificate::{
 use crate::channel::{Allowed, Pricing};
 use crate::error::{Error, InputError};
 use crate::flow::{Capacities, Plan, max_multicast};
-use crate::network::{LinkModel, Network};
+use crate::network::{ByNode, LinkModel, Network, NodeIndex, SenderIndex, Task};
 use crate::solve::{Findings, Run, Settings, conclude};
 use audit::{Audit, audit};
 use line_search::LineSearch;
-use node::{Arrivals, NeighbourPrices, Node, PERIODS_AVERAGED, Role};
+use node::{Arrivals, NeighbourPrices, Node, NodeRole, PERIODS_AVERAGED};
 
 /// Nodes keep a few values per link and sink; this is a few gigabytes.
 const MOST_LINK_SINK_PAIRS: usize = 2_000_000;
@@ -147,19 +147,19 @@ pub fn distributed(
     let run = Run::start(network, &settings.common)?;
     let slack = proof_slack(&run.allowed, run.tolerance);
     let source = network.sources()[0].node;
-    let role = |node: usize| match network.sinks().iter().position(|&sink| sink == node) {
-        Some(index) => Role::Sink(index),
-        None if node == source => Role::Source,
-        None => Role::Relay,
+    let role = |node: NodeIndex| match network.sinks().iter().position(|&sink| sink == node) {
+        Some(index) => NodeRole::Sink(index),
+        None if node == source => NodeRole::Source,
+        None => NodeRole::Relay,
     };
-    let (spacing, rate_scale) = match &network.link_model {
+    let (spacing, rate_scale) = match network.main_link_model() {
         LinkModel::Fading {
             fading, rate_law, ..
         } => (line_search::spacing(fading), rate_law.scale()),
         LinkModel::Measured { .. } => (f64::INFINITY, 1.0),
     };
-    let start = |node: usize| {
-        let sender = network.sender(node);
+    let start = |sender: SenderIndex| {
+        let (node, sender) = (network.owner(sender), network.sender(sender));
         let (search, sinks) = (LineSearch::new(&sender, spacing), network.sinks().len());
         Node::new(
             search,
@@ -170,12 +170,13 @@ pub fn distributed(
             rate_scale,
         )
     };
-    let mut nodes = (0..network.node_count()).map(start).collect_vec();
+    // Each node has one sender, so both are in one order.
+    let mut nodes: ByNode<Node> = network.senders().map(start).collect();
 
     // Prices only tend to 1 on the nodes that reach no sink, so a bound of 0 has to come from here.
     let side = network
         .dead_end()
-        .unwrap_or_else(|| network.side_of([source]));
+        .unwrap_or_else(|| network.node_set([source]));
     let cuts = vec![WeightedCut { weight: 1.0, side }];
     let upper = upper_bound(network, Pricing::Broadcast(&Allowed::AnyRate), &cuts, slack);
     let mut best = Findings {
@@ -216,12 +217,12 @@ pub fn distributed(
         });
         if plan.rate > best.plan.rate {
             best.plan = plan;
-            let entries = |(index, node): (usize, &Node)| {
+            let entries = |(index, node): (NodeIndex, &Node)| {
                 node.histogram()
                     .into_iter()
                     .map(move |(rate, share)| ScheduleEntry::new(network.id(index), rate, share))
             };
-            histograms = nodes.iter().enumerate().flat_map(entries).collect();
+            histograms = nodes.iter_enumerated().flat_map(entries).collect();
         }
         run.report(round, best.plan.rate, best.upper);
         nodes.iter_mut().for_each(Node::start_period);
@@ -251,13 +252,7 @@ fn check(network: &Network, settings: &DistributedSettings) -> Result<(), Error>
         .at("step")
         .into());
     }
-    network.require_papers_model("the distributed algorithm")?;
-    if network.sources().len() > 1 {
-        return Err(Error::Unsupported(
-            "the distributed algorithm does not combine with several sources: name one source"
-                .into(),
-        ));
-    }
+    network.require(Task::Distributed)?;
     let pairs = network.link_count().saturating_mul(network.sinks().len());
     if pairs > MOST_LINK_SINK_PAIRS {
         return Err(Error::TooLarge(format!(
@@ -270,24 +265,20 @@ fn check(network: &Network, settings: &DistributedSettings) -> Result<(), Error>
 /// One round: prices travel upstream, then flows travel downstream.
 fn exchange(
     network: &Network,
-    nodes: &mut [Node],
+    nodes: &mut ByNode<Node>,
     (prices, arrivals): &mut (Vec<f64>, Vec<f64>),
     round: usize,
 ) {
     let sinks = network.sinks().len();
     arrivals.clear();
     arrivals.resize(nodes.len() * sinks, 0.0);
-    for index in 0..nodes.len() {
-        let neighbours = network.neighbours(index);
+    for index in network.node_indices() {
+        let neighbours = network.neighbours_of_node(index);
         prices.clear();
-        prices.extend(
-            neighbours
-                .iter()
-                .flat_map(|&to| nodes[to as usize].prices()),
-        );
+        prices.extend(neighbours.iter().flat_map(|&to| nodes[to].prices()));
         nodes[index].transmit(&NeighbourPrices(prices), round);
         for (&to, flows) in izip!(neighbours, nodes[index].flows()) {
-            izip!(&mut arrivals[to as usize * sinks..], flows).for_each(|(sum, flow)| *sum += flow);
+            izip!(&mut arrivals[to.index() * sinks..], flows).for_each(|(sum, flow)| *sum += flow);
         }
     }
     for (node, arrivals) in izip!(nodes, arrivals.chunks_exact(sinks)) {

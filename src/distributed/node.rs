@@ -23,11 +23,11 @@ const FIRST_STEP: f64 = 0.2;
 /// In round t the traffic of round s counts (s / t) to this power. The first rounds can carry a
 /// million times the final rate, and must be forgotten.
 const FORGETTING: i32 = 8;
-/// Both ends of a link move, so the sender closes this share of their price difference.
+/// Both ends of a link move, so the sender closes this fraction of their price difference.
 const LEVELLING: f64 = 0.5;
 /// Links are closed only after this round. It makes a round twice as dear, and most runs end sooner.
 const UNLIMITED_ROUNDS: usize = 8000;
-/// When links close, the rate is searched again once it earns less than this share of what it did.
+/// When links close, the rate is searched again once it earns less than this fraction of what it did.
 const STILL_GOOD: f64 = 0.5;
 
 /// What the neighbours announced: for each link and sink in turn, a price q_j^d.
@@ -37,7 +37,7 @@ pub(super) struct NeighbourPrices<'a>(pub &'a [f64]);
 pub(super) struct Arrivals<'a>(pub &'a [f64]);
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+pub(super) enum NodeRole {
     Source,
     Relay,
     /// The sink with this index. It relays for the others.
@@ -54,7 +54,7 @@ struct Tally {
 }
 
 pub(super) struct Node {
-    role: Role,
+    role: NodeRole,
     steps: Steps,
     /// The paper's steps apply to rates in this unit.
     rate_scale: f64,
@@ -91,7 +91,7 @@ impl Node {
         search: LineSearch,
         links: usize,
         sinks: usize,
-        role: Role,
+        role: NodeRole,
         steps: Steps,
         rate_scale: f64,
     ) -> Self {
@@ -227,7 +227,7 @@ impl Node {
                 self.update_as_published(arrivals.0, &departures, first / (round as f64).sqrt())
             }
         }
-        if let Role::Sink(own) = self.role {
+        if let NodeRole::Sink(own) = self.role {
             self.prices[own] = 0.0;
         }
         self.scratch.departures = departures;
@@ -239,7 +239,7 @@ impl Node {
 
     fn update_as_published(&mut self, arrivals: &[f64], departures: &[f64], step: f64) {
         let injected = self.injected;
-        if self.role == Role::Source {
+        if self.role == NodeRole::Source {
             let gradient = 1.0 - self.prices.iter().sum::<f64>();
             self.injected = (injected + step * self.rate_scale * gradient).max(0.0);
         }
@@ -255,7 +255,7 @@ impl Node {
         for (squares, arrived, left) in izip!(&mut self.squares, arrivals, departures) {
             *squares = kept * *squares + (arrived - left).powi(2) + arrived * left;
         }
-        if self.role != Role::Source {
+        if self.role != NodeRole::Source {
             for (price, arrived, left, squares) in
                 izip!(&mut self.prices, arrivals, departures, &self.squares)
             {

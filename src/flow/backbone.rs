@@ -5,16 +5,17 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::capacities::{Capacities, Direction, SenderLink, TimeShare};
 use super::tree::Tree;
 use crate::channel::{Mode, Pricing, ReceiverSets};
-use crate::network::{Network, Side};
+use crate::network::{Network, NodeIndex};
 
-/// A link that gets less than this share of what its sender's best link gets has its own mode.
+/// A link that gets less than this fraction of what its sender's best link gets has its own mode.
 const POORLY_SERVED: f64 = 0.01;
-/// Such a mode is within this share of the link's best.
+/// The mode that a poorly served link gets is within this fraction of the link's best.
 const PRICING_SLACK: f64 = 0.2;
 
 /// Every sender on a tree splits its time evenly among the modes that its links there need.
@@ -27,21 +28,21 @@ pub(crate) fn backbone<'a>(network: &'a Network, pricing: Pricing<'a>) -> Capaci
     } else {
         (sinks, &sources[..], Direction::Push)
     };
-    let mut branches = vec![Vec::new(); network.node_count()];
+    let mut branches = network.by_sender(Vec::new());
     for &root in roots {
         for link in links_of_tree(&defaults, pricing, root, leaves, direction) {
-            let known = &mut branches[link.sender as usize];
+            let known = &mut branches[link.sender];
             if known.iter().all(|(other, _)| *other != link.link) {
                 known.push((link.link, own_mode(&defaults, pricing, link)));
             }
         }
     }
     let mut capacities = Capacities::new(network, None);
-    for (node, links) in branches.into_iter().enumerate() {
+    for (index, links) in branches.into_iter_enumerated() {
         if links.is_empty() {
             continue;
         }
-        let sender = network.sender(node);
+        let sender = network.sender(index);
         let mut modes: Vec<Mode> = Vec::new();
         for (_, mode) in &links {
             let mode = mode
@@ -51,7 +52,7 @@ pub(crate) fn backbone<'a>(network: &'a Network, pricing: Pricing<'a>) -> Capaci
                 modes.push(mode);
             }
         }
-        let mut on_tree = Side::with_capacity(sender.degree());
+        let mut on_tree = FixedBitSet::with_capacity(sender.degree());
         on_tree.extend(links.iter().map(|&(link, _)| link as usize));
         let share = 1.0 / modes.len() as f64;
         let time_share = |mode| {
@@ -65,7 +66,7 @@ pub(crate) fn backbone<'a>(network: &'a Network, pricing: Pricing<'a>) -> Capaci
                 share,
             }
         };
-        capacities.set(node, modes.into_iter().map(time_share).collect());
+        capacities.set(index, modes.into_iter().map(time_share).collect());
     }
     capacities
 }
@@ -74,8 +75,8 @@ pub(crate) fn backbone<'a>(network: &'a Network, pricing: Pricing<'a>) -> Capaci
 fn links_of_tree(
     defaults: &Capacities<'_>,
     pricing: Pricing<'_>,
-    root: usize,
-    leaves: &[usize],
+    root: NodeIndex,
+    leaves: &[NodeIndex],
     direction: Direction,
 ) -> Vec<SenderLink> {
     let length_of = defaults.link_lengths();
@@ -90,11 +91,11 @@ fn links_of_tree(
             }
         });
     }
-    let mut is_joined = defaults.network.side_of([]);
+    let mut is_joined = defaults.network.node_set([]);
     let mut links = Vec::new();
     for &leaf in leaves {
         let path = tree.path_from(leaf);
-        let new = path.take_while(|&(node, _)| !is_joined.put(node));
+        let new = path.take_while(|&(node, _)| is_joined.insert(node));
         links.extend(new.map(|(_, &link)| link));
     }
     links
@@ -102,7 +103,7 @@ fn links_of_tree(
 
 /// The best mode for a link that the default mode serves poorly, if any gets data across it.
 fn own_mode(defaults: &Capacities<'_>, pricing: Pricing<'_>, link: SenderLink) -> Option<Mode> {
-    let sender = link.sender as usize;
+    let sender = link.sender;
     let widest = defaults.alone(sender).iter().copied().fold(0.0, f64::max);
     if link.alone > POORLY_SERVED * widest {
         return None;

@@ -1,4 +1,4 @@
-//! A network with every node's schedule fixed.
+//! A network with every sender's schedule fixed.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,10 +6,12 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::channel::{Mode, Pricing, Transmission};
-use crate::network::{Boundary, Network, Side, Source, Terminal};
+use crate::network::{
+    Boundary, ByNode, BySender, Network, NodeIndex, SenderIndex, Side, Source, Terminal,
+};
 
-/// Below this many nodes a thread costs more than it saves.
-const NODES_PER_TASK: usize = 2000;
+/// Below this many senders a thread costs more than it saves.
+const SENDERS_PER_TASK: usize = 2000;
 /// No link is longer than this many times the shortest, so that lengths beyond it still add up.
 const LONGEST_LINK: f64 = 1e9;
 
@@ -22,7 +24,7 @@ pub(super) enum Direction {
     Push,
 }
 
-/// A transmission and its share of a node's time.
+/// A transmission and its share of a sender's time.
 #[derive(Debug, Clone)]
 pub(crate) struct TimeShare {
     pub transmission: Arc<Transmission>,
@@ -39,7 +41,7 @@ pub(crate) struct ScheduledPart {
     pub weight: f64,
 }
 
-/// One node's schedule, laid out for the flow search.
+/// One sender's schedule, laid out for the flow search.
 #[derive(Debug)]
 pub(crate) struct Schedule {
     pub entries: Vec<TimeShare>,
@@ -92,24 +94,24 @@ impl Schedule {
 /// A link by its sender and its position there.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct SenderLink {
-    pub sender: u32,
+    pub sender: SenderIndex,
     pub link: u32,
     /// Its capacity when it is the only one used. With this copy a search builds no idle schedule.
     pub alone: f64,
 }
 
-/// Every node's schedule. A node that was given none uses the pricing's default, built on first use.
+/// Every sender's schedule. A sender that was given none uses the pricing's default, built on first use.
 pub(crate) struct Capacities<'a> {
     pub network: &'a Network,
-    /// Without a pricing, such a node is silent.
+    /// Gives a sender without a schedule its default mode. With no pricing, that sender is silent.
     pricing: Option<Pricing<'a>>,
-    schedules: Vec<OnceLock<Arc<Schedule>>>,
+    schedules: BySender<OnceLock<Arc<Schedule>>>,
     first_link_into: Vec<u32>,
     links_into: Vec<SenderLink>,
     /// By link index, the capacity of the link when it is the only one used.
     alone: Vec<f64>,
-    /// By node, the multiple of the rate that it sends.
-    pub(super) source_weights: Vec<f64>,
+    /// The multiple of the rate that each node sends.
+    pub(super) source_weights: ByNode<f64>,
     pub(super) lightest_source: f64,
     pub(super) total_demand: f64,
 }
@@ -118,38 +120,41 @@ impl<'a> Capacities<'a> {
     pub fn new(network: &'a Network, pricing: Option<Pricing<'a>>) -> Self {
         let nodes = network.node_count();
         let mut first_link_into = vec![0; nodes + 1];
-        for &receiver in (0..nodes).flat_map(|node| network.neighbours(node)) {
-            first_link_into[receiver as usize + 1] += 1;
+        for &receiver in network
+            .senders()
+            .flat_map(|sender| network.neighbours(sender))
+        {
+            first_link_into[receiver.index() + 1] += 1;
         }
         for node in 0..nodes {
             first_link_into[node + 1] += first_link_into[node];
         }
-        let default_alone = |node: usize| {
-            let sender = network.sender(node);
+        let default_alone = |sender: SenderIndex| {
+            let sender = network.sender(sender);
             pricing.map_or_else(
                 || vec![0.0; sender.degree()],
                 |pricing| sender.heard_alone(&pricing.default_mode(&sender)),
             )
         };
-        let alone: Vec<f64> = (0..nodes)
-            .into_par_iter()
-            .with_min_len(NODES_PER_TASK)
+        let alone: Vec<f64> = network
+            .par_senders()
+            .with_min_len(SENDERS_PER_TASK)
             .flat_map_iter(default_alone)
             .collect();
         let mut links_into = vec![SenderLink::default(); network.link_count()];
         let mut next = first_link_into.clone();
-        for sender in 0..nodes {
+        for sender in network.senders() {
             let links = (0..).zip(network.neighbours(sender));
             for ((link, &receiver), &alone) in links.zip(&alone[network.links_from(sender)]) {
-                links_into[next[receiver as usize] as usize] = SenderLink {
-                    sender: sender as u32,
+                links_into[next[receiver.index()] as usize] = SenderLink {
+                    sender,
                     link,
                     alone,
                 };
-                next[receiver as usize] += 1;
+                next[receiver.index()] += 1;
             }
         }
-        let (mut source_weights, mut lightest_source) = (vec![0.0; nodes], f64::INFINITY);
+        let (mut source_weights, mut lightest_source) = (network.by_node(0.0), f64::INFINITY);
         for source in network.sources() {
             source_weights[source.node] = source.weight;
             lightest_source = lightest_source.min(source.weight);
@@ -161,32 +166,31 @@ impl<'a> Capacities<'a> {
             total_demand: network.total_demand(),
             network,
             pricing,
-            schedules: vec![OnceLock::new(); nodes],
+            schedules: network.by_sender(OnceLock::new()),
             first_link_into,
             links_into,
         }
     }
 
-    /// From each node's rates and their shares, for the nodes in order. The rest are silent.
+    /// From each sender's rates and their shares, for the senders in order. The rest are silent.
     pub fn of_rates(
         network: &'a Network,
         schedules: impl IntoIterator<Item = Vec<(f64, f64)>>,
     ) -> Self {
         let mut capacities = Self::new(network, None);
-        for (node, schedule) in schedules.into_iter().enumerate() {
-            let sender = network.sender(node);
+        for (sender, schedule) in network.senders().zip(schedules) {
             let time_share = |(rate, share)| TimeShare {
-                transmission: Arc::new(sender.transmit(Mode::Rate(rate))),
+                transmission: Arc::new(network.sender(sender).transmit(Mode::Rate(rate))),
                 share,
             };
-            capacities.set(node, schedule.into_iter().map(time_share).collect());
+            capacities.set(sender, schedule.into_iter().map(time_share).collect());
         }
         capacities
     }
 
-    pub fn schedule(&self, node: usize) -> &Arc<Schedule> {
-        self.schedules[node].get_or_init(|| {
-            let sender = self.network.sender(node);
+    pub fn schedule(&self, sender: SenderIndex) -> &Arc<Schedule> {
+        self.schedules[sender].get_or_init(|| {
+            let sender = self.network.sender(sender);
             let time_share = |pricing: Pricing<'_>| TimeShare {
                 transmission: Arc::new(sender.transmit(pricing.default_mode(&sender))),
                 share: 1.0,
@@ -198,24 +202,23 @@ impl<'a> Capacities<'a> {
         })
     }
 
-    pub fn set(&mut self, node: usize, entries: Vec<TimeShare>) {
-        let neighbours = self.network.neighbours(node);
+    pub fn set(&mut self, sender: SenderIndex, entries: Vec<TimeShare>) {
+        let neighbours = self.network.neighbours(sender);
         let schedule = Schedule::new(neighbours.len(), entries);
         for (&receiver, &alone) in neighbours.iter().zip(&schedule.alone) {
             let before = self
-                .links_into(receiver as usize)
-                .partition_point(|incoming| (incoming.sender as usize) < node);
-            self.links_into[self.first_link_into[receiver as usize] as usize + before].alone =
-                alone;
+                .links_into(receiver)
+                .partition_point(|incoming| incoming.sender < sender);
+            self.links_into[self.first_link_into[receiver.index()] as usize + before].alone = alone;
         }
-        self.alone[self.network.links_from(node)].copy_from_slice(&schedule.alone);
-        self.schedules[node] = OnceLock::from(Arc::new(schedule));
+        self.alone[self.network.links_from(sender)].copy_from_slice(&schedule.alone);
+        self.schedules[sender] = OnceLock::from(Arc::new(schedule));
     }
 
-    /// By link, the capacity of each of a node's links when it is the only one used.
+    /// By link, the capacity of each of a sender's links when it is the only one used.
     #[inline]
-    pub(super) fn alone(&self, node: usize) -> &[f64] {
-        &self.alone[self.network.links_from(node)]
+    pub(super) fn alone(&self, sender: SenderIndex) -> &[f64] {
+        &self.alone[self.network.links_from(sender)]
     }
 
     /// Gives a link's time per bit, in units of the widest link's.
@@ -229,27 +232,32 @@ impl<'a> Capacities<'a> {
     pub(super) fn links_away_from_roots(
         &self,
         direction: Direction,
-        near: usize,
-        mut visit: impl FnMut(usize, SenderLink),
+        near: NodeIndex,
+        mut visit: impl FnMut(NodeIndex, SenderLink),
     ) {
         match direction {
             Direction::Pull => {
-                let sender = near as u32;
-                let links = self.network.neighbours(near).iter().zip(self.alone(near));
-                for (link, (&far, &alone)) in (0..).zip(links) {
-                    visit(
-                        far as usize,
-                        SenderLink {
-                            sender,
-                            link,
-                            alone,
-                        },
-                    );
+                for sender in self.network.senders_of(near) {
+                    let links = self
+                        .network
+                        .neighbours(sender)
+                        .iter()
+                        .zip(self.alone(sender));
+                    for (link, (&far, &alone)) in (0..).zip(links) {
+                        visit(
+                            far,
+                            SenderLink {
+                                sender,
+                                link,
+                                alone,
+                            },
+                        );
+                    }
                 }
             }
             Direction::Push => {
                 for &link in self.links_into(near) {
-                    visit(link.sender as usize, link);
+                    visit(self.network.owner(link.sender), link);
                 }
             }
         }
@@ -265,13 +273,18 @@ impl<'a> Capacities<'a> {
         });
         // A source sends at least what its best link carries, which spares most the exact figure.
         let may_be_weak = |source: &&Source| {
-            let mut alone = self.alone(source.node).iter();
+            let mut alone = network
+                .senders_of(source.node)
+                .flat_map(|sender| self.alone(sender));
             alone.all(|alone| alone / source.weight < limit)
         };
         let around_sources = network.sources().iter().filter(may_be_weak).map(|source| {
-            let links = (0..self.alone(source.node).len() as u32).collect_vec();
-            let rate = self.schedule(source.node).heard_by(&links) / source.weight;
-            (rate, Terminal::Source(source.node))
+            let heard = |sender| {
+                let links = (0..self.alone(sender).len() as u32).collect_vec();
+                self.schedule(sender).heard_by(&links)
+            };
+            let sent: f64 = network.senders_of(source.node).map(heard).sum();
+            (sent / source.weight, Terminal::Source(source.node))
         });
         let around_all = (network.sources().len() > 1).then(|| {
             let side = network.cut_around(Terminal::AllSources);
@@ -286,9 +299,9 @@ impl<'a> Capacities<'a> {
     }
 
     #[inline]
-    pub(super) fn links_into(&self, node: usize) -> &[SenderLink] {
-        &self.links_into
-            [self.first_link_into[node] as usize..self.first_link_into[node + 1] as usize]
+    pub(super) fn links_into(&self, node: NodeIndex) -> &[SenderLink] {
+        &self.links_into[self.first_link_into[node.index()] as usize
+            ..self.first_link_into[node.index() + 1] as usize]
     }
 
     /// The highest multicast rate that a cut lets through: its sum in (14), over its demand.

@@ -8,12 +8,12 @@ use itertools::Itertools;
 
 use super::Stop;
 use super::capacities::Capacities;
-use super::multicast::{Multicast, Proof, ROUNDING};
-use super::plan::Plan;
+use super::multicast::{Multicast, ROUNDING};
+use super::plan::{Plan, Proof};
 use crate::error::Error;
 use crate::network::Side;
 
-/// A cut that lowers the rate by less than this share is the same cut, rounded differently.
+/// A cut that lowers the rate by less than this fraction is the same cut, rounded differently.
 const LEAST_STEP: f64 = 1e-12;
 /// The cuts that one pass values. Each can take a pass over the network, and there may be thousands.
 const MOST_CUTS: usize = 64;
@@ -23,7 +23,8 @@ pub(crate) fn max_multicast(capacities: &Capacities<'_>) -> Result<(Plan, Side),
     max_rate(capacities, Proof::WholeFlows)
 }
 
-/// The same with a choice of proof, for callers that do not show the flows.
+/// The highest rate, with flows of this kind of proof and the cut that limits it. A chain suits callers
+/// that do not show the flows.
 pub(crate) fn max_rate(capacities: &Capacities<'_>, proof: Proof) -> Result<(Plan, Side), Error> {
     let multicast = Multicast::new(capacities, proof);
     let (plan, mut cuts) = carry(capacities, multicast, f64::INFINITY, &|| false)?;

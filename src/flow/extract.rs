@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use super::capacities::Schedule;
 use super::load::Load;
-use crate::network::Network;
+use crate::network::{Network, NodeIndex, SenderIndex};
 
 /// One part's flow on one link.
 #[derive(Debug, Clone)]
 pub(crate) struct PartFlow {
-    pub from: usize,
-    pub to: usize,
+    pub from: SenderIndex,
+    pub to: NodeIndex,
     pub schedule: Arc<Schedule>,
     pub entry: usize,
     pub part: usize,
@@ -43,8 +43,8 @@ pub(super) fn part_flows<'a>(
         let needed = entry.transmission.parts[part.position].fullness(flows.clone());
         let fit = kept(entry.share, needed);
         flows.map(move |(link, flow)| PartFlow {
-            from: load.node,
-            to: network.neighbours(load.node)[link] as usize,
+            from: load.sender,
+            to: network.neighbours(load.sender)[link],
             schedule: load.schedule.clone(),
             entry: part.entry,
             part: part.position,
@@ -67,14 +67,14 @@ pub(super) struct Trimmed {
     /// Hops by local node; the sources come first, then the sink.
     hops: Vec<Vec<Hop>>,
     upstream_first: Vec<usize>,
-    /// Each part's flow, with the local node and hop that it is a share of.
+    /// Each part's flow, with the local node and hop that it is a fraction of.
     shares: Vec<(usize, usize, PartFlow)>,
 }
 
 impl Trimmed {
-    pub fn new(network: &Network, sink: usize, loads: &[Load], target: f64) -> Self {
-        let mut locals = foldhash::HashMap::<usize, usize>::default();
-        let mut local = |node: usize| {
+    pub fn new(network: &Network, sink: NodeIndex, loads: &[Load], target: f64) -> Self {
+        let mut locals = foldhash::HashMap::<NodeIndex, usize>::default();
+        let mut local = |node: NodeIndex| {
             let next = locals.len();
             *locals.entry(node).or_insert(next)
         };
@@ -87,8 +87,11 @@ impl Trimmed {
             local(node);
         }
         let (mut hops, mut shares): (Vec<Vec<Hop>>, _) = (Vec::new(), Vec::new());
-        for load in loads.iter().filter(|load| load.node != sink) {
-            let from = local(load.node);
+        for load in loads
+            .iter()
+            .filter(|load| network.owner(load.sender) != sink)
+        {
+            let from = local(network.owner(load.sender));
             hops.resize_with(hops.len().max(from + 1), Vec::new);
             for flow in part_flows(network, load) {
                 let to = local(flow.to);
@@ -174,7 +177,7 @@ impl Trimmed {
     }
 }
 
-/// The share of `present` that stays when it may not exceed `limit`.
+/// The fraction of `present` that stays when it may not exceed `limit`.
 fn kept(limit: f64, present: f64) -> f64 {
     if present > limit {
         limit / present
@@ -275,7 +278,7 @@ mod tests {
                 share: 0.6,
             }],
         );
-        let mut load = Load::new(0, Arc::new(schedule));
+        let mut load = Load::new(SenderIndex::new(0), Arc::new(schedule));
         assert_eq!(
             [0, 1].map(|link| load.give(link, None, [5e-324, 0.5][link as usize], 0.0)),
             [5e-324, 0.5]

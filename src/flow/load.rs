@@ -1,4 +1,4 @@
-//! One sink's flows out of one node, kept within the subset rows of (17).
+//! One sink's flows out of one sender, kept within the subset rows of (17).
 //!
 //! A part of weight w admits flows with x(Z) <= w (1 - prod over Z of (1 - hears)) for every set Z.
 //! The set with the least slack is a prefix of the links in order of `Part::fullness_key`, so a
@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::capacities::Schedule;
 use crate::channel::Part;
+use crate::network::SenderIndex;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Carried {
@@ -78,7 +79,7 @@ impl PartLoad {
 
 #[derive(Debug, Clone)]
 pub(super) struct Load {
-    pub node: usize,
+    pub sender: SenderIndex,
     pub schedule: Arc<Schedule>,
     pub parts: Vec<PartLoad>,
     /// By link, the flow summed over parts.
@@ -86,13 +87,13 @@ pub(super) struct Load {
 }
 
 impl Load {
-    pub fn new(node: usize, schedule: Arc<Schedule>) -> Self {
+    pub fn new(sender: SenderIndex, schedule: Arc<Schedule>) -> Self {
         let (parts, totals) = (
             vec![PartLoad::default(); schedule.parts.len()],
             vec![0.0; schedule.alone.len()],
         );
         Self {
-            node,
+            sender,
             schedule,
             parts,
             totals,
@@ -199,7 +200,7 @@ impl Load {
                 .position_min_by(f64::total_cmp)
         };
         let heirs = rates(&self.schedule).into_iter().map(nearest).collect_vec();
-        let mut moved = Self::new(self.node, schedule);
+        let mut moved = Self::new(self.sender, schedule);
         for (old, links) in self.schedule.parts.iter().zip(&self.parts) {
             let Some(heir) = heirs[old.entry] else {
                 continue;

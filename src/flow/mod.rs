@@ -19,8 +19,8 @@ mod walk;
 pub(crate) use backbone::backbone;
 pub(crate) use capacities::{Capacities, TimeShare};
 pub(crate) use carry::{carry, max_multicast, max_rate};
-pub(crate) use multicast::{Multicast, Proof};
-pub(crate) use plan::{MOST_FLOWS, Plan};
+pub(crate) use multicast::Multicast;
+pub(crate) use plan::{Plan, Proof, check_flow_count};
 pub(crate) use tree::Tree;
 pub(crate) use walk::weak_cuts_near;
 

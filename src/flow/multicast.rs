@@ -9,46 +9,22 @@ use rayon::prelude::*;
 use super::Stop;
 use super::capacities::{Capacities, Direction};
 use super::extract::{Trimmed, part_flows};
-use super::plan::{Delivery, Plan, check_flow_count};
+use super::plan::{Delivery, FEW_SINKS, Plan, Proof, check_flow_count};
 use super::ranking::Ranking;
-use super::sweep::{Blockages, SinkFlow, Sweep, Task};
+use super::sweep::{Blockages, SinkFlow, Sweep, SweepTask};
 use super::tree::NONE;
 use crate::error::Error;
-use crate::network::{MOST_CUT_BITS, Network, Side};
+use crate::network::{ByNode, MOST_CUT_BITS, Network, NodeIndex, Side};
 
-/// Up to this many sinks, a whole flow for each costs little more than a chain.
-const FEW_SINKS: usize = 16;
-/// Amounts below this share of the data sent are within a few roundings of zero.
+/// Amounts below this fraction of the data sent are within a few roundings of zero.
 pub(super) const ROUNDING: f64 = 1e-14;
-
-/// How the flows show that every sink gets the rate.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Proof {
-    /// Each sink has a flow from the sources.
-    #[default]
-    WholeFlows,
-    /// The sinks are in order, and each may also draw on those before it. With many sinks these
-    /// flows are a few hops long. The checker's `chain` says why they are enough.
-    Chain,
-}
-
-impl Proof {
-    /// The kind that is quicker to find.
-    pub fn cheapest(network: &Network) -> Self {
-        if network.sinks().len() > FEW_SINKS {
-            Self::Chain
-        } else {
-            Self::WholeFlows
-        }
-    }
-}
 
 pub(crate) struct Multicast {
     proof: Proof,
-    /// For a chain, in its order.
+    /// A flow for each sink, which for a chain are in its order.
     flows: Vec<SinkFlow>,
     /// For a chain, each node's place in it, or `NONE`.
-    places: Vec<u32>,
+    places: ByNode<u32>,
     /// The first flows are pushed, as only a sink can tell several sources where to go.
     pushed: usize,
     /// Kept for the pushed flows if they are few.
@@ -81,10 +57,10 @@ impl Multicast {
             roots.splice(..0, sinks[..pushed].iter().copied());
             Ranking::new(capacities, Direction::Pull, &roots, &sinks)
         });
-        let mut places = Vec::new();
+        let mut places = ByNode::new();
         if let (Proof::Chain, Some(ranking)) = (proof, &pull_ranking) {
             sinks.sort_by_key(|&sink| ranking.ranks[sink]);
-            places = vec![NONE; network.node_count()];
+            places = network.by_node(NONE);
             for (place, &sink) in (0..).zip(&sinks) {
                 places[sink] = place;
             }
@@ -104,7 +80,7 @@ impl Multicast {
         }
     }
 
-    /// Tries to deliver `target`, starting from the last flows and ignoring amounts below the share
+    /// Tries to deliver `target`, starting from the last flows and ignoring amounts below the fraction
     /// `resolution` of what the lightest source sends. Returns the worst cuts in the way.
     pub fn route(
         &mut self,
@@ -127,7 +103,7 @@ impl Multicast {
                 (flow.target, flow.shortfall) = (target, target * capacities.total_demand);
                 return Blockages::default();
             }
-            let absorbs = |node: usize| match capacities.source_weights[node] {
+            let absorbs = |node: NodeIndex| match capacities.source_weights[node] {
                 _ if is_pushed => unlimited_if(node == sink),
                 _ if self.places.get(node).is_some_and(|&at| at < index as u32) => f64::INFINITY,
                 weight if has_one_source => unlimited_if(weight > 0.0),
@@ -142,7 +118,7 @@ impl Multicast {
                     &made_now
                 }
             };
-            let task = Task {
+            let task = SweepTask {
                 capacities,
                 ranking,
                 target,
@@ -151,7 +127,7 @@ impl Multicast {
                 stop,
             };
             let idle = self.idle_sweeps.lock().ok().and_then(|mut idle| idle.pop());
-            let mut sweep = idle.unwrap_or_else(|| Sweep::new(network.node_count()));
+            let mut sweep = idle.unwrap_or_else(|| Sweep::new(network));
             let blockages = sweep.run(&task, flow);
             if let Ok(mut idle) = self.idle_sweeps.lock() {
                 idle.push(sweep);
@@ -208,7 +184,7 @@ fn unlimited_if(condition: bool) -> f64 {
     if condition { f64::INFINITY } else { 0.0 }
 }
 
-fn push_ranking(capacities: &Capacities<'_>, sink: usize) -> Ranking {
+fn push_ranking(capacities: &Capacities<'_>, sink: NodeIndex) -> Ranking {
     let sources = capacities.network.sources().iter();
     let sources = sources.map(|source| source.node).collect_vec();
     Ranking::new(capacities, Direction::Push, &[sink], &sources)

@@ -8,15 +8,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use typed_index_collections::ti_vec;
+
 use super::capacities::Capacities;
 use super::ranking::Ranking;
 use super::residual::{Arc, Residual};
 use super::tree::NONE;
+use crate::network::{ByNode, NodeIndex};
 
 /// A node of the search tree, with the best path found to it.
 #[derive(Clone, Copy)]
 struct Visit {
-    node: u32,
+    node: NodeIndex,
     parent: u32,
     arc: Arc,
     hops: u32,
@@ -37,7 +40,7 @@ pub(super) struct Goal<'a> {
 
 /// What a node is to a search.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+pub(super) enum SearchRole {
     /// It lies beyond a cut that is full.
     Closed,
     Relay,
@@ -50,14 +53,14 @@ pub(super) enum Role {
 /// Buffers that are reused from search to search.
 pub(super) struct PathSearch {
     visits: Vec<Visit>,
-    /// By node, an index into `visits` that holds only if that visit names the node.
-    visit_of: Vec<u32>,
+    /// An index into `visits` that holds only if that visit names the node.
+    visit_of: ByNode<u32>,
     /// Cost and visit.
     to_scan: BinaryHeap<Reverse<u64>>,
     /// Halvings, rank and visit.
     ends: BinaryHeap<Reverse<(u32, u32, u32)>>,
     /// The arcs that were too narrow to use, by far end and width.
-    overlooked: Vec<(u32, f64)>,
+    overlooked: Vec<(NodeIndex, f64)>,
     need: f64,
     narrowest: f64,
     scans: u32,
@@ -78,7 +81,7 @@ impl PathSearch {
     pub fn new(nodes: usize) -> Self {
         Self {
             visits: Vec::new(),
-            visit_of: vec![0; nodes],
+            visit_of: ti_vec![0; nodes],
             to_scan: BinaryHeap::new(),
             ends: BinaryHeap::new(),
             overlooked: Vec::new(),
@@ -90,14 +93,14 @@ impl PathSearch {
     }
 
     /// Starts a search that leaves out the arcs below `narrowest`.
-    pub fn start(&mut self, node: u32, need: f64, narrowest: f64) {
+    pub fn start(&mut self, node: NodeIndex, need: f64, narrowest: f64) {
         self.narrowest = narrowest;
         self.overlooked.clear();
         self.visits.clear();
         self.to_scan.clear();
         self.ends.clear();
         (self.need, self.scans, self.scans_at_last_path) = (need, 0, None);
-        self.visit_of[node as usize] = 0;
+        self.visit_of[node] = 0;
         self.visits.push(Visit {
             node,
             parent: NONE,
@@ -113,8 +116,8 @@ impl PathSearch {
     /// After a search that found no path, a bound on the residual capacity between the nodes met
     /// and the rest.
     pub fn leak(&self) -> f64 {
-        let is_outside = |node: u32| {
-            let visit = self.visits.get(self.visit_of[node as usize] as usize);
+        let is_outside = |node: NodeIndex| {
+            let visit = self.visits.get(self.visit_of[node] as usize);
             visit.is_none_or(|visit| visit.node != node)
         };
         let leaving = self.overlooked.iter().filter(|arc| is_outside(arc.0));
@@ -122,7 +125,7 @@ impl PathSearch {
     }
 
     /// The nodes met.
-    pub fn nodes(&self) -> impl Iterator<Item = u32> + '_ {
+    pub fn nodes(&self) -> impl Iterator<Item = NodeIndex> + '_ {
         self.visits.iter().map(|visit| visit.node)
     }
 
@@ -132,9 +135,9 @@ impl PathSearch {
         &mut self,
         goal: &Goal<'_>,
         residual: &Residual,
-        role: impl Fn(u32) -> Role,
+        role: impl Fn(NodeIndex) -> SearchRole,
         need: f64,
-        path: &mut Vec<(u32, Arc, u32)>,
+        path: &mut Vec<(NodeIndex, Arc, NodeIndex)>,
     ) -> Option<f64> {
         loop {
             while let Some(&Reverse((cost, _, end))) = self.ends.peek() {
@@ -176,7 +179,7 @@ impl PathSearch {
         residual: &Residual,
         end: u32,
         need: f64,
-        path: &mut Vec<(u32, Arc, u32)>,
+        path: &mut Vec<(NodeIndex, Arc, NodeIndex)>,
     ) -> f64 {
         path.clear();
         let promised = self.visits[end as usize].width.min(need);
@@ -201,7 +204,7 @@ impl PathSearch {
         &mut self,
         goal: &Goal<'_>,
         residual: &Residual,
-        role: &impl Fn(u32) -> Role,
+        role: &impl Fn(NodeIndex) -> SearchRole,
         index: u32,
     ) {
         let from = self.visits[index as usize];
@@ -214,17 +217,17 @@ impl PathSearch {
         }
         self.scans += 1;
         let (capacities, ranking, need) = (goal.capacities, goal.ranking, self.need);
-        let relax = |far: u32, arc: Arc, bound: f64| {
-            let mut at = self.visit_of[far as usize] as usize;
+        let relax = |far: NodeIndex, arc: Arc, bound: f64| {
+            let mut at = self.visit_of[far] as usize;
             let known = self.visits.get(at).filter(|visit| visit.node == far);
             if known.is_some_and(|visit| visit.is_scanned) {
                 return;
             }
             let (role, hops) = (role(far), from.hops + 1);
             let cost_of =
-                |width| halvings(need, width) + if role == Role::Relay { hops } else { 0 };
+                |width| halvings(need, width) + if role == SearchRole::Relay { hops } else { 0 };
             let to_beat = known.map_or(u32::MAX, |visit| visit.cost);
-            if role == Role::Closed || cost_of(bound.min(from.width)) >= to_beat {
+            if role == SearchRole::Closed || cost_of(bound.min(from.width)) >= to_beat {
                 return;
             }
             let mut width = bound;
@@ -254,16 +257,16 @@ impl PathSearch {
                 self.visits[at] = visit;
             } else {
                 at = self.visits.len();
-                self.visit_of[far as usize] = at as u32;
+                self.visit_of[far] = at as u32;
                 self.visits.push(visit);
             }
             match role {
-                Role::Relay => self
+                SearchRole::Relay => self
                     .to_scan
                     .push(Reverse(u64::from(cost) << 32 | at as u64)),
-                Role::Supplier => self.ends.push(Reverse((cost, 0, at as u32))),
+                SearchRole::Supplier => self.ends.push(Reverse((cost, 0, at as u32))),
                 _ => {
-                    let rank = ranking.ranks[far as usize];
+                    let rank = ranking.ranks[far];
                     self.ends.push(Reverse((cost, rank, at as u32)));
                 }
             }

@@ -6,23 +6,48 @@ use itertools::Itertools;
 
 use super::capacities::TimeShare;
 use super::extract::PartFlow;
-use super::multicast::Proof;
+
 use crate::certificate::{Flow, ScheduleEntry};
 use crate::channel::Mode;
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{Network, NodeIndex, SenderIndex};
 
 /// A sender's flows for one sink take 400 to 700 bytes on their way into a solution.
-pub(crate) const MOST_FLOWS: usize = 6_000_000;
+const MOST_FLOWS: usize = 6_000_000;
 
 /// Refuses to list more flows, counted by sender and sink, than fit in memory.
-pub(super) fn check_flow_count(flows: usize, sinks: usize) -> Result<(), Error> {
+pub(crate) fn check_flow_count(flows: usize, sinks: usize) -> Result<(), Error> {
     if flows <= MOST_FLOWS {
         return Ok(());
     }
     Err(Error::TooLarge(format!(
         "the flows to {sinks} sinks are too many to list (over {MOST_FLOWS})\n  fix: ask for a brief answer without them, or name fewer sinks"
     )))
+}
+
+/// Up to this many sinks, a whole flow for each costs little more than a chain.
+pub(super) const FEW_SINKS: usize = 16;
+
+/// How the flows show that every sink gets the rate.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Proof {
+    /// Each sink has a flow from the sources.
+    #[default]
+    WholeFlows,
+    /// The sinks are in order, and each may also draw on those before it. With many sinks these
+    /// flows are a few hops long. The checker's `chain` says why they are enough.
+    Chain,
+}
+
+impl Proof {
+    /// The kind that is quicker to find.
+    pub fn cheapest(network: &Network) -> Self {
+        if network.sinks().len() > FEW_SINKS {
+            Self::Chain
+        } else {
+            Self::WholeFlows
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -35,16 +60,16 @@ pub(crate) struct Plan {
 /// The flow to one sink.
 #[derive(Debug, Clone)]
 pub(super) struct Delivery {
-    pub sink: usize,
+    pub sink: NodeIndex,
     pub flows: Vec<PartFlow>,
 }
 
 /// Data for one sink on one link, in one entry of the sender's schedule.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct RawFlow {
-    pub sink: usize,
-    pub from: usize,
-    pub to: usize,
+    pub sink: NodeIndex,
+    pub from: SenderIndex,
+    pub to: NodeIndex,
     /// An index into the entries that the sender was given.
     pub entry: usize,
     pub amount: f64,
@@ -63,7 +88,7 @@ impl Plan {
         if other.rate > self.rate { other } else { self }
     }
 
-    fn part_flows(&self) -> impl Iterator<Item = (usize, &PartFlow)> {
+    fn part_flows(&self) -> impl Iterator<Item = (NodeIndex, &PartFlow)> {
         self.deliveries
             .iter()
             .flat_map(|delivery| delivery.flows.iter().map(|flow| (delivery.sink, flow)))
@@ -81,7 +106,7 @@ impl Plan {
     }
 
     /// The entries that carry something, by sender and index.
-    fn used_entries(&self) -> BTreeMap<(usize, usize), &TimeShare> {
+    fn used_entries(&self) -> BTreeMap<(SenderIndex, usize), &TimeShare> {
         let mut used = BTreeMap::new();
         for (_, flow) in self.part_flows() {
             used.entry((flow.from, flow.entry))
@@ -91,28 +116,28 @@ impl Plan {
     }
 
     /// The schedule by name, and the flows. Time that carries nothing goes
-    /// to a node's other rates.
+    /// to a sender's other rates.
     pub fn named(&self, network: &Network) -> (Vec<ScheduleEntry>, Vec<Flow>) {
         let mut schedule = Vec::new();
         let used = self.used_entries();
-        for (node, entries) in &used.into_iter().chunk_by(|((node, _), _)| *node) {
+        for (sender, entries) in &used.into_iter().chunk_by(|((sender, _), _)| *sender) {
             let entries = entries.map(|(_, entry)| entry).collect_vec();
             let busy: f64 = entries.iter().map(|entry| entry.share).sum();
             for entry in entries {
                 let (rate, share) = (entry.transmission.rate, entry.share / busy);
-                let mut named = ScheduleEntry::new(network.id(node), rate, share);
+                let mut named = ScheduleEntry::new(network.sender_id(sender), rate, share);
                 if let Mode::Layers(layers) = &entry.transmission.mode {
                     named.layers.clone_from(layers);
                 }
                 schedule.push(named);
             }
         }
-        let name = |(sink, flow): (usize, &PartFlow)| {
+        let name = |(sink, flow): (NodeIndex, &PartFlow)| {
             let transmission = &flow.schedule.entries[flow.entry].transmission;
             Flow {
                 session: None,
                 sink: network.id(sink).to_owned(),
-                from: network.id(flow.from).to_owned(),
+                from: network.sender_id(flow.from).into_owned(),
                 to: network.id(flow.to).to_owned(),
                 rate: transmission.rate,
                 part: (transmission.parts.len() > 1).then_some(flow.part),
@@ -122,8 +147,8 @@ impl Plan {
         (schedule, self.part_flows().map(name).collect())
     }
 
-    /// For a chain, in its order.
-    pub fn sinks(&self) -> impl Iterator<Item = usize> {
+    /// The sinks, which for a chain are in its order.
+    pub fn sinks(&self) -> impl Iterator<Item = NodeIndex> {
         self.deliveries.iter().map(|delivery| delivery.sink)
     }
 }

@@ -3,13 +3,14 @@
 
 use super::capacities::{Capacities, Direction};
 use super::tree::Tree;
+use crate::network::{ByNode, NodeIndex};
 
 pub(super) struct Ranking {
     pub direction: Direction,
-    /// By node, how many nodes are nearer to the roots.
-    pub ranks: Vec<u32>,
-    /// By node, the next on its shortest path to a root.
-    pub parents: Vec<u32>,
+    /// How many nodes are nearer to the roots than each.
+    pub ranks: ByNode<u32>,
+    /// The next node on each one's shortest path to a root.
+    pub parents: ByNode<Option<NodeIndex>>,
 }
 
 impl Ranking {
@@ -18,11 +19,11 @@ impl Ranking {
     pub fn new(
         capacities: &Capacities<'_>,
         direction: Direction,
-        roots: &[usize],
-        wanted: &[usize],
+        roots: &[NodeIndex],
+        wanted: &[NodeIndex],
     ) -> Self {
-        let is_wanted = capacities.network.side_of(wanted.iter().copied());
-        let mut missing = is_wanted.count_ones(..);
+        let is_wanted = capacities.network.node_set(wanted.iter().copied());
+        let mut missing = is_wanted.len();
         let length_of = capacities.link_lengths();
         let mut tree = Tree::new(capacities.network.node_count());
         for &root in roots {

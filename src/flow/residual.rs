@@ -5,14 +5,17 @@
 //! are three kinds of arc: forward (a link gains flow), backward (a link loses flow), and exchange
 //! (one link of a sender gains what another loses, which moves data between their receivers).
 
+use typed_index_collections::ti_vec;
+
 use super::capacities::{Capacities, Direction};
 use super::load::Load;
 use super::tree::NONE;
+use crate::network::{BySender, NodeIndex, SenderIndex};
 
 /// An arc, by the links whose flow it changes. `NONE` stands for the sender itself.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Arc {
-    sender: u32,
+    sender: SenderIndex,
     gains: u32,
     loses: u32,
 }
@@ -20,29 +23,29 @@ pub(super) struct Arc {
 impl Arc {
     /// Stands where a path has no arc.
     pub const ABSENT: Self = Self {
-        sender: NONE,
+        sender: SenderIndex::new(0),
         gains: NONE,
         loses: NONE,
     };
 }
 
-/// The flows out of the senders that have any, with an index by node that is reused between sinks.
+/// The flows out of the senders that have any, with an index by sender that is reused between sinks.
 pub(super) struct Residual {
     loads: Vec<Load>,
-    load_of: Vec<u32>,
+    load_of: BySender<u32>,
 }
 
 impl Residual {
-    pub fn new(nodes: usize) -> Self {
+    pub fn new(senders: usize) -> Self {
         Self {
             loads: Vec::new(),
-            load_of: vec![NONE; nodes],
+            load_of: ti_vec![NONE; senders],
         }
     }
 
     pub fn attach(&mut self, loads: Vec<Load>) {
         for (index, load) in (0..).zip(&loads) {
-            self.load_of[load.node] = index;
+            self.load_of[load.sender] = index;
         }
         self.loads = loads;
     }
@@ -51,15 +54,15 @@ impl Residual {
     pub fn detach(&mut self) -> Vec<Load> {
         let mut loads = std::mem::take(&mut self.loads);
         for load in &loads {
-            self.load_of[load.node] = NONE;
+            self.load_of[load.sender] = NONE;
         }
         loads.retain(|load| !load.is_empty());
         loads
     }
 
     #[inline]
-    fn load(&self, node: u32) -> Option<&Load> {
-        self.loads.get(self.load_of[node as usize] as usize)
+    fn load(&self, sender: SenderIndex) -> Option<&Load> {
+        self.loads.get(self.load_of[sender] as usize)
     }
 
     /// Calls `visit` with the far end, the arc and a cheap bound on its residual capacity, for the
@@ -69,9 +72,9 @@ impl Residual {
         &self,
         capacities: &Capacities<'_>,
         direction: Direction,
-        node: u32,
+        node: NodeIndex,
         least: f64,
-        mut visit: impl FnMut(u32, Arc, f64),
+        mut visit: impl FnMut(NodeIndex, Arc, f64),
     ) {
         let network = capacities.network;
         let arc = |sender, gains, loses| Arc {
@@ -81,12 +84,17 @@ impl Residual {
         };
         self.backward_arcs(capacities, direction, node, least, &mut visit);
         if direction == Direction::Push {
-            let links = network.neighbours(node as usize).iter();
-            for (link, (&to, &alone)) in (0..).zip(links.zip(capacities.alone(node as usize))) {
-                visit(to, arc(node, link, NONE), alone);
+            for sender in network.senders_of(node) {
+                let links = network
+                    .neighbours(sender)
+                    .iter()
+                    .zip(capacities.alone(sender));
+                for (link, (&to, &alone)) in (0..).zip(links) {
+                    visit(to, arc(sender, link, NONE), alone);
+                }
             }
         }
-        for incoming in capacities.links_into(node as usize) {
+        for incoming in capacities.links_into(node) {
             let (sender, own) = (incoming.sender, incoming.link);
             let load = self.load(sender);
             let flow = load.map_or(0.0, |load| load.totals[own as usize]);
@@ -98,10 +106,10 @@ impl Residual {
                 continue;
             }
             if direction == Direction::Pull {
-                visit(sender, arc(sender, own, NONE), bound);
+                visit(network.owner(sender), arc(sender, own, NONE), bound);
             }
             let Some(load) = load else { continue };
-            let links = network.neighbours(sender as usize).iter().zip(&load.totals);
+            let links = network.neighbours(sender).iter().zip(&load.totals);
             for (link, (&other, &flow)) in (0..).zip(links) {
                 let (exchange, other_bound) = match direction {
                     Direction::Pull => (arc(sender, own, link), flow),
@@ -117,18 +125,18 @@ impl Residual {
         }
     }
 
-    /// The same for the backward arcs alone, whose bound is their exact capacity.
+    /// Calls `visit` as [`arcs`](Self::arcs) does, but only for the backward arcs, whose bound is exact.
     #[inline]
     pub fn backward_arcs(
         &self,
         capacities: &Capacities<'_>,
         direction: Direction,
-        node: u32,
+        node: NodeIndex,
         least: f64,
-        mut visit: impl FnMut(u32, Arc, f64),
+        mut visit: impl FnMut(NodeIndex, Arc, f64),
     ) {
         let mut offer = |far, load: &Load, loses: u32| {
-            let (sender, gains) = (load.node as u32, NONE);
+            let (sender, gains) = (load.sender, NONE);
             let flow = load.totals[loses as usize];
             if flow >= least {
                 let arc = Arc {
@@ -139,17 +147,22 @@ impl Residual {
                 visit(far, arc, flow);
             }
         };
-        match (direction, self.load(node)) {
-            (Direction::Pull, None) => {}
-            (Direction::Pull, Some(load)) => {
-                for (link, &to) in (0..).zip(capacities.network.neighbours(node as usize)) {
-                    offer(to, load, link);
+        let network = capacities.network;
+        match direction {
+            Direction::Pull => {
+                for load in network
+                    .senders_of(node)
+                    .filter_map(|sender| self.load(sender))
+                {
+                    for (link, &to) in (0..).zip(network.neighbours(load.sender)) {
+                        offer(to, load, link);
+                    }
                 }
             }
-            (Direction::Push, _) => {
-                for incoming in capacities.links_into(node as usize) {
+            Direction::Push => {
+                for incoming in capacities.links_into(node) {
                     if let Some(load) = self.load(incoming.sender) {
-                        offer(incoming.sender, load, incoming.link);
+                        offer(network.owner(incoming.sender), load, incoming.link);
                     }
                 }
             }
@@ -162,7 +175,7 @@ impl Residual {
         match self.load(arc.sender) {
             Some(load) if arc.gains == NONE => load.totals[arc.loses as usize].min(enough),
             Some(load) => load.residual(arc.gains, given(arc.loses), enough),
-            None => capacities.alone(arc.sender as usize)[arc.gains as usize].min(enough),
+            None => capacities.alone(arc.sender)[arc.gains as usize].min(enough),
         }
     }
 
@@ -174,7 +187,7 @@ impl Residual {
         amount: f64,
         negligible: f64,
     ) -> f64 {
-        let sender = arc.sender as usize;
+        let sender = arc.sender;
         if self.load_of[sender] == NONE {
             self.load_of[sender] = self.loads.len() as u32;
             self.loads

@@ -18,21 +18,21 @@ use std::collections::BinaryHeap;
 use super::Stop;
 use super::capacities::{Capacities, Direction};
 use super::load::Load;
-use super::path_search::{Goal, PathSearch, Role};
+use super::path_search::{Goal, PathSearch, SearchRole};
 use super::ranking::Ranking;
 use super::residual::{Arc, Residual};
-use super::tree::NONE;
-use crate::network::{Network, Side};
+
+use crate::network::{ByNode, Network, NodeIndex, Side};
 
 /// Rounding could make one node's searches go on for ever. Its need then counts as undelivered.
 const MOST_SEARCHES: usize = 10_000;
-/// A search first leaves out the arcs below this share of the need, then below its square, and so on.
+/// A search first leaves out the arcs below this fraction of the need, then below its square, and so on.
 const SCALING_STEP: f64 = 1e-3;
 
 /// The flow to one sink, as it is kept between sweeps. It need not balance.
 #[derive(Default)]
 pub(super) struct SinkFlow {
-    pub sink: usize,
+    pub sink: NodeIndex,
     pub loads: Vec<Load>,
     /// The multicast rate that it is meant for.
     pub target: f64,
@@ -43,7 +43,7 @@ pub(super) struct SinkFlow {
 /// The weak cuts that one sweep met. Each has the closed nodes of those before it, and more.
 #[derive(Default)]
 pub(super) struct Blockages {
-    closed: Vec<u32>,
+    closed: Vec<NodeIndex>,
     /// For each cut, how many nodes are closed, and the need that could not cross.
     pub cuts: Vec<(usize, f64)>,
     closed_is_sink_side: bool,
@@ -52,23 +52,24 @@ pub(super) struct Blockages {
 impl Blockages {
     /// The source side of the cut that has this many closed nodes.
     pub fn side(&self, network: &Network, closed: usize) -> Side {
-        let mut side = network.side_of(self.closed[..closed].iter().map(|&node| node as usize));
+        let side = network.node_set(self.closed[..closed].iter().copied());
         if self.closed_is_sink_side {
-            side.toggle_range(..);
+            side.complement()
+        } else {
+            side
         }
-        side
     }
 }
 
 /// One sweep's problem.
-pub(super) struct Task<'a> {
+pub(super) struct SweepTask<'a> {
     pub capacities: &'a Capacities<'a>,
     pub ranking: &'a Ranking,
     pub target: f64,
     /// Amounts below this count as zero.
     pub negligible: f64,
     /// How much need a node absorbs: what it supplies when pulling, or takes when pushing.
-    pub absorbs: &'a (dyn Fn(usize) -> f64 + Sync),
+    pub absorbs: &'a (dyn Fn(NodeIndex) -> f64 + Sync),
     pub stop: Stop<'a>,
 }
 
@@ -84,20 +85,20 @@ struct Account {
 pub(super) struct Sweep {
     residual: Residual,
     search: PathSearch,
-    accounts: Vec<Account>,
+    accounts: ByNode<Account>,
     /// The nodes whose account is in use.
-    listed: Vec<u32>,
+    listed: Vec<NodeIndex>,
     /// Rank and node.
-    queue: BinaryHeap<(u32, u32)>,
-    path: Vec<(u32, Arc, u32)>,
+    queue: BinaryHeap<(u32, NodeIndex)>,
+    path: Vec<(NodeIndex, Arc, NodeIndex)>,
 }
 
 impl Sweep {
-    pub fn new(nodes: usize) -> Self {
+    pub fn new(network: &Network) -> Self {
         Self {
-            residual: Residual::new(nodes),
-            search: PathSearch::new(nodes),
-            accounts: vec![Account::default(); nodes],
+            residual: Residual::new(network.sender_count()),
+            search: PathSearch::new(network.node_count()),
+            accounts: network.by_node(Account::default()),
             listed: Vec::new(),
             queue: BinaryHeap::new(),
             path: Vec::new(),
@@ -105,31 +106,31 @@ impl Sweep {
     }
 
     /// Makes `flow` deliver as much of the target as it can.
-    pub fn run(&mut self, task: &Task<'_>, flow: &mut SinkFlow) -> Blockages {
+    pub fn run(&mut self, task: &SweepTask<'_>, flow: &mut SinkFlow) -> Blockages {
         self.restart(task, flow);
         let mut blockages = Blockages {
             closed_is_sink_side: task.ranking.direction == Direction::Pull,
             ..Blockages::default()
         };
         while let Some((_, node)) = self.queue.pop() {
-            self.accounts[node as usize].is_queued = false;
-            if self.accounts[node as usize].need < 0.0 {
+            self.accounts[node].is_queued = false;
+            if self.accounts[node].need < 0.0 {
                 self.withdraw(task, node);
             } else if !self.settle(task, node, &mut blockages) {
                 self.queue.clear();
             }
         }
-        let unmet = |&node: &u32| self.unmet(task, node).max(0.0);
+        let unmet = |&node: &NodeIndex| self.unmet(task, node).max(0.0);
         flow.shortfall = self.listed.iter().map(unmet).sum();
         flow.loads = self.residual.detach();
         for node in self.listed.drain(..) {
-            self.accounts[node as usize] = Account::default();
+            self.accounts[node] = Account::default();
         }
         blockages
     }
 
     /// Fits the old flow to the new target and schedules, and books what no longer balances.
-    fn restart(&mut self, task: &Task<'_>, flow: &mut SinkFlow) {
+    fn restart(&mut self, task: &SweepTask<'_>, flow: &mut SinkFlow) {
         let network = task.capacities.network;
         let factor = (task.target / flow.target).min(1.0);
         flow.target = task.target;
@@ -137,22 +138,22 @@ impl Sweep {
         let sign = if is_pull { 1.0 } else { -1.0 };
         for load in &mut flow.loads {
             load.shrink(factor);
-            let schedule = task.capacities.schedule(load.node);
+            let schedule = task.capacities.schedule(load.sender);
             if !std::sync::Arc::ptr_eq(schedule, &load.schedule) {
                 *load = load.moved_to(schedule.clone(), task.negligible);
             }
-            for (&to, &amount) in network.neighbours(load.node).iter().zip(&load.totals) {
+            for (&to, &amount) in network.neighbours(load.sender).iter().zip(&load.totals) {
                 if amount > 0.0 {
-                    self.account(load.node as u32).need += sign * amount;
+                    self.account(network.owner(load.sender)).need += sign * amount;
                     self.account(to).need -= sign * amount;
                 }
             }
         }
         if is_pull {
-            self.account(flow.sink as u32).need += task.target * task.capacities.total_demand;
+            self.account(flow.sink).need += task.target * task.capacities.total_demand;
         } else {
             for source in network.sources() {
-                self.account(source.node as u32).need += task.target * source.weight;
+                self.account(source.node).need += task.target * source.weight;
             }
         }
         for index in 0..self.listed.len() {
@@ -161,8 +162,8 @@ impl Sweep {
         self.residual.attach(std::mem::take(&mut flow.loads));
     }
 
-    fn account(&mut self, node: u32) -> &mut Account {
-        let account = &mut self.accounts[node as usize];
+    fn account(&mut self, node: NodeIndex) -> &mut Account {
+        let account = &mut self.accounts[node];
         if !std::mem::replace(&mut account.is_listed, true) {
             self.listed.push(node);
         }
@@ -170,22 +171,22 @@ impl Sweep {
     }
 
     /// Adds to a node's need, and gives it a turn if it is out of balance.
-    fn book(&mut self, task: &Task<'_>, node: u32, amount: f64) {
+    fn book(&mut self, task: &SweepTask<'_>, node: NodeIndex, amount: f64) {
         let account = self.account(node);
         account.need += amount;
         if account.need.abs() >= task.negligible && !std::mem::replace(&mut account.is_queued, true)
         {
-            self.queue.push((task.ranking.ranks[node as usize], node));
+            self.queue.push((task.ranking.ranks[node], node));
         }
     }
 
     /// The need beyond what the node absorbs. If negative, the node can take that much more.
-    fn unmet(&self, task: &Task<'_>, node: u32) -> f64 {
-        self.accounts[node as usize].need - (task.absorbs)(node as usize)
+    fn unmet(&self, task: &SweepTask<'_>, node: NodeIndex) -> f64 {
+        self.accounts[node].need - (task.absorbs)(node)
     }
 
     /// Cancels flow that a node has no use for, which moves the imbalance towards the roots.
-    fn withdraw(&mut self, task: &Task<'_>, node: u32) {
+    fn withdraw(&mut self, task: &SweepTask<'_>, node: NodeIndex) {
         let (capacities, ranks) = (task.capacities, &task.ranking.ranks);
         let opposite = match task.ranking.direction {
             Direction::Pull => Direction::Push,
@@ -196,20 +197,20 @@ impl Sweep {
         let least = f64::MIN_POSITIVE;
         self.residual
             .backward_arcs(capacities, opposite, node, least, |far, arc, _| {
-                if ranks[far as usize] < ranks[node as usize] {
+                if ranks[far] < ranks[node] {
                     arcs.push((far, arc, node));
                 }
             });
         // First the neighbours that have a need, which then cancels.
         for only_needy in [true, false] {
             for &(far, arc, _) in &arcs {
-                let mut amount = -self.accounts[node as usize].need;
+                let mut amount = -self.accounts[node].need;
                 if only_needy {
-                    amount = amount.min(self.accounts[far as usize].need);
+                    amount = amount.min(self.accounts[far].need);
                 }
                 if amount > 0.0 {
                     let moved = self.residual.augment(capacities, arc, amount, 0.0);
-                    self.accounts[node as usize].need += moved;
+                    self.accounts[node].need += moved;
                     self.book(task, far, -moved);
                 }
             }
@@ -218,11 +219,11 @@ impl Sweep {
     }
 
     /// Hands on a node's need. False if the run was stopped first.
-    fn settle(&mut self, task: &Task<'_>, node: u32, blockages: &mut Blockages) -> bool {
+    fn settle(&mut self, task: &SweepTask<'_>, node: NodeIndex, blockages: &mut Blockages) -> bool {
         let mut threshold = SCALING_STEP;
         for _ in 0..MOST_SEARCHES {
             let need = self.unmet(task, node);
-            if need < task.negligible || self.accounts[node as usize].is_closed {
+            if need < task.negligible || self.accounts[node].is_closed {
                 break;
             }
             if (task.stop)() {
@@ -241,24 +242,24 @@ impl Sweep {
     }
 
     /// Runs one search and augments along the paths that it finds. False if there are none.
-    fn augment_from(&mut self, task: &Task<'_>, node: u32, narrowest: f64) -> bool {
+    fn augment_from(&mut self, task: &SweepTask<'_>, node: NodeIndex, narrowest: f64) -> bool {
         let (ranks, negligible) = (&task.ranking.ranks, task.negligible);
         let goal = Goal {
             capacities: task.capacities,
             ranking: task.ranking,
             negligible,
         };
-        let is_nearer = |other: u32| ranks[other as usize] < ranks[node as usize];
+        let is_nearer = |other: NodeIndex| ranks[other] < ranks[node];
         let (mut need, mut found) = (self.unmet(task, node), false);
         self.search.start(node, need, narrowest);
         while need >= negligible {
-            let role = |other: u32| match self.accounts[other as usize] {
-                account if account.is_closed => Role::Closed,
-                account if (task.absorbs)(other as usize) - account.need >= negligible => {
-                    Role::Supplier
+            let role = |other: NodeIndex| match self.accounts[other] {
+                account if account.is_closed => SearchRole::Closed,
+                account if (task.absorbs)(other) - account.need >= negligible => {
+                    SearchRole::Supplier
                 }
-                _ if is_nearer(other) => Role::Nearer,
-                _ => Role::Relay,
+                _ if is_nearer(other) => SearchRole::Nearer,
+                _ => SearchRole::Relay,
             };
             let Some(mut amount) =
                 self.search
@@ -279,7 +280,7 @@ impl Sweep {
                     amount = self
                         .residual
                         .augment(task.capacities, arc, amount, negligible);
-                    self.accounts[near as usize].need -= amount;
+                    self.accounts[near].need -= amount;
                     self.book(task, far, amount);
                     self.account(near);
                 }
@@ -290,7 +291,7 @@ impl Sweep {
     }
 
     /// Records the cut that stopped the last search, and repeats the need on its other side.
-    fn close(&mut self, task: &Task<'_>, node: u32, blockages: &mut Blockages) {
+    fn close(&mut self, task: &SweepTask<'_>, node: NodeIndex, blockages: &mut Blockages) {
         let first = blockages.closed.len();
         blockages.closed.extend(self.search.nodes());
         for &met in &blockages.closed[first..] {
@@ -298,11 +299,9 @@ impl Sweep {
         }
         let stuck = self.unmet(task, node);
         blockages.cuts.push((blockages.closed.len(), stuck));
-        let mut heir = node;
-        while heir != NONE && self.accounts[heir as usize].is_closed {
-            heir = task.ranking.parents[heir as usize];
-        }
-        if heir != NONE {
+        let mut towards_roots =
+            std::iter::successors(Some(node), |&node| task.ranking.parents[node]);
+        if let Some(heir) = towards_roots.find(|&node| !self.accounts[node].is_closed) {
             self.book(task, heir, stuck);
         }
     }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{Capacities, Multicast, Proof, TimeShare, carry};
 use crate::channel::{Decibels, Mode, Part, Transmission};
-use crate::network::Network;
+use crate::network::{Network, SenderIndex};
 
 /// Nodes 0 to `hops`, each linked to the next.
 fn line(hops: usize) -> Network {
@@ -24,7 +24,7 @@ fn set_capacity(capacities: &mut Capacities<'_>, node: usize, weight: f64) {
     let transmission = Arc::new(Transmission { mode, rate, parts });
     let share = 1.0;
     capacities.set(
-        node,
+        SenderIndex::new(node),
         vec![TimeShare {
             transmission,
             share,
@@ -45,7 +45,7 @@ fn route(multicast: &mut Multicast, capacities: &Capacities<'_>) -> (Vec<usize>,
     let cuts = multicast
         .route(capacities, 1.0, 0.0, usize::MAX, &count)
         .unwrap();
-    let sizes = cuts.iter().map(|side| side.count_ones(..)).collect();
+    let sizes = cuts.iter().map(|side| side.len()).collect();
     (sizes, searches.into_inner())
 }
 

@@ -5,44 +5,50 @@
 
 use std::collections::BinaryHeap;
 
+use typed_index_collections::{TiVec, ti_vec};
+
 use crate::numeric::Ranked;
 
-/// The rank of a node that has not been taken, and the parent of a root.
+/// The rank of a node that has not been taken.
 pub(super) const NONE: u32 = u32::MAX;
 
-/// `Branch` is what the caller keeps of the link between a node and its parent.
-pub(crate) struct Tree<Branch> {
-    /// By node, how many nodes were taken before it.
-    pub(super) ranks: Vec<u32>,
-    /// By node, the next on its shortest path to a root.
-    pub(super) parents: Vec<u32>,
-    branches: Vec<Option<Branch>>,
-    distances: Vec<f64>,
-    frontier: BinaryHeap<Ranked<usize>>,
+/// `Node` is the type that indexes its nodes. `Branch` is what the caller keeps of the link between a
+/// node and its parent.
+pub(crate) struct Tree<Node, Branch> {
+    /// How many nodes were taken before each.
+    pub(super) ranks: TiVec<Node, u32>,
+    /// The next on its shortest path to a root.
+    pub(super) parents: TiVec<Node, Option<Node>>,
+    branches: TiVec<Node, Option<Branch>>,
+    distances: TiVec<Node, f64>,
+    frontier: BinaryHeap<Ranked<Node>>,
     taken: u32,
 }
 
-impl<Branch: Clone> Tree<Branch> {
+impl<Node: Copy + Ord, Branch: Clone> Tree<Node, Branch>
+where
+    usize: From<Node>,
+{
     pub fn new(nodes: usize) -> Self {
         Self {
-            ranks: vec![NONE; nodes],
-            parents: vec![NONE; nodes],
-            branches: vec![None; nodes],
-            distances: vec![f64::INFINITY; nodes],
+            ranks: ti_vec![NONE; nodes],
+            parents: ti_vec![None; nodes],
+            branches: ti_vec![None; nodes],
+            distances: ti_vec![f64::INFINITY; nodes],
             frontier: BinaryHeap::new(),
             taken: 0,
         }
     }
 
     /// Starts paths at a node, unless it has been taken.
-    pub fn add_root(&mut self, root: usize) {
+    pub fn add_root(&mut self, root: Node) {
         if self.ranks[root] == NONE {
-            self.reach(root, 0.0, NONE, None);
+            self.reach(root, 0.0, None, None);
         }
     }
 
     /// The nearest node that has not been taken. Its path is now final.
-    pub fn take_nearest(&mut self) -> Option<usize> {
+    pub fn take_nearest(&mut self) -> Option<Node> {
         let mut nodes = std::iter::from_fn(|| self.frontier.pop()).map(|entry| entry.item);
         let node = nodes.find(|&node| self.ranks[node] == NONE)?;
         self.ranks[node] = self.taken;
@@ -52,20 +58,20 @@ impl<Branch: Clone> Tree<Branch> {
 
     /// Whether a link of this length from a taken node would shorten the path to `far`.
     #[inline]
-    pub fn would_shorten(&self, near: usize, far: usize, length: f64) -> bool {
+    pub fn would_shorten(&self, near: Node, far: Node, length: f64) -> bool {
         self.distances[near] + length < self.distances[far] && self.ranks[far] == NONE
     }
 
     /// Keeps a link from a taken node if it shortens the path to `far`.
     #[inline]
-    pub fn offer(&mut self, near: usize, far: usize, length: f64, branch: Branch) {
+    pub fn offer(&mut self, near: Node, far: Node, length: f64, branch: Branch) {
         if self.would_shorten(near, far, length) {
             let distance = self.distance(near) + length;
-            self.reach(far, distance, near as u32, Some(branch));
+            self.reach(far, distance, Some(near), Some(branch));
         }
     }
 
-    fn reach(&mut self, node: usize, distance: f64, parent: u32, branch: Option<Branch>) {
+    fn reach(&mut self, node: Node, distance: f64, parent: Option<Node>, branch: Option<Branch>) {
         self.distances[node] = distance;
         self.parents[node] = parent;
         self.branches[node] = branch;
@@ -76,15 +82,15 @@ impl<Branch: Clone> Tree<Branch> {
     }
 
     /// The length of the shortest path so far, which is infinite if there is none.
-    pub fn distance(&self, node: usize) -> f64 {
+    pub fn distance(&self, node: Node) -> f64 {
         self.distances[node]
     }
 
     /// From a node to its root: each node but the root, with the link to its parent.
-    pub fn path_from(&self, mut node: usize) -> impl Iterator<Item = (usize, &Branch)> {
+    pub fn path_from(&self, mut node: Node) -> impl Iterator<Item = (Node, &Branch)> {
         std::iter::from_fn(move || {
             let branch = self.branches[node].as_ref()?;
-            let parent = self.parents[node] as usize;
+            let parent = self.parents[node]?;
             Some((std::mem::replace(&mut node, parent), branch))
         })
     }
@@ -108,7 +114,7 @@ mod tests {
                 .map(|_| (draw(), draw(), f64::from(draw())))
                 .chain([(19, 0, 1.0)])
                 .collect();
-            let mut tree = Tree::new(20);
+            let mut tree = Tree::<usize, _>::new(20);
             tree.add_root(0);
             while let Some(near) = tree.take_nearest() {
                 for &(_, far, length) in links.iter().filter(|link| link.0 as usize == near) {

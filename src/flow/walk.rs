@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::Stop;
 use super::capacities::Capacities;
-use crate::network::{Crossing, MOST_CUT_BITS, Side};
+use crate::network::{Crossing, MOST_CUT_BITS, NodeIndex, SenderIndex, Side};
 
 /// A walk ends at a cut this many times the target, which in a mesh is a few steps away.
 const TOO_STRONG: f64 = 1.6;
@@ -28,9 +28,9 @@ struct Term {
 struct Walk<'a> {
     capacities: &'a Capacities<'a>,
     side: Side,
-    terms: HashMap<usize, Term>,
-    /// The source-side nodes with a link across.
-    boundary: Vec<usize>,
+    terms: HashMap<SenderIndex, Term>,
+    /// The source side's senders with a link across.
+    boundary: Vec<SenderIndex>,
     capacity: f64,
     demand: f64,
 }
@@ -95,7 +95,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn term(&mut self, sender: usize) -> &Term {
+    fn term(&mut self, sender: SenderIndex) -> &Term {
         self.terms.entry(sender).or_insert_with(|| {
             let schedule = self.capacities.schedule(sender);
             let neighbours = self.capacities.network.neighbours(sender);
@@ -109,7 +109,7 @@ impl<'a> Walk<'a> {
                 let mut lost = 1.0;
                 for (link, &to) in neighbours.iter().enumerate() {
                     lost_before[link] = lost;
-                    if !self.side[to as usize] {
+                    if !self.side[to] {
                         term.value += part.weight * lost * hears[link];
                         lost *= 1.0 - hears[link];
                     }
@@ -117,7 +117,7 @@ impl<'a> Walk<'a> {
                 let mut lost_after = 1.0;
                 for (link, &to) in neighbours.iter().enumerate().rev() {
                     let only_here = part.weight * hears[link] * lost_before[link] * lost_after;
-                    if self.side[to as usize] {
+                    if self.side[to] {
                         term.changes[link] += only_here;
                     } else {
                         term.changes[link] -= only_here;
@@ -130,28 +130,29 @@ impl<'a> Walk<'a> {
     }
 
     /// The node whose crossing leaves the weakest cut, with the change. Terminals stay put.
-    fn best_move(&mut self, outwards: bool, sink: usize) -> Option<(f64, usize)> {
+    fn best_move(&mut self, outwards: bool, sink: NodeIndex) -> Option<(f64, NodeIndex)> {
         let network = self.capacities.network;
-        let mut candidates = self.boundary.clone();
+        let owners = self.boundary.iter().map(|&sender| network.owner(sender));
+        let mut candidates: Vec<_> = owners.collect();
         if outwards {
             let heard = self
                 .boundary
                 .iter()
                 .flat_map(|&sender| network.neighbours(sender));
-            candidates = heard
-                .map(|&to| to as usize)
-                .filter(|&to| !self.side[to])
-                .collect();
+            candidates = heard.copied().filter(|&to| !self.side[to]).collect();
             candidates.sort_unstable();
-            candidates.dedup();
         }
+        candidates.dedup();
         candidates.retain(|&node| node != sink && self.capacities.source_weights[node] == 0.0);
-        let change = |node: usize| {
-            let own = self.term(node).value;
+        let change = |node: NodeIndex| {
+            let own: f64 = network
+                .senders_of(node)
+                .map(|sender| self.term(sender).value)
+                .sum();
             let mut change = if outwards { own } else { -own };
             for incoming in self.capacities.links_into(node) {
-                if self.side[incoming.sender as usize] {
-                    change += self.term(incoming.sender as usize).changes[incoming.link as usize];
+                if self.side[network.owner(incoming.sender)] {
+                    change += self.term(incoming.sender).changes[incoming.link as usize];
                 }
             }
             (change, node)
@@ -162,23 +163,18 @@ impl<'a> Walk<'a> {
             .min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    fn cross(&mut self, node: usize) {
+    fn cross(&mut self, node: NodeIndex) {
+        let network = self.capacities.network;
         self.side.toggle(node);
-        self.boundary.push(node);
+        self.boundary.extend(network.senders_of(node));
         for incoming in self.capacities.links_into(node) {
-            self.terms.remove(&(incoming.sender as usize));
-            self.boundary.push(incoming.sender as usize);
+            self.terms.remove(&incoming.sender);
+            self.boundary.push(incoming.sender);
         }
         self.boundary.sort_unstable();
         self.boundary.dedup();
-        let crosses = |sender: usize| {
-            self.capacities
-                .network
-                .neighbours(sender)
-                .iter()
-                .any(|&to| !self.side[to as usize])
-        };
-        self.boundary
-            .retain(|&sender| self.side[sender] && crosses(sender));
+        self.boundary.retain(|&sender| {
+            self.side[network.owner(sender)] && network.reaches_beyond(sender, &self.side)
+        });
     }
 }

@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
 use crate::network::components::{Components, Heading};
-use crate::network::{Link, Network};
+use crate::network::{Link, Network, NodeIndex};
 
 const BEST_NODES: usize = 10;
 
@@ -78,27 +78,27 @@ pub struct Spread {
 
 /// Describes a network, in the time that sorting its links takes. It needs no source or sink.
 pub fn inspect(network: &Network) -> Inspection {
-    let nodes = 0..network.node_count();
-    let mut hears = vec![0; nodes.len()];
+    let nodes = network.node_indices();
+    let mut hears = network.by_node(0);
     let mut parts = UnionFind::new(nodes.len());
     let mut one_way_links = 0;
-    for (from, hub) in network.hubs().into_iter().enumerate() {
-        parts.union(from, hub);
-        for &to in network.neighbours(from) {
-            hears[to as usize] += 1;
-            parts.union(from, to as usize);
-            one_way_links += usize::from(
-                network
-                    .neighbours(to as usize)
-                    .binary_search(&(from as u32))
-                    .is_err(),
-            );
-        }
+    for (node, hub) in network.hubs().into_iter_enumerated() {
+        parts.union(node.index(), hub.index());
+    }
+    for (sender, to, _) in network.sender_links() {
+        let from = network.owner(sender);
+        hears[to] += 1;
+        parts.union(from.index(), to.index());
+        one_way_links += usize::from(
+            network
+                .senders_of(to)
+                .all(|back| network.link_to(back, from).is_none()),
+        );
     }
     let ranked = (nodes.clone())
         .sorted_by_key(|&node| {
             (
-                Reverse(network.neighbours(node).len()),
+                Reverse(network.neighbours_of_node(node).len()),
                 Reverse(hears[node]),
             )
         })
@@ -106,9 +106,12 @@ pub fn inspect(network: &Network) -> Inspection {
     let components = Components::new(network, Heading::WithTheLinks);
     let component_sizes = components.of_node.iter().counts();
 
-    let mut members = indexmap::IndexMap::<usize, Vec<usize>>::new();
+    let mut members = indexmap::IndexMap::<usize, Vec<NodeIndex>>::new();
     for &node in &ranked {
-        members.entry(parts.find_mut(node)).or_default().push(node);
+        members
+            .entry(parts.find_mut(node.index()))
+            .or_default()
+            .push(node);
     }
     let (isolated, parts): (Vec<_>, Vec<_>) =
         members.into_values().partition(|part| part.len() == 1);
@@ -120,18 +123,13 @@ pub fn inspect(network: &Network) -> Inspection {
         .fold(1, usize::max),
         best_connected: network.id(part[0]).to_owned(),
     });
-    let connections = |&node: &usize| {
+    let connections = |&node: &NodeIndex| {
         let is_reached = components.reached_by_all(&[node]);
         Connections {
             node: network.id(node).to_owned(),
-            heard_by: network.neighbours(node).len(),
+            heard_by: network.neighbours_of_node(node).len(),
             hears: hears[node],
-            reaches: components
-                .of_node
-                .iter()
-                .filter(|&&component| is_reached[component])
-                .count()
-                - 1,
+            reaches: is_reached.iter().filter(|&&is_reached| is_reached).count() - 1,
         }
     };
     Inspection {
@@ -139,7 +137,9 @@ pub fn inspect(network: &Network) -> Inspection {
         links: network.link_count(),
         one_way_links,
         wired_groups: network.sharing.wired.len(),
-        positions: nodes.filter_map(|node| network.position(node)).count(),
+        positions: nodes
+            .filter_map(|node| network.mesh().position(node))
+            .count(),
         unit: network.unit().to_owned(),
         parts: parts.sorted_by_key(|part| Reverse(part.nodes)).collect(),
         isolated: isolated

@@ -15,6 +15,8 @@
 //! # Ok::<(), fadecap::InputError>(())
 //! ```
 
+#[cfg(feature = "python")]
+mod asking;
 mod columns;
 mod decode;
 mod detect;
@@ -26,14 +28,13 @@ mod json;
 mod json_graph;
 mod k7;
 mod load;
+mod misplaced;
 mod mistakes;
 mod native;
 mod node_attributes;
 mod notes;
 mod options;
-#[cfg(feature = "python")]
-mod other_traffic;
-mod overrides;
+
 mod results;
 mod spellings;
 mod table;
@@ -44,6 +45,8 @@ use std::path::Path;
 
 pub use crate::network::merge::Merge;
 #[cfg(feature = "python")]
+pub(crate) use asking::ask;
+#[cfg(feature = "python")]
 pub(crate) use columns::end_columns;
 pub use inspect::{ConnectedPart, Connections, Inspection, Spread, inspect};
 pub(crate) use instances::{Instances, open_instances};
@@ -51,8 +54,7 @@ pub(crate) use load::display_name;
 pub(crate) use native::{MAX_TOML_BYTES, write_json_line};
 pub use native::{write_json, write_toml};
 pub use options::{Format, ReadOptions};
-#[cfg(feature = "python")]
-pub(crate) use other_traffic::with_other_traffic;
+
 pub(crate) use results::read_submission;
 pub use results::{parse_solution, read_solution};
 #[cfg(feature = "python")]
@@ -146,14 +148,18 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
     notes.extend(is_native.then(|| draft.numbers_kept_apart()).flatten());
     notes.extend(draft.cases_kept_apart());
     let merge = options.merge.or(draft.default_merge);
-    overrides::apply(options, &mut draft, &mut notes)?;
+    options.check_wired()?;
+    // A file that names a unit, and no link rate to go with it, means its rates of 1 in that unit.
+    let own = &draft.question.links;
+    draft.names_rates |= own.unit.is_some() && own.link_rate.is_none();
     let (network, tally) = draft
-        .finish(merge)
+        .finish(merge, &options.question, !options.terminals_optional)
         .map_err(|error| with_hint(error.with_flag()))?;
     if assumed_code_page {
         notes.push(CODE_PAGE_NOTE.to_owned());
     }
     notes.extend(notes::of_tally(tally, merge, &network));
+    notes.extend(network.faint_link_note());
     if !is_native {
         let (nodes, links) = (
             counted(network.node_count(), "node"),
@@ -183,13 +189,9 @@ fn parse(
         ));
     }
     let format = options.format.unwrap_or_else(|| detect::detect(text, name));
-    if !matches!(format, Format::Table | Format::K7)
-        && (options.matrix.is_some() || !options.header.is_empty())
-    {
-        return Err(InputError::new(
-            "--header and --matrix apply to tables, and this is none",
-            "remove the flag, or give --format csv",
-        ));
+
+    if !matches!(format, Format::Table | Format::K7) {
+        options.refuse_table_layout()?;
     }
     match (options.path_loss, format) {
         (Some(exponent), Format::Table) if options.matrix.is_none() => {
@@ -203,13 +205,7 @@ fn parse(
                 notes,
             );
         }
-        (None, _) if options.tx_dbm.is_none() && options.frequency.is_none() => {}
-        _ => {
-            return Err(InputError::new(
-                "--path-loss, --tx-dbm and --frequency go together, with a table of sites",
-                "give such a table and --path-loss, or remove them",
-            ));
-        }
+        _ => options.refuse_path_loss()?,
     }
     let native = match format {
         Format::Toml => native::read_toml(text)?,
@@ -229,25 +225,6 @@ fn parse(
         Format::K7 => return k7::read(text, options, notes),
         Format::Table => return table::read(text, 1, "a link table", options, notes),
     };
-    refuse_table_options(options)?;
+    options.refuse_columns()?;
     Ok(native)
-}
-
-/// An instance says all of this itself, so these options would have no effect.
-fn refuse_table_options(options: &ReadOptions) -> Result<(), InputError> {
-    let flags = [
-        ("--column", !options.columns.is_empty()),
-        ("--noise-dbm", options.noise_dbm.is_some()),
-        ("--undirected", options.undirected),
-        ("--decimal-comma", options.decimal_comma),
-        ("--skip-empty", options.skip_empty),
-        ("--skip-invalid", options.skip_invalid),
-    ];
-    match flags.into_iter().find(|&(_, given)| given) {
-        Some((flag, _)) => Err(InputError::new(
-            format!("{flag} applies to link tables and graph files, and this is a native instance"),
-            format!("remove {flag}"),
-        )),
-        None => Ok(()),
-    }
 }

@@ -16,7 +16,8 @@ pub(super) enum NodeAttribute {
     Channel,
     Duty,
     IsGateway,
-    /// The same, unless `IsGateway` is there: a map then means the gateway that the node uses.
+    /// Marks a gateway, unless `IsGateway` is there too: a map then means the gateway that the node
+    /// uses.
     Gateway,
     X,
     Y,
@@ -43,7 +44,7 @@ impl NodeAttribute {
         })
     }
 
-    /// The same for a column of a table of sites, whose name may have a unit.
+    /// The attribute that a column of a table of sites holds. Its name may have a unit.
     pub fn of_heading(heading: &Heading) -> Option<Self> {
         let attribute = match &*heading.stem {
             "id" | "node" | "nodeid" | "site" | "siteid" => Self::Id,

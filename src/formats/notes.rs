@@ -1,9 +1,9 @@
 //! The wording of notes on how a file was read.
 
+use crate::network::Network;
 use crate::network::merge::{Merge, Tally};
 use crate::network::row::Direction;
 use crate::network::suggest::counted;
-use crate::network::{LinkModel, Network};
 
 pub(super) fn direction(direction: Direction, undirected_option: bool) -> &'static str {
     match direction {
@@ -14,7 +14,7 @@ pub(super) fn direction(direction: Direction, undirected_option: bool) -> &'stat
 }
 
 pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) -> Vec<String> {
-    let measured = matches!(network.link_model, LinkModel::Measured { .. });
+    let measured = network.main_link_model().is_measured();
     let mut notes = Vec::new();
     if tally.repeats > 0 {
         let how = match merge {

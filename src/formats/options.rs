@@ -1,8 +1,11 @@
 //! What a caller can tell the readers.
 
-use crate::channel::{Decibels, Fading, Radio, Signal};
-use crate::network::Medium;
+use crate::channel::Decibels;
+
 use crate::network::merge::Merge;
+use crate::network::question::question_setters;
+
+use crate::network::{Feature, Objective, Question, Task};
 
 /// The kinds of file that hold a network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,41 +31,22 @@ pub enum Format {
     Olsr,
 }
 
-/// How to read a file. By default everything comes from the file itself.
+/// How to read a file, and what to ask of it. By default everything comes from the file itself.
+/// Sources, sinks, gateways and all else that is given here replace the file's own.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct ReadOptions {
-    pub(super) sources: Vec<String>,
-    pub(super) sinks: Vec<String>,
-    pub(super) all_sources: bool,
-    pub(super) all_sinks: bool,
-    pub(super) named_gateways: Vec<String>,
-    pub(super) gateways: bool,
-    pub(super) download: bool,
-    pub(super) upload: bool,
-    pub(super) fair: bool,
-    pub(super) no_overhearing: bool,
-    pub(super) medium: Option<Medium>,
-    pub(super) duty: Option<f64>,
-    pub(super) wired: Vec<Vec<String>>,
-    pub(super) radio_only: bool,
+    /// Laid over the file's own.
+    pub(crate) question: Question,
     pub(super) cables_as_radio: bool,
     pub(super) path_loss: Option<f64>,
     pub(super) tx_dbm: Option<f64>,
     pub(super) frequency: Option<f64>,
-    pub(super) radio: Option<Radio>,
-    pub(super) payload: Option<usize>,
-    pub(super) link_rate: Option<f64>,
-    pub(super) min_snr: Option<Decibels>,
-    pub(super) min_delivery: Option<f64>,
-    pub(super) bandwidth: Option<f64>,
-    pub(super) fading: Option<Fading>,
-    pub(super) signal: Option<Signal>,
-    pub(super) power_offset: Option<Decibels>,
+
     pub(super) columns: Vec<(String, String)>,
     pub(super) merge: Option<Merge>,
     pub(super) noise_dbm: Option<f64>,
-    pub(super) unit: Option<String>,
+
     pub(super) format: Option<Format>,
     pub(super) encoding: Option<String>,
     pub(super) undirected: bool,
@@ -80,90 +64,53 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Adds a source of weight 1. Sources given here replace those of the file.
-    pub fn source(mut self, id: impl AsRef<str>) -> Self {
-        self.sources.push(id.as_ref().to_owned());
-        self
-    }
-
-    /// Adds a sink. Sinks given here replace those of the file.
-    pub fn sink(mut self, id: impl AsRef<str>) -> Self {
-        self.sinks.push(id.as_ref().to_owned());
-        self
-    }
+    question_setters!(question);
 
     /// Takes as sources, of weight 1, all nodes that reach every sink, except those wired to a sink.
     pub fn all_sources(mut self, all_sources: bool) -> Self {
-        self.all_sources = all_sources;
+        self.question.ends.all_sources = all_sources;
         self
     }
 
     /// Takes as sinks all nodes that every source reaches, except those wired to a source.
     pub fn all_sinks(mut self, all_sinks: bool) -> Self {
-        self.all_sinks = all_sinks;
-        self
-    }
-
-    /// Adds a gateway, in place of the file's. The gateways are joined by cable. They are the source
-    /// where only sinks are given, and the sink where only sources are.
-    pub fn gateway(mut self, id: impl AsRef<str>) -> Self {
-        self.named_gateways.push(id.as_ref().to_owned());
+        self.question.ends.all_sinks = all_sinks;
         self
     }
 
     /// Takes as gateways all nodes that the file marks with `is_gateway` or `gateway`.
     pub fn gateways(mut self, gateways: bool) -> Self {
-        self.gateways = gateways;
+        self.question.marked_gateways = gateways;
         self
     }
 
     /// Sends data of its own from the gateways to each node, in place of the file's traffic.
     pub fn download(mut self, download: bool) -> Self {
-        self.download = download;
+        self.question.ends.download = download;
         self
     }
 
     /// Sends data of its own from each node to the gateways, in place of the file's traffic.
     pub fn upload(mut self, upload: bool) -> Self {
-        self.upload = upload;
+        self.question.ends.upload = upload;
         self
     }
 
     /// Gives each source of each session a rate of its own, by proportional fairness.
     pub fn fair(mut self, fair: bool) -> Self {
-        self.fair = fair;
+        self.question.objective = fair.then_some(Objective::Fair);
         self
     }
 
     /// Makes each packet be for one neighbour, as in ordinary routing.
     pub fn no_overhearing(mut self, no_overhearing: bool) -> Self {
-        self.no_overhearing = no_overhearing;
-        self
-    }
-
-    /// Chooses which senders on one channel take turns.
-    pub fn medium(mut self, medium: Medium) -> Self {
-        self.medium = Some(medium);
-        self
-    }
-
-    /// Replaces the file's `duty`, the most of its time that a node may send. A node's own stays.
-    pub fn duty(mut self, duty: f64) -> Self {
-        self.duty = Some(duty);
-        self
-    }
-
-    /// Joins a group of nodes by cable. Groups given here replace an instance's `wired`, and add to
-    /// a map's cables.
-    pub fn wired(mut self, group: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let group: Vec<_> = group.into_iter().map(|id| id.as_ref().to_owned()).collect();
-        self.wired.extend((!group.is_empty()).then_some(group));
+        self.question.overhearing = no_overhearing.then_some(false);
         self
     }
 
     /// Leaves out the file's cables and tunnels.
     pub fn radio_only(mut self, radio_only: bool) -> Self {
-        self.radio_only = radio_only;
+        self.question.radio_only = radio_only;
         self
     }
 
@@ -205,59 +152,15 @@ impl ReadOptions {
         self
     }
 
-    /// Lets fading links carry only this radio's rates. On measured links, a radio that gives
-    /// goodput turns each physical rate into its goodput.
-    pub fn radio(mut self, radio: Radio) -> Self {
-        self.radio = Some(radio);
-        self
-    }
-
     /// Sets the bytes of payload in each packet of a radio that gives goodput.
     pub fn payload(mut self, bytes: usize) -> Self {
-        self.payload = Some(bytes);
-        self
-    }
-
-    /// Sets the physical rate of measured links that name none. It is in the radio's unit or
-    /// Mbit/s, unless a [`unit`](Self::unit) is named.
-    pub fn link_rate(mut self, rate: f64) -> Self {
-        self.link_rate = Some(rate);
-        self
-    }
-
-    /// Leaves out fading links with a lower mean SNR. They carry nothing and make no conflict.
-    pub fn min_snr(mut self, snr: Decibels) -> Self {
-        self.min_snr = Some(snr);
-        self
-    }
-
-    /// Leaves out links that deliver a smaller share of their packets at every rate.
-    pub fn min_delivery(mut self, p: f64) -> Self {
-        self.min_delivery = Some(p);
-        self
-    }
-
-    /// Gives Shannon's rates on fading links in bit/s, for a channel of this many hertz.
-    pub fn bandwidth(mut self, hertz: f64) -> Self {
-        self.bandwidth = Some(hertz);
-        self
-    }
-
-    /// Chooses how the links fade.
-    pub fn fading(mut self, fading: Fading) -> Self {
-        self.fading = Some(fading);
-        self
-    }
-
-    /// Chooses real or complex signalling on fading links.
-    pub fn signal(mut self, signal: Signal) -> Self {
-        self.signal = Some(signal);
+        self.question.links.payload = Some(bytes);
         self
     }
 
     /// Raises every sender's power, and so every link's mean SNR.
     pub fn power_offset(mut self, offset: Decibels) -> Self {
-        self.power_offset = Some(offset);
+        self.question.links.power_offset = Some(offset);
         self
     }
 
@@ -280,12 +183,6 @@ impl ReadOptions {
     /// noise level.
     pub fn noise_dbm(mut self, noise_dbm: f64) -> Self {
         self.noise_dbm = Some(noise_dbm);
-        self
-    }
-
-    /// Names the unit of measured rates. It is a label and converts nothing.
-    pub fn unit(mut self, unit: impl AsRef<str>) -> Self {
-        self.unit = Some(unit.as_ref().to_owned());
         self
     }
 
@@ -340,6 +237,28 @@ impl ReadOptions {
     /// have this role: `p`, `etx`, `snr_db`, `gain` or `rssi`.
     pub fn matrix(mut self, role: impl AsRef<str>) -> Self {
         self.matrix = Some(role.as_ref().to_owned());
+        self
+    }
+
+    pub(crate) fn asking(question: Question) -> Self {
+        Self {
+            question,
+            ..Self::default()
+        }
+    }
+
+    /// Reads at the highest power of a sweep. Lower down, the traffic may find no node in range.
+    pub(crate) fn for_sweep(mut self, powers_db: &[f64]) -> Self {
+        let links = &mut self.question.links;
+        if let Some(highest) = powers_db.iter().copied().reduce(f64::max) {
+            (links.power, links.power_offset) = (Some(Decibels(highest)), None);
+        }
+        self
+    }
+
+    /// Reads cables as radio links if this task takes none.
+    pub(crate) fn for_task(mut self, task: Task) -> Self {
+        self.cables_as_radio |= !task.takes(Feature::WiredGroups);
         self
     }
 

@@ -1,9 +1,10 @@
 //! Builds a network in code.
 
-use super::draft::{Draft, NamedSession, NodeSetting};
+use super::draft::{Draft, NodeSetting};
+use super::question::{owned, question_setters};
 use super::row::{Direction, Quality, link_place};
-use super::{Medium, Network};
-use crate::channel::{Decibels, Delivery, Fading, Radio, Signal};
+use super::{Network, NodeIndex, Objective, Question, Traffic};
+use crate::channel::{Decibels, Delivery};
 use crate::error::InputError;
 
 /// Collects the parts of a [`Network`] in any order. [`build`](Self::build) reports the first mistake.
@@ -46,24 +47,16 @@ impl NetworkBuilder {
         Self::default()
     }
 
-    /// Adds a source of weight 1.
-    pub fn source(self, id: impl AsRef<str>) -> Self {
-        self.weighted_source(id, 1.0)
-    }
+    question_setters!(draft.question);
 
     /// Adds a source that sends its own data at `weight` times the reported rate.
     pub fn weighted_source(mut self, id: impl AsRef<str>, weight: f64) -> Self {
         self.draft
-            .traffic
-            .plain
+            .question
+            .ends
+            .named
             .sources
             .push((id.as_ref().to_owned(), weight));
-        self
-    }
-
-    /// Adds a sink. Every sink must receive the data of every source.
-    pub fn sink(mut self, id: impl AsRef<str>) -> Self {
-        self.draft.traffic.plain.sinks.push(id.as_ref().to_owned());
         self
     }
 
@@ -78,61 +71,53 @@ impl NetworkBuilder {
         let sources = sources
             .into_iter()
             .map(|(id, weight)| (id.as_ref().to_owned(), weight));
-        self.draft.traffic.sessions.push(NamedSession {
-            sources: sources.collect(),
-            sinks: owned(sinks),
-        });
+        self.draft
+            .question
+            .ends
+            .sessions
+            .get_or_insert_default()
+            .push(Traffic {
+                sources: sources.collect(),
+                sinks: owned(sinks),
+            });
         self
     }
 
     /// Takes as sinks all nodes that every source reaches, except those wired to a source.
     pub fn all_sinks(mut self) -> Self {
-        self.draft.traffic.all_sinks = true;
+        self.draft.question.ends.all_sinks = true;
         self
     }
 
     /// Takes as sources, of weight 1, all nodes that reach every sink, except those wired to a sink.
     pub fn all_sources(mut self) -> Self {
-        self.draft.traffic.all_sources = true;
-        self
-    }
-
-    /// Adds a gateway. The gateways are joined by cable. They are the source where only sinks are
-    /// given, and the sink where only sources are.
-    pub fn gateway(mut self, id: impl AsRef<str>) -> Self {
-        self.draft.traffic.gateways.push(id.as_ref().to_owned());
+        self.draft.question.ends.all_sources = true;
         self
     }
 
     /// Sends data of its own from the gateways to every node that they reach and that is not wired
     /// to them, in a session per node. It takes the place of sources and sinks.
     pub fn download(mut self) -> Self {
-        self.draft.traffic.download = true;
+        self.draft.question.ends.download = true;
         self
     }
 
     /// Sends data of its own to the gateways from every node that reaches them and is not wired to
     /// them, in one session after those of a [`download`](Self::download).
     pub fn upload(mut self) -> Self {
-        self.draft.traffic.upload = true;
+        self.draft.question.ends.upload = true;
         self
     }
 
     /// Gives each source of each session a rate of its own, by proportional fairness.
     pub fn fair(mut self) -> Self {
-        self.draft.traffic.fair = true;
+        self.draft.question.objective = Some(Objective::Fair);
         self
     }
 
     /// Makes each packet be for one neighbour, as in ordinary routing.
     pub fn no_overhearing(mut self) -> Self {
-        self.draft.traffic.no_overhearing = true;
-        self
-    }
-
-    /// Chooses which senders on one channel take turns. By default none do.
-    pub fn medium(mut self, medium: Medium) -> Self {
-        self.draft.sharing.medium = Some(medium);
+        self.draft.question.overhearing = Some(false);
         self
     }
 
@@ -144,28 +129,16 @@ impl NetworkBuilder {
     /// Makes two senders take turns, whatever the medium and their channels.
     pub fn conflict(mut self, one: impl AsRef<str>, other: impl AsRef<str>) -> Self {
         self.draft
-            .sharing
+            .question
             .conflicts
+            .get_or_insert_default()
             .push([one.as_ref(), other.as_ref()].map(str::to_owned));
-        self
-    }
-
-    /// Limits the share of time, above 0 and up to 1, in which a node without a duty of its own sends.
-    pub fn duty(mut self, duty: f64) -> Self {
-        self.draft.sharing.duty = Some(duty);
         self
     }
 
     /// Limits the share of time in which one node sends. At 0 it only listens.
     pub fn node_duty(self, id: impl AsRef<str>, duty: f64) -> Self {
         self.attempt(|draft| draft.set(id.as_ref(), NodeSetting::Duty(duty)))
-    }
-
-    /// Joins nodes by cable, so that they pass data among themselves freely. Groups with a node in
-    /// common become one.
-    pub fn wired(mut self, group: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        self.draft.sharing.wired.push(owned(group));
-        self
     }
 
     /// Places a node, east and north in any one unit of length. Only drawings use this.
@@ -180,63 +153,13 @@ impl NetworkBuilder {
 
     /// Sets the transmit power over noise of nodes that have none of their own. The default is 0 dB.
     pub fn power(mut self, power: Decibels) -> Self {
-        self.draft.link_settings.power = Some(power);
+        self.draft.power = Some(power);
         self
     }
 
     /// Sets one node's transmit power over noise.
     pub fn node_power(self, id: impl AsRef<str>, power: Decibels) -> Self {
         self.attempt(|draft| draft.set(id.as_ref(), NodeSetting::Power(power)))
-    }
-
-    /// Chooses real (the default) or complex signalling on fading links.
-    pub fn signal(mut self, signal: Signal) -> Self {
-        self.draft.link_settings.signal = Some(signal);
-        self
-    }
-
-    /// Chooses how the links fade. The default is independent Rayleigh fading.
-    pub fn fading(mut self, fading: Fading) -> Self {
-        self.draft.link_settings.fading = Some(fading);
-        self
-    }
-
-    /// Lets fading links carry only this radio's rates, in place of Shannon's. On measured links, a
-    /// radio that gives goodput turns each physical rate into its goodput.
-    pub fn radio(mut self, radio: Radio) -> Self {
-        self.draft.link_settings.radio = Some(radio);
-        self
-    }
-
-    /// Gives measured links this physical rate, if all their rates are 1. It is in the radio's
-    /// unit or Mbit/s, unless a [`unit`](Self::unit) is named.
-    pub fn link_rate(mut self, rate: f64) -> Self {
-        self.draft.link_settings.link_rate = Some(rate);
-        self
-    }
-
-    /// Leaves out fading links with a lower mean SNR. They carry nothing and make no conflict.
-    pub fn min_snr(mut self, snr: Decibels) -> Self {
-        self.draft.link_settings.floor.snr = Some(snr);
-        self
-    }
-
-    /// Leaves out links that deliver a smaller share of their packets at every rate.
-    pub fn min_delivery(mut self, p: f64) -> Self {
-        self.draft.link_settings.floor.delivery = Some(p);
-        self
-    }
-
-    /// Gives Shannon's rates on fading links in bit/s, for a channel of this many hertz.
-    pub fn bandwidth(mut self, hertz: f64) -> Self {
-        self.draft.link_settings.bandwidth = Some(hertz);
-        self
-    }
-
-    /// Names the unit of the rates of measured links or of a radio, such as "Mbit/s".
-    pub fn unit(mut self, unit: impl AsRef<str>) -> Self {
-        self.draft.link_settings.unit = Some(unit.as_ref().to_owned());
-        self
     }
 
     /// Adds a directed fading link with this mean SNR, whatever the sender's power.
@@ -274,7 +197,7 @@ impl NetworkBuilder {
     pub fn build(self) -> Result<Network, InputError> {
         match self.first_error {
             Some(error) => Err(error),
-            None => self.draft.finish(None).map(|(network, _)| network),
+            None => Ok(self.draft.finish(None, &Question::default(), true)?.0),
         }
     }
 
@@ -282,7 +205,7 @@ impl NetworkBuilder {
         mut self,
         from: &str,
         to: &str,
-        add: impl FnOnce(&mut Draft, (u32, u32), usize) -> Result<(), InputError>,
+        add: impl FnOnce(&mut Draft, (NodeIndex, NodeIndex), usize) -> Result<(), InputError>,
     ) -> Self {
         self.links_given += 1;
         let position = self.links_given;
@@ -300,8 +223,4 @@ impl NetworkBuilder {
         }
         self
     }
-}
-
-fn owned(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
-    ids.into_iter().map(|id| id.as_ref().to_owned()).collect()
 }

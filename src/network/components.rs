@@ -11,7 +11,7 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::{Network, Session};
+use super::{ByNode, Network, NodeIndex, SenderIndex, Session};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Heading {
@@ -21,28 +21,30 @@ pub(crate) enum Heading {
 
 /// The strongly connected components, numbered so that every arc leads to a higher number.
 pub(crate) struct Components {
-    pub of_node: Vec<usize>,
+    pub of_node: ByNode<usize>,
     count: usize,
     /// Sorted.
     arcs: Vec<(usize, usize)>,
 }
 
 impl Components {
-    /// Cables lead both ways, and a node with a duty of 0 sends nothing.
+    /// Cables lead both ways, and a sender with a duty of 0 sends nothing.
     pub fn new(network: &Network, heading: Heading) -> Self {
-        Self::of_senders(network, heading, |node| network.duty(node) > 0.0)
+        Self::of_senders(network, heading, |sender| network.duty(sender) > 0.0)
     }
 
-    /// With only the links of the nodes that pass `sends`.
-    pub fn of_senders(network: &Network, heading: Heading, sends: impl Fn(usize) -> bool) -> Self {
+    /// With only the links of the senders that pass `sends`.
+    fn of_senders(
+        network: &Network,
+        heading: Heading,
+        sends: impl Fn(SenderIndex) -> bool,
+    ) -> Self {
         let mut graph =
             DiGraph::<(), ()>::with_capacity(network.node_count(), network.link_count());
-        let nodes = (0..network.node_count())
-            .map(|_| graph.add_node(()))
-            .collect_vec();
-        for sender in (0..nodes.len()).filter(|&node| sends(node)) {
+        let nodes: ByNode<_> = network.node_indices().map(|_| graph.add_node(())).collect();
+        for sender in network.senders().filter(|&sender| sends(sender)) {
             for &receiver in network.neighbours(sender) {
-                let (from, to) = (nodes[sender], nodes[receiver as usize]);
+                let (from, to) = (nodes[network.owner(sender)], nodes[receiver]);
                 match heading {
                     Heading::WithTheLinks => graph.add_edge(from, to, ()),
                     Heading::AgainstTheLinks => graph.add_edge(to, from, ()),
@@ -55,14 +57,19 @@ impl Components {
             }
         }
         let components = kosaraju_scc(&graph);
-        let mut of_node = vec![0; nodes.len()];
+        let mut of_node = network.by_node(0);
         for (number, members) in components.iter().rev().enumerate() {
             members
                 .iter()
-                .for_each(|node| of_node[node.index()] = number);
+                .for_each(|&node| of_node[NodeIndex::from(node)] = number);
         }
         let arcs = (graph.raw_edges().iter())
-            .map(|arc| (of_node[arc.source().index()], of_node[arc.target().index()]))
+            .map(|arc| {
+                (
+                    of_node[NodeIndex::from(arc.source())],
+                    of_node[NodeIndex::from(arc.target())],
+                )
+            })
             .filter(|(from, to)| from != to)
             .sorted_unstable()
             .dedup()
@@ -74,8 +81,8 @@ impl Components {
         }
     }
 
-    /// By component, whether each of the nodes `starts` reaches it.
-    pub fn reached_by_all(&self, starts: &[usize]) -> Vec<bool> {
+    /// Whether each node is reached by all of `starts`.
+    pub fn reached_by_all(&self, starts: &[NodeIndex]) -> ByNode<bool> {
         let starts = starts
             .iter()
             .map(|&node| self.of_node[node])
@@ -87,11 +94,14 @@ impl Components {
                 *is_reached &= mask.count_ones() as usize == batch.len();
             }
         }
-        is_reached
+        self.of_node
+            .iter()
+            .map(|&component| is_reached[component])
+            .collect()
     }
 
     /// The sinks that a source of their session does not reach, in the order of the sessions.
-    pub fn missed_sinks(&self, sessions: &[Session]) -> Vec<usize> {
+    fn missed_sinks(&self, sessions: &[Session]) -> Vec<NodeIndex> {
         const BATCH: usize = u64::BITS as usize;
         let mut starts = IndexSet::new();
         // By batch of starting components, the sessions with sources there, and those sources' bits.
@@ -127,5 +137,13 @@ impl Components {
             masks[to] |= masks[from];
         }
         masks
+    }
+}
+
+impl Network {
+    /// The sinks, of any session, that one of its sources has no path to, by air or by cable.
+    pub(crate) fn stranded_sinks(&self) -> Vec<NodeIndex> {
+        let components = Components::of_senders(self, Heading::WithTheLinks, |_| true);
+        components.missed_sinks(&self.sessions)
     }
 }

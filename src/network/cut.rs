@@ -3,17 +3,17 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use petgraph::Direction;
-use petgraph::graph::NodeIndex;
+
 use petgraph::visit::{Dfs, Reversed};
 
-use super::Network;
+use super::{Network, NodeIndex, NodeSet, SenderIndex};
 
 /// The source side of a cut: the paper's V_s.
-pub(crate) type Side = FixedBitSet;
+pub(crate) type Side = NodeSet;
 
 /// Each sender with a link across a cut (the paper's V_s*), in rising order, with those links'
 /// positions at the sender.
-pub(crate) type Boundary = Vec<(usize, Vec<u32>)>;
+pub(crate) type Boundary = Vec<(SenderIndex, Vec<u32>)>;
 
 /// A cut with the links that cross it, and the multiple of the rate that must.
 #[derive(Debug, Clone)]
@@ -29,28 +29,23 @@ pub(crate) const MOST_CUT_BITS: usize = 1 << 29;
 /// What a cut separates from all other nodes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Terminal {
-    Source(usize),
+    Source(NodeIndex),
     AllSources,
-    Sink(usize),
-}
-
-fn complement(mut side: Side) -> Side {
-    side.toggle_range(..);
-    side
+    Sink(NodeIndex),
 }
 
 impl Network {
-    pub(crate) fn side_of(&self, nodes: impl IntoIterator<Item = usize>) -> Side {
-        let mut side = Side::with_capacity(self.node_count());
-        side.extend(nodes);
-        side
+    pub(crate) fn node_set(&self, nodes: impl IntoIterator<Item = NodeIndex>) -> NodeSet {
+        let mut bits = FixedBitSet::with_capacity(self.node_count());
+        bits.extend(nodes.into_iter().map(NodeIndex::index));
+        NodeSet(bits)
     }
 
     pub(crate) fn cut_around(&self, terminal: Terminal) -> Side {
         match terminal {
-            Terminal::Source(node) => self.side_of([node]),
-            Terminal::AllSources => self.side_of(self.sources().iter().map(|source| source.node)),
-            Terminal::Sink(node) => complement(self.side_of([node])),
+            Terminal::Source(node) => self.node_set([node]),
+            Terminal::AllSources => self.node_set(self.sources().iter().map(|source| source.node)),
+            Terminal::Sink(node) => self.node_set([node]).complement(),
         }
     }
 
@@ -83,19 +78,15 @@ impl Network {
 
     pub(crate) fn boundary(&self, side: &Side) -> Boundary {
         // Work from the smaller side: in a large mesh one of them is usually tiny.
-        let senders = if side.count_ones(..) * 8 <= self.node_count() * 7 {
-            let crosses =
-                |&node: &usize| self.neighbours(node).iter().any(|&to| !side[to as usize]);
-            side.ones().filter(crosses).collect_vec()
+        let senders = if side.len() * 8 <= self.node_count() * 7 {
+            let inside = side.iter().flat_map(|node| self.senders_of(node));
+            inside
+                .filter(|&sender| self.reaches_beyond(sender, side))
+                .collect_vec()
         } else {
-            let senders_to = |node| {
-                self.topology
-                    .graph
-                    .neighbors_directed(NodeIndex::new(node), Direction::Incoming)
-            };
-            let senders = side.zeroes().flat_map(senders_to).map(NodeIndex::index);
+            let senders = side.others().flat_map(|node| self.senders_into(node));
             senders
-                .filter(|&sender| side[sender])
+                .filter(|&sender| side[self.owner(sender)])
                 .sorted_unstable()
                 .dedup()
                 .collect()
@@ -103,13 +94,15 @@ impl Network {
         self.boundary_of(side, &senders)
     }
 
-    /// The same, when the senders with a link across are known, in rising order.
-    pub(crate) fn boundary_of(&self, side: &Side, senders: &[usize]) -> Boundary {
-        let crossing = |&sender: &usize| {
-            let links = self
-                .neighbours(sender)
-                .iter()
-                .positions(|&to| !side[to as usize]);
+    /// Whether a sender has a link to a node outside a side.
+    pub(crate) fn reaches_beyond(&self, sender: SenderIndex, side: &Side) -> bool {
+        self.neighbours(sender).iter().any(|&to| !side[to])
+    }
+
+    /// The boundary of a cut whose senders with a link across are known, in rising order.
+    pub(crate) fn boundary_of(&self, side: &Side, senders: &[SenderIndex]) -> Boundary {
+        let crossing = |&sender: &SenderIndex| {
+            let links = self.neighbours(sender).iter().positions(|&to| !side[to]);
             (sender, links.map(|link| link as u32).collect_vec())
         };
         senders.iter().map(crossing).collect()
@@ -125,18 +118,18 @@ impl Network {
 
     /// The cut less the parts of either side that have no path from a source, or to this sink,
     /// within their side. That takes links off the boundary and adds none.
-    pub(crate) fn without_islands(&self, side: &Side, sink: usize) -> Side {
+    pub(crate) fn without_islands(&self, side: &Side, sink: NodeIndex) -> Side {
         let graph = &self.topology.graph;
         // A search does not enter the nodes that it has already discovered.
-        let mut fed = Dfs::from_parts(Vec::new(), complement(side.clone()));
+        let mut fed = Dfs::from_parts(Vec::new(), side.clone().complement().0);
         for source in self.sources() {
-            fed.move_to(NodeIndex::new(source.node));
+            fed.move_to(source.node.into());
             while fed.next(graph).is_some() {}
         }
-        let fed = &fed.discovered & side;
-        let mut feeding = Dfs::from_parts(vec![NodeIndex::new(sink)], fed.clone());
+        let fed = &fed.discovered & &side.0;
+        let mut feeding = Dfs::from_parts(vec![sink.into()], fed.clone());
         while feeding.next(Reversed(graph)).is_some() {}
-        &fed | &complement(feeding.discovered)
+        NodeSet(&fed | &NodeSet(feeding.discovered).complement().0)
     }
 
     /// The nodes that some source reaches, if a sink is not among them.
@@ -150,40 +143,40 @@ impl Network {
         Some(self.reachable(stranded.node, Direction::Outgoing))
     }
 
-    fn reachable(&self, node: usize, direction: Direction) -> Side {
-        let (graph, start) = (&self.topology.graph, NodeIndex::new(node));
+    fn reachable(&self, node: NodeIndex, direction: Direction) -> Side {
+        let (graph, start) = (&self.topology.graph, node.into());
         let mut search = Dfs::new(graph, start);
         match direction {
             Direction::Outgoing => while search.next(graph).is_some() {},
             Direction::Incoming => while search.next(Reversed(graph)).is_some() {},
         }
-        search.discovered
+        NodeSet(search.discovered)
     }
 
     /// The sinks that some source has no path to.
     ///
     /// It searches from the sources or from the sinks, whichever are fewer, and only once for all
     /// those of one strongly connected component.
-    pub(crate) fn unreachable_sinks(&self) -> Vec<usize> {
-        let sources = self.side_of(self.sources().iter().map(|source| source.node));
-        let mut served = self.side_of(self.sinks().iter().copied());
+    pub(crate) fn unreachable_sinks(&self) -> Vec<NodeIndex> {
+        let sources = self.node_set(self.sources().iter().map(|source| source.node));
+        let mut served = self.node_set(self.sinks().iter().copied());
         let (mut starts, direction) = if self.sources().len() <= self.sinks().len() {
             (sources.clone(), Direction::Outgoing)
         } else {
             (served.clone(), Direction::Incoming)
         };
-        while let Some(start) = starts.minimum() {
+        while let Some(start) = starts.0.minimum().map(NodeIndex::new) {
             let reached = self.reachable(start, direction);
-            let mut component = self.side_of([start]);
-            if starts.count_ones(..) > 1 {
+            let mut component = self.node_set([start]);
+            if starts.len() > 1 {
                 component = self.reachable(start, direction.opposite());
-                component.intersect_with(&reached);
+                component.0.intersect_with(&reached.0);
             }
-            starts.difference_with(&component);
+            starts.0.difference_with(&component.0);
             match direction {
-                Direction::Outgoing => served.intersect_with(&reached),
-                Direction::Incoming if sources.is_subset(&reached) => {}
-                Direction::Incoming => served.difference_with(&component),
+                Direction::Outgoing => served.0.intersect_with(&reached.0),
+                Direction::Incoming if sources.0.is_subset(&reached.0) => {}
+                Direction::Incoming => served.0.difference_with(&component.0),
             }
         }
         let sinks = self.sinks().iter().copied();

@@ -4,38 +4,27 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Network;
 use super::suggest::counted;
+use super::{Network, NodeIndex};
 use crate::error::{InputError, Setting};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Gateways {
     /// The gateways in use, which are wired together, each once and in the order given.
-    pub joined: Vec<usize>,
-    /// The nodes that the file marks as gateways, rising. They need not be in use.
-    pub marked: Vec<usize>,
+    pub joined: Vec<NodeIndex>,
+
     /// The wired groups as they are without the gateways' own cable.
-    pub cables: Arc<[Vec<usize>]>,
+    pub cables: Arc<[Vec<NodeIndex>]>,
 }
 
-/// How the sessions follow from the gateways and the links.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Pattern {
-    pub sources: End,
-    pub sinks: End,
-    /// Each node has data of its own from, or for, the gateways. Both ends are then unused.
-    pub download: bool,
-    pub upload: bool,
-}
-
-/// Who is at one end of the sessions.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum End {
-    #[default]
-    Named,
-    Gateways,
-    /// Every node that can be, and needs the air for it.
-    Everyone,
+impl Gateways {
+    /// None yet, among these wired groups.
+    pub(super) fn apart_from(cables: &[Vec<NodeIndex>]) -> Self {
+        Self {
+            joined: Vec::new(),
+            cables: cables.into(),
+        }
+    }
 }
 
 /// Which way a node's own data goes.
@@ -45,51 +34,15 @@ pub(crate) enum Way {
     Upload,
 }
 
-impl Pattern {
-    pub fn is_per_node(self) -> bool {
-        self.download || self.upload
-    }
-
-    pub fn uses_gateways(self) -> bool {
-        self.is_per_node() || self.sources == End::Gateways || self.sinks == End::Gateways
-    }
-}
-
 impl Network {
     /// The ids of the gateways in use. They are joined by cable.
     pub fn gateways(&self) -> impl ExactSizeIterator<Item = &str> {
         self.gateways.joined.iter().map(|&node| self.id(node))
     }
 
-    /// The same mesh with these gateways in place of its own. Traffic that follows from the
-    /// gateways, such as a download, is found again. The links are shared, not copied.
-    ///
-    /// ```
-    /// use fadecap::{Decibels, Network};
-    ///
-    /// let chain = Network::builder()
-    ///     .link("a", "b", Decibels(20.0))
-    ///     .link("b", "c", Decibels(20.0))
-    ///     .gateway("a")
-    ///     .download()
-    ///     .build()?;
-    /// assert_eq!(chain.sessions().len(), 2);
-    /// assert_eq!(chain.with_gateways(["a", "c"])?.sessions().len(), 1);
-    /// # Ok::<(), fadecap::InputError>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a node is unknown, the traffic needs a gateway and there is none, or no traffic is left
-    /// that needs the air.
-    pub fn with_gateways(
-        &self,
-        ids: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Result<Self, InputError> {
-        self.with_gateway_nodes(self.numbers_of("gateway", ids)?)
-    }
-
-    /// The same by node number, in time linear in the links.
-    pub(crate) fn with_gateway_nodes(&self, gateways: Vec<usize>) -> Result<Self, InputError> {
+    /// The same network with these gateways, and the traffic that follows from them, in time linear in
+    /// the links. The question stays as it is, so this also works on an island.
+    pub(crate) fn with_gateway_nodes(&self, gateways: Vec<NodeIndex>) -> Result<Self, InputError> {
         let mut network = self.clone();
         network.join_gateways(gateways)?;
         network.follow_pattern()?;
@@ -101,15 +54,15 @@ impl Network {
         &self,
         role: &str,
         ids: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Result<Vec<usize>, InputError> {
-        let nodes = self.numbered_nodes()?;
+    ) -> Result<Vec<NodeIndex>, InputError> {
+        let nodes = &self.topology.nodes;
         ids.into_iter()
             .map(|id| nodes.require(role, id.as_ref()))
             .collect()
     }
 
     /// Makes one wired group of these nodes and all that are wired to them.
-    pub(super) fn join_gateways(&mut self, gateways: Vec<usize>) -> Result<(), InputError> {
+    pub(super) fn join_gateways(&mut self, gateways: Vec<NodeIndex>) -> Result<(), InputError> {
         if gateways.is_empty() && self.pattern.uses_gateways() {
             return Err(InputError::new(
                 "the traffic is to or from the gateways, and none is named",
@@ -117,11 +70,13 @@ impl Network {
             )
             .about(Setting::Gateway));
         }
-        let mut is_joined = self.side_of(gateways.iter().copied());
+        let mut is_joined = self.node_set(gateways.iter().copied());
         let (joined, mut wired): (Vec<_>, Vec<_>) = (self.gateways.cables.iter().cloned())
             .partition(|group| group.iter().any(|&node| is_joined[node]));
-        is_joined.extend(joined.into_iter().flatten());
-        wired.extend(Some(is_joined.ones().collect_vec()).filter(|group| group.len() > 1));
+        for node in joined.into_iter().flatten() {
+            is_joined.insert(node);
+        }
+        wired.extend(Some(is_joined.iter().collect_vec()).filter(|group| group.len() > 1));
         wired.sort_by_key(|group| group[0]);
         self.sharing.wired = wired;
         self.gateways.joined = gateways.into_iter().unique().collect();
@@ -138,8 +93,8 @@ impl Network {
     }
 
     /// The nodes, other than gateways, that are wired to a gateway and so need no radio.
-    pub(crate) fn wired_to_gateways(&self) -> Vec<usize> {
-        let is_gateway = self.side_of(self.gateways.joined.iter().copied());
+    pub(crate) fn wired_to_gateways(&self) -> Vec<NodeIndex> {
+        let is_gateway = self.node_set(self.gateways.joined.iter().copied());
         let mut groups = self.sharing.wired.iter();
         let group = groups.find(|group| group.iter().any(|&node| is_gateway[node]));
         let members = group.into_iter().flatten().copied();
@@ -147,8 +102,8 @@ impl Network {
     }
 
     /// What to say about the gateways: those joined, or that the marked ones are not.
-    pub(crate) fn gateway_note(&self) -> Option<String> {
-        let Gateways { joined, marked, .. } = &self.gateways;
+    pub(super) fn gateway_note(&self) -> Option<String> {
+        let (joined, marked) = (&self.gateways.joined, &self.mesh.marked_gateways);
         if !joined.is_empty() {
             return (joined.len() > 1)
                 .then(|| format!("joined {} by cable", counted(joined.len(), "gateway")));

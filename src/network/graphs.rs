@@ -14,7 +14,10 @@ impl Network {
     /// A copy of the nodes and links, in the order of [`nodes`](Self::nodes) and
     /// [`links`](Self::links).
     pub fn to_petgraph(&self) -> DiGraph<String, LinkQuality> {
-        self.graph().map(|_, id| id.clone(), |_, link| link.into())
+        self.graph().map(
+            |node, ()| self.id(node.into()).to_owned(),
+            |_, link| link.into(),
+        )
     }
 }
 
@@ -63,7 +66,7 @@ impl NetworkBuilder {
 fn check_distinct(ids: &[String]) -> Result<(), InputError> {
     let mut nodes = Nodes::default();
     for (index, id) in ids.iter().enumerate() {
-        let first = nodes.number(id)? as usize;
+        let first = nodes.number(id)?.index();
         if first != index {
             return Err(InputError::new(
                 format!(

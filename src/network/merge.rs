@@ -1,10 +1,11 @@
 //! Turns rows in any order, with repeats, into one sorted list of links.
 
+use super::ByNode;
 use super::limits::MAX_RATES_PER_SENDER;
 use super::nodes::Nodes;
-use super::row::{Direction, Numbering, Quality, Row};
+use super::row::{Direction, LinkRow, Numbering, Quality};
 use super::suggest::quoted;
-use super::topology::Link;
+use super::topology::{Link, NodeLink};
 use crate::channel::{Decibels, Delivery};
 use crate::error::{InputError, Setting};
 
@@ -34,14 +35,10 @@ pub(crate) struct Tally {
     pub remarks: Vec<String>,
 }
 
-type Links = Vec<(u32, u32, Link)>;
-
 pub(super) struct Merger<'a> {
     pub nodes: &'a Nodes,
     /// The transmit power of each node.
-    pub powers: &'a [Decibels],
-    /// Added to every mean SNR.
-    pub power_offset: Decibels,
+    pub powers: &'a ByNode<Decibels>,
     pub numbering: Numbering,
     /// Whether a position holds a link's whole table, so that a rate it omits has p = 0.
     pub whole_tables: bool,
@@ -49,7 +46,7 @@ pub(super) struct Merger<'a> {
 }
 
 impl Merger<'_> {
-    pub fn links(&self, rows: Vec<Row>) -> Result<(Links, Tally), InputError> {
+    pub fn links(&self, rows: Vec<LinkRow>) -> Result<(Vec<NodeLink>, Tally), InputError> {
         let mut links = Vec::with_capacity(rows.len());
         let mut tally = Tally::default();
         let mut sender_rows = Vec::new();
@@ -77,7 +74,7 @@ impl Merger<'_> {
     }
 
     /// The link that the rows of one ordered pair of nodes describe, if it carries anything.
-    fn link(&self, mut rows: &[Row], tally: &mut Tally) -> Result<Option<Link>, InputError> {
+    fn link(&self, mut rows: &[LinkRow], tally: &mut Tally) -> Result<Option<Link>, InputError> {
         if rows[0].from == rows[0].to {
             tally.self_loops += rows.len();
             return Ok(None);
@@ -95,14 +92,16 @@ impl Merger<'_> {
         let mut repeated_rows = 0;
         for repeats in rows.chunk_by(|a, b| rate(a) == rate(b)) {
             let value = self.combine(repeats, &tables)?;
-            let is_written = |row: &Row| row.copied_by.is_none();
+            let is_written = |row: &LinkRow| row.copied_by.is_none();
             repeated_rows += repeats[1..].iter().filter(|row| is_written(row)).count();
             match repeats[0].quality {
                 Quality::Delivery(row) if value > 0.0 => table.push(Delivery::new(row.rate, value)),
                 Quality::Snr(_) | Quality::Gain(_) if value > f64::NEG_INFINITY => {
                     tally.repeats += repeated_rows;
-                    let snr = Decibels(value + self.power_offset.0);
-                    return self.fading_link(&repeats[0], snr).map(Some);
+                    // Adding 0 turns -0 into 0, which an instance would otherwise store with its sign.
+                    return self
+                        .fading_link(&repeats[0], Decibels(value + 0.0))
+                        .map(Some);
                 }
                 _ => tally.silent += usize::from(is_written(&repeats[0])),
             }
@@ -111,7 +110,7 @@ impl Merger<'_> {
         Ok((!table.is_empty()).then(|| Link::Measured(table.into())))
     }
 
-    fn fading_link(&self, row: &Row, snr: Decibels) -> Result<Link, InputError> {
+    fn fading_link(&self, row: &LinkRow, snr: Decibels) -> Result<Link, InputError> {
         snr.checked().map(Link::Fading).map_err(|error| {
             let cause = format!("the mean SNR of {}: {}", self.name(row), error.cause());
             InputError::new(
@@ -123,17 +122,17 @@ impl Merger<'_> {
     }
 
     /// The delivery probability, or the mean SNR in dB.
-    fn value(&self, row: &Row) -> f64 {
+    fn value(&self, row: &LinkRow) -> f64 {
         match row.quality {
             Quality::Snr(snr) => snr.0,
-            Quality::Gain(gain) => self.powers[row.from as usize].0 + Decibels::from_linear(gain).0,
+            Quality::Gain(gain) => self.powers[row.from].0 + Decibels::from_linear(gain).0,
             Quality::Delivery(delivery) => delivery.p,
         }
     }
 
     /// The one value for `repeats`, the rows of a link at one rate. `tables` holds the positions of
     /// the link's whole tables, if it has several.
-    fn combine(&self, repeats: &[Row], tables: &[u32]) -> Result<f64, InputError> {
+    fn combine(&self, repeats: &[LinkRow], tables: &[u32]) -> Result<f64, InputError> {
         let (first, last) = (&repeats[0], &repeats[repeats.len() - 1]);
         let listed = || repeats.chunk_by(|a, b| a.position == b.position).count();
         let omissions = tables.len().saturating_sub(listed());
@@ -145,7 +144,7 @@ impl Merger<'_> {
                         .is_ok()
                 };
                 let position = *tables.iter().rfind(|table| !lists_rate(table))?;
-                Some(Row {
+                Some(LinkRow {
                     position,
                     quality: Quality::Delivery(Delivery::new(rate(first), 0.0)),
                     ..*first
@@ -175,8 +174,8 @@ impl Merger<'_> {
         })
     }
 
-    fn disagreement(&self, first: &Row, other: &Row) -> InputError {
-        let describe = |row: &Row| match row.quality {
+    fn disagreement(&self, first: &LinkRow, other: &LinkRow) -> InputError {
+        let describe = |row: &LinkRow| match row.quality {
             Quality::Snr(snr) => format!("{} dB", snr.0),
             Quality::Gain(gain) => format!("gain {gain}"),
             Quality::Delivery(Delivery { rate: 1.0, p }) => format!("p = {p}"),
@@ -196,7 +195,7 @@ impl Merger<'_> {
         .at(self.place(other))
     }
 
-    fn check_rate_count(&self, sender_links: &[(u32, u32, Link)]) -> Result<(), InputError> {
+    fn check_rate_count(&self, sender_links: &[NodeLink]) -> Result<(), InputError> {
         let mut rates = Vec::new();
         for (_, _, link) in sender_links {
             if let Link::Measured(table) = link {
@@ -218,7 +217,7 @@ impl Merger<'_> {
         ))
     }
 
-    fn name(&self, row: &Row) -> String {
+    fn name(&self, row: &LinkRow) -> String {
         format!(
             "the link {} -> {}",
             quoted(self.nodes.id(row.from)),
@@ -226,16 +225,16 @@ impl Merger<'_> {
         )
     }
 
-    fn place(&self, row: &Row) -> String {
+    fn place(&self, row: &LinkRow) -> String {
         self.numbering.place(row.position as usize)
     }
 }
 
 /// A counting sort: the row numbers by sender, and where each sender's rows end.
-fn order_by_sender(rows: &[Row], node_count: usize) -> (Vec<u32>, Vec<u32>) {
+fn order_by_sender(rows: &[LinkRow], node_count: usize) -> (Vec<u32>, Vec<u32>) {
     let mut next = vec![0u32; node_count];
     for row in rows {
-        next[row.from as usize] += 1;
+        next[row.from.index()] += 1;
     }
     let mut start = 0;
     for count in &mut next {
@@ -243,7 +242,7 @@ fn order_by_sender(rows: &[Row], node_count: usize) -> (Vec<u32>, Vec<u32>) {
     }
     let mut order = vec![0; rows.len()];
     for (number, row) in rows.iter().enumerate() {
-        let place = &mut next[row.from as usize];
+        let place = &mut next[row.from.index()];
         order[*place as usize] = number as u32;
         *place += 1;
     }
@@ -251,12 +250,12 @@ fn order_by_sender(rows: &[Row], node_count: usize) -> (Vec<u32>, Vec<u32>) {
 }
 
 /// Whether the row counts only if its direction has no rows of its own.
-fn is_stand_in(row: &Row) -> bool {
+fn is_stand_in(row: &LinkRow) -> bool {
     row.copied_by == Some(Direction::BothUnlessListed)
 }
 
 /// Fading rows have no rate, so those of one link all fall in one group.
-fn rate(row: &Row) -> f64 {
+fn rate(row: &LinkRow) -> f64 {
     match row.quality {
         Quality::Delivery(delivery) => delivery.rate,
         Quality::Snr(_) | Quality::Gain(_) => 0.0,

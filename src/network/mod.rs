@@ -1,105 +1,112 @@
-//! The validated network.
+//! The validated network: a mesh as it was read, resolved against the question that is put to it.
 
 mod builder;
 pub(crate) mod components;
 mod contents;
 mod cut;
 pub(crate) mod draft;
-mod everyone;
-mod faint;
 mod gateways;
 mod generate;
 mod goodput;
 mod graphs;
 mod grid;
+mod indices;
+pub(crate) mod islands;
 pub(crate) mod limits;
+mod link_model;
 pub(crate) mod merge;
+mod mesh;
 pub(crate) mod nodes;
-mod parts;
+mod objective;
+pub(crate) mod question;
+mod resolve;
 pub(crate) mod row;
 pub(crate) mod sharing;
 pub(crate) mod sites;
+mod stand_ins;
 pub(crate) mod suggest;
+mod support;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod traffic;
 mod variants;
 
+use std::borrow::Cow;
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use itertools::Itertools;
-use petgraph::graph::{DiGraph, NodeIndex};
-
-use crate::channel::{Decibels, Fading, RateLaw, Sender};
+use petgraph::graph::DiGraph;
+use rayon::prelude::*;
 
 pub use builder::NetworkBuilder;
-pub use contents::{LinkQuality, NetworkLink, Traffic};
+pub use contents::{LinkQuality, NetworkLink};
 pub(crate) use cut::{Boundary, Crossing, MOST_CUT_BITS, Side, Terminal};
-pub(crate) use gateways::{End, Gateways, Pattern, Way};
+pub(crate) use gateways::{Gateways, Way};
 pub use generate::Generator;
-use goodput::Goodput;
+pub(crate) use indices::{
+    ByHub, ByNode, BySender, ByVertex, HubIndex, NodeIndex, NodeSet, SenderIndex, VertexIndex,
+};
+pub(crate) use link_model::LinkModel;
+pub(crate) use mesh::Mesh;
+pub(crate) use objective::{Objective, Pool};
+pub(crate) use question::Question;
 pub use sharing::Medium;
 pub(crate) use sharing::Sharing;
+pub(crate) use support::{Feature, Task};
 pub(crate) use topology::{Link, Topology};
-pub(crate) use traffic::{Session, Source};
+pub use traffic::Traffic;
+pub(crate) use traffic::{End, Pattern, Session, Source};
+
+/// Stands between a node's id and the number of one of its further senders. No id can hold it.
+const SENDER_MARK: char = '\t';
 
 /// A directed wireless network and the traffic on it. Cycles are allowed.
 ///
 /// Clones share their nodes and links, so other traffic on the same mesh is cheap.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Network {
+    /// Empty in the islands and stand-ins that a method derives, which take no other question.
+    mesh: Arc<Mesh>,
+    question: Arc<Question>,
+    // The rest is what the question makes of the mesh.
     topology: Arc<Topology>,
-    pub(crate) link_model: LinkModel,
+    /// Never empty. All have one unit.
+    link_models: Arc<[LinkModel]>,
     pub(crate) sharing: Sharing,
     /// Never empty.
     pub(crate) sessions: Vec<Session>,
     /// How the sessions follow from the gateways and the links.
     pub(crate) pattern: Pattern,
     pub(crate) gateways: Gateways,
-    fair: bool,
-    overhearing: bool,
 }
 
-/// What all links of a network have in common.
-#[derive(Debug, Clone)]
-pub(crate) enum LinkModel {
-    Fading {
-        fading: Fading,
-        rate_law: RateLaw,
-        /// The instance's `power_db`: the level that a power sweep starts from.
-        power: Decibels,
-    },
-    Measured {
-        /// The unit of the tables' rates, if the instance names it.
-        unit: Option<String>,
-        /// Set if the tables' rates are a radio's goodput.
-        goodput: Option<Goodput>,
-    },
+/// Shows what the network is, and not how it was asked for.
+impl fmt::Debug for Network {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let positions = self
+            .node_indices()
+            .filter_map(|node| Some((node, self.mesh.position(node)?)));
+        f.debug_struct("Network")
+            .field("topology", &self.topology)
+            .field("link_models", &self.link_models)
+            .field("power", &self.power())
+            .field("medium", &self.question.medium)
+            .field("duty", &self.question.duty)
+            .field("sharing", &self.sharing)
+            .field("sessions", &self.sessions)
+            .field("pattern", &self.pattern)
+            .field("gateways", &self.gateways)
+            .field("marked_gateways", &self.mesh.marked_gateways)
+            .field("objective", &self.objective())
+            .field("overhearing", &self.overhears())
+            .field("positions", &Vec::from_iter(positions))
+            .finish()
+    }
 }
 
 impl Network {
-    /// Joins parts that are valid already. Every sender starts with a channel of its own.
-    fn assemble(topology: Topology, link_model: LinkModel, sessions: Vec<Session>) -> Self {
-        Self::sharing_links(Arc::new(topology), link_model, sessions)
-    }
-
-    fn sharing_links(
-        topology: Arc<Topology>,
-        link_model: LinkModel,
-        sessions: Vec<Session>,
-    ) -> Self {
-        Self {
-            topology,
-            link_model,
-            sharing: Sharing::default(),
-            sessions,
-            pattern: Pattern::default(),
-            gateways: Gateways::default(),
-            fair: false,
-            overhearing: true,
-        }
-    }
-
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
         self.topology.graph.node_count()
@@ -110,80 +117,131 @@ impl Network {
         self.topology.graph.edge_count()
     }
 
-    /// The unit of every rate on this network.
-    pub fn unit(&self) -> &str {
-        match &self.link_model {
-            LinkModel::Fading { rate_law, .. } => rate_law.unit(),
-            LinkModel::Measured { unit, .. } => unit.as_deref().unwrap_or("table units"),
-        }
+    pub(crate) fn sender_count(&self) -> usize {
+        self.topology.senders.len()
     }
 
-    pub(crate) fn graph(&self) -> &DiGraph<String, Link> {
+    pub(crate) fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    pub(crate) fn question(&self) -> &Question {
+        &self.question
+    }
+
+    /// The links as edges between their senders' owners and their receivers.
+    pub(crate) fn graph(&self) -> &DiGraph<(), Link> {
         &self.topology.graph
     }
 
-    pub(crate) fn id(&self, node: usize) -> &str {
-        &self.topology.graph[NodeIndex::new(node)]
+    pub(crate) fn node_indices(&self) -> impl ExactSizeIterator<Item = NodeIndex> + Clone + use<> {
+        (0..self.node_count()).map(NodeIndex::new)
     }
 
-    /// Where a node stands, if its file says.
-    pub(crate) fn position(&self, node: usize) -> Option<[f64; 2]> {
-        self.topology.positions.get(node).copied().flatten()
+    pub(crate) fn senders(&self) -> impl ExactSizeIterator<Item = SenderIndex> + Clone + use<> {
+        (0..self.sender_count()).map(SenderIndex::new)
     }
 
-    /// The indices of the links that leave a node.
-    pub(crate) fn links_from(&self, node: usize) -> Range<usize> {
-        self.topology.first_link[node] as usize..self.topology.first_link[node + 1] as usize
+    pub(crate) fn par_senders(&self) -> impl IndexedParallelIterator<Item = SenderIndex> + use<> {
+        (0..self.sender_count())
+            .into_par_iter()
+            .map(SenderIndex::new)
+    }
+
+    /// The same value for every node.
+    pub(crate) fn by_node<T: Clone>(&self, value: T) -> ByNode<T> {
+        vec![value; self.node_count()].into()
+    }
+
+    /// The same value for every sender.
+    pub(crate) fn by_sender<T: Clone>(&self, value: T) -> BySender<T> {
+        vec![value; self.sender_count()].into()
+    }
+
+    /// The same value for every hub.
+    pub(crate) fn by_hub<T: Clone>(&self, value: T) -> ByHub<T> {
+        vec![value; self.node_count()].into()
+    }
+
+    pub(crate) fn id(&self, node: NodeIndex) -> &str {
+        self.topology.nodes.id(node)
+    }
+
+    /// The node with exactly this id. Its other names do not count.
+    pub(crate) fn node_with_id(&self, id: &str) -> Option<NodeIndex> {
+        self.topology.nodes.with_id(id)
+    }
+
+    /// What a solution calls a sender: its owner's id, with a number unless it is the owner's first.
+    pub(crate) fn sender_id(&self, sender: SenderIndex) -> Cow<'_, str> {
+        let owner = self.owner(sender);
+        match sender.index() - self.topology.sender_range(owner).start {
+            0 => self.id(owner).into(),
+            number => format!("{}{SENDER_MARK}{number}", self.id(owner)).into(),
+        }
+    }
+
+    pub(crate) fn sender_with_id(&self, id: &str) -> Option<SenderIndex> {
+        if let Some(node) = self.node_with_id(id) {
+            return self.senders_of(node).next();
+        }
+        let (owner, _) = id.split_once(SENDER_MARK)?;
+        self.senders_of(self.node_with_id(owner)?)
+            .find(|&sender| self.sender_id(sender) == id)
+    }
+
+    /// The node whose data a sender sends.
+    #[inline]
+    pub(crate) fn owner(&self, sender: SenderIndex) -> NodeIndex {
+        self.topology.senders[sender].owner
+    }
+
+    /// A node's senders, rising. There is at least one.
+    #[inline]
+    pub(crate) fn senders_of(
+        &self,
+        node: NodeIndex,
+    ) -> impl ExactSizeIterator<Item = SenderIndex> + Clone + use<> {
+        self.topology.senders_of(node)
+    }
+
+    /// The senders with a link to a node.
+    pub(crate) fn senders_into(&self, node: NodeIndex) -> impl Iterator<Item = SenderIndex> {
+        self.topology.senders_into(node)
+    }
+
+    /// The indices of a sender's links.
+    #[inline]
+    pub(crate) fn links_from(&self, sender: SenderIndex) -> Range<usize> {
+        self.topology.links_from(sender)
     }
 
     pub(crate) fn link(&self, index: usize) -> &Link {
         &self.topology.graph.raw_edges()[index].weight
     }
 
-    /// The nodes that can hear a node, one for each of its links, in rising order.
-    pub(crate) fn neighbours(&self, node: usize) -> &[u32] {
-        &self.topology.receivers[self.links_from(node)]
+    /// Each link with its sender and receiver, in order.
+    pub(crate) fn sender_links(&self) -> impl Iterator<Item = (SenderIndex, NodeIndex, &Link)> {
+        self.topology.links()
     }
 
-    pub(crate) fn sender(&self, node: usize) -> Sender<'_> {
-        let links = self.links_from(node);
-        match &self.link_model {
-            LinkModel::Fading {
-                fading, rate_law, ..
-            } => Sender::Fading {
-                fading,
-                rate_law,
-                mean_snrs: &self.topology.mean_snrs[links],
-            },
-            LinkModel::Measured { .. } => Sender::Measured {
-                tables: links.map(|link| self.link(link).table()).collect(),
-            },
-        }
+    /// The position, among a sender's links, of the one to this node.
+    pub(crate) fn link_to(&self, sender: SenderIndex, to: NodeIndex) -> Option<usize> {
+        self.neighbours(sender).binary_search(&to).ok()
     }
 
-    /// Whether only the rates of measured tables or of a radio exist.
-    pub(crate) fn has_rate_table(&self) -> bool {
-        match &self.link_model {
-            LinkModel::Fading { rate_law, .. } => rate_law.is_radio(),
-            LinkModel::Measured { .. } => true,
-        }
+    pub(crate) fn link_between(&self, sender: SenderIndex, to: NodeIndex) -> Option<&Link> {
+        Some(self.link(self.links_from(sender).start + self.link_to(sender, to)?))
     }
 
-    /// The rates that the radio or any measured link lists, rising.
-    pub(crate) fn table_rates(&self) -> Vec<f64> {
-        if let LinkModel::Fading { rate_law, .. } = &self.link_model {
-            return rate_law.table_rates();
-        }
-        let rates = self
-            .topology
-            .graph
-            .edge_weights()
-            .flat_map(Link::table)
-            .map(|row| row.rate);
-        rates.sorted_by(f64::total_cmp).dedup().collect()
+    /// The nodes that can hear a sender, one for each of its links, in rising order.
+    #[inline]
+    pub(crate) fn neighbours(&self, sender: SenderIndex) -> &[NodeIndex] {
+        &self.topology.receivers[self.links_from(sender)]
     }
 
-    pub(crate) fn is_correlated(&self) -> bool {
-        matches!(&self.link_model, LinkModel::Fading { fading, .. } if fading.is_correlated())
+    /// The receivers of all of a node's senders. One that hears several of them is repeated.
+    pub(crate) fn neighbours_of_node(&self, node: NodeIndex) -> &[NodeIndex] {
+        &self.topology.receivers[self.topology.links_from_node(node)]
     }
 }

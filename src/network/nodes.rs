@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::fmt;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
+use super::indices::NodeIndex;
 use super::limits::{MAX_ID_BYTES, MAX_NODES, check_memory, out_of_memory, too_many_nodes};
 use super::suggest::{choose_from, quoted};
 use crate::error::InputError;
@@ -17,19 +19,33 @@ const NO_BREAK_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 const BATCH: usize = 1 << 16;
 
 /// Numbers nodes in order of first mention.
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Nodes {
     ids: IndexSet<String, foldhash::fast::RandomState>,
     /// Other names of nodes. One that several nodes have names none. An id comes first.
-    aliases: HashMap<String, Option<usize>>,
+    aliases: HashMap<String, Option<NodeIndex>>,
     /// Whether 2.0 finds the node 2.
     pub matches_by_value: bool,
 }
 
+impl fmt::Debug for Nodes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.ids.fmt(f)
+    }
+}
+
 impl Nodes {
-    pub fn number(&mut self, id: &str) -> Result<u32, InputError> {
-        if let Some(node) = self.ids.get_index_of(id).or_else(|| self.find(id)) {
-            return Ok(node as u32);
+    /// The ids must be valid and distinct.
+    pub fn of_ids<'a>(ids: impl Iterator<Item = &'a str>) -> Self {
+        Self {
+            ids: ids.map(str::to_owned).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub fn number(&mut self, id: &str) -> Result<NodeIndex, InputError> {
+        if let Some(node) = self.with_id(id).or_else(|| self.find(id)) {
+            return Ok(node);
         }
         let id = canonical(id);
         check_id(&id)?;
@@ -40,10 +56,10 @@ impl Nodes {
             self.ids.try_reserve(BATCH).map_err(|_| out_of_memory())?;
             check_memory(BATCH * MAX_ID_BYTES)?;
         }
-        Ok(self.ids.insert_full(id.into_owned()).0 as u32)
+        Ok(NodeIndex::new(self.ids.insert_full(id.into_owned()).0))
     }
 
-    pub fn alias(&mut self, node: usize, name: &str) {
+    pub fn alias(&mut self, node: NodeIndex, name: &str) {
         let owner = self
             .aliases
             .entry(canonical(name).into_owned())
@@ -51,20 +67,25 @@ impl Nodes {
         *owner = owner.filter(|&owner| owner == node);
     }
 
-    pub fn aliases(&self) -> impl Iterator<Item = (&str, usize)> {
+    pub fn aliases(&self) -> impl Iterator<Item = (&str, NodeIndex)> {
         self.aliases
             .iter()
             .filter_map(|(name, node)| Some((name.as_str(), (*node)?)))
     }
 
-    pub fn find(&self, id: &str) -> Option<usize> {
-        let by_name = |id: &str| self.ids.get_index_of(id).or_else(|| *self.aliases.get(id)?);
+    pub fn with_id(&self, id: &str) -> Option<NodeIndex> {
+        self.ids.get_index_of(id).map(NodeIndex::new)
+    }
+
+    /// By its id or another name, in any spelling that looks the same.
+    pub fn find(&self, id: &str) -> Option<NodeIndex> {
+        let by_name = |id: &str| self.with_id(id).or_else(|| *self.aliases.get(id)?);
         by_name(&canonical(id))
             .or_else(|| by_name(&self.matches_by_value.then(|| whole_number(id))??))
     }
 
     /// The node that plays a role such as "sink". It must exist already.
-    pub fn require(&self, role: &str, id: &str) -> Result<usize, InputError> {
+    pub fn require(&self, role: &str, id: &str) -> Result<NodeIndex, InputError> {
         self.find(id).ok_or_else(|| {
             if self.aliases.contains_key(&*canonical(id)) {
                 let cause = format!("several nodes have the name {}", quoted(id));
@@ -86,7 +107,7 @@ impl Nodes {
     /// Says which node a name stands for, where the output would not show it.
     pub fn explain(&self, name: &str) -> Option<String> {
         let (node, named) = (self.find(name)?, (*self.aliases.get(&*canonical(name))?)?);
-        let (name, id) = (quoted(name), quoted(&self.ids[named]));
+        let (name, id) = (quoted(name), quoted(self.id(named)));
         if node != named {
             return Some(format!(
                 "took {name} as an id, though it is also the name of the node {id}"
@@ -111,8 +132,8 @@ impl Nodes {
             })
     }
 
-    pub fn id(&self, node: u32) -> &str {
-        &self.ids[node as usize]
+    pub fn id(&self, node: NodeIndex) -> &str {
+        &self.ids[node.index()]
     }
 
     pub fn ids(&self) -> impl Iterator<Item = &str> + Clone {
@@ -121,10 +142,6 @@ impl Nodes {
 
     pub fn len(&self) -> usize {
         self.ids.len()
-    }
-
-    pub fn into_ids(self) -> Vec<String> {
-        self.ids.into_iter().collect()
     }
 }
 

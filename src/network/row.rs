@@ -1,5 +1,6 @@
 //! One statement about one link, as a reader or the builder hands it over.
 
+use super::NodeIndex;
 use super::limits::TABLE_RATES;
 use super::suggest::quoted;
 use crate::channel::{Decibels, Delivery};
@@ -43,9 +44,9 @@ impl Numbering {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Row {
-    pub from: u32,
-    pub to: u32,
+pub(super) struct LinkRow {
+    pub from: NodeIndex,
+    pub to: NodeIndex,
     pub quality: Quality,
     /// The line or link number, from 1.
     pub position: u32,

@@ -4,40 +4,107 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::components::{Components, Heading};
-use super::{Link, LinkModel, Network, Topology};
+use super::{ByNode, HubIndex, Network, NodeIndex};
+
+/// The traffic of one session: every sink receives the data of every source.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+#[must_use]
+pub struct Traffic {
+    /// Each source, with the multiple of the reported rate that it sends.
+    pub sources: Vec<(String, f64)>,
+    /// The sinks.
+    pub sinks: Vec<String>,
+}
+
+impl Traffic {
+    /// Starts with no source and no sink.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a source of weight 1.
+    pub fn source(self, id: impl AsRef<str>) -> Self {
+        self.weighted_source(id, 1.0)
+    }
+
+    /// Adds a source that sends its own data at `weight` times the reported rate.
+    pub fn weighted_source(mut self, id: impl AsRef<str>, weight: f64) -> Self {
+        self.sources.push((id.as_ref().to_owned(), weight));
+        self
+    }
+
+    /// Adds a sink.
+    pub fn sink(mut self, id: impl AsRef<str>) -> Self {
+        self.sinks.push(id.as_ref().to_owned());
+        self
+    }
+}
+
+/// How the sessions follow from the gateways and the links.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Pattern {
+    pub sources: End,
+    pub sinks: End,
+    /// Each node has data of its own from, or for, the gateways. Both ends are then unused.
+    pub download: bool,
+    pub upload: bool,
+}
+
+/// Who is at one end of the sessions.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum End {
+    #[default]
+    Named,
+    Gateways,
+    /// Every node that can be, and needs the air for it.
+    Everyone,
+}
+
+impl Pattern {
+    pub fn is_per_node(self) -> bool {
+        self.download || self.upload
+    }
+
+    pub fn uses_gateways(self) -> bool {
+        self.is_per_node() || self.sources == End::Gateways || self.sinks == End::Gateways
+    }
+}
 
 /// One multicast: every sink receives the data of every source. Packets of different sessions are
 /// not coded together.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Session {
     pub sources: Vec<Source>,
-    pub sinks: Vec<usize>,
+    pub sinks: Vec<NodeIndex>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Source {
-    pub node: usize,
+    pub node: NodeIndex,
     /// The source sends this multiple of the reported rate.
     pub weight: f64,
 }
 
 impl Source {
-    pub fn of_weight_one(node: usize) -> Self {
+    pub fn of_weight_one(node: NodeIndex) -> Self {
         Self { node, weight: 1.0 }
     }
 }
 
 impl Network {
-    /// Whether each demand gets a rate of its own, by proportional fairness. Otherwise all get one.
-    pub fn is_fair(&self) -> bool {
-        self.fair
-    }
-
     /// Whether any neighbour that hears a packet may pass it on. Otherwise a packet is for one
     /// neighbour, as in ordinary routing.
     pub fn overhears(&self) -> bool {
-        self.overhearing
+        self.question.overhearing.unwrap_or(true)
+    }
+
+    /// The number of sources, counted once for each session.
+    pub(crate) fn demand_count(&self) -> usize {
+        self.sessions
+            .iter()
+            .map(|session| session.sources.len())
+            .sum()
     }
 
     /// The sources of the first session, which in the paper's model is the only one.
@@ -46,55 +113,8 @@ impl Network {
     }
 
     /// The sinks of the first session.
-    pub(crate) fn sinks(&self) -> &[usize] {
+    pub(crate) fn sinks(&self) -> &[NodeIndex] {
         &self.sessions[0].sinks
-    }
-
-    /// The sinks, of any session, that one of its sources has no path to, by air or by cable.
-    pub(crate) fn stranded_sinks(&self) -> Vec<usize> {
-        let components = Components::of_senders(self, Heading::WithTheLinks, |_| true);
-        components.missed_sinks(&self.sessions)
-    }
-
-    /// The same nodes and links with this session alone, in the paper's model.
-    pub(crate) fn carrying(&self, session: Session) -> Self {
-        Self::sharing_links(
-            self.topology.clone(),
-            self.link_model.clone(),
-            vec![session],
-        )
-    }
-
-    /// The graph in which the first node of each wired group has the links of all its members.
-    /// Only the ends of its links have a meaning.
-    pub(crate) fn with_groups_merged(&self) -> Self {
-        if self.sharing.wired.is_empty() {
-            return self.clone();
-        }
-        let hubs = &self.hubs();
-        let links_of = |from: usize| {
-            self.neighbours(from)
-                .iter()
-                .map(move |&to| (hubs[from] as u32, hubs[to as usize] as u32))
-        };
-        let links = (0..self.node_count())
-            .flat_map(links_of)
-            .filter(|(from, to)| from != to);
-        let links = links.sorted_unstable().dedup().collect_vec();
-        let topology = Topology::new(
-            vec![String::new(); self.node_count()],
-            links
-                .into_iter()
-                .map(|(from, to)| (from, to, Link::Measured(Box::default()))),
-        );
-        Self::assemble(
-            topology,
-            LinkModel::Measured {
-                unit: None,
-                goodput: None,
-            },
-            vec![Session::default()],
-        )
     }
 }
 
@@ -103,18 +123,23 @@ impl Session {
         self.sources.iter().map(|source| source.weight).sum()
     }
 
-    /// With each terminal moved to the first node of its wired group.
-    pub fn at_hubs(&self, hubs: &[usize]) -> Self {
+    /// This session with each terminal moved to the first node of its wired group.
+    pub fn at_hubs(&self, hubs: &ByNode<HubIndex>) -> Self {
         let mut weights = BTreeMap::new();
         for source in &self.sources {
-            *weights.entry(hubs[source.node]).or_default() += source.weight;
+            *weights.entry(hubs[source.node].first_node()).or_default() += source.weight;
         }
         Self {
             sources: weights
                 .into_iter()
                 .map(|(node, weight)| Source { node, weight })
                 .collect(),
-            sinks: self.sinks.iter().map(|&sink| hubs[sink]).unique().collect(),
+            sinks: self
+                .sinks
+                .iter()
+                .map(|&sink| hubs[sink].first_node())
+                .unique()
+                .collect(),
         }
     }
 }

@@ -1,8 +1,10 @@
-//! The same mesh with other traffic, power or medium.
+//! The same mesh under another question: each of these lays one setting over the network's own.
 
 use std::sync::Arc;
 
-use super::{Link, LinkModel, Medium, Network, Traffic};
+use super::question::Ends;
+use super::question::owned;
+use super::{Medium, Network, Objective, Question, Traffic};
 use crate::channel::Decibels;
 use crate::error::InputError;
 
@@ -29,66 +31,93 @@ impl Network {
         &self,
         sessions: impl IntoIterator<Item = Traffic>,
     ) -> Result<Self, InputError> {
-        self.with_named_sessions(sessions.into_iter())
+        self.with_rule(|question| question.ends = Ends::default())
+            .asking(|over| over.ends.sessions = Some(sessions.into_iter().collect()))
+    }
+
+    /// The same mesh with these gateways in place of its own. Traffic that follows from the
+    /// gateways, such as a download, is found again. The links are shared, not copied.
+    ///
+    /// ```
+    /// use fadecap::{Decibels, Network};
+    ///
+    /// let chain = Network::builder()
+    ///     .link("a", "b", Decibels(20.0))
+    ///     .link("b", "c", Decibels(20.0))
+    ///     .gateway("a")
+    ///     .download()
+    ///     .build()?;
+    /// assert_eq!(chain.sessions().len(), 2);
+    /// assert_eq!(chain.with_gateways(["a", "c"])?.sessions().len(), 1);
+    /// # Ok::<(), fadecap::InputError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a node is unknown, the traffic needs a gateway and there is none, or no traffic is left
+    /// that needs the air.
+    pub fn with_gateways(
+        &self,
+        ids: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, InputError> {
+        self.asking(|over| over.gateways = Some(owned(ids)))
     }
 
     /// The same network with a rate for each demand, by proportional fairness, or with one for all.
     #[must_use]
     pub fn with_fair(&self, fair: bool) -> Self {
-        Self {
-            fair,
-            ..self.clone()
-        }
+        self.with_rule(|question| question.objective = Some(Objective::new(fair)))
     }
 
     /// The same network with or without [overhearing](Self::overhears).
     #[must_use]
     pub fn with_overhearing(&self, overhearing: bool) -> Self {
-        Self {
-            overhearing,
-            ..self.clone()
-        }
+        self.with_rule(|question| question.overhearing = Some(overhearing))
     }
 
     /// The same network on another medium. Channels, listed conflicts and duty limits stay.
     #[must_use]
     pub fn with_medium(&self, medium: Medium) -> Self {
-        let mut network = self.clone();
-        network.sharing.medium = Some(medium);
-        network
+        self.with_rule(|question| question.medium = Some(medium))
     }
 
     /// The same network with its [`power`](Self::power) set to this. Every link's mean SNR moves by
-    /// the same number of dB, however it was given.
+    /// the same number of dB, however it was given. A floor applies anew, sites get the links that are in
+    /// range at this power, and traffic for every node is found again. If no node is left for it, the
+    /// sessions stay as they are, and their rate is 0.
     ///
     /// # Errors
     /// If the links are measured, or an SNR ends up out of range.
     pub fn with_power(&self, power: Decibels) -> Result<Self, InputError> {
-        let present = self.power().ok_or_else(|| {
-            InputError::new(
+        if self.power().is_none() {
+            return Err(InputError::new(
                 "measured links have no power to set",
                 "give tables that were measured at that power",
-            )
-        })?;
-        let mut network = self
-            .boosted(power.0 - present.0)
-            .map_err(|error| error.at(format!("a link at {} dB of power", power.0)))?;
-        if let LinkModel::Fading { power: own, .. } = &mut network.link_model {
-            *own = power.checked()?;
+            ));
         }
-        Ok(network)
+        let at_power = |network: &Self| network.asking(|over| over.links.power = Some(power));
+        let with_same_sessions = |_| {
+            let network = at_power(&self.with_sessions(self.sessions())?)?;
+            let network = network.with_rule(|question| question.ends = self.question.ends.clone());
+            Ok(Self {
+                pattern: self.pattern,
+                ..network
+            })
+        };
+        at_power(self)
+            .or_else(with_same_sessions)
+            .map_err(|error: InputError| error.at(format!("at {} dB of power", power.0)))
     }
 
-    /// The same network with every link's mean SNR raised by `boost` dB.
-    pub(crate) fn boosted(&self, boost: f64) -> Result<Self, InputError> {
+    fn asking(&self, fill_in: impl FnOnce(&mut Question)) -> Result<Self, InputError> {
+        let mut over = Question::default();
+        fill_in(&mut over);
+        self.ask(&over, true, &mut Vec::new())
+    }
+
+    /// Changes a setting that methods read from the question itself, so that nothing needs resolving.
+    fn with_rule(&self, change: impl FnOnce(&mut Question)) -> Self {
         let mut network = self.clone();
-        let topology = Arc::make_mut(&mut network.topology);
-        for (index, link) in topology.graph.edge_weights_mut().enumerate() {
-            if let Link::Fading(snr) = link {
-                *snr = Decibels(snr.0 + boost).checked()?;
-                topology.mean_snrs[index] = snr.linear();
-            }
-        }
-        Ok(network)
+        change(Arc::make_mut(&mut network.question));
+        network
     }
 }

@@ -17,10 +17,11 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
 use itertools::{Itertools, izip};
 
-/// A pivot that cancellation has pushed below this share of its terms is noise. As much is added to
+/// A pivot that cancellation has pushed below this fraction of its terms is noise. As much is added to
 /// every pivot, so that few get there.
 const PIVOT_FLOOR: f64 = 1e-14;
-/// Such a pivot is set to this share. Dividing by a smaller one would blow the noise up.
+/// A pivot below `PIVOT_FLOOR` is set to this fraction of its terms. Dividing by a smaller one would
+/// blow the noise up.
 const RAISED_PIVOT: f64 = 1e-7;
 /// A factor with more entries than this may take over 50 ms, so a stop does not wait for it.
 const PROMPT_ENTRIES: usize = 1 << 21;

@@ -53,7 +53,7 @@ impl Rule {
     }
 }
 
-/// Halving a panel must change the whole integral by less than this share to end the halving.
+/// Halving a panel must change the whole integral by less than this fraction to end the halving.
 const PANEL_TOLERANCE: f64 = 1e-14;
 /// Enough halvings to close in on a jump, and few enough to end on an integrand that is all noise.
 const MOST_HALVINGS: usize = 5000;

@@ -48,19 +48,35 @@ impl NativeNetwork {
         sessions.all(|session| !session.sources.is_empty() && !session.sinks.is_empty())
     }
 
-    /// `keys` is an instance without links, and the flags concern only the traffic and the medium.
-    fn with_traffic(
-        &self,
-        py: Python<'_>,
-        keys: &str,
-        flags: Vec<String>,
-        needs_terminals: bool,
-    ) -> PyResult<Self> {
-        let options = options(flags, needs_terminals)?;
-        let reading = py.detach(|| formats::with_other_traffic(&self.network, keys, &options));
-        Ok(reading
-            .map_err(|error| error.in_file("the network"))?
-            .into())
+    fn ask(&self, py: Python<'_>, asked: Asked) -> PyResult<Self> {
+        let (network, options) = (self.network.clone(), asked.options()?);
+        let ask =
+            move |_| formats::ask(&network, &options).map_err(|error| error.in_file("the network"));
+        workers::run(py, 0, ask).map(Into::into)
+    }
+
+    /// An instance with the links below the floor, and as JSON what `restored` needs beside it.
+    fn stored(&self, py: Python<'_>) -> PyResult<(Vec<u8>, String)> {
+        let (network, reserve) = py.detach(|| self.network.without_floor())?;
+        let whole = Self {
+            network,
+            notes: Vec::new(),
+        };
+        Ok((
+            whole.to_json(py)?,
+            serde_json::to_string(&reserve).map_err(bad_input)?,
+        ))
+    }
+
+    fn restored(&self, py: Python<'_>, reserve: &str) -> PyResult<Self> {
+        let (network, reserve) = (
+            self.network.clone(),
+            serde_json::from_str(reserve).map_err(bad_input)?,
+        );
+        Ok(Self {
+            network: py.detach(|| network.with_reserve(reserve))?,
+            notes: Vec::new(),
+        })
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
@@ -71,27 +87,40 @@ impl NativeNetwork {
     }
 }
 
-fn options(flags: Vec<String>, needs_terminals: bool) -> PyResult<ReadOptions> {
-    let options = if flags.is_empty() {
-        ReadOptions::new()
-    } else {
-        keywords::parse::<InputFlags>(flags)?.options()?
-    };
-    Ok(if needs_terminals {
-        options
-    } else {
-        options.terminals_optional()
-    })
+/// The keywords about a network: a `_encoding.Asked`.
+#[derive(FromPyObject)]
+pub(super) struct Asked {
+    flags: Vec<String>,
+    /// A JSON instance without links, for what no flag can say.
+    keys: String,
+    channels: Vec<(String, String)>,
+    needs_terminals: bool,
+    swept_powers: Vec<f64>,
+}
+
+impl Asked {
+    fn options(self) -> PyResult<ReadOptions> {
+        let options = options(self.flags)?.with_keys(&self.keys, self.channels);
+        let options = options.map_err(|error| error.in_file("the keywords"))?;
+        let options = options.for_sweep(&self.swept_powers);
+        Ok(if self.needs_terminals {
+            options
+        } else {
+            options.terminals_optional()
+        })
+    }
+}
+
+fn options(flags: Vec<String>) -> PyResult<ReadOptions> {
+    if flags.is_empty() {
+        return Ok(ReadOptions::new());
+    }
+    Ok(keywords::parse::<InputFlags>(flags)?.options()?)
 }
 
 #[pyfunction]
-pub(super) fn read_path(
-    py: Python<'_>,
-    path: PathBuf,
-    flags: Vec<String>,
-    needs_terminals: bool,
-) -> PyResult<NativeNetwork> {
-    let options = options(flags, needs_terminals)?;
+pub(super) fn read_path(py: Python<'_>, path: PathBuf, asked: Asked) -> PyResult<NativeNetwork> {
+    let options = asked.options()?;
     workers::run(py, 0, move |_| formats::read_path(path, &options)).map(Into::into)
 }
 
@@ -100,10 +129,9 @@ pub(super) fn read_bytes(
     py: Python<'_>,
     content: &[u8],
     name: String,
-    flags: Vec<String>,
-    needs_terminals: bool,
+    asked: Asked,
 ) -> PyResult<NativeNetwork> {
-    let (content, options) = (content.to_vec(), options(flags, needs_terminals)?);
+    let (content, options) = (content.to_vec(), asked.options()?);
     let read = move |_| formats::read_bytes(&content, &name, &options);
     workers::run(py, 0, read).map(Into::into)
 }
@@ -120,14 +148,14 @@ pub(super) fn generate(py: Python<'_>, arguments: Vec<String>) -> PyResult<Nativ
 /// Which of a table's columns hold the sender and the receiver.
 #[pyfunction]
 pub(super) fn end_columns(names: Vec<String>, flags: Vec<String>) -> PyResult<[usize; 2]> {
-    let ends = formats::end_columns(&names, &options(flags, false)?);
+    let ends = formats::end_columns(&names, &options(flags)?);
     Ok(ends.map_err(|error| error.in_file("the table"))?)
 }
 
 /// Which of a table's columns holds the sites' ids, if one does.
 #[pyfunction]
 pub(super) fn site_id_column(names: Vec<String>, flags: Vec<String>) -> PyResult<Option<usize>> {
-    let column = formats::site_id_column(&names, &options(flags, false)?);
+    let column = formats::site_id_column(&names, &options(flags)?);
     Ok(column.map_err(|error| error.in_file("the table"))?)
 }
 

@@ -1,12 +1,12 @@
 //! What limits the rate, as read from the proof of the upper bound.
 
-use crate::certificate::{Names, Rejection, Solution, read_cuts};
-use crate::network::{Network, Side};
+use crate::certificate::{Rejection, Solution, read_cuts};
+use crate::network::{Network, NodeIndex, SenderIndex, Side};
 
 pub(crate) struct Bottleneck {
     /// Its share of the upper bound.
     pub weight: f64,
-    pub senders: Vec<usize>,
+    pub senders: Vec<SenderIndex>,
     pub limit: Limit,
 }
 
@@ -20,7 +20,7 @@ pub(crate) enum Limit {
     /// The senders' channel is in use all the time.
     Channel,
     /// The senders are this node or have a link to it, and take turns all the time.
-    Around(usize),
+    Around(NodeIndex),
     /// The senders conflict in pairs, and take turns all the time.
     Clique,
     /// No group fills the time alone, as in a ring of conflicts or a run that was stopped early.
@@ -29,10 +29,9 @@ pub(crate) enum Limit {
 
 pub(super) fn of_cuts(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
 ) -> Result<Vec<Bottleneck>, Rejection> {
-    let cuts = read_cuts(network, names, &solution.cuts)?
+    let cuts = read_cuts(network, &solution.cuts)?
         .into_iter()
         .map(|cut| Bottleneck {
             weight: cut.weight,

@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
+use super::dot::graphviz;
 use super::overview::Overview;
 use super::service::Service;
 use super::{html, solution};
 use crate::certificate::Solution;
 use crate::error::{Error, InputError};
 use crate::formats::write::csv::write_explained_csv;
-use crate::formats::write::dot::graphviz;
+
 use crate::network::Network;
 use crate::study::compare::Comparison;
 

@@ -4,16 +4,15 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::service::{Spread, demands};
-use super::solution::with_unit;
-use super::text::{RateFormat, Table, number, percent, short, some};
+use super::demands::{Spread, demands, noun};
+use super::text::{RateFormat, Table, number, percent, short, some, with_unit};
 use crate::certificate::{Solution, Terminals};
 use crate::channel::{Allowed, Radio};
 use crate::network::suggest::counted;
-use crate::network::{End, LinkModel, Medium, Network, Way};
+use crate::network::{End, LinkModel, Medium, Network};
 
 const MOST_SESSIONS: usize = 4;
-/// The reader is told if a single fair rate may be further than this share from its optimum.
+/// The reader is told if a single fair rate may be further than this fraction from its optimum.
 const LOOSE_RATE: f64 = 0.1;
 
 type Fact = (&'static str, String);
@@ -37,11 +36,11 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
         ),
     ));
     facts.push(("model", model(network)));
-    let caveat = network.radio().and_then(Radio::caveat);
+    let caveat = network.main_link_model().radio().and_then(Radio::caveat);
     facts.extend(caveat.map(|caveat| ("radio", caveat.to_owned())));
     facts.extend(cause_of_no_rate(solution).map(|cause| ("cause", cause)));
     facts.extend(allowed(solution).map(|allowed| ("over", allowed)));
-    if let LinkModel::Measured { unit: None, .. } = network.link_model {
+    if let LinkModel::Measured { unit: None, .. } = network.main_link_model() {
         let unit = "that of the table's rates (--unit names it), or else of one perfect link (--link-rate gives it)";
         facts.push(("unit", unit.to_owned()));
     }
@@ -79,13 +78,6 @@ fn rate_per_node(network: &Network, solution: &Solution) -> Vec<Fact> {
         ),
         ("nodes", nodes),
     ]
-}
-
-pub(super) fn noun(way: Way) -> &'static str {
-    match way {
-        Way::Download => "download",
-        Way::Upload => "upload",
-    }
 }
 
 fn gateways(network: &Network) -> String {
@@ -181,7 +173,8 @@ fn model(network: &Network) -> String {
     } else {
         "routing without overhearing"
     };
-    let rates = match (network.protocol(), network.radio()) {
+    let link_model = network.main_link_model();
+    let rates = match (link_model.protocol(), link_model.radio()) {
         (Some(protocol), _) => format!(
             "{} goodput at {} bytes",
             protocol.name(),
@@ -192,7 +185,7 @@ fn model(network: &Network) -> String {
         _ => "Shannon's rates".to_owned(),
     };
     let sharing = &network.sharing;
-    let unlabelled = usize::from(sharing.channels.len() < network.node_count());
+    let unlabelled = usize::from(sharing.channels.len() < network.sender_count());
     let channels = match sharing.channels.values().unique().count() + unlabelled {
         1 => "one channel".to_owned(),
         count => format!("each of {count} channels"),
@@ -202,7 +195,9 @@ fn model(network: &Network) -> String {
         Medium::Single => format!("one sender at a time on {channels}"),
         Medium::Reuse => format!("neighbours take turns on {channels}"),
     };
-    let limited = (0..network.node_count()).filter(|&node| network.duty(node) < 1.0);
+    let limited = network
+        .senders()
+        .filter(|&sender| network.duty(sender) < 1.0);
     let counts = [
         (sharing.conflicts.len(), "listed conflict"),
         (limited.count(), "duty limit"),

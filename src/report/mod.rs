@@ -2,9 +2,11 @@
 
 mod bottleneck;
 pub(crate) mod comparison;
+mod demands;
 mod document;
+mod dot;
 pub(crate) mod figures;
-mod headline;
+pub(crate) mod headline;
 mod html;
 pub(crate) mod overview;
 pub(crate) mod placement;

@@ -1,4 +1,4 @@
-//! A solution arranged by node, for all the ways of showing it.
+//! A solution arranged by sender, for all the ways of showing it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,15 +7,17 @@ use itertools::Itertools;
 use super::bottleneck::{self, Bottleneck};
 use super::saturation;
 use super::text::{RateFormat, rate_mix};
-use crate::certificate::{Names, Rejection, ScheduleEntry, Solution, airtime_values};
+use crate::certificate::{
+    Rejection, ScheduleEntry, Solution, airtime_values, read_node, read_sender,
+};
 use crate::channel::Mode;
-use crate::network::Network;
+use crate::network::{Network, NodeIndex, SenderIndex};
 
 /// A sender whose bottlenecks weigh less than this in all is not marked as one.
 const NOTABLE_WEIGHT: f64 = 1e-3;
 
-/// An amount of data from one node to another.
-pub(crate) type LinkFlows = BTreeMap<(usize, usize), f64>;
+/// An amount of data from a sender to a node.
+pub(crate) type LinkFlows = BTreeMap<(SenderIndex, NodeIndex), f64>;
 
 #[derive(Default)]
 pub(crate) struct Activity<'a> {
@@ -43,29 +45,30 @@ pub(crate) struct Overview<'a> {
     pub rates: RateFormat,
     /// Heaviest first.
     pub bottlenecks: Vec<Bottleneck>,
-    pub senders: BTreeMap<usize, Activity<'a>>,
+    pub senders: BTreeMap<SenderIndex, Activity<'a>>,
     /// By session and sink.
-    pub flows: BTreeMap<(usize, usize), LinkFlows>,
+    pub flows: BTreeMap<(usize, NodeIndex), LinkFlows>,
     /// Each slot's share and senders.
-    pub frame: Vec<(f64, Vec<usize>)>,
-    names: Names<'a>,
+    pub frame: Vec<(f64, Vec<SenderIndex>)>,
 }
 
 impl<'a> Overview<'a> {
     pub fn new(network: &'a Network, solution: &'a Solution) -> Result<Self, Rejection> {
-        let names = Names::new(network);
-        let mut senders = BTreeMap::<usize, Activity<'_>>::new();
+        let mut senders = BTreeMap::<SenderIndex, Activity<'_>>::new();
         for entry in &solution.schedule {
             senders
-                .entry(names.node(&entry.node)?)
+                .entry(read_sender(network, &entry.node)?)
                 .or_default()
                 .entries
                 .push(entry);
         }
         let mut flows = BTreeMap::<_, LinkFlows>::new();
         for flow in &solution.flows {
-            let link = (names.node(&flow.from)?, names.node(&flow.to)?);
-            let stream = (flow.session.unwrap_or(0), names.node(&flow.sink)?);
+            let link = (
+                read_sender(network, &flow.from)?,
+                read_node(network, &flow.to)?,
+            );
+            let stream = (flow.session.unwrap_or(0), read_node(network, &flow.sink)?);
             *flows.entry(stream).or_default().entry(link).or_default() += flow.flow;
             senders.entry(link.0).or_default().carried += flow.flow;
         }
@@ -73,25 +76,28 @@ impl<'a> Overview<'a> {
         for slot in &solution.slots {
             frame.push((
                 slot.share,
-                slot.senders.iter().map(|id| names.node(id)).try_collect()?,
+                slot.senders
+                    .iter()
+                    .map(|id| read_sender(network, id))
+                    .try_collect()?,
             ));
         }
         let bottlenecks = if solution.has_cuts() {
-            bottleneck::of_cuts(network, &names, solution)?
+            bottleneck::of_cuts(network, solution)?
         } else {
             let values = airtime_values(network, solution)?;
-            let mut airtimes = vec![0.0; network.node_count()];
-            for (&node, sender) in &mut senders {
-                sender.value = values[node].turns + values[node].toll;
-                airtimes[node] = sender.scheduled();
+            let mut airtimes = network.by_sender(0.0);
+            for (&sender, activity) in &mut senders {
+                activity.value = values[sender].turns + values[sender].toll;
+                airtimes[sender] = activity.scheduled();
             }
-            saturation::bottlenecks(network, &values, |node| airtimes[node])
+            saturation::bottlenecks(network, &values, |sender| airtimes[sender])
         };
         for (index, bottleneck) in bottlenecks.iter().enumerate() {
-            for node in &bottleneck.senders {
-                senders.entry(*node).and_modify(|sender| {
-                    sender.weight += bottleneck.weight;
-                    sender.bottleneck.get_or_insert(index);
+            for sender in &bottleneck.senders {
+                senders.entry(*sender).and_modify(|activity| {
+                    activity.weight += bottleneck.weight;
+                    activity.bottleneck.get_or_insert(index);
                 });
             }
         }
@@ -103,7 +109,6 @@ impl<'a> Overview<'a> {
             senders,
             flows,
             frame,
-            names,
         })
     }
 
@@ -117,14 +122,21 @@ impl<'a> Overview<'a> {
         self.frame.len() > 1
     }
 
-    pub fn is_bottleneck(&self, node: usize) -> bool {
+    pub fn is_bottleneck(&self, sender: SenderIndex) -> bool {
         self.senders
-            .get(&node)
-            .is_some_and(|sender| sender.weight >= NOTABLE_WEIGHT)
+            .get(&sender)
+            .is_some_and(|activity| activity.weight >= NOTABLE_WEIGHT)
+    }
+
+    /// Whether any of a node's senders is a bottleneck.
+    pub fn has_bottleneck(&self, node: NodeIndex) -> bool {
+        self.network
+            .senders_of(node)
+            .any(|sender| self.is_bottleneck(sender))
     }
 
     /// The sources and sinks of all sessions.
-    pub fn terminals(&self) -> BTreeSet<usize> {
+    pub fn terminals(&self) -> BTreeSet<NodeIndex> {
         let sessions = self.network.sessions.iter();
         sessions
             .flat_map(|session| {
@@ -138,13 +150,8 @@ impl<'a> Overview<'a> {
     }
 
     /// The heaviest of the bottlenecks that a sender is part of.
-    pub fn bottleneck_of(&self, node: usize) -> Option<&Bottleneck> {
-        Some(&self.bottlenecks[self.senders.get(&node)?.bottleneck?])
-    }
-
-    /// The node with this id, if there is one.
-    pub fn node(&self, id: &str) -> Option<usize> {
-        self.names.node(id).ok()
+    pub fn bottleneck_of(&self, sender: SenderIndex) -> Option<&Bottleneck> {
+        Some(&self.bottlenecks[self.senders.get(&sender)?.bottleneck?])
     }
 
     /// What each link carries: the sum over sessions of its largest flow for any one sink.
@@ -163,41 +170,42 @@ impl<'a> Overview<'a> {
     }
 
     /// A sender's rates with their shares of its time, session by session.
-    pub fn rates_of(&self, node: usize) -> String {
-        rate_mix(self.network, self.senders[&node].entries.iter().copied())
+    pub fn rates_of(&self, sender: SenderIndex) -> String {
+        rate_mix(self.network, self.senders[&sender].entries.iter().copied())
     }
 
-    /// The nodes that send: the bottleneck first, then the busiest or those that carry the most.
+    /// The senders with airtime: the bottleneck first, then the busiest or those that carry the most.
     /// With fair rates nearly all are busy, so the value of their airtime decides.
-    pub fn ranked_senders(&self) -> Vec<usize> {
-        let rank = |(&node, sender): (&usize, &Activity<'_>)| {
-            // Shares that differ only by rounding keep the order of the nodes.
+    pub fn ranked_senders(&self) -> Vec<SenderIndex> {
+        let rank = |(&sender, activity): (&SenderIndex, &Activity<'_>)| {
+            // Shares that differ only by rounding keep the order of the senders.
             let size = if self.network.is_fair() {
-                (1e5 * sender.value * sender.scheduled() / self.solution.upper).round()
+                (1e5 * activity.value * activity.scheduled() / self.solution.upper).round()
             } else if self.prices_airtime() {
-                (1e5 * sender.scheduled()).round()
+                (1e5 * activity.scheduled()).round()
             } else {
-                sender.carried
+                activity.carried
             };
-            (self.is_bottleneck(node), size, node)
+            (self.is_bottleneck(sender), size, sender)
         };
         let ranked = self
             .senders
             .iter()
             .map(rank)
             .sorted_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
-        ranked.map(|(_, _, node)| node).collect()
+        ranked.map(|(_, _, sender)| sender).collect()
     }
 
     /// By sender, its schedule entries with the least shares that still carry their flows. In the
     /// paper's model time is free, so the schedule itself gives every sender all of it.
-    pub fn needed_schedule(&self) -> BTreeMap<usize, Vec<ScheduleEntry>> {
+    pub fn needed_schedule(&self) -> BTreeMap<SenderIndex, Vec<ScheduleEntry>> {
         if self.prices_airtime() {
-            let entries = |sender: &Activity<'_>| sender.entries.iter().copied().cloned().collect();
+            let entries =
+                |activity: &Activity<'_>| activity.entries.iter().copied().cloned().collect();
             return self
                 .senders
                 .iter()
-                .map(|(&node, sender)| (node, entries(sender)))
+                .map(|(&sender, activity)| (sender, entries(activity)))
                 .collect();
         }
         let flows = self
@@ -205,21 +213,21 @@ impl<'a> Overview<'a> {
             .flows
             .iter()
             .into_group_map_by(|flow| (&flow.from, flow.rate.to_bits()));
-        let needed = |node: usize, entry: &ScheduleEntry| {
+        let needed = |sender: SenderIndex, entry: &ScheduleEntry| {
             let mode = if entry.layers.is_empty() {
                 Mode::Rate(entry.rate)
             } else {
                 Mode::Layers(entry.layers.clone())
             };
-            let parts = self.network.sender(node).transmit(mode).parts;
+            let parts = self.network.sender(sender).transmit(mode).parts;
             let own = flows
                 .get(&(&entry.node, entry.rate.to_bits()))
                 .into_iter()
                 .flatten();
             let streams = own
                 .filter_map(|flow| {
-                    let to = self.names.node(&flow.to).ok()? as u32;
-                    let link = self.network.neighbours(node).binary_search(&to).ok()?;
+                    let to = self.network.node_with_id(&flow.to)?;
+                    let link = self.network.link_to(sender, to)?;
                     Some(((&flow.sink, flow.part.unwrap_or(0)), (link, flow.flow)))
                 })
                 .into_group_map();
@@ -233,13 +241,13 @@ impl<'a> Overview<'a> {
         };
         let senders = self.senders.iter();
         senders
-            .map(|(&node, sender)| {
+            .map(|(&sender, activity)| {
                 (
-                    node,
-                    sender
+                    sender,
+                    activity
                         .entries
                         .iter()
-                        .map(|entry| needed(node, entry))
+                        .map(|entry| needed(sender, entry))
                         .collect(),
                 )
             })

@@ -2,8 +2,7 @@
 
 use itertools::Itertools;
 
-use super::solution::with_unit;
-use super::text::{RateFormat, Table, plain, significant};
+use super::text::{RateFormat, Table, plain, significant, with_unit};
 use crate::certificate::Status;
 use crate::network::Network;
 use crate::network::suggest::counted;

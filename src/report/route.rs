@@ -6,9 +6,9 @@
 
 use foldhash::HashMap;
 
+use super::demands::Demand;
 use super::overview::{LinkFlows, Overview};
-use super::service::{Demand, link_between};
-use crate::network::Link;
+use crate::network::{ByNode, HubIndex, Link, NodeIndex, SenderIndex};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Route {
@@ -24,22 +24,22 @@ pub(crate) struct Route {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct WeakestLink {
-    pub from: usize,
-    pub to: usize,
+    pub from: SenderIndex,
+    pub to: NodeIndex,
     quality: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct DearestSender {
-    pub node: usize,
+    pub sender: SenderIndex,
     cost: f64,
 }
 
 /// The link that carries the most out of a node or a wired group.
 #[derive(Clone, Copy)]
 struct Hop {
-    from: usize,
-    to: usize,
+    from: SenderIndex,
+    to: NodeIndex,
     /// The airtime that its sender takes for a bit, and its value.
     airtime: f64,
     cost: f64,
@@ -51,10 +51,10 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
     let network = overview.network;
     let hubs = network.hubs();
     let mut shares = HashMap::<_, f64>::default();
-    for (&node, sender) in &overview.senders {
-        for entry in &sender.entries {
+    for (&sender, activity) in &overview.senders {
+        for entry in &activity.entries {
             let session = entry.session.unwrap_or(0);
-            *shares.entry((session, node)).or_default() += entry.share;
+            *shares.entry((session, sender)).or_default() += entry.share;
         }
     }
     let mut routes = Vec::with_capacity(demands.len());
@@ -62,11 +62,11 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
         let session = demands[0].session;
         let mut sinks = network.sessions[session].sinks.iter();
         let flows = sinks.find_map(|&sink| overview.flows.get(&(session, sink)));
-        let share = |node: usize| shares.get(&(session, node)).copied().unwrap_or(0.0);
+        let share = |sender: SenderIndex| shares.get(&(session, sender)).copied().unwrap_or(0.0);
         let mut hops = flows
             .map(|flows| heaviest_hops(overview, flows, &hubs, share))
             .unwrap_or_default();
-        let mut known = HashMap::<usize, Route>::default();
+        let mut known = HashMap::<HubIndex, Route>::default();
         for demand in demands {
             // Each hop is taken once, which also ends a walk that flows in a circle would prolong.
             let (mut walk, mut hub) = (Vec::new(), hubs[demand.source]);
@@ -76,9 +76,9 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
             }
             let mut route = known.get(&hub).copied().unwrap_or_default();
             for hop in walk.into_iter().rev() {
-                let link = link_between(network, hop.from, hop.to);
+                let link = network.link_between(hop.from, hop.to);
                 route = route.after(hop, link.map_or(0.0, quality));
-                known.insert(hubs[hop.from], route);
+                known.insert(hubs[network.owner(hop.from)], route);
             }
             routes.push(route);
         }
@@ -90,15 +90,16 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
 fn heaviest_hops(
     overview: &Overview<'_>,
     flows: &LinkFlows,
-    hubs: &[usize],
-    share: impl Fn(usize) -> f64,
-) -> HashMap<usize, Hop> {
-    let mut sent = HashMap::<usize, f64>::default();
-    let mut heaviest = HashMap::<usize, (usize, usize, f64)>::default();
+    hubs: &ByNode<HubIndex>,
+    share: impl Fn(SenderIndex) -> f64,
+) -> HashMap<HubIndex, Hop> {
+    let mut sent = HashMap::<SenderIndex, f64>::default();
+    let mut heaviest = HashMap::<HubIndex, (SenderIndex, NodeIndex, f64)>::default();
     for (&(from, to), &flow) in flows {
         *sent.entry(from).or_default() += flow;
-        if hubs[from] != hubs[to] && flow > heaviest.get(&hubs[from]).map_or(0.0, |link| link.2) {
-            heaviest.insert(hubs[from], (from, to, flow));
+        let tail = hubs[overview.network.owner(from)];
+        if tail != hubs[to] && flow > heaviest.get(&tail).map_or(0.0, |link| link.2) {
+            heaviest.insert(tail, (from, to, flow));
         }
     }
     let hop = |(hub, (from, to, _))| {
@@ -147,7 +148,7 @@ impl Route {
             airtime: self.airtime + airtime,
             cost: self.cost + cost,
             weakest: weaker.or(Some(WeakestLink { from, to, quality })),
-            dearest: dearer.or((cost > 0.0).then_some(DearestSender { node: from, cost })),
+            dearest: dearer.or((cost > 0.0).then_some(DearestSender { sender: from, cost })),
         }
     }
 }

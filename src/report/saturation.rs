@@ -3,7 +3,7 @@
 //! The prices of the proof give each sender's airtime a value, and by complementary slackness only
 //! airtime that is used up has one. So the senders with a value are gathered into groups that all
 //! conflict with each other and together fill the time. A group's weight is the value of its
-//! airtime, as a share of the upper bound.
+//! airtime, as a fraction of the upper bound.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -13,21 +13,21 @@ use itertools::Itertools;
 use super::bottleneck::{Bottleneck, Limit};
 use crate::certificate::AirtimeValue;
 use crate::network::sharing::Conflicts;
-use crate::network::{Medium, Network};
+use crate::network::{BySender, Medium, Network, NodeIndex, SenderIndex};
 
-/// Values below this share of the highest are what an interior point leaves on idle airtime.
+/// Values below this fraction of the highest are what an interior point leaves on idle airtime.
 const LEAST_VALUE: f64 = 1e-4;
 /// Groups that hold less of the bound than this are left out.
 const LEAST_WEIGHT: f64 = 1e-4;
-/// A sender with less than this share of the airtime of its group's busiest is not named.
+/// A sender with less than this fraction of the airtime of its group's busiest is not named.
 const LEAST_AIRTIME: f64 = 1e-3;
 /// A group that is on the air for this much of the time has used it up.
 const FULL: f64 = 0.995;
 
 pub(super) fn bottlenecks(
     network: &Network,
-    values: &[AirtimeValue],
-    airtime: impl Fn(usize) -> f64,
+    values: &BySender<AirtimeValue>,
+    airtime: impl Fn(SenderIndex) -> f64,
 ) -> Vec<Bottleneck> {
     let least = LEAST_VALUE
         * values
@@ -35,30 +35,32 @@ pub(super) fn bottlenecks(
             .map(|value| value.turns + value.toll)
             .fold(0.0, f64::max);
     let (mut found, mut weights) = (Vec::new(), BTreeMap::new());
-    for (node, value) in values
-        .iter()
-        .enumerate()
-        .filter(|&(node, _)| airtime(node) > 0.0)
+    for (sender, value) in values
+        .iter_enumerated()
+        .filter(|&(sender, _)| airtime(sender) > 0.0)
     {
         if value.toll > least {
-            let limit = if network.duty(node) < 1.0 {
+            let limit = if network.duty(sender) < 1.0 {
                 Limit::Duty
             } else {
                 Limit::OwnTime
             };
             found.push(Bottleneck {
-                weight: value.toll * airtime(node),
-                senders: vec![node],
+                weight: value.toll * airtime(sender),
+                senders: vec![sender],
                 limit,
             });
         }
         if value.turns > least {
-            weights.insert(node, value.turns * airtime(node));
+            weights.insert(sender, value.turns * airtime(sender));
         }
     }
     let groups = Groups::new(
         network,
-        weights.keys().map(|&node| (node, airtime(node))).collect(),
+        weights
+            .keys()
+            .map(|&sender| (sender, airtime(sender)))
+            .collect(),
     );
     let (mut covered, mut loose) = (BTreeSet::new(), BTreeSet::new());
     for (&seed, _) in weights.iter().sorted_by(|a, b| b.1.total_cmp(a.1)) {
@@ -78,8 +80,8 @@ pub(super) fn bottlenecks(
         }
         let weight = senders
             .iter()
-            .filter(|&&node| covered.insert(node))
-            .map(|node| weights[node])
+            .filter(|&&sender| covered.insert(sender))
+            .map(|sender| weights[sender])
             .sum();
         found.push(Bottleneck {
             weight,
@@ -89,7 +91,7 @@ pub(super) fn bottlenecks(
     }
     let senders = loose.difference(&covered).copied().collect_vec();
     found.push(Bottleneck {
-        weight: senders.iter().map(|node| weights[node]).sum(),
+        weight: senders.iter().map(|sender| weights[sender]).sum(),
         senders,
         limit: Limit::Spread,
     });
@@ -101,14 +103,14 @@ pub(super) fn bottlenecks(
         let busiest = bottleneck
             .senders
             .iter()
-            .map(|&node| airtime(node))
+            .map(|&sender| airtime(sender))
             .fold(0.0, f64::max);
         bottleneck
             .senders
-            .retain(|&node| airtime(node) >= LEAST_AIRTIME * busiest);
+            .retain(|&sender| airtime(sender) >= LEAST_AIRTIME * busiest);
         bottleneck
             .senders
-            .sort_by_key(|&node| (Reverse(rounded(airtime(node))), node));
+            .sort_by_key(|&sender| (Reverse(rounded(airtime(sender))), sender));
     }
     found.retain(|bottleneck| bottleneck.weight >= LEAST_WEIGHT);
     found.sort_by_key(|bottleneck| Reverse(rounded(bottleneck.weight)));
@@ -118,17 +120,21 @@ pub(super) fn bottlenecks(
 /// Finds groups among the senders whose airtime has a value.
 struct Groups {
     conflicts: Conflicts,
-    airtimes: BTreeMap<usize, f64>,
-    /// Those senders, by clique of `conflicts`.
-    members: HashMap<usize, Vec<usize>>,
+    airtimes: BTreeMap<SenderIndex, f64>,
+    /// The senders in `airtimes`, by clique of `conflicts`.
+    members: HashMap<usize, Vec<SenderIndex>>,
 }
 
 impl Groups {
-    fn new(network: &Network, airtimes: BTreeMap<usize, f64>) -> Self {
+    fn new(network: &Network, airtimes: BTreeMap<SenderIndex, f64>) -> Self {
         let conflicts = network.conflicts();
         let members = airtimes
             .keys()
-            .flat_map(|&node| conflicts.cliques_of(node).map(move |clique| (clique, node)))
+            .flat_map(|&sender| {
+                conflicts
+                    .cliques_of(sender)
+                    .map(move |clique| (clique, sender))
+            })
             .into_group_map();
         Self {
             conflicts,
@@ -137,18 +143,18 @@ impl Groups {
         }
     }
 
-    fn airtime(&self, senders: &[usize]) -> f64 {
-        senders.iter().map(|node| self.airtimes[node]).sum()
+    fn airtime(&self, senders: &[SenderIndex]) -> f64 {
+        senders.iter().map(|sender| self.airtimes[sender]).sum()
     }
 
-    fn conflict(&self, one: usize, other: usize) -> bool {
+    fn conflict(&self, one: SenderIndex, other: SenderIndex) -> bool {
         self.conflicts
             .cliques_of(one)
             .any(|clique| self.members[&clique].binary_search(&other).is_ok())
     }
 
     /// The busiest clique that holds `seed`, enlarged greedily if it leaves time over.
-    fn busiest_with(&self, seed: usize) -> Vec<usize> {
+    fn busiest_with(&self, seed: SenderIndex) -> Vec<SenderIndex> {
         let cliques = || {
             self.conflicts
                 .cliques_of(seed)
@@ -159,10 +165,10 @@ impl Groups {
         if self.airtime(&group) < FULL {
             let rivals = cliques()
                 .flatten()
-                .filter(|node| group.binary_search(node).is_err())
+                .filter(|sender| group.binary_search(sender).is_err())
                 .unique();
             for &rival in rivals.sorted_by(|a, b| self.airtimes[b].total_cmp(&self.airtimes[a])) {
-                if group.iter().all(|&node| self.conflict(node, rival)) {
+                if group.iter().all(|&sender| self.conflict(sender, rival)) {
                     group.push(rival);
                 }
             }
@@ -172,31 +178,24 @@ impl Groups {
 }
 
 /// Why the senders of a group take turns.
-fn reason(network: &Network, group: &[usize]) -> Limit {
-    let hears_all = |centre: &usize| {
-        group.iter().all(|node| {
-            node == centre
-                || network
-                    .neighbours(*node)
-                    .binary_search(&(*centre as u32))
-                    .is_ok()
+fn reason(network: &Network, group: &[SenderIndex]) -> Limit {
+    let hears_all = |&centre: &NodeIndex| {
+        group.iter().all(|&sender| {
+            network.owner(sender) == centre || network.link_to(sender, centre).is_some()
         })
     };
     let on_one_channel = group
         .iter()
-        .map(|node| network.sharing.channels.get(node))
+        .map(|sender| network.sharing.channels.get(sender))
         .all_equal();
     match network.medium() {
         _ if group.len() == 1 => Limit::OwnTime,
         Medium::Single if on_one_channel => Limit::Channel,
         Medium::Reuse if on_one_channel => {
-            let heard_by = network
-                .neighbours(group[0])
-                .iter()
-                .map(|&node| node as usize);
+            let heard_by = network.neighbours(group[0]).iter().copied();
             group
                 .iter()
-                .copied()
+                .map(|&sender| network.owner(sender))
                 .chain(heard_by)
                 .find(hears_all)
                 .map_or(Limit::Clique, Limit::Around)

@@ -2,78 +2,19 @@
 
 use std::cmp::Reverse;
 
-use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::bottleneck::Limit;
-use super::headline::noun;
+use super::demands::{Demand, demands, noun};
 use super::overview::Overview;
 use super::route::{Route, main_routes};
 use super::text::{Table, percent, short, significant};
-use crate::certificate::Solution;
+
 use crate::formats::write::csv::DemandRow;
-use crate::network::{Link, Network, Way};
+use crate::network::{Link, NodeIndex, SenderIndex};
 
 /// Demands are ranked in steps of this relative size, so that the solver's noise does not order equal ones.
 const TIE: f64 = 1e-3;
-
-/// One source of one session, with its rate.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Demand {
-    pub session: usize,
-    pub source: usize,
-    /// Whose data it is: a download's sink, and otherwise the source.
-    pub node: usize,
-    pub way: Option<Way>,
-    pub rate: f64,
-}
-
-/// In order of session and source.
-pub(super) fn demands(network: &Network, solution: &Solution) -> Vec<Demand> {
-    let fair: HashMap<_, _> = (solution.demands.iter())
-        .map(|demand| ((demand.session, demand.source.as_str()), demand.rate))
-        .collect();
-    let mut demands = Vec::new();
-    for (index, session) in network.sessions.iter().enumerate() {
-        let way = network.way(index);
-        demands.extend(session.sources.iter().map(|source| {
-            let own = fair.get(&(index, network.id(source.node)));
-            Demand {
-                session: index,
-                source: source.node,
-                node: if way == Some(Way::Download) {
-                    session.sinks[0]
-                } else {
-                    source.node
-                },
-                way,
-                rate: own.copied().unwrap_or(source.weight * solution.rate),
-            }
-        }));
-    }
-    demands
-}
-
-/// The rates of several demands that go one way.
-pub(super) struct Spread {
-    pub way: Option<Way>,
-    pub least: f64,
-    pub median: f64,
-    pub best: f64,
-}
-
-impl Spread {
-    pub fn of(demands: &[Demand]) -> Option<Self> {
-        let rates = demands.iter().map(|demand| demand.rate);
-        let rates = rates.sorted_by(f64::total_cmp).collect_vec();
-        Some(Self {
-            way: demands.first()?.way,
-            least: rates[0],
-            median: rates[(rates.len() - 1) / 2].midpoint(rates[rates.len() / 2]),
-            best: rates[rates.len() - 1],
-        })
-    }
-}
 
 /// The demands with their routes, the worst served first. Where all have one rate, those that take
 /// the most of the scarce airtime come first.
@@ -101,7 +42,7 @@ impl<'a> Service<'a> {
         Self { overview, demands }
     }
 
-    /// Only where the question is what each node gets.
+    /// The demands with their routes, but only where the question is what each node gets.
     pub fn if_asked(overview: &'a Overview<'a>) -> Option<Self> {
         let Overview {
             network, solution, ..
@@ -123,7 +64,7 @@ impl<'a> Service<'a> {
                 .map_or_else(String::new, |link| self.link(link.from, link.to)),
             limit: route.dearest.map_or_else(
                 || "other nodes' needs".to_owned(),
-                |sender| self.limit(sender.node),
+                |dearest| self.limit(dearest.sender),
             ),
         })
     }
@@ -153,9 +94,9 @@ impl<'a> Service<'a> {
         Table::new(&header, self.rows().take(most).map(line))
     }
 
-    fn link(&self, from: usize, to: usize) -> String {
+    fn link(&self, from: SenderIndex, to: NodeIndex) -> String {
         let network = self.overview.network;
-        let quality = match link_between(network, from, to) {
+        let quality = match network.link_between(from, to) {
             Some(Link::Fading(snr)) => format!("{} dB", significant(snr.0, 3)),
             Some(Link::Measured(table)) if table.len() == 1 => percent(table[0].p),
             Some(Link::Measured(table)) => {
@@ -170,13 +111,14 @@ impl<'a> Service<'a> {
             }
             None => String::new(),
         };
-        let [from, to] = [from, to].map(|node| short(network.id(node)));
+        let [from, to] = [network.owner(from), to].map(|node| short(network.id(node)));
         format!("{from} -> {to} ({quality})")
     }
 
     /// Why this sender can have no more airtime.
-    fn limit(&self, sender: usize) -> String {
-        let name = |node: usize| short(self.overview.network.id(node));
+    fn limit(&self, sender: SenderIndex) -> String {
+        let network = self.overview.network;
+        let name = |sender: SenderIndex| short(&network.sender_id(sender));
         let bottleneck = self.overview.bottleneck_of(sender);
         let busiest = bottleneck.map_or(sender, |bottleneck| bottleneck.senders[0]);
         match bottleneck.map(|bottleneck| &bottleneck.limit) {
@@ -184,13 +126,10 @@ impl<'a> Service<'a> {
             Some(Limit::Duty) => format!("the duty limit of {}", name(sender)),
             Some(Limit::OwnTime) => format!("{} sends all the time", name(sender)),
             Some(Limit::Channel) => "the busy channel".to_owned(),
-            Some(&Limit::Around(centre)) => format!("busy air around {}", name(centre)),
+            Some(&Limit::Around(centre)) => {
+                format!("busy air around {}", short(network.id(centre)))
+            }
             _ => format!("busy air around {}", name(sender)),
         }
     }
-}
-
-pub(super) fn link_between(network: &Network, from: usize, to: usize) -> Option<&Link> {
-    let position = network.neighbours(from).binary_search(&(to as u32)).ok()?;
-    Some(network.link(network.links_from(from).start + position))
 }

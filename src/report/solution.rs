@@ -5,27 +5,20 @@ use std::fmt::Write;
 use itertools::Itertools;
 
 use super::bottleneck::{Bottleneck, Limit};
-pub(crate) use super::headline::headline;
+use super::headline::headline;
 use super::overview::Overview;
 use super::service::Service;
-use super::text::{RateFormat, Table, number, percent, plain, short, some};
-use crate::network::{Network, Side};
+use super::text::{Table, percent, plain, short, some};
+use crate::network::{Network, SenderIndex, Side};
 
-/// With the headline, these fill a 24-line screen.
+/// The rows of this table in a summary. With the headline and the other tables, they fill a 24-line
+/// screen.
 const SCREEN_BOTTLENECKS: usize = 3;
 const SCREEN_SENDERS: usize = 10;
 const SCREEN_SENDERS_BESIDE_FRAME: usize = 5;
 const SCREEN_SLOTS: usize = 4;
 const SCREEN_DEMANDS: usize = 5;
 const SCREEN_SENDERS_BESIDE_DEMANDS: usize = 3;
-
-pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
-    let rates = RateFormat::of(network.unit());
-    match rates.prefixed(rate) {
-        Some(_) => rates.exact(rate),
-        None => format!("{} {}", number(rate), plain(network.unit())),
-    }
-}
 
 /// The answer on about one screen, or with every demand, bottleneck, sender and slot.
 pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
@@ -84,12 +77,17 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
 /// The links across a cut, as their senders and their receivers.
 pub(crate) fn crossing(network: &Network, side: &Side) -> String {
     let boundary = network.boundary(side);
-    let receivers = boundary.iter().flat_map(|(node, links)| {
+    let receivers = boundary.iter().flat_map(|(sender, links)| {
         links
             .iter()
-            .map(|&link| network.neighbours(*node)[link as usize] as usize)
+            .map(|&link| network.neighbours(*sender)[link as usize])
     });
-    let senders = some(boundary.iter().map(|(node, _)| network.id(*node)), 3);
+    let senders = some(
+        boundary
+            .iter()
+            .map(|(sender, _)| network.sender_id(*sender)),
+        3,
+    );
     if boundary.is_empty() {
         return "no link crosses it".to_owned();
     }
@@ -100,16 +98,22 @@ pub(crate) fn crossing(network: &Network, side: &Side) -> String {
 }
 
 fn describe(network: &Network, bottleneck: &Bottleneck) -> String {
-    let senders = some(bottleneck.senders.iter().map(|&node| network.id(node)), 4);
+    let senders = some(
+        bottleneck
+            .senders
+            .iter()
+            .map(|&sender| network.sender_id(sender)),
+        4,
+    );
     let first = bottleneck.senders.first();
     match &bottleneck.limit {
         Limit::Cut(side) => crossing(network, side),
         Limit::Duty => format!(
             "{senders} is at its duty limit of {}",
-            percent(first.map_or(1.0, |&node| network.duty(node)))
+            percent(first.map_or(1.0, |&sender| network.duty(sender)))
         ),
         Limit::OwnTime => format!("{senders} sends all the time"),
-        Limit::Channel => match first.and_then(|node| network.sharing.channels.get(node)) {
+        Limit::Channel => match first.and_then(|sender| network.sharing.channels.get(sender)) {
             Some(channel) => format!("channel {}: {senders}", short(channel)),
             None if network.sharing.channels.is_empty() => format!("the whole channel: {senders}"),
             None => format!("the default channel: {senders}"),
@@ -140,19 +144,19 @@ pub(super) fn bottlenecks(overview: &Overview<'_>, most: usize) -> Table {
 
 /// In the paper's model every sender is scheduled for all its time, so no column says how busy it is.
 pub(crate) fn schedule(overview: &Overview<'_>, most: usize, name: fn(&str) -> String) -> Table {
-    let row = |node: usize| {
-        let mark = if overview.is_bottleneck(node) {
+    let row = |sender: SenderIndex| {
+        let mark = if overview.is_bottleneck(sender) {
             " *"
         } else {
             ""
         };
         let busy = overview
             .prices_airtime()
-            .then(|| percent(overview.senders[&node].scheduled()));
-        [name(overview.network.id(node)) + mark]
+            .then(|| percent(overview.senders[&sender].scheduled()));
+        [name(&overview.network.sender_id(sender)) + mark]
             .into_iter()
             .chain(busy)
-            .chain([overview.rates_of(node)])
+            .chain([overview.rates_of(sender)])
             .collect()
     };
     let mut header = vec!["sender", "rate and share of time (* bottleneck)"];
@@ -177,7 +181,9 @@ fn frame(overview: &Overview<'_>, most_slots: usize, most_senders: usize) -> Tab
         .sorted_by_key(|(index, _)| *index)
         .map(|(index, (share, senders))| {
             let senders = some(
-                senders.iter().map(|&node| overview.network.id(node)),
+                senders
+                    .iter()
+                    .map(|&sender| overview.network.sender_id(sender)),
                 most_senders,
             );
             vec![index.to_string(), percent(*share), senders]

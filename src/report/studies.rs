@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::plan::layer_table;
-use super::solution::with_unit;
-use super::text::{RateFormat, Table, number, percent, plain, rate_mix, short, significant, some};
+use super::text::{
+    RateFormat, Table, number, percent, plain, rate_mix, short, significant, some, with_unit,
+};
 use crate::certificate::{Forwarding, Solution};
 use crate::distributed::DistributedRun;
 use crate::network::Network;
@@ -98,6 +99,8 @@ pub(crate) fn sweep(points: &[SweepPoint], unit: &str) -> String {
             .any(|point| point.distributed.is_some())
             .then_some("distributed"),
     );
+    let leaves_out = points.iter().any(|point| point.left_out > Some(0));
+    header.extend(leaves_out.then_some("nodes cut off"));
     let row = |point: &SweepPoint| {
         let cells = [
             number(point.power_db),
@@ -108,6 +111,12 @@ pub(crate) fn sweep(points: &[SweepPoint], unit: &str) -> String {
         cells
             .into_iter()
             .chain(point.distributed.map(|rate| rates.exact(rate)))
+            .chain(
+                point
+                    .left_out
+                    .filter(|_| leaves_out)
+                    .map(|count| count.to_string()),
+            )
             .collect()
     };
     format!("in {unit}\n{}", Table::new(&header, points.iter().map(row)))
@@ -181,7 +190,7 @@ pub(crate) fn simulation(network: &Network, simulation: &Simulation, optimum: &S
         ..
     } = *simulation;
     if generations == 0 {
-        return super::solution::headline(network, optimum);
+        return super::headline::headline(network, optimum);
     }
     let rates = RateFormat::of(network.unit());
     let bytes = if simulation.bytes_match {
@@ -222,7 +231,7 @@ pub(crate) fn distributed(
 ) -> String {
     let solution = &run.solution;
     if solution.upper <= 0.0 {
-        return super::solution::headline(network, solution).to_string();
+        return super::headline::headline(network, solution).to_string();
     }
     let rates = RateFormat::of(network.unit());
     let ending = if solution.status == crate::Status::Optimal {

@@ -14,7 +14,7 @@ const SHORT_ID: usize = 24;
 /// What fits on a line.
 const MOST_NAMED_SESSIONS: usize = 4;
 const MOST_MERGED_RATES: usize = 2;
-/// Of many sessions' rates, one used for less than this share of the sender's airtime is left out.
+/// Of many sessions' rates, one used for less than this fraction of the sender's airtime is left out.
 const BRIEFEST_RATE: f64 = 1e-4;
 
 /// Six significant digits, which is what the default tolerance proves.
@@ -134,7 +134,8 @@ impl RateFormat {
         self.rounded(rate, 4)
     }
 
-    /// For one demand's fair rate. Only their mean is proved to the tolerance.
+    /// Writes one demand's fair rate, with few digits, since only the mean of them is proved to the
+    /// tolerance.
     pub fn own(self, rate: f64) -> String {
         self.rounded(rate, 3)
     }
@@ -249,6 +250,14 @@ impl fmt::Display for Table {
                 .map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.width()));
             writeln!(f, "{}", padded.collect_vec().join("  ").trim_end())
         })
+    }
+}
+
+pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
+    let rates = RateFormat::of(network.unit());
+    match rates.prefixed(rate) {
+        Some(_) => rates.exact(rate),
+        None => format!("{} {}", number(rate), plain(network.unit())),
     }
 }
 

@@ -16,9 +16,9 @@ use rand::rngs::ChaCha8Rng;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::certificate::{Names, Rejection, Solution, check_achievable};
+use crate::certificate::{Rejection, Solution, check_achievable};
 use crate::error::{Error, InputError};
-use crate::network::Network;
+use crate::network::{Network, Task};
 use estimate::Estimate;
 use generation::{Outcome, transfer};
 
@@ -34,7 +34,7 @@ struct DefaultSize {
     generations: usize,
 }
 
-/// This takes seconds, and loses 1 to 2%.
+/// The size for senders that do not take turns. It takes seconds, and loses 1 to 2% of the rate.
 const WITH_TIME_TO_SPARE: DefaultSize = DefaultSize {
     packets: 1024.0,
     links: 16.0,
@@ -103,7 +103,7 @@ impl SimulationSettings {
 pub struct Simulation {
     /// The data decoded at every sink, over the time from empty buffers to the last sink's decoding.
     /// With several sessions it is the least of their rates, each divided by its weight.
-    /// With fair rates it is their geometric mean, times the least share of its own that a demand got.
+    /// With fair rates it is their geometric mean, times the least fraction of its own that a demand got.
     pub rate: f64,
     /// A 95% confidence interval for that rate.
     pub interval: [f64; 2],
@@ -150,8 +150,7 @@ pub fn simulate_until(
             "solve this network first",
         )
     };
-    let names = Names::new(network);
-    check_achievable(network, &names, solution).map_err(misfit)?;
+    check_achievable(network, solution).map_err(misfit)?;
     let mut simulation = Simulation {
         rate: 0.0,
         interval: [0.0; 2],
@@ -164,8 +163,8 @@ pub fn simulate_until(
         return Ok(Some(simulation));
     }
     let network = &solution.at_fair_weights(network);
-    let setups = setup::sessions(network, &names, solution, packets.min(MOST_BYTES.isqrt()))
-        .map_err(misfit)?;
+    let setups =
+        setup::sessions(network, solution, packets.min(MOST_BYTES.isqrt())).map_err(misfit)?;
     let stores = setups
         .iter()
         .map(|setup| setup.stores.len())
@@ -209,11 +208,8 @@ pub fn simulate_until(
 impl SimulationSettings {
     /// The generations and the packets in each, if these settings suit the solution.
     fn size(&self, network: &Network, solution: &Solution) -> Result<(usize, usize), Error> {
-        if solution.allowed.is_layered() {
-            return Err(Error::Unsupported(
-                "simulation does not combine with superposition layers".into(),
-            ));
-        }
+        network.require(Task::Simulation)?;
+        Task::Simulation.require_transmissions(&solution.allowed)?;
         if !solution.chains.is_empty() {
             return Err(Error::Unsupported(
                 "simulation does not combine with a chain, which names no routes from the sources: solve with whole flows".into(),

@@ -1,7 +1,7 @@
 //! Turns a solution into the stores and senders of each session.
 //!
 //! Sessions have airtime of their own and are never coded together, so each runs by itself.
-//! Without overhearing, a node has airtime of its own for each neighbour too.
+//! Without overhearing, a sender has airtime of its own for each neighbour too.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Bound, Range};
@@ -9,11 +9,11 @@ use std::ops::{Bound, Range};
 use itertools::Itertools;
 
 use super::timetable::Timetable;
-use crate::certificate::{Names, Rejection, Solution, addressed_shares};
+use crate::certificate::{Rejection, Solution, addressed_shares, read_node, read_sender};
 use crate::channel::Sender;
-use crate::network::{Network, Session};
+use crate::network::{Network, NodeIndex, SenderIndex, Session};
 
-/// The links that are left out carry at most this share of any source's data together.
+/// The links that are left out carry at most this fraction of any source's data together.
 const FAINT_SHARE: f64 = 1e-3;
 
 /// A store of packets: one node, or a wired group, whose nodes share all that they hear.
@@ -25,7 +25,7 @@ pub(super) struct Store {
     pub senders: Vec<usize>,
 }
 
-/// One node's radio, in its time for one audience.
+/// A sender in its time for one audience.
 pub(super) struct ScheduledSender<'a> {
     pub store: usize,
     pub channel: Sender<'a>,
@@ -46,19 +46,19 @@ pub(super) struct Setup<'a> {
 }
 
 /// A session, and without overhearing the one neighbour that the packets are for.
-type Audience = (usize, Option<usize>);
+type Audience = (usize, Option<NodeIndex>);
 
 /// One sender's part of a solution.
 #[derive(Default)]
-struct Role {
+struct SenderPlan {
     /// The slots that hold it, as shares of the frame.
     slots: Vec<Range<f64>>,
     schedules: BTreeMap<Audience, Vec<(f64, f64)>>,
     /// By session.
-    receivers: BTreeMap<usize, BTreeSet<usize>>,
+    receivers: BTreeMap<usize, BTreeSet<NodeIndex>>,
 }
 
-impl Role {
+impl SenderPlan {
     /// A sender uses as much of each of its slots as its duty allows, and divides that among its
     /// audiences in proportion to their shares.
     fn windows(&self, audience: Audience, duty: f64) -> impl Iterator<Item = Range<f64>> {
@@ -83,11 +83,10 @@ impl Role {
 /// The solution must have been checked against the network, and have a positive rate.
 pub(super) fn sessions<'a>(
     network: &'a Network,
-    names: &Names<'_>,
     solution: &Solution,
     packets: usize,
 ) -> Result<Vec<Setup<'a>>, Rejection> {
-    let roles = roles(network, names, solution)?;
+    let plans = plans(network, solution)?;
     let hubs = network.hubs();
     // A frame lasts as long as the optimum takes to deliver one packet of the busiest session.
     let heaviest = network
@@ -98,7 +97,7 @@ pub(super) fn sessions<'a>(
     let period = 1.0 / (solution.rate * heaviest);
     let setup = |(index, session): (usize, &Session)| {
         let (mut stores, mut numbers) = (Vec::<Store>::new(), BTreeMap::new());
-        let mut store_of = |node: usize, stores: &mut Vec<Store>| {
+        let mut store_of = |node: NodeIndex, stores: &mut Vec<Store>| {
             *numbers.entry(hubs[node]).or_insert_with(|| {
                 stores.push(Store::default());
                 stores.len() - 1
@@ -115,32 +114,31 @@ pub(super) fn sessions<'a>(
             stores[store].is_sink = true;
         }
         let mut senders = Vec::new();
-        let audiences = roles.iter().flat_map(|(&node, role)| {
-            let own = role.schedules.range((index, None)..(index + 1, None));
-            own.map(move |(&audience, schedule)| (node, role, audience, schedule))
+        let audiences = plans.iter().flat_map(|(&sender, plan)| {
+            let own = plan.schedules.range((index, None)..(index + 1, None));
+            own.map(move |(&audience, schedule)| (sender, plan, audience, schedule))
         });
-        for (node, role, audience, schedule) in audiences {
-            let receivers = role.receivers.get(&index).into_iter().flatten().copied();
+        for (sender, plan, audience, schedule) in audiences {
+            let receivers = plan.receivers.get(&index).into_iter().flatten().copied();
             let receivers = receivers
                 .filter(|&to| audience.1.is_none_or(|addressee| addressee == to))
                 .collect_vec();
-            let timetable = Timetable::new(period, role.windows(audience, network.duty(node)));
+            let timetable = Timetable::new(period, plan.windows(audience, network.duty(sender)));
             if receivers.is_empty() || timetable.is_silent() {
                 continue;
             }
-            let store = store_of(node, &mut stores);
+            let store = store_of(network.owner(sender), &mut stores);
             stores[store].senders.push(senders.len());
-            let link_to = |&to: &usize| {
-                network
-                    .neighbours(node)
-                    .partition_point(|&other| (other as usize) < to)
-            };
+
             senders.push(ScheduledSender {
                 store,
-                channel: network.sender(node),
+                channel: network.sender(sender),
                 schedule: schedule.clone(),
                 timetable,
-                links: receivers.iter().map(link_to).collect(),
+                links: receivers
+                    .iter()
+                    .filter_map(|&to| network.link_to(sender, to))
+                    .collect(),
                 listeners: receivers
                     .iter()
                     .map(|&to| store_of(to, &mut stores))
@@ -157,60 +155,65 @@ pub(super) fn sessions<'a>(
     Ok(network.sessions.iter().enumerate().map(setup).collect())
 }
 
-fn roles(
+fn plans(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
-) -> Result<BTreeMap<usize, Role>, Rejection> {
-    let mut roles = BTreeMap::<usize, Role>::new();
-    let mut add = |node: usize, audience: Audience, rate: f64, share: f64| {
-        let schedules = &mut roles.entry(node).or_default().schedules;
+) -> Result<BTreeMap<SenderIndex, SenderPlan>, Rejection> {
+    let mut plans = BTreeMap::<SenderIndex, SenderPlan>::new();
+    let mut add = |sender: SenderIndex, audience: Audience, rate: f64, share: f64| {
+        let schedules = &mut plans.entry(sender).or_default().schedules;
         schedules.entry(audience).or_default().push((rate, share));
     };
     if network.overhears() {
         for entry in solution.schedule.iter().filter(|entry| entry.share > 0.0) {
             add(
-                names.node(&entry.node)?,
+                read_sender(network, &entry.node)?,
                 (entry.session.unwrap_or(0), None),
                 entry.rate,
                 entry.share,
             );
         }
     } else {
-        for entry in addressed_shares(network, names, solution)? {
+        for entry in addressed_shares(network, solution)? {
             add(
-                entry.node,
-                (entry.session, Some(entry.to)),
+                entry.sender,
+                (
+                    entry.session,
+                    Some(network.neighbours(entry.sender)[entry.link]),
+                ),
                 entry.rate,
                 entry.share,
             );
         }
     }
     for (session, from, to) in links_in_use(solution) {
-        let receivers = &mut roles.entry(names.node(from)?).or_default().receivers;
+        let receivers = &mut plans
+            .entry(read_sender(network, from)?)
+            .or_default()
+            .receivers;
         receivers
             .entry(session)
             .or_default()
-            .insert(names.node(to)?);
+            .insert(read_node(network, to)?);
     }
     // The paper's model has one slot, which holds everyone.
     if solution.slots.is_empty() {
-        roles
+        plans
             .values_mut()
-            .for_each(|role| role.slots.push(0.0..1.0));
+            .for_each(|plan| plan.slots.push(0.0..1.0));
     }
     let mut start = 0.0;
     for slot in &solution.slots {
         for sender in &slot.senders {
-            roles
-                .entry(names.node(sender)?)
+            plans
+                .entry(read_sender(network, sender)?)
                 .or_default()
                 .slots
                 .push(start..start + slot.share);
         }
         start += slot.share;
     }
-    Ok(roles)
+    Ok(plans)
 }
 
 /// Each session's links, without the faintest, which would cost as much to simulate as the others.

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::channel::Pricing;
 use crate::error::Error;
 use crate::flow::{Capacities, Proof, max_rate};
-use crate::network::{LinkModel, Network};
+use crate::network::{Network, Task};
 
 /// The flows must come this close to the cut for the cut to count as the least.
 const LEAST_CUT_TOLERANCE: f64 = 1e-7;
@@ -25,22 +25,7 @@ pub struct ErgodicBound {
 /// # Errors
 /// If the links are measured or correlated.
 pub fn ergodic_bound(network: &Network) -> Result<ErgodicBound, Error> {
-    network.require_papers_model("the ergodic bound")?;
-    let refused = match &network.link_model {
-        LinkModel::Fading { rate_law, .. } if rate_law.is_radio() => {
-            Some("a radio: it is a bound on Shannon rates")
-        }
-        LinkModel::Measured { .. } => Some("measured links: it needs a fading law"),
-        LinkModel::Fading { fading, .. } if fading.is_correlated() => Some(
-            "correlated fading: remove the correlation, which gives a looser bound that still holds",
-        ),
-        LinkModel::Fading { .. } => None,
-    };
-    if let Some(refused) = refused {
-        return Err(Error::Unsupported(format!(
-            "the ergodic bound does not combine with {refused}"
-        )));
-    }
+    network.require(Task::ErgodicBound)?;
     let capacities = Capacities::new(network, Some(Pricing::Ergodic));
     let (plan, side) = max_rate(&capacities, Proof::cheapest(network))?;
     let value = capacities.rate_across(&side);
@@ -53,7 +38,7 @@ pub fn ergodic_bound(network: &Network) -> Result<ErgodicBound, Error> {
     Ok(ErgodicBound {
         value,
         source_side: side
-            .ones()
+            .iter()
             .map(|node| network.id(node).to_owned())
             .collect(),
     })

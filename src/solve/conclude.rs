@@ -2,8 +2,8 @@
 
 use super::settings::Run;
 use crate::certificate::{
-    CUTS_FORMAT, Chain, Cut, NEWEST_FORMAT, Names, Rejection, Solution, Status, Terminals,
-    WeightedCut, check_achievable, check_upper_form, proof_slack, upper_bound,
+    CUTS_FORMAT, Chain, Cut, NEWEST_FORMAT, Rejection, Solution, Status, Terminals, WeightedCut,
+    check_achievable, check_upper_form, proof_slack, upper_bound,
 };
 use crate::channel::{Allowed, Pricing};
 use crate::error::Error;
@@ -45,7 +45,7 @@ pub(crate) fn conclude(
         weight: cut.weight,
         source_side: cut
             .side
-            .ones()
+            .iter()
             .map(|node| network.id(node).to_owned())
             .collect(),
     };
@@ -122,14 +122,13 @@ pub(super) fn checked(
     mut solution: Solution,
 ) -> Result<Solution, Error> {
     let plain_format = std::mem::replace(&mut solution.format_version, NEWEST_FORMAT);
-    let names = Names::new(network);
-    let (share, upper) = rayon::join(
-        || check_achievable(network, &names, &solution),
-        || check_upper_form(network, &names, &solution),
+    let (fraction, upper) = rayon::join(
+        || check_achievable(network, &solution),
+        || check_upper_form(network, &solution),
     );
-    let share = upper.and(share).map_err(failed_check)?;
-    if share < 1.0 {
-        lower_to_chains(&mut solution, share);
+    let fraction = upper.and(fraction).map_err(failed_check)?;
+    if fraction < 1.0 {
+        lower_to_chains(&mut solution, fraction);
     }
     if !(run.is_chained || solution.chains.is_empty()) {
         (solution.flows, solution.chains) = (Vec::new(), Vec::new());
@@ -140,19 +139,19 @@ pub(super) fn checked(
     judged(run, solution)
 }
 
-/// Claims only the share of the rates that the chains prove. Whole flows must still balance.
-fn lower_to_chains(solution: &mut Solution, share: f64) {
-    solution.rate *= share;
+/// Claims only the fraction of the rates that the chains prove. Whole flows must still balance.
+fn lower_to_chains(solution: &mut Solution, fraction: f64) {
+    solution.rate *= fraction;
     solution
         .demands
         .iter_mut()
-        .for_each(|demand| demand.rate *= share);
+        .for_each(|demand| demand.rate *= fraction);
     let chained: Vec<_> = solution.chains.iter().map(|chain| chain.session).collect();
     let whole = solution
         .flows
         .iter_mut()
         .filter(|flow| !chained.contains(&flow.session.unwrap_or(0)));
-    whole.for_each(|flow| flow.flow *= share);
+    whole.for_each(|flow| flow.flow *= fraction);
 }
 
 fn failed_check(why: Rejection) -> Error {

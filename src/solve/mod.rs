@@ -7,7 +7,7 @@ mod cuts;
 mod settings;
 mod written;
 
-pub(crate) use airtime::{Entry, island_labels, on_best_paths, solve as solve_for_airtime};
+pub(crate) use airtime::{Entry, on_best_paths, solve as solve_for_airtime};
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub use settings::{Progress, Settings};
@@ -19,7 +19,7 @@ pub(crate) use written::{
 use crate::certificate::{Method, Solution};
 use crate::channel::Pricing;
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{Network, Task};
 
 /// Finds the highest multicast rate of a network, with a schedule that reaches it and the cuts
 /// or prices that prove it cannot be beaten.
@@ -33,10 +33,10 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, Error> 
     solve_in(network, &Run::start(network, settings)?)
 }
 
-/// The same within a run whose clock has started.
+/// Does what [`solve`] does, within a run whose clock has started.
 pub(crate) fn solve_in(network: &Network, run: &Run) -> Result<Solution, Error> {
     match run.method {
-        Method::Auto if network.beyond_the_paper().is_some() => airtime::solve(network, run),
+        Method::Auto if !network.suits(Task::CutSolver) => airtime::solve(network, run),
         Method::Auto => conclude(
             network,
             run,

@@ -9,7 +9,7 @@ use crate::certificate::{Method, ScheduleEntry, Solution, Status, verify};
 use crate::channel::{Allowed, RateLaw, SingleLink};
 use crate::distributed::{DistributedSettings, distributed};
 use crate::error::Error;
-use crate::network::{Link, LinkModel, Network};
+use crate::network::{Link, LinkModel, Network, Task};
 use crate::solve::{Run, Settings, ergodic_bound, or_default_grid, solve, solve_written_out};
 
 /// How far two proved bounds may cross by rounding.
@@ -111,7 +111,7 @@ pub fn crosscheck(
     checker.run("distributed", &exact, || {
         distributed(network, &settings).map(|run| judge(network, &run.solution))
     });
-    if let Some(link) = only_link(network).filter(|_| network.beyond_the_paper().is_none()) {
+    if let Some(link) = only_link(network).filter(|_| network.suits(Task::CutSolver)) {
         checker.run("closed form", &exact, || {
             let throughput = Some(link.one_rate().throughput / network.total_demand());
             Ok(Check {
@@ -303,15 +303,15 @@ fn only_link(network: &Network) -> Option<SingleLink> {
         2,
         1,
     ) = (
-        &network.link_model,
+        network.main_link_model(),
         network.node_count(),
         network.link_count(),
     )
     else {
         return None;
     };
-    let Link::Fading(snr) = network.link(network.links_from(network.sources()[0].node).next()?)
-    else {
+    let source = network.senders_of(network.sources()[0].node).next()?;
+    let Link::Fading(snr) = network.link(network.links_from(source).next()?) else {
         return None;
     };
     Some(

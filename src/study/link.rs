@@ -14,13 +14,13 @@ pub struct LinkPoint {
     /// The transmit rate that gives `one_rate`.
     #[serde(rename = "one_rate_R")]
     pub best_rate: f64,
-    /// With one code.
+    /// The throughput with one code.
     pub one_rate: f64,
-    /// With two superposed codes.
+    /// The throughput with two superposed codes.
     pub two_layers: f64,
-    /// With the number of layers that was asked for.
+    /// The throughput with the number of layers that was asked for.
     pub layered: f64,
-    /// With any number of layers.
+    /// The throughput with any number of layers.
     pub infinite_layers: f64,
     /// The ergodic capacity, which needs a code that spans many fades.
     pub ergodic: f64,
@@ -45,7 +45,7 @@ pub struct LinkStudy {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct MarginalRate {
-    /// The share of the power that lies in later layers.
+    /// The fraction of the power that lies in later layers.
     pub interference: f64,
     /// The rate per unit of power.
     pub rate: f64,

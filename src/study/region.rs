@@ -11,11 +11,11 @@ use serde::Serialize;
 
 use crate::certificate::{Solution, Status};
 use crate::error::{Error, InputError};
-use crate::network::{Network, Traffic};
+use crate::network::{Network, Task, Traffic};
 use crate::numeric::{dot, golden_maximum};
 use crate::solve::{Settings, solve};
 
-/// The boundary counts as traced when no achievable pair lies further outside it than this share.
+/// The boundary counts as traced when no achievable pair lies further outside it than this fraction.
 pub(crate) const TOLERANCE: f64 = 1e-3;
 const MOST_POINTS: usize = 200;
 
@@ -55,11 +55,7 @@ struct Axis {
 /// # Errors
 /// If the network has other traffic or asks for fair rates, or as [`solve`] fails.
 pub fn region(network: &Network, settings: &Settings) -> Result<Region, Error> {
-    if network.is_fair() {
-        return Err(Error::Unsupported(
-            "a rate region does not combine with fair rates, which are one point of it".into(),
-        ));
-    }
+    network.require(Task::Region)?;
     let axes = axes(network)?;
     let mut status = Status::Optimal;
     let mut probe = |direction: [f64; 2]| {
@@ -70,7 +66,7 @@ pub fn region(network: &Network, settings: &Settings) -> Result<Region, Error> {
         }
         // Prices need not cover a source that was left out, and leaving out a session renumbers
         // the other. The line across the axis holds all the same.
-        let is_priced_axis = weights.contains(&0.0) && network.beyond_the_paper().is_some();
+        let is_priced_axis = weights.contains(&0.0) && !solution.has_cuts();
         let normal = if is_priced_axis {
             weights
         } else {
@@ -207,7 +203,7 @@ fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 /// Between two probes, the direction in which the proved lines lie furthest beyond the chord, and
-/// by what share. `ends` are the proved limits of each source alone.
+/// by what fraction. `ends` are the proved limits of each source alone.
 fn corner(a: &Probe, b: &Probe, ends: [f64; 2]) -> (f64, [f64; 2]) {
     if cross(a.point, b.point) <= 0.0 {
         // A source that reaches no sink leaves only the other's axis.

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::certificate::{Names, ScheduleEntry, Scheduled, read_schedule};
+use crate::certificate::{ScheduleEntry, Scheduled, read_schedule};
 use crate::channel::Allowed;
 use crate::error::{Error, InputError};
 use crate::flow::{Capacities, Proof, TimeShare, max_rate};
-use crate::network::Network;
+use crate::network::{Network, Task};
 use crate::solve::{Entry, Run, Settings, judge_shared_schedule};
 
 /// The multicast rate that a schedule delivers with the best forwarding. Unlisted nodes are silent.
@@ -18,34 +18,20 @@ use crate::solve::{Entry, Run, Settings, judge_shared_schedule};
 /// With shared airtime, also if the shares exceed a duty or fit into no frame. Fair rates and routing
 /// without overhearing are refused.
 pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f64, Error> {
-    let refuse = |feature: &str| {
-        Err(Error::Unsupported(format!(
-            "judging a schedule does not combine with {feature}"
-        )))
-    };
-    if network.is_fair() {
-        return refuse(
-            "fair rates: give each source its rate as its weight, and ask for a common rate",
-        );
-    }
-    if !network.overhears() {
-        return refuse(
-            "routing without overhearing: its entries do not say which neighbour they are for",
-        );
-    }
-    let can_layer = network.beyond_the_paper().is_none() && !network.has_rate_table();
+    network.require(Task::ScheduleRate)?;
+    let can_layer = network.suits(Task::CutSolver) && !network.has_rate_table();
     let allowed = if can_layer {
         Allowed::EndlessLayers
     } else {
         Allowed::AnyRate
     };
-    let entries = read_schedule(network, &Names::new(network), &allowed, schedule).map_err(|why| {
+    let entries = read_schedule(network, &allowed, schedule).map_err(|why| {
         InputError::new(why.to_string(), "give each entry a node of the network, a rate it can use, and shares that sum to at most 1")
     })?;
-    if network.beyond_the_paper().is_some() {
+    if !network.suits(Task::CutSolver) {
         let run = Run::start(network, &Settings::new())?;
         let entry = |entry: &Scheduled| Entry {
-            node: entry.node,
+            sender: entry.sender,
             session: entry.session,
             rate: entry.rate,
             addressee: None,
@@ -55,7 +41,7 @@ pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f6
     }
     let entries = entries.into_iter().map(|entry| {
         (
-            entry.node,
+            entry.sender,
             TimeShare {
                 transmission: Arc::new(entry.transmission),
                 share: entry.share,
@@ -66,6 +52,6 @@ pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f6
     entries
         .into_group_map()
         .into_iter()
-        .for_each(|(node, entries)| capacities.set(node, entries));
+        .for_each(|(sender, entries)| capacities.set(sender, entries));
     Ok(max_rate(&capacities, Proof::cheapest(network))?.0.rate)
 }

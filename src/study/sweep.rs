@@ -6,7 +6,7 @@ use crate::certificate::Status;
 use crate::channel::Decibels;
 use crate::distributed::{DistributedSettings, distributed};
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{Network, Task};
 use crate::solve::{Settings, ergodic_bound, solve};
 
 /// The answers at one power.
@@ -27,6 +27,9 @@ pub struct SweepPoint {
     /// What the distributed algorithm delivers, if it was run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distributed: Option<f64>,
+    /// With traffic for every node: how many are cut off at this power, and left out of the rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left_out: Option<usize>,
 }
 
 /// Solves the network at each power, as [`Network::with_power`] sets it. An interrupt ends the list
@@ -40,9 +43,7 @@ pub fn sweep(
     settings: &Settings,
     with_distributed: Option<&DistributedSettings>,
 ) -> Result<Vec<SweepPoint>, Error> {
-    if network.power().is_none() {
-        return Err(Error::Unsupported("a power sweep does not combine with measured links, whose response to power is unknown".into()));
-    }
+    network.require(Task::Sweep)?;
     let mut points = Vec::new();
     for power in powers {
         let network = network.with_power(power)?;
@@ -60,6 +61,7 @@ pub fn sweep(
             upper: solution.upper,
             ergodic_bound: bound,
             distributed: delivered,
+            left_out: network.cut_off_count(),
         });
         if solution.status == Status::Interrupted {
             break;

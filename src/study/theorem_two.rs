@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::channel::{Model, Sender, Signal};
-use crate::network::{LinkModel, Network};
+use crate::network::{LinkModel, Network, Task};
 
 /// At high power the gap is at most `constant` plus some multiple of `log_log`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -23,20 +23,16 @@ pub struct TheoremTwo {
 pub fn theorem_two(network: &Network) -> Option<TheoremTwo> {
     let LinkModel::Fading {
         fading, rate_law, ..
-    } = &network.link_model
+    } = network.main_link_model()
     else {
         return None;
     };
-    let is_covered = matches!(fading.0, Model::Rayleigh)
-        && !rate_law.is_radio()
-        && network.sources().len() == 1
-        && network.beyond_the_paper().is_none();
-    if !is_covered {
+    if !(matches!(fading.0, Model::Rayleigh) && network.suits(Task::TheoremTwo)) {
         return None;
     }
     let (mut spread, mut log_log) = (1.0_f64, 0.0);
-    for node in 0..network.node_count() {
-        if let Sender::Fading { mean_snrs, .. } = network.sender(node)
+    for sender in network.senders() {
+        if let Sender::Fading { mean_snrs, .. } = network.sender(sender)
             && let Some((weakest, strongest)) = mean_snrs.iter().minmax().into_option()
         {
             spread = spread.max(strongest / weakest);

@@ -263,3 +263,43 @@ fn a_region_follows_cables_and_the_bound_refuses_them() {
     let refused = scratch.run("bound instances/relay.toml --wired s --wired r");
     assert!(refused.code == 2 && refused.stderr.contains("wired groups"));
 }
+
+#[test]
+fn a_sweep_has_at_each_power_the_links_that_solve_has() {
+    let scratch = Scratch::new();
+    scratch.write("sites.csv", "id,x,y\ns,0,0\nd,400,0\nr,10,0\n");
+    scratch.write("links.csv", "from,to,snr_db\ns,d,-12\ns,r,9\nr,d,3\n");
+    for network in [
+        "sites.csv --path-loss 3 --tx-dbm 20 --frequency 2.4e9 --noise-dbm -95",
+        "links.csv --min-snr 0",
+        "links.csv --radio wifi-g --min-delivery 0.3",
+    ] {
+        let asked = format!("{network} --source s --sink d --medium single");
+        let sweep = scratch.json(&format!("sweep {asked} --power-db -10:30:10"));
+        let rates = list(&sweep["points"]).iter().map(|point| {
+            let offset = &point["power_db"];
+            let solved = scratch.rate(&format!("solve {asked} --power-offset {offset}"));
+            assert_close(number(&point["rate"]), solved, 2e-6);
+            solved
+        });
+        let rates: Vec<f64> = rates.collect();
+        assert!(rates[0] == 0.0 && rates[4] > 1.0, "{network}: {rates:?}");
+    }
+}
+
+#[test]
+fn a_sweep_of_downloads_counts_the_nodes_that_are_cut_off() {
+    let scratch = Scratch::new();
+    scratch.write("links.csv", "from,to,snr_db\ng,a,-5\na,b,-15\n");
+    let asked = "links.csv --min-snr 0 --gateway g --download --medium single";
+    let command = format!("sweep {asked} --power-db 0:20:10");
+    let sweep = scratch.json(&command);
+    let left_out = list(&sweep["points"])
+        .iter()
+        .map(|point| number(&point["left_out"]));
+    assert_eq!(left_out.collect::<Vec<_>>(), [2.0, 1.0, 0.0]);
+    assert_eq!(number(&sweep["points"][0]["upper"]), 0.0);
+    let alone = number(&scratch.json("link --snr-db 5")["one_rate"]);
+    assert_close(number(&sweep["points"][1]["rate"]), alone, 2e-6);
+    assert!(scratch.text(&command).contains("nodes cut off"));
+}

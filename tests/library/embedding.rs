@@ -85,6 +85,9 @@ fn other_traffic_and_media_give_their_own_rates() {
     assert!(network.with_terminals("1", ["1"]).is_err());
     assert!(network.with_terminals("1", [""; 0]).is_err());
     assert!(network.with_sessions([]).is_err());
+    let download = Network::builder().link("a", "b", Decibels(0.0));
+    let download = download.gateway("a").download().build().unwrap();
+    assert!(download.with_sessions([]).is_err());
     assert!(network.with_power(Decibels(3.0)).is_err());
 }
 
@@ -132,4 +135,26 @@ fn the_region_of_two_sessions_is_the_polygon_that_airtime_gives() {
         .sum();
     let exact = 0.25 * (0.25 + 0.125) / 2.0;
     assert!(area * (1.0 + region.gap + 1e-6).powi(2) >= exact, "{area}");
+}
+
+#[test]
+fn a_floor_follows_the_power_down_and_up_again() {
+    let builder = Network::builder().min_snr(Decibels(0.0));
+    let builder = builder
+        .link("s", "a", Decibels(5.0))
+        .link("a", "b", Decibels(-5.0));
+    let mut network = builder.source("s").all_sinks().build().unwrap();
+    for (power, links, sinks) in [(10.0, 2, 2), (-10.0, 0, 2), (0.0, 1, 1), (10.0, 2, 2)] {
+        network = network.with_power(Decibels(power)).unwrap();
+        let found = (network.link_count(), network.sessions()[0].sinks.len());
+        assert_eq!(
+            (found, network.power()),
+            ((links, sinks), Some(Decibels(power)))
+        );
+    }
+    // Other traffic keeps the power and the floor.
+    let one_hop = network.with_terminals("a", ["b"]).unwrap();
+    let link = SingleLink::new(Decibels(5.0)).unwrap();
+    assert_near(rate(&one_hop), link.one_rate().throughput);
+    assert_eq!(rate(&one_hop.with_power(Decibels(0.0)).unwrap()), 0.0);
 }

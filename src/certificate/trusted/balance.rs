@@ -7,20 +7,20 @@ use super::demands::Supply;
 use super::exact_sum::exact_sum;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::tolerance::{LIGHTEST_SOURCE_LEAK, ROW_ROUNDING, TOTAL_LEAK};
-use crate::network::Network;
+use crate::network::{HubIndex, Network};
 
-/// Data that passes from one node or wired group to another.
+/// Data that passes from one hub to another.
 pub(super) struct Hop {
-    pub from: usize,
-    pub to: usize,
+    pub from: HubIndex,
+    pub to: HubIndex,
     pub amount: f64,
 }
 
-/// One sink's flow must balance at every node, and over every wired group as a whole.
+/// One sink's flow must balance at every hub.
 pub(super) fn check_balance(
     network: &Network,
     supplies: &[Supply],
-    sink: usize,
+    sink: HubIndex,
     hops: &[Hop],
 ) -> Result<(), Rejection> {
     let remote = || supplies.iter().filter(|&&(source, _)| source != sink);
@@ -43,14 +43,16 @@ pub(super) fn check_balance(
         ensure!(
             excess.abs() <= ROW_ROUNDING * arriving && leak <= allowance,
             "does not balance at {:?}: {arriving} arrives, with an excess of {excess:e}",
-            network.id(at_hub[0].0),
+            network.id(at_hub[0].0.first_node()),
         );
     }
     // Without a cycle, a node's rounding costs all sources the same small proportion. A circulation
     // swells what arrives, and the rounding on that could be all that a light source sends.
     let lightest = remote().fold(f64::INFINITY, |least, &(_, sent)| least.min(sent));
     let has_cycle = || {
-        let ends = hops.iter().map(|hop| (hop.from as u32, hop.to as u32));
+        let ends = hops
+            .iter()
+            .map(|hop| (hop.from.index() as u32, hop.to.index() as u32));
         toposort(&DiGraph::<(), ()>::from_edges(ends), None).is_err()
     };
     ensure!(

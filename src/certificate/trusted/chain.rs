@@ -18,20 +18,23 @@ use itertools::Itertools;
 use super::balance::Hop;
 use super::demands::Supply;
 use super::exact_sum::exact_sum;
-use crate::certificate::names::Names;
+use crate::certificate::names::read_node;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Solution;
-use crate::network::Network;
+use crate::network::{HubIndex, Network, NodeIndex};
 
 /// By session, its sinks in their order if it has a chain.
 pub(super) fn read_chains(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
-) -> Result<HashMap<usize, Vec<usize>>, Rejection> {
+) -> Result<HashMap<usize, Vec<NodeIndex>>, Rejection> {
     let mut chains = HashMap::default();
     for (index, chain) in solution.chains.iter().enumerate() {
-        let order: Vec<usize> = chain.sinks.iter().map(|id| names.node(id)).try_collect()?;
+        let order: Vec<NodeIndex> = chain
+            .sinks
+            .iter()
+            .map(|id| read_node(network, id))
+            .try_collect()?;
         let sinks = network
             .sessions
             .get(chain.session)
@@ -49,13 +52,13 @@ pub(super) fn read_chains(
     Ok(chains)
 }
 
-/// The share of the supplies, at most 1, that these flows prove to reach every sink. Each flow comes
-/// after its sink, in the chain's order. All nodes are hubs.
-pub(super) fn proved_share<'a>(
+/// The fraction of the supplies, at most 1, that these flows prove to reach every sink. Each flow comes
+/// after its sink, in the chain's order.
+pub(super) fn proved_fraction<'a>(
     supplies: &[Supply],
-    chain: impl Iterator<Item = (usize, &'a [Hop])>,
+    chain: impl Iterator<Item = (HubIndex, &'a [Hop])>,
 ) -> f64 {
-    let (mut earlier, mut share) = (HashSet::default(), 1.0_f64);
+    let (mut earlier, mut fraction) = (HashSet::default(), 1.0_f64);
     for (sink, hops) in chain {
         let remote = supplies
             .iter()
@@ -63,15 +66,20 @@ pub(super) fn proved_share<'a>(
         let lightest = remote.clone().map(|&(_, sent)| sent).reduce(f64::min);
         if let Some(lightest) = lightest.filter(|_| !earlier.contains(&sink)) {
             let lacking = lacking(remote.copied().collect(), sink, hops, &earlier);
-            share = share.min(1.0 - lacking / lightest);
+            fraction = fraction.min(1.0 - lacking / lightest);
         }
         earlier.insert(sink);
     }
-    share.max(0.0)
+    fraction.max(0.0)
 }
 
 /// The most by which this flow falls short across a cut that holds the earlier sinks and a source.
-fn lacking(supplies: Vec<Supply>, sink: usize, hops: &[Hop], earlier: &HashSet<usize>) -> f64 {
+fn lacking(
+    supplies: Vec<Supply>,
+    sink: HubIndex,
+    hops: &[Hop],
+    earlier: &HashSet<HubIndex>,
+) -> f64 {
     // What each node gives beyond what it may, where the sink's debt counts as given.
     let mut terms = Vec::new();
     for &(source, sent) in &supplies {
@@ -93,7 +101,7 @@ fn lacking(supplies: Vec<Supply>, sink: usize, hops: &[Hop], earlier: &HashSet<u
         // The worst cut leaves out the sink, and all others that give too much.
         excesses.insert(hub, if hub == sink { excess } else { excess.max(0.0) });
     }
-    let excess_at = |source: &usize| excesses.get(source).copied().unwrap_or(0.0);
+    let excess_at = |source: &HubIndex| excesses.get(source).copied().unwrap_or(0.0);
     let sources = supplies.iter().map(|&(source, _)| source);
     if let Some(inside) = sources.min_by(|a, b| excess_at(a).total_cmp(&excess_at(b))) {
         excesses.remove(&inside);
@@ -110,18 +118,23 @@ mod tests {
     /// Each sink with its flows, as (sender, receiver, amount).
     type Claim<'a> = [(usize, &'a [(usize, usize, f64)])];
 
-    fn proved(supplies: &[Supply], claim: &Claim<'_>) -> f64 {
-        let hop = |&(from, to, amount): &(usize, usize, f64)| Hop { from, to, amount };
+    fn proved(supplies: &[(usize, f64)], claim: &Claim<'_>) -> f64 {
+        let hop = |&(from, to, amount): &(usize, usize, f64)| Hop {
+            from: from.into(),
+            to: to.into(),
+            amount,
+        };
         let flows = claim
             .iter()
             .map(|(_, flows)| flows.iter().map(hop).collect_vec());
         let flows = flows.collect_vec();
-        proved_share(
-            supplies,
+        let supplies = supplies.iter().map(|&(hub, sent)| (hub.into(), sent));
+        proved_fraction(
+            &supplies.collect_vec(),
             claim
                 .iter()
                 .zip(&flows)
-                .map(|(&(sink, _), hops)| (sink, &hops[..])),
+                .map(|(&(sink, _), hops)| (sink.into(), &hops[..])),
         )
     }
 
@@ -138,9 +151,9 @@ mod tests {
             // Two sinks vouch for each other.
             (&[(1, &[(2, 1, 0.5)]), (2, &[(1, 2, 0.5)])], 0.0),
         ];
-        for (claim, share) in cases {
+        for (claim, fraction) in cases {
             let proved = proved(&[(0, 0.5)], claim);
-            assert!((proved - share).abs() < 1e-12, "{claim:?}: {proved}");
+            assert!((proved - fraction).abs() < 1e-12, "{claim:?}: {proved}");
         }
     }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::{CUTS_FORMAT, NEWEST_FORMAT, Solution, Terminals};
-use crate::network::Network;
+use crate::network::{Feature, Network, Task};
 
 /// The unit of a table that names none.
 const UNNAMED_UNIT: &str = "table units";
@@ -68,10 +68,39 @@ fn check_format(solution: &Solution) -> Result<(), Rejection> {
     Ok(())
 }
 
+/// Whether a solution's kind of proof takes a feature into account. This is the checker's own ruling,
+/// and does not lean on what the solvers claim to support.
+fn is_covered(feature: Feature, solution: &Solution) -> bool {
+    match feature {
+        // The bound from cuts gives every sender all the time, for one multicast at one rate.
+        Feature::SharedMedium
+        | Feature::ListedConflicts
+        | Feature::DutyLimits
+        | Feature::SeveralSessions
+        | Feature::WiredGroups
+        | Feature::FairRates
+        | Feature::NoOverhearing => !solution.has_cuts(),
+        // Both proofs sum over senders and sources, and ask each sender's own model who hears.
+        Feature::SeveralSendersPerNode
+        | Feature::SeveralLinkModels
+        | Feature::SeveralSources
+        | Feature::MeasuredLinks
+        | Feature::Radio
+        | Feature::CorrelatedFading
+        | Feature::Layers => true,
+    }
+}
+
 fn check_model(network: &Network, solution: &Solution) -> Result<(), Rejection> {
-    if let Some(feature) = network.beyond_the_paper().filter(|_| solution.has_cuts()) {
+    let is_uncovered = |&feature: &Feature| !is_covered(feature, solution);
+    if let Some(feature) = network.features().find(is_uncovered) {
+        let model = if solution.has_cuts() {
+            Task::CutSolver
+        } else {
+            Task::AirtimeSolver
+        };
         return Err(Rejection::new(format!(
-            "it is for the paper's model, but the network has {feature}"
+            "it is for {model}, but the network has {feature}"
         )));
     }
     let medium = solution.medium.unwrap_or_default();
@@ -106,7 +135,7 @@ fn check_model(network: &Network, solution: &Solution) -> Result<(), Rejection> 
 
 fn check_terminals(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     for session in &network.sessions {
-        let sinks = network.side_of(session.sinks.iter().copied());
+        let sinks = network.node_set(session.sinks.iter().copied());
         ensure!(
             !session.sources.is_empty() && !session.sinks.is_empty(),
             "it names no valid sources or sinks"

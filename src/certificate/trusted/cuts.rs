@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::numbers::evidence;
-use crate::certificate::names::Names;
+use crate::certificate::names::read_node;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Cut;
 use crate::certificate::tolerance::BOUND_MARGIN;
 use crate::channel::{Pricing, ReceiverSets};
-use crate::network::{Network, Side};
+use crate::network::{Network, SenderIndex, Side};
 
 #[derive(Debug, Clone)]
 pub(crate) struct WeightedCut {
@@ -32,8 +32,11 @@ impl WeightedCut {
 }
 
 /// Each sender that the cuts hold, with the receiver sets they give it.
-pub(crate) fn receiver_sets(network: &Network, cuts: &[WeightedCut]) -> Vec<(usize, ReceiverSets)> {
-    let mut receiver_sets = BTreeMap::<usize, ReceiverSets>::new();
+pub(crate) fn receiver_sets(
+    network: &Network,
+    cuts: &[WeightedCut],
+) -> Vec<(SenderIndex, ReceiverSets)> {
+    let mut receiver_sets = BTreeMap::<SenderIndex, ReceiverSets>::new();
     for cut in cuts {
         for (sender, links) in network.boundary(&cut.side) {
             receiver_sets
@@ -61,21 +64,25 @@ pub(crate) fn upper_bound(
 ) -> f64 {
     let terms: Vec<f64> = receiver_sets(network, cuts)
         .par_iter()
-        .map(|(node, receivers)| pricing.best(&network.sender(*node), receivers, slack).bound)
+        .map(|(sender, receivers)| {
+            pricing
+                .best(&network.sender(*sender), receivers, slack)
+                .bound
+        })
         .collect();
     let demand = weighted_demand(network, cuts);
     terms.iter().fold(0.0, |sum, term| sum + term) / demand * (1.0 + BOUND_MARGIN)
 }
 
 /// Resolves stored cuts, and checks that they are cuts and that their weights sum to 1.
-pub(crate) fn read_cuts(
-    network: &Network,
-    names: &Names<'_>,
-    cuts: &[Cut],
-) -> Result<Vec<WeightedCut>, Rejection> {
+pub(crate) fn read_cuts(network: &Network, cuts: &[Cut]) -> Result<Vec<WeightedCut>, Rejection> {
     let read = |(index, cut): (usize, &Cut)| {
-        let nodes: Result<Vec<_>, _> = cut.source_side.iter().map(|id| names.node(id)).collect();
-        let side = network.side_of(nodes?);
+        let nodes: Result<Vec<_>, _> = cut
+            .source_side
+            .iter()
+            .map(|id| read_node(network, id))
+            .collect();
+        let side = network.node_set(nodes?);
         let weight = evidence(cut.weight, format_args!("cuts[{index}] has the weight"))?;
         ensure!(
             network.demand(&side) > 0.0,

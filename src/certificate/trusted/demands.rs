@@ -5,14 +5,14 @@ use itertools::Itertools;
 
 use super::exact_sum::exact_sum;
 use super::numbers::claimed_rate;
-use crate::certificate::names::Names;
+use crate::certificate::names::read_node;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Solution;
 use crate::certificate::tolerance::ROW_ROUNDING;
-use crate::network::{Network, Source};
+use crate::network::{HubIndex, Network, Source};
 
-/// A source with the data per unit of time that it sends.
-pub(super) type Supply = (usize, f64);
+/// A source's hub, with the data per unit of time that it sends.
+pub(super) type Supply = (HubIndex, f64);
 
 /// The mean of some values, each given after its weight.
 pub(crate) fn geometric_mean(weighted: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
@@ -29,7 +29,6 @@ pub(crate) fn geometric_mean(weighted: impl Iterator<Item = (f64, f64)> + Clone)
 /// By session, what its sources send. Fair rates must have `rate` as their mean.
 pub(super) fn read_supplies(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
     rate: f64,
 ) -> Result<Vec<Vec<Supply>>, Rejection> {
@@ -38,16 +37,16 @@ pub(super) fn read_supplies(
         let sent = claimed_rate(demand.rate, format_args!("demands[{index}] has the rate"))?;
         ensure!(
             stated
-                .insert((demand.session, names.node(&demand.source)?), sent)
+                .insert((demand.session, read_node(network, &demand.source)?), sent)
                 .is_none(),
             "demands[{index}] is the second for its source"
         );
     }
-    let mut supplies = Vec::new();
+    let (hubs, mut supplies) = (network.hubs(), Vec::new());
     for (index, session) in network.sessions.iter().enumerate() {
         let supply = |&Source { node, weight }: &Source| match stated.remove(&(index, node)) {
-            _ if !network.is_fair() => Ok((node, rate * weight)),
-            Some(sent) => Ok((node, sent)),
+            _ if !network.is_fair() => Ok((hubs[node], rate * weight)),
+            Some(sent) => Ok((hubs[node], sent)),
             None => Err(Rejection::new(format!(
                 "it has no rate for the source {:?} of session {index}",
                 network.id(node)

@@ -4,17 +4,17 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::balance::{Hop, check_balance};
-use super::chain::{proved_share, read_chains};
+use super::chain::{proved_fraction, read_chains};
 use super::demands::{Supply, read_supplies};
 use super::exact_sum::exact_sum;
 use super::frame::check_frame;
 use super::numbers::{claimed_rate, evidence, needed_share};
 use super::schedule::{Scheduled, read_schedule};
-use crate::certificate::names::Names;
+use crate::certificate::names::{read_node, read_sender};
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::{Flow, Forwarding, Solution};
 use crate::certificate::tolerance::{ROW_ROUNDING, TOTAL_LEAK};
-use crate::network::Network;
+use crate::network::{Network, NodeIndex, SenderIndex};
 
 /// Priority lists come from a decomposition that loses a few digits. Relative to the data sent.
 const LIST_ROUNDING: f64 = 1e-8;
@@ -23,7 +23,7 @@ const LIST_ROUNDING: f64 = 1e-8;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::certificate) struct Stream {
     pub entry: usize,
-    pub sink: usize,
+    pub sink: NodeIndex,
     pub part: usize,
 }
 
@@ -38,10 +38,10 @@ pub(in crate::certificate) struct StreamFlow {
 /// A solution's schedule and flows, by number.
 pub(in crate::certificate) struct CheckedTraffic {
     pub schedule: Vec<Scheduled>,
-    /// Finds an entry by session, node and the bits of its rate.
-    entries: HashMap<(usize, usize, u64), usize>,
+    /// Finds an entry by session, sender and the bits of its rate.
+    entries: HashMap<(usize, SenderIndex, u64), usize>,
     /// Every session's sinks, as (session, node).
-    sinks: HashSet<(usize, usize)>,
+    sinks: HashSet<(usize, NodeIndex)>,
     /// In order of stream and link.
     flows: Vec<StreamFlow>,
     pub rate: f64,
@@ -49,33 +49,47 @@ pub(in crate::certificate) struct CheckedTraffic {
     supplies: Vec<Vec<Supply>>,
 }
 
-/// Resolves and checks the schedule, the frame and the flows.
+/// Resolves and checks the schedule, the frame and the flows, which must prove the claimed rates.
 pub(in crate::certificate) fn read_traffic(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
 ) -> Result<CheckedTraffic, Rejection> {
-    let (traffic, share) = read_with_chains_share(network, names, solution)?;
+    let (traffic, fraction) = read_with_proved_fraction(network, solution)?;
     ensure!(
-        share >= 1.0 - TOTAL_LEAK,
-        "its chain of flows proves only {share} of what the sources claim to send"
+        fraction >= 1.0 - TOTAL_LEAK,
+        "its chain of flows proves only {fraction} of what the sources claim to send"
     );
     Ok(traffic)
 }
 
-/// The same, but that chains may fall short. Also returns the share of the rates that they prove.
-pub(super) fn read_with_chains_share(
+/// Resolves and checks the schedule, the frame and the flows, but lets a chain of flows prove less than
+/// the claimed rates. Returns the fraction of those rates that it does prove.
+pub(super) fn read_with_proved_fraction(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
 ) -> Result<(CheckedTraffic, f64), Rejection> {
+    let traffic = resolve_traffic(network, solution)?;
+    if network.overhears() {
+        traffic.check_subset_rows(network)?;
+    } else {
+        traffic.check_addressed(network)?;
+    }
+    let fraction = traffic.check_deliveries(network, &read_chains(network, solution)?)?;
+    Ok((traffic, fraction))
+}
+
+/// Checks the schedule and the frame, and finds the flows' streams. What the flows add up to is not checked.
+pub(in crate::certificate) fn resolve_traffic(
+    network: &Network,
+    solution: &Solution,
+) -> Result<CheckedTraffic, Rejection> {
     let rate = claimed_rate(solution.rate, "the rate is")?;
-    let schedule = read_schedule(network, names, &solution.allowed, &solution.schedule)?;
-    check_frame(network, names, &schedule, &solution.slots)?;
+    let schedule = read_schedule(network, &solution.allowed, &solution.schedule)?;
+    check_frame(network, &schedule, &solution.slots)?;
     let entries = schedule
         .iter()
         .enumerate()
-        .map(|(index, entry)| ((entry.session, entry.node, entry.rate.to_bits()), index));
+        .map(|(index, entry)| ((entry.session, entry.sender, entry.rate.to_bits()), index));
     let sinks = network
         .sessions
         .iter()
@@ -86,23 +100,17 @@ pub(super) fn read_with_chains_share(
         sinks: sinks.collect(),
         schedule,
         flows: Vec::new(),
-        supplies: read_supplies(network, names, solution, rate)?,
+        supplies: read_supplies(network, solution, rate)?,
         rate,
     };
     let mut flows = Vec::with_capacity(solution.flows.len());
     for (index, flow) in solution.flows.iter().enumerate() {
-        let read = traffic.read_flow(network, names, flow);
+        let read = traffic.read_flow(network, flow);
         flows.push(read.map_err(|why| Rejection::new(format!("flows[{index}]: {why}")))?);
     }
     flows.sort_by_key(|flow| (flow.stream, flow.link));
     traffic.flows = flows;
-    if network.overhears() {
-        traffic.check_subset_rows(network)?;
-    } else {
-        traffic.check_addressed(network)?;
-    }
-    let share = traffic.check_deliveries(network, &read_chains(network, names, solution)?)?;
-    Ok((traffic, share))
+    Ok(traffic)
 }
 
 impl CheckedTraffic {
@@ -124,15 +132,15 @@ impl CheckedTraffic {
 
     fn read_stream(
         &self,
-        names: &Names<'_>,
+        network: &Network,
         (session, sink): (Option<usize>, &str),
         (from, rate, part): (&str, f64, Option<usize>),
     ) -> Result<Stream, Rejection> {
         let (session, part) = (session.unwrap_or(0), part.unwrap_or(0));
         let rate = evidence(rate, "it has the rate")?;
-        let Some(&entry) = self
-            .entries
-            .get(&(session, names.node(from)?, rate.to_bits()))
+        let Some(&entry) =
+            self.entries
+                .get(&(session, read_sender(network, from)?, rate.to_bits()))
         else {
             return Err(Rejection::new(format!(
                 "it uses rate {rate}, which {from:?} is not scheduled at"
@@ -140,7 +148,7 @@ impl CheckedTraffic {
         };
         let stream = Stream {
             entry,
-            sink: names.node(sink)?,
+            sink: read_node(network, sink)?,
             part,
         };
         ensure!(
@@ -154,15 +162,10 @@ impl CheckedTraffic {
         Ok(stream)
     }
 
-    fn read_flow(
-        &self,
-        network: &Network,
-        names: &Names<'_>,
-        flow: &Flow,
-    ) -> Result<StreamFlow, Rejection> {
-        let link = read_link(network, names, &flow.from, &flow.to)?;
+    fn read_flow(&self, network: &Network, flow: &Flow) -> Result<StreamFlow, Rejection> {
+        let link = read_link(network, &flow.from, &flow.to)?;
         let stream = self.read_stream(
-            names,
+            network,
             (flow.session, &flow.sink),
             (&flow.from, flow.rate, flow.part),
         )?;
@@ -180,7 +183,7 @@ impl CheckedTraffic {
             ensure!(
                 needed <= entry.share * (1.0 + ROW_ROUNDING),
                 "the flows from {:?} for {:?} at rate {} need a share of {needed}, but it has {}",
-                network.id(entry.node),
+                network.sender_id(entry.sender),
                 network.id(stream.sink),
                 entry.rate,
                 entry.share,
@@ -189,8 +192,9 @@ impl CheckedTraffic {
         Ok(())
     }
 
-    /// Without overhearing, sinks still share packets, but packets for different neighbours take turns.
-    fn check_addressed(&self, network: &Network) -> Result<(), Rejection> {
+    /// Without overhearing, the least share of time for each schedule entry and link that has flows, in
+    /// that order. Sinks share packets, so the greatest of their flows counts.
+    pub fn addressed_shares(&self) -> Vec<((usize, usize), f64)> {
         let mut shares = Vec::new();
         for (stream, flows) in self.streams() {
             let part = &self.schedule[stream.entry].transmission.parts[stream.part];
@@ -199,15 +203,27 @@ impl CheckedTraffic {
             shares.extend(flows.into_iter().map(alone));
         }
         shares.sort_by_key(|&(place, _)| place);
-        for shares in shares.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+        let greatest = |of_link: &[(_, f64)]| {
+            (
+                of_link[0].0,
+                of_link.iter().map(|&(_, share)| share).fold(0.0, f64::max),
+            )
+        };
+        shares.chunk_by(|a, b| a.0 == b.0).map(greatest).collect()
+    }
+
+    /// Without overhearing, packets for different neighbours take turns.
+    fn check_addressed(&self, network: &Network) -> Result<(), Rejection> {
+        for shares in self
+            .addressed_shares()
+            .chunk_by(|(a, _), (b, _)| a.0 == b.0)
+        {
             let entry = &self.schedule[shares[0].0.0];
-            let largest =
-                |of_link: &[(_, f64)]| of_link.iter().map(|&(_, share)| share).fold(0.0, f64::max);
-            let needed: f64 = shares.chunk_by(|(a, _), (b, _)| a == b).map(largest).sum();
+            let needed: f64 = shares.iter().map(|&(_, share)| share).sum();
             ensure!(
                 needed <= entry.share * (1.0 + ROW_ROUNDING),
                 "without overhearing, the flows from {:?} at rate {} need a share of {needed}, but it has {}",
-                network.id(entry.node),
+                network.sender_id(entry.sender),
                 entry.rate,
                 entry.share,
             );
@@ -215,63 +231,52 @@ impl CheckedTraffic {
         Ok(())
     }
 
-    /// Whole flows must balance. Returns the share of the rates that the chains prove.
+    /// Whole flows must balance. Returns the fraction of the rates that the chains prove.
     fn check_deliveries(
         &self,
         network: &Network,
-        chains: &HashMap<usize, Vec<usize>>,
+        chains: &HashMap<usize, Vec<NodeIndex>>,
     ) -> Result<f64, Rejection> {
         let hubs = network.hubs();
         let between_hubs = |flow: &StreamFlow| {
             let entry = &self.schedule[flow.stream.entry];
-            let to = network.neighbours(entry.node)[flow.link] as usize;
+            let to = network.neighbours(entry.sender)[flow.link];
             let hop = Hop {
-                from: hubs[entry.node],
+                from: hubs[network.owner(entry.sender)],
                 to: hubs[to],
                 amount: flow.amount,
             };
             ((entry.session, flow.stream.sink), hop)
         };
         let by_sink = self.flows.iter().map(between_hubs).into_group_map();
-        let mut share = 1.0_f64;
+        let mut fraction = 1.0_f64;
         for (index, session) in network.sessions.iter().enumerate() {
-            let supplies = self.supplies[index]
-                .iter()
-                .map(|&(node, sent)| (hubs[node], sent));
-            let supplies = supplies.collect_vec();
-            let hops = |sink: usize| by_sink.get(&(index, sink)).map_or(&[][..], Vec::as_slice);
+            let supplies = &self.supplies[index];
+            let hops = |sink: NodeIndex| by_sink.get(&(index, sink)).map_or(&[][..], Vec::as_slice);
             if let Some(order) = chains.get(&index) {
                 let chain = order.iter().map(|&sink| (hubs[sink], hops(sink)));
-                share = share.min(proved_share(&supplies, chain));
+                fraction = fraction.min(proved_fraction(supplies, chain));
                 continue;
             }
             for &sink in &session.sinks {
-                check_balance(network, &supplies, hubs[sink], hops(sink)).map_err(|why| {
+                check_balance(network, supplies, hubs[sink], hops(sink)).map_err(|why| {
                     let (rate, sink) = (self.rate, network.id(sink));
                     Rejection::new(format!("at the rate {rate}, the flow for {sink:?} {why}"))
                 })?;
             }
         }
-        Ok(share)
+        Ok(fraction)
     }
 }
 
-fn read_link(
-    network: &Network,
-    names: &Names<'_>,
-    from: &str,
-    to: &str,
-) -> Result<usize, Rejection> {
-    let link = network
-        .neighbours(names.node(from)?)
-        .binary_search(&(names.node(to)? as u32));
-    link.map_err(|_| Rejection::new(format!("it uses {from:?} -> {to:?}, which is no link")))
+fn read_link(network: &Network, from: &str, to: &str) -> Result<usize, Rejection> {
+    let link = network.link_to(read_sender(network, from)?, read_node(network, to)?);
+    link.ok_or_else(|| Rejection::new(format!("it uses {from:?} -> {to:?}, which is no link")))
 }
 
 /// Plays the priority lists out, as in (20). They must fit their entries' time and deliver the flows.
 pub(super) fn check_priorities(
     network: &Network,
-    names: &Names<'_>,
     traffic: &CheckedTraffic,
     priorities: &[Forwarding],
 ) -> Result<(), Rejection> {
@@ -289,7 +294,7 @@ pub(super) fn check_priorities(
             part,
             lists,
         } = forwarding;
-        let stream = traffic.read_stream(names, (*session, sink), (node, *rate, *part))?;
+        let stream = traffic.read_stream(network, (*session, sink), (node, *rate, *part))?;
         let entry = &traffic.schedule[stream.entry];
         let part = &entry.transmission.parts[stream.part];
         let busy = busy.entry(stream).or_default();
@@ -308,7 +313,7 @@ pub(super) fn check_priorities(
             );
             let mut unclaimed = share * part.weight;
             for to in &list.order {
-                let link = read_link(network, names, node, to)?;
+                let link = read_link(network, node, to)?;
                 *missing.entry((stream, link)).or_default() -= unclaimed * part.hears[link];
                 unclaimed *= 1.0 - part.hears[link];
             }
@@ -325,8 +330,8 @@ pub(super) fn check_priorities(
         ensure!(
             missing.abs() <= LIST_ROUNDING * sent[entry.session],
             "the priorities miss the flow on {:?} -> {:?} by {missing}",
-            network.id(entry.node),
-            network.id(network.neighbours(entry.node)[link] as usize),
+            network.sender_id(entry.sender),
+            network.id(network.neighbours(entry.sender)[link]),
         );
     }
     Ok(())

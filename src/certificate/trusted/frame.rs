@@ -4,69 +4,85 @@ use std::collections::BTreeMap;
 
 use super::numbers::evidence;
 use super::schedule::Scheduled;
-use crate::certificate::names::Names;
+use crate::certificate::names::read_sender;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Slot;
 use crate::certificate::tolerance::ROW_ROUNDING;
-use crate::network::Network;
+use crate::network::{BySender, Network, SenderIndex, Task};
 
 pub(super) fn check_frame(
     network: &Network,
-    names: &Names<'_>,
     schedule: &[Scheduled],
     slots: &[Slot],
 ) -> Result<(), Rejection> {
-    // The paper's frame is one slot that holds everyone, and it goes without saying.
-    if slots.is_empty() && network.beyond_the_paper().is_none() {
-        return Ok(());
-    }
-    let granted = granted_airtimes(network, names, slots)?;
-    let mut airtimes = BTreeMap::<usize, f64>::new();
+    let mut airtimes = BTreeMap::<SenderIndex, f64>::new();
     for entry in schedule {
-        *airtimes.entry(entry.node).or_default() += entry.share;
+        *airtimes.entry(entry.sender).or_default() += entry.share;
     }
-    for (node, airtime) in airtimes {
-        let (id, duty) = (network.id(node), network.duty(node));
+    let mut frame = read_slots(network, slots)?;
+    // A solution of the paper's model leaves out its frame: one slot that holds every sender.
+    if frame.is_empty() && network.suits(Task::CutSolver) {
+        frame.push((1.0, airtimes.keys().copied().collect()));
+    }
+    let granted = granted_airtimes(network, &frame)?;
+    for (sender, airtime) in airtimes {
+        let (id, duty) = (network.sender_id(sender), network.duty(sender));
         ensure!(
             airtime <= duty * (1.0 + ROW_ROUNDING),
             "{id:?} sends for {airtime} of its time, but its duty is {duty}"
         );
         ensure!(
-            airtime <= granted[node] * (1.0 + ROW_ROUNDING),
+            airtime <= granted[sender] * (1.0 + ROW_ROUNDING),
             "{id:?} sends for {airtime} of its time, but its slots give it {}",
-            granted[node]
+            granted[sender]
         );
     }
     Ok(())
 }
 
-/// By node, the total share of the slots that hold it.
+/// Each slot's share of the time, and its senders.
+fn read_slots(
+    network: &Network,
+    slots: &[Slot],
+) -> Result<Vec<(f64, Vec<SenderIndex>)>, Rejection> {
+    let read = |(index, slot): (usize, &Slot)| {
+        let share = evidence(slot.share, format_args!("slots[{index}] has the share"))?;
+        let senders: Result<_, _> = slot
+            .senders
+            .iter()
+            .map(|id| read_sender(network, id))
+            .collect();
+        Ok((share, senders?))
+    };
+    slots.iter().enumerate().map(read).collect()
+}
+
+/// The total share of the slots that hold each sender.
 fn granted_airtimes(
     network: &Network,
-    names: &Names<'_>,
-    slots: &[Slot],
-) -> Result<Vec<f64>, Rejection> {
+    frame: &[(f64, Vec<SenderIndex>)],
+) -> Result<BySender<f64>, Rejection> {
     let conflicts = network.conflicts();
-    let mut granted = vec![0.0; network.node_count()];
-    let mut last_slot = vec![None; network.node_count()];
+    let (mut granted, mut last_slot) = (network.by_sender(0.0), network.by_sender(None));
     // By clique, the last slot in which a member sent, and that member.
     let mut taken = vec![None; conflicts.clique_count()];
     let mut total = 0.0;
-    for (index, slot) in slots.iter().enumerate() {
-        let share = evidence(slot.share, format_args!("slots[{index}] has the share"))?;
+    for (index, (share, senders)) in frame.iter().enumerate() {
         total += share;
-        for id in &slot.senders {
-            let node = names.node(id)?;
+        for &sender in senders {
             ensure!(
-                last_slot[node].replace(index) != Some(index),
-                "slots[{index}] holds {id:?} twice"
+                last_slot[sender].replace(index) != Some(index),
+                "slots[{index}] holds {:?} twice",
+                network.sender_id(sender)
             );
-            granted[node] += share;
-            for clique in conflicts.cliques_of(node) {
-                if let Some((when, other)) = taken[clique].replace((index, id)) {
+            granted[sender] += share;
+            for clique in conflicts.cliques_of(sender) {
+                if let Some((when, other)) = taken[clique].replace((index, sender)) {
                     ensure!(
                         when != index,
-                        "slots[{index}] holds {other:?} and {id:?}, which conflict"
+                        "slots[{index}] holds {:?} and {:?}, which conflict",
+                        network.sender_id(other),
+                        network.sender_id(sender)
                     );
                 }
             }

@@ -14,8 +14,10 @@ use std::collections::hash_map::Entry;
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
+use typed_index_collections::ti_vec;
 
 use crate::network::sharing::Conflicts;
+use crate::network::{BySender, ByVertex, SenderIndex, VertexIndex};
 
 /// The partial slots that one search of a solver may visit: about half a second.
 pub(crate) const SOLVER_WORK: usize = 1 << 24;
@@ -25,9 +27,9 @@ const FIRST_EXACT_COUNT: usize = 24;
 
 /// When the search may end.
 pub(crate) struct Effort {
-    /// A bound this low is good enough.
+    /// The search ends once its bound is this low.
     pub goal: f64,
-    /// So is one to which the cliques add at most this.
+    /// The search ends once the cliques over the light senders add at most this to its bound.
     pub allowance: f64,
     pub work: usize,
 }
@@ -45,24 +47,24 @@ impl Effort {
 pub(crate) struct HeaviestSlot {
     pub bound: f64,
     /// The heaviest slot among the senders that were searched exactly.
-    pub senders: Vec<usize>,
+    pub senders: Vec<SenderIndex>,
 }
 
 pub(crate) fn heaviest_slot(
     conflicts: &Conflicts,
-    weights: &[f64],
+    weights: &BySender<f64>,
     effort: &Effort,
 ) -> HeaviestSlot {
-    let weighted = (0..weights.len()).filter(|&node| weights[node] > 0.0);
-    let (free, rivals): (Vec<usize>, Vec<usize>) =
-        weighted.partition(|&node| conflicts.cliques_of(node).len() == 0);
-    let free: f64 = free.iter().map(|&node| weights[node]).sum();
+    let weighted = weights.keys().filter(|&sender| weights[sender] > 0.0);
+    let (free, rivals): (Vec<SenderIndex>, Vec<SenderIndex>) =
+        weighted.partition(|&sender| conflicts.cliques_of(sender).len() == 0);
+    let free: f64 = free.iter().map(|&sender| weights[sender]).sum();
     // Of senders in the same cliques, only the heaviest matters.
     let rivals = rivals
         .into_iter()
         .sorted_by(|&a, &b| weights[b].total_cmp(&weights[a]));
     let rivals = rivals
-        .unique_by(|&node| conflicts.cliques_of(node).collect_vec())
+        .unique_by(|&sender| conflicts.cliques_of(sender).collect_vec())
         .collect_vec();
     let mut best = HeaviestSlot {
         bound: f64::INFINITY,
@@ -87,32 +89,35 @@ pub(crate) fn heaviest_slot(
 }
 
 /// The total of weights on cliques that give each of these senders at least its own weight.
-fn clique_cover(conflicts: &Conflicts, weights: &[f64], senders: &[usize]) -> f64 {
+fn clique_cover(conflicts: &Conflicts, weights: &BySender<f64>, senders: &[SenderIndex]) -> f64 {
     let mut crowding = vec![0.0; conflicts.clique_count()];
-    for &node in senders {
+    for &sender in senders {
         conflicts
-            .cliques_of(node)
-            .for_each(|clique| crowding[clique] += weights[node]);
+            .cliques_of(sender)
+            .for_each(|clique| crowding[clique] += weights[sender]);
     }
     let mut cover = vec![0.0; conflicts.clique_count()];
-    for &node in senders {
-        let covered: f64 = conflicts.cliques_of(node).map(|clique| cover[clique]).sum();
+    for &sender in senders {
+        let covered: f64 = conflicts
+            .cliques_of(sender)
+            .map(|clique| cover[clique])
+            .sum();
         if let Some(clique) = conflicts
-            .cliques_of(node)
+            .cliques_of(sender)
             .max_by(|&a, &b| crowding[a].total_cmp(&crowding[b]))
         {
-            cover[clique] += (weights[node] - covered).max(0.0);
+            cover[clique] += (weights[sender] - covered).max(0.0);
         }
         conflicts
-            .cliques_of(node)
-            .for_each(|clique| crowding[clique] -= weights[node]);
+            .cliques_of(sender)
+            .for_each(|clique| crowding[clique] -= weights[sender]);
     }
     cover.into_iter().sum()
 }
 
 /// One sender's step of the sweep. Senders that are blocked but still to come each hold a bit.
 struct SweepStep {
-    node: usize,
+    sender: SenderIndex,
     own_bit: Option<usize>,
     blocks: Vec<usize>,
 }
@@ -120,24 +125,25 @@ struct SweepStep {
 /// The heaviest slot of these senders with its weight, unless that takes more than `work`.
 fn search(
     conflicts: &Conflicts,
-    weights: &[f64],
-    senders: &[usize],
+    weights: &BySender<f64>,
+    senders: &[SenderIndex],
     mut work: usize,
-) -> Option<(f64, Vec<usize>)> {
-    let rivals = conflicts.among(senders, work)?;
-    let mut bits = BTreeMap::<usize, usize>::new();
+) -> Option<(f64, Vec<SenderIndex>)> {
+    let senders: ByVertex<SenderIndex> = senders.iter().copied().collect();
+    let rivals = conflicts.among(&senders, work)?;
+    let mut bits = BTreeMap::<VertexIndex, usize>::new();
     let (mut spare_bits, mut bit_count) = (Vec::new(), 0);
-    let mut done = vec![false; senders.len()];
+    let mut done = ti_vec![false; senders.len()];
     let mut steps = Vec::with_capacity(senders.len());
-    for sender in sweep_order(&rivals) {
-        done[sender] = true;
-        let own_bit = bits.remove(&sender);
+    for vertex in sweep_order(&rivals) {
+        done[vertex] = true;
+        let own_bit = bits.remove(&vertex);
         let new_bit = |spare_bits: &mut Vec<usize>, bit_count: &mut usize| {
             spare_bits
                 .pop()
                 .unwrap_or_else(|| std::mem::replace(bit_count, *bit_count + 1))
         };
-        let later = rivals[sender].iter().filter(|&&rival| !done[rival]);
+        let later = rivals[vertex].iter().filter(|&&rival| !done[rival]);
         let blocks = later
             .map(|&rival| {
                 *bits
@@ -147,7 +153,7 @@ fn search(
             .collect();
         spare_bits.extend(own_bit);
         steps.push(SweepStep {
-            node: senders[sender],
+            sender: senders[vertex],
             own_bit,
             blocks,
         });
@@ -164,8 +170,8 @@ fn search(
 }
 
 /// Breadth first from a far end of each component, which keeps the front narrow (Cuthill and McKee).
-fn sweep_order(rivals: &[Vec<usize>]) -> Vec<usize> {
-    let outwards_from = |start: usize| {
+fn sweep_order(rivals: &ByVertex<Vec<VertexIndex>>) -> Vec<VertexIndex> {
+    let outwards_from = |start: VertexIndex| {
         let (mut order, mut seen) = (vec![start], HashSet::from_iter([start]));
         let mut next = 0;
         while let Some(&sender) = order.get(next) {
@@ -178,9 +184,9 @@ fn sweep_order(rivals: &[Vec<usize>]) -> Vec<usize> {
         }
         order
     };
-    let mut placed = vec![false; rivals.len()];
+    let mut placed = ti_vec![false; rivals.len()];
     let mut order = Vec::with_capacity(rivals.len());
-    for start in 0..rivals.len() {
+    for start in rivals.keys() {
         if !placed[start] {
             let far_end = outwards_from(start).pop().unwrap_or(start);
             let component = outwards_from(far_end);
@@ -193,9 +199,9 @@ fn sweep_order(rivals: &[Vec<usize>]) -> Vec<usize> {
 
 fn sweep<const WORDS: usize>(
     steps: &[SweepStep],
-    weights: &[f64],
+    weights: &BySender<f64>,
     mut work: usize,
-) -> Option<(f64, Vec<usize>)> {
+) -> Option<(f64, Vec<SenderIndex>)> {
     /// A partial slot's weight, and its last sender as an index into `taken`.
     type Partial = (f64, Option<u32>);
     let mask = |bits: &[usize]| {
@@ -205,7 +211,7 @@ fn sweep<const WORDS: usize>(
         words
     };
     // Each sender taken, with the one taken before it.
-    let mut taken: Vec<(u32, Option<u32>)> = Vec::new();
+    let mut taken: Vec<(SenderIndex, Option<u32>)> = Vec::new();
     // By the later senders that it blocks. The first blocks nobody.
     let mut partials: Vec<([u64; WORDS], Partial)> = vec![([0; WORDS], (0.0, None))];
     let mut positions = HashMap::<[u64; WORDS], usize>::default();
@@ -232,14 +238,14 @@ fn sweep<const WORDS: usize>(
         for &(blocked, (weight, last)) in &partials {
             let later: [u64; WORDS] = std::array::from_fn(|word| blocked[word] & !own[word]);
             keep(later, (weight, last));
-            let with_sender = (weight + weights[step.node], Some(taken.len() as u32));
+            let with_sender = (weight + weights[step.sender], Some(taken.len() as u32));
             if later == blocked
                 && keep(
                     std::array::from_fn(|word| later[word] | blocks[word]),
                     with_sender,
                 )
             {
-                taken.push((step.node as u32, last));
+                taken.push((step.sender, last));
             }
         }
         // Blocking somebody is only worth it for more weight.
@@ -249,12 +255,7 @@ fn sweep<const WORDS: usize>(
     }
     let (weight, last) = partials[0].1;
     let chain = std::iter::successors(last, |&index| taken[index as usize].1);
-    Some((
-        weight,
-        chain
-            .map(|index| taken[index as usize].0 as usize)
-            .collect(),
-    ))
+    Some((weight, chain.map(|index| taken[index as usize].0).collect()))
 }
 
 #[cfg(test)]
@@ -299,7 +300,9 @@ mod tests {
                 .map(|_| rng.random_range(-0.1..1.0_f64).max(0.0))
                 .collect_vec();
             let heaviest = brute_force(&cliques, &weights, &(0..nodes).collect_vec());
-            let conflicts = Conflicts::of_cliques(nodes, cliques);
+            let senders = |clique: Vec<usize>| clique.into_iter().map(SenderIndex::new).collect();
+            let conflicts = Conflicts::of_cliques(nodes, cliques.into_iter().map(senders));
+            let weights = weights.into();
             let exact = heaviest_slot(&conflicts, &weights, &Effort::to_show(0.0));
             assert!(
                 (exact.bound - heaviest).abs() < 1e-12,
@@ -324,9 +327,16 @@ mod tests {
     #[test]
     fn a_long_ring_of_ties_is_no_harder_than_its_length() {
         let nodes = 5001;
-        let conflicts =
-            Conflicts::of_cliques(nodes, (0..nodes).map(|node| vec![node, (node + 1) % nodes]));
-        let slot = heaviest_slot(&conflicts, &vec![1.0; nodes], &Effort::to_show(0.0));
+        let conflicts = Conflicts::of_cliques(
+            nodes,
+            (0..nodes).map(|sender| {
+                vec![
+                    SenderIndex::new(sender),
+                    SenderIndex::new((sender + 1) % nodes),
+                ]
+            }),
+        );
+        let slot = heaviest_slot(&conflicts, &ti_vec![1.0; nodes], &Effort::to_show(0.0));
         assert_eq!((slot.bound, slot.senders.len()), (2500.0, 2500));
     }
 }

@@ -12,20 +12,25 @@
 //! | `Pricing::best`, `highest_bound` | The bound: no allowed transmission is worth more to the receiver sets. |
 //! | `Network::boundary`, `Network::demand` | The links across a cut, and the data that must cross. |
 //! | `Conflicts::new`, `Conflicts::among` | Who takes turns with whom, as cliques and as pairs. |
-//! | `Network::hubs`, `Network::duty` | Which nodes are wired together, and how long each may send. |
+//! | `Network::hubs`, `Network::owner`, `Network::duty` | Which nodes are wired together, whose data each sender sends, and for how long it may. |
+//! | `Network::features` | What the network has that a kind of proof may not cover. |
 //!
 //! A solution is hostile input. Each of its numbers is read once, through `numbers`, and the checks
 //! use only what that returns.
 //!
 //! The solvers call these too, and report the upper bound that this folder computes, so a fault in
 //! one of them could pass both. `tests/library/trusted.rs` therefore rechecks solutions by brute
-//! force, with none of this code. No search, LP or max-flow is trusted.
+//! force, with none of this code.
+//!
+//! No LP or max-flow is trusted, but two searches are, since the upper bound has no witness for them:
+//! the branch and bound over a sender's rates in `Pricing::best`, and the search in `heaviest_slot`.
 
 mod balance;
 mod chain;
 mod claims;
 pub(super) mod cuts;
 pub(super) mod demands;
+pub(super) mod earnings;
 mod exact_sum;
 pub(super) mod flows;
 mod frame;
@@ -34,14 +39,14 @@ mod numbers;
 pub(super) mod price_lists;
 pub(super) mod prices;
 pub(super) mod schedule;
+pub(super) mod sink_prices;
 
 use super::allowed::check_allowed;
-use super::names::Names;
 use super::rejection::{Rejection, ensure};
 use super::solution::{Solution, Status};
 use super::tolerance::{PLATFORM_ROUNDING, proof_slack};
 use crate::channel::{Allowed, Pricing};
-use crate::network::Network;
+use crate::network::{BySender, Network};
 
 /// Rechecks both proofs of a solution, and all else that it claims, from the network alone.
 ///
@@ -53,14 +58,13 @@ use crate::network::Network;
 pub fn verify(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     claims::check_claims(network, solution)?;
     check_allowed(network, &solution.allowed).map_err(|error| Rejection::new(error.to_string()))?;
-    let names = Names::new(network);
-    let traffic = flows::read_traffic(network, &names, solution)?;
+    let traffic = flows::read_traffic(network, solution)?;
     if let Some(priorities) = &solution.priorities {
-        flows::check_priorities(network, &names, &traffic, priorities)?;
+        flows::check_priorities(network, &traffic, priorities)?;
     }
     let (rate, tolerance) = (traffic.rate, solution.tolerance);
     let upper = numbers::claimed_bound(solution.upper, "the upper bound is")?;
-    let proof = UpperProof::read(network, &names, solution)?;
+    let proof = UpperProof::read(network, solution)?;
     proof.check(network, &solution.allowed, tolerance, upper)?;
     if let Some(continuous) = solution.continuous_upper {
         let continuous = numbers::claimed_bound(continuous, "the bound over all real rates is")?;
@@ -78,41 +82,33 @@ pub fn verify(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     Ok(())
 }
 
-/// Checks that the schedule is allowed, fits the frame, and carries the flows. Returns the share of
+/// Checks that the schedule is allowed, fits the frame, and carries the flows. Returns the fraction of
 /// the rates that those prove, which only for a chain can be below 1.
-pub(crate) fn check_achievable(
-    network: &Network,
-    names: &Names<'_>,
-    solution: &Solution,
-) -> Result<f64, Rejection> {
-    flows::read_with_chains_share(network, names, solution).map(|(_, share)| share)
+pub(crate) fn check_achievable(network: &Network, solution: &Solution) -> Result<f64, Rejection> {
+    flows::read_with_proved_fraction(network, solution).map(|(_, fraction)| fraction)
 }
 
 /// Checks that the cuts or prices are well formed, without computing their bound again.
-pub(crate) fn check_upper_form(
-    network: &Network,
-    names: &Names<'_>,
-    solution: &Solution,
-) -> Result<(), Rejection> {
+pub(crate) fn check_upper_form(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     numbers::claimed_bound(solution.upper, "the upper bound is")?;
-    UpperProof::read(network, names, solution).map(drop)
+    UpperProof::read(network, solution).map(drop)
 }
 
 /// A solution's proof that no schedule does better, by number.
 enum UpperProof {
     Cuts(Vec<cuts::WeightedCut>),
     Prices {
-        prices: Vec<price_lists::SinkPrices>,
-        tolls: Vec<f64>,
+        prices: Vec<sink_prices::SinkPrices>,
+        tolls: BySender<f64>,
     },
 }
 
 impl UpperProof {
-    fn read(network: &Network, names: &Names<'_>, solution: &Solution) -> Result<Self, Rejection> {
+    fn read(network: &Network, solution: &Solution) -> Result<Self, Rejection> {
         if solution.has_cuts() {
-            return cuts::read_cuts(network, names, &solution.cuts).map(Self::Cuts);
+            return cuts::read_cuts(network, &solution.cuts).map(Self::Cuts);
         }
-        let (prices, tolls) = price_lists::read_prices(network, names, solution)?;
+        let (prices, tolls) = price_lists::read_prices(network, solution)?;
         Ok(Self::Prices { prices, tolls })
     }
 

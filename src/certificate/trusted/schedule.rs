@@ -3,39 +3,38 @@
 use std::collections::BTreeMap;
 
 use super::numbers::{checked_parts, evidence};
-use crate::certificate::names::Names;
+use crate::certificate::names::read_sender;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::ScheduleEntry;
 use crate::certificate::tolerance::ROW_ROUNDING;
 use crate::channel::{Allowed, Layer, Mode, Sender, Transmission};
-use crate::network::Network;
+use crate::network::{Network, SenderIndex};
 
 /// A checked schedule entry.
 pub(crate) struct Scheduled {
     pub session: usize,
-    pub node: usize,
+    pub sender: SenderIndex,
     pub rate: f64,
     pub share: f64,
     pub transmission: Transmission,
 }
 
-/// Checks that each entry is allowed and that no node uses more than all its time.
+/// Checks that each entry is allowed and that no sender uses more than all its time.
 pub(crate) fn read_schedule(
     network: &Network,
-    names: &Names<'_>,
     allowed: &Allowed,
     schedule: &[ScheduleEntry],
 ) -> Result<Vec<Scheduled>, Rejection> {
-    let mut busy = BTreeMap::<usize, f64>::new();
+    let mut busy = BTreeMap::<SenderIndex, f64>::new();
     let read = |(index, entry): (usize, &ScheduleEntry)| {
-        let node = names.node(&entry.node)?;
-        let sender = network.sender(node);
+        let sender = read_sender(network, &entry.node)?;
+        let transmitter = network.sender(sender);
         let rate = evidence(entry.rate, format_args!("schedule[{index}] has the rate"))?;
         let share = evidence(entry.share, format_args!("schedule[{index}] has the share"))?;
-        let transmission = read_mode(&sender, allowed, &entry.node, rate, &entry.layers)
-            .and_then(|mode| checked_parts(sender.transmit(mode)))
+        let transmission = read_mode(&transmitter, allowed, &entry.node, rate, &entry.layers)
+            .and_then(|mode| checked_parts(transmitter.transmit(mode)))
             .map_err(|why| Rejection::new(format!("schedule[{index}]: {why}")))?;
-        let busy = busy.entry(node).or_default();
+        let busy = busy.entry(sender).or_default();
         *busy += share;
         ensure!(
             *busy <= 1.0 + ROW_ROUNDING,
@@ -49,7 +48,7 @@ pub(crate) fn read_schedule(
         );
         Ok(Scheduled {
             session,
-            node,
+            sender,
             rate,
             share,
             transmission,

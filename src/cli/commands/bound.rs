@@ -1,10 +1,9 @@
 use super::NetworkFile;
-use crate::certificate::Names;
 use crate::cli::progress::watched;
 use crate::cli::{Exit, Failure, Session};
-use crate::network::Network;
-use crate::report::solution::{crossing, with_unit};
-use crate::report::text::{RateFormat, Table, percent, significant, some};
+use crate::network::{Network, Task};
+use crate::report::solution::crossing;
+use crate::report::text::{RateFormat, Table, percent, significant, some, with_unit};
 use crate::solve::Settings;
 use crate::study::{BoundStudy, bound_study};
 
@@ -20,7 +19,7 @@ pub(in crate::cli) struct Arguments {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let options = self.network.flags.options()?.cables_as_radio(true);
+        let options = self.network.flags.options()?.for_task(Task::ErgodicBound);
         let network = session.read_with(&self.network.file, &options)?;
         let study = bound_study(&network, &watched(Settings::new()))?;
         session.answer(&study, || describe(&network, &study))?;
@@ -33,11 +32,11 @@ fn describe(network: &Network, study: &BoundStudy) -> String {
         let sinks = some(&study.unreachable_sinks, LISTED_SINKS);
         return format!("the ergodic bound is 0: no path leads to {sinks}\n");
     }
-    let (names, rates) = (Names::new(network), RateFormat::of(network.unit()));
+    let rates = RateFormat::of(network.unit());
     let nodes = study
         .source_side
         .iter()
-        .filter_map(|id| names.node(id).ok());
+        .filter_map(|id| network.node_with_id(id));
     let achievable = format!(
         "{} ({}), {} of the bound",
         rates.exact(study.rate),
@@ -46,7 +45,7 @@ fn describe(network: &Network, study: &BoundStudy) -> String {
     );
     let mut facts = vec![
         ("ergodic bound", with_unit(study.ergodic_bound, network)),
-        ("its cut", crossing(network, &network.side_of(nodes))),
+        ("its cut", crossing(network, &network.node_set(nodes))),
         ("achievable", achievable),
         ("gap", rates.exact(study.gap)),
     ];

@@ -11,6 +11,7 @@ use crate::cli::{Exit, Failure, Session};
 use crate::distributed::{DistributedRun, DistributedSettings, Steps, distributed};
 use crate::error::InputError;
 use crate::formats::write::csv::write_rows;
+use crate::network::Task;
 use crate::report::overview::Overview;
 use crate::report::plan::plan;
 use crate::report::solution::schedule;
@@ -109,7 +110,7 @@ impl DistributedFlags {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let options = self.network.flags.options()?.cables_as_radio(true);
+        let options = self.network.flags.options()?.for_task(Task::Distributed);
         let network = session.read_with(&self.network.file, &options)?;
         let mut settings = self.algorithm.settings()?;
         settings.common = watched(settings.common);

@@ -27,7 +27,7 @@ pub(in crate::cli) struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Row {
+struct PointRecord {
     first_source: f64,
     second_source: f64,
 }
@@ -42,7 +42,7 @@ impl Arguments {
         let rows = region
             .points
             .iter()
-            .map(|&[first_source, second_source]| Row {
+            .map(|&[first_source, second_source]| PointRecord {
                 first_source,
                 second_source,
             });

@@ -12,11 +12,12 @@ use crate::cli::session::note;
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
 use crate::formats::{Instances, ReadOptions, display_name, open_instances, read_bytes};
-use crate::network::{LinkModel, Network};
+use crate::network::Network;
 use crate::report::Report;
 use crate::report::comparison::{comparison, power_gains, schemes};
+use crate::report::headline::headline;
 use crate::report::plan::plan;
-use crate::report::solution::{headline, summary};
+use crate::report::solution::summary;
 use crate::report::text::{RateFormat, number, plain};
 use crate::solve::{Settings, solve};
 use crate::study::compare::{Comparison, compare};
@@ -320,8 +321,8 @@ impl Arguments {
 
 /// Real meshes usually share a channel, so an answer that assumes otherwise unasked says so.
 fn medium_remark(network: &Network) -> Option<String> {
-    let is_measured = matches!(network.link_model, LinkModel::Measured { .. });
-    (is_measured && network.sharing.medium.is_none()).then(|| {
+    let is_measured = network.main_link_model().is_measured();
+    (is_measured && network.question().medium.is_none()).then(|| {
         "this assumes a channel per sender; if they share one, add --medium reuse or --medium single".to_owned()
     })
 }

@@ -5,8 +5,10 @@ use crate::certificate::Status;
 use crate::channel::Decibels;
 use crate::cli::flags::{Levels, SolverFlags, levels};
 use crate::cli::progress::watched;
+use crate::cli::session::note;
 use crate::cli::{Exit, Failure, Session};
 use crate::distributed::DistributedSettings;
+use crate::formats::display_name;
 use crate::formats::write::csv::write_rows;
 use crate::report::{figures, studies};
 use crate::study::sweep;
@@ -37,10 +39,13 @@ pub(in crate::cli) struct Arguments {
 
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
-        let network = session.read_with(
-            &self.network.file,
-            &self.solver.reading(&self.network.flags)?,
-        )?;
+        let options = self.solver.reading(&self.network.flags)?;
+        let options = options.for_sweep(&self.power_db.values);
+        let network = session.read_with(&self.network.file, &options)?;
+        if !network.question().floor.is_unset() {
+            let remark = "the notes are for the highest power; the links are found anew at each";
+            note(&display_name(&self.network.file), &[remark.to_owned()]);
+        }
         let settings = watched(self.solver.settings());
         let mut distributed = DistributedSettings::new();
         distributed.common = distributed

@@ -3,13 +3,13 @@ use std::path::PathBuf;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::certificate::{Names, Solution, Terminals, verify};
+use crate::certificate::{Solution, Terminals, verify};
 use crate::cli::input::InputFlags;
 use crate::cli::{Exit, Failure, Session};
 use crate::formats::read_solution;
 use crate::network::limits::SOURCE_WEIGHTS;
 use crate::network::{Network, Source};
-use crate::report::solution::headline;
+use crate::report::headline::headline;
 
 /// Recheck a stored solution's proofs from the network alone
 #[derive(clap::Args)]
@@ -95,10 +95,9 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 /// Gives the network the terminals that it lacks, and names those. One that is unknown or invalid is
 /// left out, and the check then finds that the lists differ.
 fn adopt_terminals(network: &mut Network, solution: &Solution) -> Vec<&'static str> {
-    let names = Names::new(network);
     let source = |(id, &weight): (&String, &f64)| {
         Some(Source {
-            node: names.node(id).ok()?,
+            node: network.node_with_id(id)?,
             weight,
         })
         .filter(|_| SOURCE_WEIGHTS.contains(&weight))
@@ -107,7 +106,7 @@ fn adopt_terminals(network: &mut Network, solution: &Solution) -> Vec<&'static s
     let sinks = solution
         .sinks
         .iter()
-        .filter_map(|id| names.node(id).ok())
+        .filter_map(|id| network.node_with_id(id))
         .unique()
         .collect();
     let (session, mut adopted) = (&mut network.sessions[0], Vec::new());

@@ -11,7 +11,7 @@ use crate::network::suggest::{choose_from, listed, quoted};
 const MEASURE_HELP: &str =
     "ROLE is p (delivery probability), etx, snr_db, gain (linear) or rssi (dBm)";
 
-/// Only a packet has these.
+/// Columns that only a log of packets has.
 const PACKET_FIELDS: [&str; 4] = ["hop_limit", "hop_start", "hops_away", "portnum"];
 
 /// Whether the options settle which kind of value describes the links.

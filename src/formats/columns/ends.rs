@@ -13,7 +13,7 @@ const BROADCAST_ADDRESSES: [&str; 4] = [
     "ff:ff:ff:ff:ff:ff",
     "255.255.255.255",
 ];
-/// Only a packet is addressed to this.
+/// Meshtastic's broadcast address, which shows that a row is a packet and no link.
 const EVERYONE: &str = "^all";
 
 /// `other` is the link's other end, and `column` gives the name of this one's column.

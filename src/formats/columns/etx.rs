@@ -26,13 +26,14 @@ pub(super) fn is_dead(cost: f64) -> bool {
     cost >= DEAD || cost == DEAD_IN_16_BITS
 }
 
-/// The same where the link's `delivery`, there and back, shows whether the cost is scaled. A scaled
-/// 4096 goes with a quarter.
+/// Whether a cost marks a dead link, where the link's `delivery`, there and back, shows whether the
+/// cost is scaled. A scaled 4096 goes with a delivery of a quarter.
 pub(super) fn is_dead_beside(cost: f64, delivery: f64) -> bool {
     is_dead(cost) || (cost == DEAD / SCALE && !(0.2..=0.3).contains(&delivery))
 }
 
-/// Likewise for Ethernet. A plain cost of 102 goes with a hundredth.
+/// Whether a cost marks an Ethernet link, where the link's `delivery` shows whether the cost is scaled.
+/// A plain cost of 102 goes with a delivery of a hundredth.
 pub(super) fn is_ethernet_beside(cost: f64, delivery: f64) -> bool {
     ETHERNET.contains(&cost) || (cost == SCALED_ETHERNET && delivery > 0.5)
 }

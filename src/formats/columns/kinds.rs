@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::faults::Sightings;
 use crate::formats::options::ReadOptions;
+use crate::network::NodeIndex;
 use crate::network::draft::Draft;
 use crate::network::row::Numbering;
 use crate::network::suggest::{counted, listed};
@@ -39,7 +40,7 @@ pub(super) enum Kind<'a> {
 }
 
 impl<'a> Kind<'a> {
-    /// Of olsrd's links with the cost of Ethernet.
+    /// The kind of olsrd's links with the cost of Ethernet.
     pub const ETHERNET: Self = Self::Cable("Ethernet");
 
     /// What a link's type says, if it is a known one.
@@ -71,7 +72,10 @@ pub(super) struct Kinds {
 impl Kinds {
     /// A map's tunnels span a city, and are never taken for radio links.
     pub fn new(options: &ReadOptions, is_map: bool) -> Self {
-        let treatment = match (options.radio_only, options.cables_as_radio && !is_map) {
+        let treatment = match (
+            options.question.radio_only,
+            options.cables_as_radio && !is_map,
+        ) {
             (true, _) => Treatment::LeftOut,
             (false, true) => Treatment::AsRadio,
             (false, false) => Treatment::Wired,
@@ -93,7 +97,7 @@ impl Kinds {
     pub fn admit(
         &mut self,
         kind: Kind<'_>,
-        ends: (u32, u32),
+        ends: (NodeIndex, NodeIndex),
         position: usize,
         draft: &mut Draft,
     ) -> bool {

@@ -46,7 +46,7 @@ pub(super) fn from_snr(snr: f64) -> Result<Quality, Fault> {
     Ok(Quality::Snr(Decibels(snr)))
 }
 
-/// Both are in dBm, so a real one is negative.
+/// The SNR of a row's RSSI over its noise level. Both are in dBm, so a real one is negative.
 pub(super) fn from_rssi(rssi: f64, noise: f64) -> Result<Quality, Fault> {
     if noise >= 0.0 || BYTE_MARKERS.contains(&noise) || OTHER_MARKERS.contains(&noise) {
         return Err(impossible(
@@ -58,7 +58,7 @@ pub(super) fn from_rssi(rssi: f64, noise: f64) -> Result<Quality, Fault> {
     from_rssi_over(rssi, noise)
 }
 
-/// With a noise level that the user gave, and that is therefore no marker.
+/// The SNR of an RSSI over a noise level that the user gave, and that is therefore no marker.
 pub(super) fn from_rssi_over(rssi: f64, noise: f64) -> Result<Quality, Fault> {
     let is_unheard = BYTE_MARKERS.contains(&rssi) && rssi - noise < LEAST_SNR_DB;
     if rssi >= 0.0 || is_unheard || OTHER_MARKERS.contains(&rssi) {

@@ -26,6 +26,7 @@ use super::notes;
 use super::options::ReadOptions;
 use crate::channel::Delivery;
 use crate::error::InputError;
+use crate::network::NodeIndex;
 use crate::network::draft::Draft;
 use crate::network::merge::Merge;
 use crate::network::row::{Direction, Quality};
@@ -49,7 +50,7 @@ pub(super) fn check_column_count(count: usize) -> Result<(), InputError> {
 
 /// One row: its line or link number, and each column's text, which is empty if there is none.
 #[derive(Clone, Copy)]
-pub(super) struct Row<'r, 'c> {
+pub(super) struct TableRow<'r, 'c> {
     pub position: usize,
     pub cell: &'r dyn Fn(usize) -> &'c str,
 }
@@ -117,7 +118,7 @@ impl<'a> Columns<'a> {
     }
 
     /// Adds a row of a table, which has its ends among its cells.
-    pub fn add_row(&mut self, draft: &mut Draft, row: Row<'_, '_>) -> Result<(), InputError> {
+    pub fn add_row(&mut self, draft: &mut Draft, row: TableRow<'_, '_>) -> Result<(), InputError> {
         let ends = [Role::From, Role::To].map(|role| self.column(role).map_or("", row.cell).trim());
         self.add_link(draft, ends.into(), Direction::OneWay, row)
     }
@@ -128,7 +129,7 @@ impl<'a> Columns<'a> {
         draft: &mut Draft,
         (from, to): (&str, &str),
         direction: Direction,
-        row: Row<'_, '_>,
+        row: TableRow<'_, '_>,
     ) -> Result<(), InputError> {
         for (id, other, role) in [(from, to, Role::From), (to, from, Role::To)] {
             let name = || {
@@ -163,7 +164,7 @@ impl<'a> Columns<'a> {
     }
 
     /// A cable needs no value, so any that cannot be read is passed over here.
-    fn kind<'c>(&mut self, row: Row<'_, 'c>) -> Kind<'c> {
+    fn kind<'c>(&mut self, row: TableRow<'_, 'c>) -> Kind<'c> {
         let link_type = self.column(Role::Type).map_or("", row.cell).trim();
         if let Some(pair) = self.choice.two_way {
             let values =
@@ -193,9 +194,9 @@ impl<'a> Columns<'a> {
     fn add_both_ways(
         &mut self,
         draft: &mut Draft,
-        (from, to): (u32, u32),
+        (from, to): (NodeIndex, NodeIndex),
         pair: TwoWay,
-        row: Row<'_, '_>,
+        row: TableRow<'_, '_>,
     ) -> Result<(), InputError> {
         let values = [pair.forward, pair.back].map(|column| self.number(row, column, Role::P));
         // In a map, 0 also stands for a side that did not report.
@@ -224,7 +225,7 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    fn quality(&mut self, row: Row<'_, '_>) -> Result<Quality, Fault> {
+    fn quality(&mut self, row: TableRow<'_, '_>) -> Result<Quality, Fault> {
         let Some((mut measure, mut column)) = self.measure() else {
             return Ok(Quality::Gain(1.0));
         };
@@ -252,8 +253,11 @@ impl<'a> Columns<'a> {
         }
     }
 
-    fn delivery(&mut self, p: f64, row: Row<'_, '_>) -> Result<Quality, Fault> {
-        let rate = match (self.column(Role::Rate), self.options.link_rate) {
+    fn delivery(&mut self, p: f64, row: TableRow<'_, '_>) -> Result<Quality, Fault> {
+        let rate = match (
+            self.column(Role::Rate),
+            self.options.question.links.link_rate,
+        ) {
             (None, _) => 1.0,
             (Some(column), Some(rate)) if is_missing((row.cell)(column).trim()) => rate,
             (Some(column), _) => self.number(row, column, Role::Rate)?,
@@ -261,7 +265,7 @@ impl<'a> Columns<'a> {
         Ok(Quality::Delivery(Delivery::new(rate, p)))
     }
 
-    fn number(&mut self, row: Row<'_, '_>, column: usize, role: Role) -> Result<f64, Fault> {
+    fn number(&mut self, row: TableRow<'_, '_>, column: usize, role: Role) -> Result<f64, Fault> {
         self.cells
             .number((row.cell)(column), column, role, row.position)
     }
@@ -284,8 +288,8 @@ impl<'a> Columns<'a> {
         if self.choice.column(Role::Snr).is_some() {
             notes.extend(levels::drop_quartered_markers(draft));
         }
-        draft.link_settings.names_rates = self.choice.column(Role::Rate).is_some();
-        draft.link_settings.unit = self
+        draft.names_rates = self.choice.column(Role::Rate).is_some();
+        draft.question.links.unit = self
             .choice
             .column(Role::Rate)
             .and_then(|column| self.cells.rate_unit(column));
@@ -319,8 +323,8 @@ impl<'a> Columns<'a> {
             (None, _) => readings.push("no link values, so every mean SNR is 0 dB".to_owned()),
             (Some((Role::P | Role::Etx, _)), _)
                 if self.column(Role::Rate).is_none()
-                    && self.options.link_rate.is_none()
-                    && self.options.radio.is_none() =>
+                    && self.options.question.links.link_rate.is_none()
+                    && self.options.question.links.radio.is_none() =>
             {
                 readings.push("no rates, so every link sends at rate 1".to_owned());
             }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use keys::Keys;
 use xml::{Cursor, Element};
 
-use super::columns::{Columns, Heading, Row};
+use super::columns::{Columns, Heading, TableRow};
 use super::node_attributes::NodeAttributes;
 use super::options::ReadOptions;
 use crate::error::InputError;
@@ -231,7 +231,7 @@ impl<'a> Graph<'a> {
             &mut self.draft,
             (&from, &to),
             direction,
-            Row {
+            TableRow {
                 position: line,
                 cell: &cell,
             },

@@ -6,10 +6,10 @@ use std::collections::HashMap;
 use serde_json::value::RawValue;
 
 use super::ids::{Ids, tuple};
-use super::object::{Object, for_each, text_of};
-use super::records::Records;
 use crate::error::InputError;
 use crate::formats::columns::Columns;
+use crate::formats::json::object::{Object, for_each, text_of};
+use crate::formats::json::records::Records;
 use crate::formats::json::scalar_text;
 use crate::formats::node_attributes::{NodeAttribute, NodeAttributes};
 use crate::formats::options::ReadOptions;

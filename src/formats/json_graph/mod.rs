@@ -4,18 +4,16 @@ mod ids;
 mod lists;
 mod netjson;
 mod node_link;
-mod object;
 mod olsr;
-mod records;
 
 use std::borrow::Cow;
 
+use super::json::object::Object;
+use super::json::records::Records;
 use super::options::{Format, ReadOptions};
 use super::{json, table};
 use crate::error::InputError;
 use crate::network::draft::Draft;
-use object::Object;
-pub(super) use records::Records;
 
 /// No graph has these.
 const INSTANCE_KEYS: [&str; 7] = [

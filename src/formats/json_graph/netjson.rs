@@ -1,9 +1,9 @@
 //! NetJSON `NetworkGraph`, as mesh routing daemons export it.
 
 use super::lists::{Lists, columns};
-use super::object::{Object, for_each};
 use crate::error::InputError;
 use crate::formats::columns::names_a_measure;
+use crate::formats::json::object::{Object, for_each};
 use crate::formats::options::ReadOptions;
 use crate::network::draft::Draft;
 use crate::network::suggest::quoted;

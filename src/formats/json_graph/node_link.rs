@@ -4,8 +4,8 @@
 use serde_json::value::RawValue;
 
 use super::lists::{Lists, columns};
-use super::object::Object;
 use crate::error::InputError;
+use crate::formats::json::object::Object;
 use crate::formats::options::{Format, ReadOptions};
 use crate::network::draft::Draft;
 use crate::network::row::Direction;

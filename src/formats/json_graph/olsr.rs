@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use serde_json::value::RawValue;
 
 use super::lists::{Lists, columns};
-use super::object::{Object, for_each};
 use crate::error::InputError;
+use crate::formats::json::object::{Object, for_each};
 use crate::formats::options::ReadOptions;
 use crate::network::draft::Draft;
 

@@ -4,6 +4,7 @@ mod instance;
 mod link_settings;
 mod links;
 mod nodes;
+mod question;
 mod reader;
 mod syntax;
 mod traffic;

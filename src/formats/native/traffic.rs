@@ -6,7 +6,7 @@ use super::reader::{Keys, Object, Part, Reader};
 use super::values::{Id, Number, ids, owned};
 use crate::error::InputError;
 use crate::formats::json::Text;
-use crate::network::draft::NamedSession;
+use crate::network::Traffic;
 
 #[derive(Clone, Copy)]
 pub(super) enum TerminalKey {
@@ -20,7 +20,7 @@ impl TerminalKey {
         self,
         reader: &mut Reader<'de>,
         map: &mut A,
-        session: &mut NamedSession,
+        session: &mut Traffic,
     ) -> Result<(), A::Error> {
         match self {
             Self::Sinks => session.sinks = owned(map.next_value_seed(ids(reader.syntax))?),
@@ -64,20 +64,17 @@ enum SessionKey {
 }
 
 impl<'de> Part<'de> for SessionPart {
-    type Value = NamedSession;
+    type Value = Traffic;
     const EXPECTED: &'static str = "a session: an object with `source` and `sinks`";
 
-    fn read<A: MapAccess<'de>>(
-        reader: &mut Reader<'de>,
-        mut map: A,
-    ) -> Result<NamedSession, A::Error> {
+    fn read<A: MapAccess<'de>>(reader: &mut Reader<'de>, mut map: A) -> Result<Traffic, A::Error> {
         let mut keys = Keys::new(&[
             ("source", SessionKey::Terminals(TerminalKey::Source)),
             ("sources", SessionKey::Terminals(TerminalKey::Sources)),
             ("sinks", SessionKey::Terminals(TerminalKey::Sinks)),
             ("weight", SessionKey::Weight),
         ]);
-        let (mut session, mut weight) = (NamedSession::default(), 1.0);
+        let (mut session, mut weight) = (Traffic::default(), 1.0);
         while let Some(key) = keys.next(reader, &mut map)? {
             match key {
                 SessionKey::Terminals(key) => key.read(reader, &mut map, &mut session)?,

@@ -14,7 +14,7 @@ const UNUSED: &str = "_";
 const MAX_HEADER_BYTES: usize = 4096;
 /// The header must be among this many lines that are not blank.
 pub(super) const MAX_TITLE_LINES: usize = 1000;
-/// Both ends and a value.
+/// The roles that a header of links needs: both ends and a value.
 const FULL_HEADER_ROLES: usize = 3;
 
 /// How much a line looks like the header. Earlier fields weigh more.

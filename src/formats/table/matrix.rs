@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::matrix_labels::{Layout, Outline};
 use super::rows::{Rows, is_total, separator_of_values};
 use crate::error::InputError;
-use crate::formats::columns::{Columns, Heading, MEASURES, Role, Row, is_missing};
+use crate::formats::columns::{Columns, Heading, MEASURES, Role, TableRow, is_missing};
 use crate::formats::options::ReadOptions;
 use crate::network::draft::Draft;
 use crate::network::nodes::whole_number;
@@ -58,7 +58,7 @@ pub(super) fn read(
                 continue;
             }
             zeros += usize::from(is_zero && role == Role::Snr);
-            let row = Row {
+            let row = TableRow {
                 position: *line,
                 cell: &|_| cell,
             };

@@ -12,8 +12,8 @@ mod spill;
 
 pub(super) use radio::read_radio;
 
-use super::columns::{Columns, Row};
-use super::json_graph::Records;
+use super::columns::{Columns, TableRow};
+use super::json::records::Records;
 use super::options::ReadOptions;
 use crate::error::InputError;
 use crate::network::draft::Draft;
@@ -67,7 +67,7 @@ pub(super) fn read(
             .for_each(|spill| spill.observe(&rows, line));
         let added = match header.check_width(&rows) {
             Ok(()) => {
-                let row = Row {
+                let row = TableRow {
                     position: line,
                     cell: &|column| rows.cell(column),
                 };

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::source::Table;
 use crate::channel::{Decibels, Radio};
 use crate::error::InputError;
-use crate::formats::columns::{Cells, Heading, Role, Row, is_missing, is_number};
+use crate::formats::columns::{Cells, Heading, Role, TableRow, is_missing, is_number};
 use crate::network::suggest::listed;
 
 const THRESHOLD_NAMES: [&str; 5] = [
@@ -61,7 +61,7 @@ pub(in crate::formats) fn read_radio(text: &str) -> Result<Radio, InputError> {
     let mut cells = Cells::new(headings);
     cells.numbers.expects_comma = table.expects_decimal_comma();
     let mut modes = Vec::new();
-    let read_mode = |row: Row<'_, '_>| {
+    let read_mode = |row: TableRow<'_, '_>| {
         let mut number =
             |column, role| cells.number((row.cell)(column), column, role, row.position);
         let rate = number(rate, Role::Rate)?;

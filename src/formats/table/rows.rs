@@ -85,7 +85,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Also gives the rows that hold nothing but separators.
+    /// Keeps the rows that hold nothing but separators, which are otherwise passed over.
     pub fn with_empty_rows(mut self) -> Self {
         self.keeps_empty_rows = true;
         self

@@ -1,17 +1,19 @@
 //! A table of sites: a row for each node, with its place. Path loss gives the links.
 
 use itertools::Itertools;
+use typed_index_collections::ti_vec;
 
 use super::header::Header;
 use super::source::Table;
 use crate::channel::Decibels;
 use crate::error::InputError;
-use crate::formats::columns::{Fault, Heading, LeftOut, Numbers, Role, Row, is_missing};
+use crate::formats::columns::{Fault, Heading, LeftOut, Numbers, Role, TableRow, is_missing};
 use crate::formats::node_attributes::{NodeAttribute, NodeAttributes};
 use crate::formats::options::ReadOptions;
+use crate::network::Question;
 use crate::network::draft::Draft;
 use crate::network::row::{Direction, Quality};
-use crate::network::sites::{PathLoss, Site};
+use crate::network::sites::{PathLoss, Site, Survey};
 use crate::network::suggest::{choose_from, counted, listed, quoted};
 
 /// What a column can mean: its name in `--column`, and what it is in a graph file.
@@ -114,22 +116,24 @@ pub(in crate::formats) fn read(
     let strongest = strongest
         .ok_or_else(|| InputError::new("the table lists no site", "give a row for each"))?;
 
-    let lowest_threshold = options.radio.as_ref().map(|radio| radio.lowest_threshold());
-    let min_snr = options
-        .min_snr
+    let Question { links, floor, .. } = &options.question;
+    let lowest_threshold = links.radio.as_ref().map(|radio| radio.lowest_threshold());
+    let min_snr = floor
+        .snr
         .or(lowest_threshold)
         .unwrap_or_default()
         .checked()?;
-    let floor = Decibels(min_snr.0 - options.power_offset.unwrap_or_default().checked()?.0);
-    let mut is_linked = vec![false; sites.len()];
-    path_loss.links(&sites, axes == GLOBE, floor, |from, to, snr| {
+    let floor = Decibels(min_snr.0 - Decibels(links.boost(None)).checked()?.0);
+    let mut is_linked = ti_vec![false; sites.len()];
+    let survey = Survey {
+        sites,
+        is_geographic: axes == GLOBE,
+        path_loss,
+        listed_to: floor,
+    };
+    survey.links(floor, |from, to, snr| {
         (is_linked[from], is_linked[to]) = (true, true);
-        draft.link(
-            (from as u32, to as u32),
-            Quality::Snr(snr),
-            Direction::OneWay,
-            0,
-        )
+        draft.link((from, to), Quality::Snr(snr), Direction::OneWay, 0)
     })?;
     notes.push(format!(
         "estimated the links from distance alone, down to {} dB (--min-snr), which the strongest site reaches at {:.0} m; terrain and walls are not modelled",
@@ -149,6 +153,7 @@ pub(in crate::formats) fn read(
         ));
     }
     attributes.finish(&mut draft, notes);
+    (draft.survey, draft.question.floor.snr) = (Some(survey), Some(min_snr));
     Ok(draft)
 }
 
@@ -261,7 +266,7 @@ impl<'a> SiteReader<'a> {
             .or(self.column(NodeAttribute::Name))
     }
 
-    fn add(&mut self, row: Row<'_, '_>) -> Result<(), Fault> {
+    fn add(&mut self, row: TableRow<'_, '_>) -> Result<(), Fault> {
         let lacks = |what: &str| {
             Fault::Empty(InputError::new(
                 format!("the site has no {what}"),
@@ -320,7 +325,7 @@ impl<'a> SiteReader<'a> {
     }
 
     /// The value in a role, if the row has one. A length is in metres.
-    fn number(&mut self, row: Row<'_, '_>, role: NodeAttribute) -> Result<Option<f64>, Fault> {
+    fn number(&mut self, row: TableRow<'_, '_>, role: NodeAttribute) -> Result<Option<f64>, Fault> {
         let Some(column) = self
             .column(role)
             .filter(|&column| !is_missing((row.cell)(column).trim()))

@@ -3,9 +3,9 @@
 use super::header::Header;
 use super::rows::{Rows, is_total};
 use crate::error::InputError;
-use crate::formats::columns::{Fault, Heading, Row};
+use crate::formats::columns::{Fault, Heading, TableRow};
 use crate::formats::detect::detect;
-use crate::formats::json_graph::Records;
+use crate::formats::json::records::Records;
 use crate::formats::options::Format;
 use crate::network::row::Numbering;
 
@@ -62,7 +62,7 @@ impl<'a> Table<'a> {
     /// Visits each row. One with a fault goes to `admit`, which passes over it or gives an error.
     pub fn for_each(
         &self,
-        mut visit: impl FnMut(Row<'_, '_>) -> Result<(), Fault>,
+        mut visit: impl FnMut(TableRow<'_, '_>) -> Result<(), Fault>,
         mut admit: impl FnMut(Fault, usize) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
         let mut settle = |visited: Result<(), Fault>, position| {
@@ -85,7 +85,7 @@ impl<'a> Table<'a> {
                 );
                 settle(Err(Fault::Empty(error)), position)?;
             } else if !rows.cells().eq(&header.names) {
-                let row = Row {
+                let row = TableRow {
                     position,
                     cell: &|column| rows.cell(column),
                 };

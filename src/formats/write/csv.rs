@@ -75,7 +75,7 @@ pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> 
     )
 }
 
-/// The same with these demands, and with the names of the radio's modes.
+/// Writes the table of [`write_csv`] with these demands, and with the names of the radio's modes.
 pub(crate) fn write_explained_csv(
     solution: &Solution,
     demands: Vec<DemandRow<'_>>,

@@ -1,28 +1,23 @@
-//! A network under construction: what the builder and every reader fill in.
+//! A mesh and its question under construction: what the builder and every reader fill in.
 
-mod link_settings;
-mod new_traffic;
 mod node_settings;
 mod numeric_ids;
-mod sharing;
-mod traffic;
 
-use itertools::Itertools;
+use std::sync::Arc;
 
 use super::limits::{MAX_LINK_ROWS, check_memory, out_of_memory, too_many_links};
 use super::merge::{Merge, Merger, Tally};
 use super::nodes::Nodes;
-use super::row::{Direction, Numbering, Quality, Row};
-use super::sharing::{Medium, Sharing};
+use super::row::{Direction, LinkRow, Numbering, Quality};
+use super::sites::Survey;
 use super::suggest::quoted;
-use super::{Gateways, Network, Session, Topology};
+use super::{Mesh, Network, Topology};
 use crate::channel::{Decibels, Delivery};
 use crate::error::InputError;
-use link_settings::LinkSettings;
+use crate::network::{NodeIndex, Question};
 pub(crate) use node_settings::NodeSetting;
 use node_settings::NodeSettings;
-use sharing::NamedSharing;
-pub(crate) use traffic::{NamedSession, NamedTraffic};
+use typed_index_collections::ti_vec;
 
 /// The memory that turning rows into a network takes, beyond that of the rows.
 const ASSEMBLY_BYTES_PER_ROW: usize = 64;
@@ -31,18 +26,23 @@ const ASSEMBLY_BYTES_PER_NODE: usize = 64;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Draft {
     nodes: Nodes,
-    rows: Vec<Row>,
+    rows: Vec<LinkRow>,
     node_settings: NodeSettings,
     /// Whether a position holds a link's whole table, so that a rate it omits has p = 0.
     whole_tables: bool,
     /// The pairs of nodes that a map joins by cable or tunnel.
-    pub cables: Vec<(u32, u32)>,
+    pub cables: Vec<(NodeIndex, NodeIndex)>,
     /// How the format itself combines repeated links.
     pub default_merge: Option<Merge>,
     pub numbering: Numbering,
-    pub link_settings: LinkSettings,
-    pub sharing: NamedSharing,
-    pub traffic: NamedTraffic,
+    /// The transmit power over noise of nodes that have none of their own.
+    pub power: Option<Decibels>,
+    /// Whether a measured link's rate of 1 was given, and does not just stand for none.
+    pub names_rates: bool,
+    /// The sites that the links were estimated from, if they were.
+    pub survey: Option<Survey>,
+    /// What the file or the builder itself asks.
+    pub question: Question,
 }
 
 impl Draft {
@@ -58,11 +58,11 @@ impl Draft {
     }
 
     /// The node's number. A new id adds a node.
-    pub fn node(&mut self, id: &str) -> Result<u32, InputError> {
+    pub fn node(&mut self, id: &str) -> Result<NodeIndex, InputError> {
         self.nodes.number(id)
     }
 
-    pub fn ends(&mut self, from: &str, to: &str) -> Result<(u32, u32), InputError> {
+    pub fn ends(&mut self, from: &str, to: &str) -> Result<(NodeIndex, NodeIndex), InputError> {
         Ok((self.node(from)?, self.node(to)?))
     }
 
@@ -71,9 +71,9 @@ impl Draft {
     }
 
     /// Names a node on its own, with or without links.
-    pub fn declare(&mut self, id: &str) -> Result<usize, InputError> {
-        let node = self.node(id)? as usize;
-        self.node_settings.declared.grow_and_insert(node);
+    pub fn declare(&mut self, id: &str) -> Result<NodeIndex, InputError> {
+        let node = self.node(id)?;
+        self.node_settings.declared.grow_and_insert(node.index());
         Ok(node)
     }
 
@@ -85,7 +85,7 @@ impl Draft {
     pub fn is_declared(&self, id: &str) -> bool {
         self.nodes
             .find(id)
-            .is_some_and(|node| self.node_settings.declared.contains(node))
+            .is_some_and(|node| self.node_settings.declared.contains(node.index()))
     }
 
     /// Lets `name` stand for the node `id`, if there is one.
@@ -98,7 +98,7 @@ impl Draft {
     /// From now on takes 2, 2.0 and 2.000e+00 for one node. Gives a note if the file has two of them.
     pub fn unify_numbers(&mut self) -> Option<String> {
         let unified = numeric_ids::unify(&self.nodes, |node| {
-            self.node_settings.declared.contains(node)
+            self.node_settings.declared.contains(node.index())
         });
         let note = match unified {
             Some(_) => numeric_ids::twins(&self.nodes).map(|[one, other]| {
@@ -116,7 +116,7 @@ impl Draft {
                 .iter_mut()
                 .flat_map(|row| [&mut row.from, &mut row.to]);
             for node in rows.chain(self.cables.iter_mut().flat_map(|(one, other)| [one, other])) {
-                *node = numbers[*node as usize];
+                *node = numbers[*node];
             }
             self.node_settings.renumber(&numbers);
             self.nodes = nodes;
@@ -145,21 +145,16 @@ impl Draft {
         !self.rows.is_empty() || !self.cables.is_empty()
     }
 
-    /// Whether the links are measured. Otherwise they fade.
-    pub fn is_measured(&self) -> bool {
-        match self.rows.first() {
-            Some(row) => row.quality.is_measured(),
-            None => self.link_settings.imply_measured_links(),
-        }
-    }
-
     /// What the rows given so far say.
     pub fn qualities(&self) -> impl Iterator<Item = Quality> {
         self.rows.iter().map(|row| row.quality)
     }
 
     /// The ends and the position of each row, as written, whose value passes a test.
-    pub fn links_with(&self, test: impl Fn(Quality) -> bool) -> Vec<((u32, u32), usize)> {
+    pub fn links_with(
+        &self,
+        test: impl Fn(Quality) -> bool,
+    ) -> Vec<((NodeIndex, NodeIndex), usize)> {
         let rows = self
             .rows
             .iter()
@@ -181,14 +176,9 @@ impl Draft {
         }
     }
 
-    /// The number of nodes with a duty of their own.
-    pub fn own_duties(&self) -> usize {
-        self.node_settings.duties.len()
-    }
-
     pub fn link(
         &mut self,
-        (from, to): (u32, u32),
+        (from, to): (NodeIndex, NodeIndex),
         quality: Quality,
         direction: Direction,
         position: usize,
@@ -221,7 +211,7 @@ impl Draft {
             })?;
         }
         let position = u32::try_from(position).unwrap_or(u32::MAX);
-        let row = Row {
+        let row = LinkRow {
             from,
             to,
             quality,
@@ -230,7 +220,7 @@ impl Draft {
         };
         self.rows.push(row);
         if from != to && direction != Direction::OneWay {
-            self.rows.push(Row {
+            self.rows.push(LinkRow {
                 from: to,
                 to: from,
                 copied_by: Some(direction),
@@ -243,7 +233,7 @@ impl Draft {
     /// A directed link that counts only if its direction has no rows of its own.
     pub fn stand_in(
         &mut self,
-        ends: (u32, u32),
+        ends: (NodeIndex, NodeIndex),
         quality: Quality,
         position: usize,
     ) -> Result<(), InputError> {
@@ -258,7 +248,7 @@ impl Draft {
     /// A directed link with a row per rate.
     pub fn measured_link(
         &mut self,
-        ends: (u32, u32),
+        ends: (NodeIndex, NodeIndex),
         table: impl IntoIterator<Item = Delivery>,
         position: usize,
     ) -> Result<(), InputError> {
@@ -276,8 +266,13 @@ impl Draft {
         Ok(())
     }
 
-    /// Checks the whole and counts what was merged or left out.
-    pub fn finish(mut self, merge: Option<Merge>) -> Result<(Network, Tally), InputError> {
+    /// Checks the whole, with `over` laid over its own question, and counts what was merged or left out.
+    pub fn finish(
+        self,
+        merge: Option<Merge>,
+        over: &Question,
+        needs_terminals: bool,
+    ) -> Result<(Network, Tally), InputError> {
         if self.nodes.len() == 0 {
             return Err(InputError::new(
                 "the network has no links",
@@ -287,109 +282,45 @@ impl Draft {
         check_memory(
             self.rows.len() * ASSEMBLY_BYTES_PER_ROW + self.nodes.len() * ASSEMBLY_BYTES_PER_NODE,
         )?;
-        let names = self
-            .traffic
-            .ids()
-            .chain(self.sharing.wired.iter().flatten().map(String::as_str));
-        let mut remarks: Vec<_> = names
-            .filter_map(|name| self.nodes.explain(name))
-            .unique()
-            .collect();
-        let (is_measured, has_node_powers) =
-            (self.is_measured(), !self.node_settings.powers.is_empty());
-        let fading_model = (!is_measured)
-            .then(|| self.link_settings.for_fading_links(&mut remarks))
-            .transpose()?;
-        (self.sharing).add_wired_nodes(&mut self.nodes, self.traffic.ids(), &mut remarks)?;
-        let sessions = self.traffic.resolve(&self.nodes)?;
-        let sharing = self.sharing.resolve(&self.nodes, &self.cables)?;
-        let marked = Vec::from_iter(self.node_settings.gateways.iter().copied());
-        let gateways = self.traffic.resolve_gateways(&self.nodes, &marked)?;
-        if self.node_settings.affect_the_rate() {
-            let is_used = self.used_nodes(&sessions, &sharing, &gateways);
-            (self.node_settings).check_unused(&self.nodes, &is_used, &mut remarks)?;
-        }
-
-        let NodeSettings {
-            powers: own_powers,
-            channels,
-            duties,
-            positions,
+        let Self {
+            nodes,
+            rows,
+            node_settings: mut own,
             ..
-        } = self.node_settings;
-        let mut powers = vec![self.link_settings.power.unwrap_or_default(); self.nodes.len()];
-        for (node, power) in own_powers {
+        } = self;
+        let mut powers = ti_vec![self.power.unwrap_or_default(); nodes.len()];
+        for (&node, &power) in &own.powers {
             powers[node] = Decibels(power);
         }
+        let mut is_in_a_row = ti_vec![false; nodes.len()];
+        for row in &rows {
+            (is_in_a_row[row.from], is_in_a_row[row.to]) = (true, true);
+        }
+        let is_measured = rows.first().map(|row| row.quality.is_measured());
         let merger = Merger {
-            nodes: &self.nodes,
+            nodes: &nodes,
             powers: &powers,
-            power_offset: self.link_settings.power_offset.unwrap_or_default(),
             numbering: self.numbering,
             whole_tables: self.whole_tables,
             merge,
         };
-        let (mut links, tally) = merger.links(self.rows)?;
-        let link_model = match fading_model {
-            Some(model) => model,
-            None => (self.link_settings).for_measured_links(
-                &mut links,
-                has_node_powers,
-                &mut remarks,
-            )?,
+        let (links, mut tally) = merger.links(rows)?;
+        let mesh = Mesh {
+            topology: Arc::new(Topology::of_nodes(Arc::new(nodes), links.into_iter())),
+            survey: self.survey,
+            is_measured,
+            names_rates: self.names_rates,
+            power: self.power,
+            has_node_powers: !own.powers.is_empty(),
+            cables: self.cables,
+            channels: own.channels.clone(),
+            duties: own.duties.clone(),
+            marked_gateways: own.gateways.iter().copied().collect(),
+            positions: std::mem::take(&mut own.positions),
         };
-        let topology = Topology::new(self.nodes.into_ids(), links.into_iter());
-        let mut network =
-            Network::assemble(topology.with_positions(positions), link_model, sessions);
-        network.sharing = Sharing {
-            channels,
-            node_duties: duties,
-            ..sharing
-        };
-        if network.sharing.medium.is_none() && !network.sharing.channels.is_empty() {
-            remarks.push(format!(
-                "the nodes' channels have no effect until the medium is {} or {}",
-                Medium::Single,
-                Medium::Reuse
-            ));
-        }
-        network.fair = self.traffic.fair;
-        network.overhearing = !self.traffic.no_overhearing;
-        network.pattern = self.traffic.pattern();
-        network.gateways = Gateways {
-            joined: Vec::new(),
-            marked,
-            cables: network.sharing.wired.as_slice().into(),
-        };
-        network.join_gateways(gateways)?;
-        remarks.extend(network.gateway_note());
-        let left_out = network.apply_floor(self.link_settings.floor)?;
-        let followed = network.follow_pattern().map_err(|error| match &left_out {
-            Some(left_out) => error.and_fix(&format!(" ({left_out})")),
-            None => error,
-        })?;
-        remarks.extend(
-            left_out
-                .into_iter()
-                .chain(followed)
-                .chain(network.faint_link_note()),
-        );
-        Ok((network, Tally { remarks, ..tally }))
-    }
-
-    /// By node, whether it is in a link, a session or a wired group, or is a gateway.
-    fn used_nodes(&self, sessions: &[Session], sharing: &Sharing, gateways: &[usize]) -> Vec<bool> {
-        let ends = (self.rows.iter()).flat_map(|row| [row.from as usize, row.to as usize]);
-        let sources = sessions.iter().flat_map(|session| &session.sources);
-        let sinks = sessions.iter().flat_map(|session| &session.sinks);
-        let others = sinks
-            .chain(sharing.wired.iter().flatten())
-            .chain(gateways)
-            .copied();
-        let mut is_used = vec![false; self.nodes.len()];
-        for node in ends.chain(sources.map(|source| source.node)).chain(others) {
-            is_used[node] = true;
-        }
-        is_used
+        let question = self.question.under(over, &mesh, &mut tally.remarks)?;
+        let network = Network::resolve(mesh, question, needs_terminals, &mut tally.remarks)?;
+        own.check_unused(&network, is_in_a_row, &mut tally.remarks)?;
+        Ok((network, tally))
     }
 }

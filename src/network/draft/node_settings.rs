@@ -7,9 +7,9 @@ use fixedbitset::FixedBitSet;
 
 use crate::channel::Decibels;
 use crate::error::InputError;
-use crate::network::limits::MAX_ID_BYTES;
-use crate::network::nodes::Nodes;
+use crate::network::sharing::channel_label;
 use crate::network::suggest::{SUGGESTIONS, choose_from, listed, nearest, quoted};
+use crate::network::{ByNode, Network, NodeIndex};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum NodeSetting<'a> {
@@ -23,10 +23,10 @@ pub(crate) enum NodeSetting<'a> {
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct NodeSettings {
-    pub powers: BTreeMap<usize, f64>,
-    pub channels: BTreeMap<usize, String>,
-    pub duties: BTreeMap<usize, f64>,
-    pub gateways: BTreeSet<usize>,
+    pub powers: BTreeMap<NodeIndex, f64>,
+    pub channels: BTreeMap<NodeIndex, String>,
+    pub duties: BTreeMap<NodeIndex, f64>,
+    pub gateways: BTreeSet<NodeIndex>,
     /// By node, up to the last node that has one.
     pub positions: Vec<Option<[f64; 2]>>,
     /// The nodes that were named on their own, and not only as the end of a link.
@@ -36,7 +36,7 @@ pub(super) struct NodeSettings {
 impl NodeSettings {
     pub fn set(
         &mut self,
-        node: usize,
+        node: NodeIndex,
         id: &str,
         setting: NodeSetting<'_>,
     ) -> Result<(), InputError> {
@@ -70,13 +70,13 @@ impl NodeSettings {
                 "give a fraction from 0 to 1, such as 0.01 for 1%",
             )),
             NodeSetting::Position(position) if position.iter().all(|axis| axis.is_finite()) => {
-                if self.positions.len() <= node {
-                    self.positions.resize(node + 1, None);
+                if self.positions.len() <= node.index() {
+                    self.positions.resize(node.index() + 1, None);
                 }
                 agree(
                     id,
                     "positions",
-                    self.positions[node].replace(position),
+                    self.positions[node.index()].replace(position),
                     position,
                     "",
                 )
@@ -92,52 +92,49 @@ impl NodeSettings {
     }
 
     /// Follows a new numbering of the nodes, which gives each old number its new one.
-    pub fn renumber(&mut self, numbers: &[u32]) {
-        fn moved<T>(values: &mut BTreeMap<usize, T>, numbers: &[u32]) {
+    pub fn renumber(&mut self, numbers: &ByNode<NodeIndex>) {
+        fn moved<T>(values: &mut BTreeMap<NodeIndex, T>, numbers: &ByNode<NodeIndex>) {
             *values = (std::mem::take(values).into_iter())
-                .map(|(node, value)| (numbers[node] as usize, value))
+                .map(|(node, value)| (numbers[node], value))
                 .collect();
         }
         moved(&mut self.powers, numbers);
         moved(&mut self.channels, numbers);
         moved(&mut self.duties, numbers);
-        self.gateways = self
-            .gateways
-            .iter()
-            .map(|&node| numbers[node] as usize)
-            .collect();
+        self.gateways = self.gateways.iter().map(|&node| numbers[node]).collect();
         self.declared = self
             .declared
             .ones()
-            .map(|node| numbers[node] as usize)
+            .map(|node| numbers[NodeIndex::new(node)].index())
             .collect();
         debug_assert!(self.positions.is_empty(), "positions are set last");
-    }
-
-    pub fn affect_the_rate(&self) -> bool {
-        !(self.powers.is_empty() && self.channels.is_empty() && self.duties.is_empty())
     }
 
     /// A setting for a node that nothing uses may be meant for another, and would be lost unseen.
     pub fn check_unused(
         &self,
-        nodes: &Nodes,
-        is_used: &[bool],
+        network: &Network,
+        is_in_a_row: ByNode<bool>,
         remarks: &mut Vec<String>,
     ) -> Result<(), InputError> {
-        let id = |node: usize| nodes.id(node as u32);
+        if self.powers.is_empty() && self.channels.is_empty() && self.duties.is_empty() {
+            return Ok(());
+        }
+        let (is_used, id) = (used_nodes(network, is_in_a_row), |node| network.id(node));
         let stray = |node, what, fix| {
             let cause = format!("the node {} has {what} but is in no link", quoted(id(node)));
             Err(InputError::new(cause, fix))
         };
-        let used = (0..nodes.len()).filter(|&node| is_used[node]);
+        let used = network.node_indices().filter(|&node| is_used[node]);
         let unpowered = used.clone().filter(|node| !self.powers.contains_key(node));
         if let Some(&node) = self.powers.keys().find(|&&node| !is_used[node])
             && unpowered.clone().next().is_some()
         {
             return stray(node, "a power", choose_from(id(node), unpowered.map(id)));
         }
-        let undeclared = used.filter(|&node| !self.declared.contains(node)).map(id);
+        let undeclared = used
+            .filter(|&node| !self.declared.contains(node.index()))
+            .map(id);
         let channels: Vec<_> = self.channels.keys().copied().collect();
         let duties = self.duties.keys().copied().collect();
         for (what, mut unused) in [("a channel", channels), ("a duty", duties)] {
@@ -157,6 +154,20 @@ impl NodeSettings {
     }
 }
 
+/// Whether each node is in a row of links, a session or a wired group, or is a gateway.
+fn used_nodes(network: &Network, mut is_used: ByNode<bool>) -> ByNode<bool> {
+    is_used.resize(network.node_count(), false);
+    let sources = network.sessions.iter().flat_map(|session| &session.sources);
+    let sinks = network.sessions.iter().flat_map(|session| &session.sinks);
+    let others = sinks
+        .chain(network.sharing.wired.iter().flatten())
+        .chain(&network.gateways.joined);
+    for &node in sources.map(|source| &source.node).chain(others) {
+        is_used[node] = true;
+    }
+    is_used
+}
+
 fn agree<T: PartialEq + Debug>(
     id: &str,
     what: &str,
@@ -174,20 +185,4 @@ fn agree<T: PartialEq + Debug>(
         )),
         _ => Ok(()),
     }
-}
-
-/// One spelling for a channel that is a number, so that 6, 6.0 and "06" do not pass for three.
-fn channel_label(label: &str) -> Result<String, InputError> {
-    let label = label.trim();
-    if label.is_empty() || label.len() > MAX_ID_BYTES || label.contains(char::is_control) {
-        return Err(InputError::new(
-            format!("the channel {} is not a label", quoted(label)),
-            "give a number or a short name, or leave `channel` out",
-        ));
-    }
-    let number = label
-        .parse::<f64>()
-        .ok()
-        .filter(|number| number.abs() < 1e15);
-    Ok(number.map_or_else(|| label.to_owned(), |number| number.to_string()))
 }

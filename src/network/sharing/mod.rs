@@ -7,8 +7,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Network;
-use crate::error::Error;
+use super::limits::MAX_ID_BYTES;
+use super::suggest::quoted;
+use super::{ByNode, HubIndex, Network, NodeIndex, SenderIndex};
+use crate::error::InputError;
 pub(crate) use conflicts::Conflicts;
 
 /// Which senders on one channel must take turns.
@@ -35,75 +37,54 @@ impl fmt::Display for Medium {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Sharing {
-    /// `None` if the user named no medium, which means `Separate`.
-    pub medium: Option<Medium>,
-    /// Nodes that are not listed share a default channel.
-    pub channels: BTreeMap<usize, String>,
+    /// Senders that are not listed share a default channel.
+    pub channels: BTreeMap<SenderIndex, String>,
     /// Further pairs of different senders that take turns, under any medium.
-    pub conflicts: Vec<[usize; 2]>,
-    /// The duty, from 0 to 1, of nodes without one of their own. `None` means 1.
-    pub duty: Option<f64>,
-    pub node_duties: BTreeMap<usize, f64>,
-    /// Disjoint groups of two or more nodes that pass data among themselves freely.
-    pub wired: Vec<Vec<usize>>,
+    pub conflicts: Vec<[SenderIndex; 2]>,
+    /// The senders with a duty of their own, from 0 to 1.
+    pub duties: BTreeMap<SenderIndex, f64>,
+    /// Disjoint groups of two or more nodes that pass data among themselves freely, each rising.
+    pub wired: Vec<Vec<NodeIndex>>,
 }
 
 impl Network {
     /// Which senders on one channel take turns.
     pub fn medium(&self) -> Medium {
-        self.sharing.medium.unwrap_or_default()
+        self.question.medium.unwrap_or_default()
     }
 
-    /// The largest share of its time that a node may send.
-    pub(crate) fn duty(&self, node: usize) -> f64 {
-        let own = self.sharing.node_duties.get(&node).copied();
-        own.or(self.sharing.duty).unwrap_or(1.0)
+    /// The largest share of its time that a sender may send.
+    pub(crate) fn duty(&self, sender: SenderIndex) -> f64 {
+        let own = self.sharing.duties.get(&sender).copied();
+        own.or(self.question.duty).unwrap_or(1.0)
     }
 
-    /// By node, the first node of its wired group, or else itself.
-    pub(crate) fn hubs(&self) -> Vec<usize> {
-        let mut hubs: Vec<usize> = (0..self.node_count()).collect();
+    /// The hub that each node is in.
+    pub(crate) fn hubs(&self) -> ByNode<HubIndex> {
+        let mut hubs: ByNode<HubIndex> = self.node_indices().map(HubIndex::starting_at).collect();
         for group in &self.sharing.wired {
-            group.iter().for_each(|&node| hubs[node] = group[0]);
+            group
+                .iter()
+                .for_each(|&node| hubs[node] = HubIndex::starting_at(group[0]));
         }
         hubs
     }
+}
 
-    /// The first feature in use that the paper's model lacks.
-    pub(crate) fn beyond_the_paper(&self) -> Option<&'static str> {
-        let Sharing {
-            conflicts,
-            duty,
-            node_duties,
-            wired,
-            ..
-        } = &self.sharing;
-        let is_limited = duty
-            .iter()
-            .chain(node_duties.values())
-            .any(|&duty| duty < 1.0);
-        let features = [
-            (self.medium() != Medium::Separate, "a shared medium"),
-            (!conflicts.is_empty(), "listed conflicts"),
-            (is_limited, "duty limits"),
-            (self.sessions.len() > 1, "several sessions"),
-            (!wired.is_empty(), "wired groups"),
-            (self.is_fair(), "fair rates"),
-            (!self.overhears(), "routing without overhearing"),
-        ];
-        features
-            .into_iter()
-            .find_map(|(used, name)| used.then_some(name))
+/// One spelling for a channel that is a number, so that 6, 6.0 and "06" do not pass for three.
+pub(super) fn channel_label(label: &str) -> Result<String, InputError> {
+    let label = label.trim();
+    if label.is_empty() || label.len() > MAX_ID_BYTES || label.contains(char::is_control) {
+        return Err(InputError::new(
+            format!("the channel {} is not a label", quoted(label)),
+            "give a number or a short name, or leave `channel` out",
+        ));
     }
-
-    /// Refuses, by name, a network that `what` cannot handle as it knows only the paper's model.
-    pub(crate) fn require_papers_model(&self, what: &str) -> Result<(), Error> {
-        self.beyond_the_paper().map_or(Ok(()), |feature| {
-            Err(Error::Unsupported(format!(
-                "{what} does not combine with {feature}: it needs one session at one rate, overhearing, no cables, and a whole channel for each sender"
-            )))
-        })
-    }
+    let number = label
+        .parse::<f64>()
+        .ok()
+        .filter(|number| number.abs() < 1e15);
+    Ok(number.map_or_else(|| label.to_owned(), |number| number.to_string()))
 }

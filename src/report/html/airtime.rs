@@ -7,10 +7,11 @@ use itertools::Itertools;
 
 use super::markup::{MOST_ROWS, escape, folded, row};
 use crate::certificate::ScheduleEntry;
+use crate::network::{NodeIndex, SenderIndex};
 use crate::report::overview::Overview;
 use crate::report::text::{percent, rate_mix, short};
 
-/// The digits of a smaller share do not fit beside the timeline.
+/// The digits of a smaller share of time do not fit beside the timeline.
 const TOO_LONG_TO_SHOW: f64 = 1e-3;
 
 const OPEN_SENDERS: usize = 12;
@@ -19,9 +20,9 @@ const OPEN_TIMELINES: usize = 20;
 /// The airtime that each sender needs for its flows.
 pub(super) struct Airtime<'a> {
     overview: &'a Overview<'a>,
-    entries: BTreeMap<usize, Vec<ScheduleEntry>>,
+    entries: BTreeMap<SenderIndex, Vec<ScheduleEntry>>,
     /// The bottleneck first, and then the busiest.
-    pub ranked: Vec<usize>,
+    pub ranked: Vec<SenderIndex>,
 }
 
 impl<'a> Airtime<'a> {
@@ -33,34 +34,40 @@ impl<'a> Airtime<'a> {
         };
         let mut ranked = overview.ranked_senders();
         if !overview.prices_airtime() {
-            let busy = |node: usize| (1e5 * airtime.of(node)).round() as usize;
-            ranked.sort_by_key(|&node| (!overview.is_bottleneck(node), Reverse(busy(node))));
+            let busy = |sender: SenderIndex| (1e5 * airtime.of(sender)).round() as usize;
+            ranked.sort_by_key(|&sender| (!overview.is_bottleneck(sender), Reverse(busy(sender))));
         }
         airtime.ranked = ranked;
         airtime
     }
 
-    pub fn of(&self, node: usize) -> f64 {
+    pub fn of(&self, sender: SenderIndex) -> f64 {
         self.entries
-            .get(&node)
+            .get(&sender)
             .into_iter()
             .flatten()
             .fold(0.0, |sum, entry| sum + entry.share)
     }
 
-    pub fn rates_of(&self, node: usize) -> String {
-        let entries = self.entries.get(&node).into_iter().flatten();
+    /// The airtime that a node's busiest sender needs.
+    pub fn of_node(&self, node: NodeIndex) -> f64 {
+        let senders = self.overview.network.senders_of(node);
+        senders.map(|sender| self.of(sender)).fold(0.0, f64::max)
+    }
+
+    pub fn rates_of(&self, sender: SenderIndex) -> String {
+        let entries = self.entries.get(&sender).into_iter().flatten();
         rate_mix(self.overview.network, entries)
     }
 
     /// A row's opening, with the sender's name.
-    fn heading(&self, node: usize) -> String {
-        let class = if self.overview.is_bottleneck(node) {
+    fn heading(&self, sender: SenderIndex) -> String {
+        let class = if self.overview.is_bottleneck(sender) {
             r#" class="tight""#
         } else {
             ""
         };
-        let id = self.overview.network.id(node);
+        let id = &self.overview.network.sender_id(sender);
         format!(
             r#"<tr{class}><td title="{}">{}</td>"#,
             escape(id),
@@ -69,13 +76,13 @@ impl<'a> Airtime<'a> {
     }
 
     pub fn senders(&self) -> String {
-        let line = |&node: &usize| {
+        let line = |&sender: &SenderIndex| {
             format!(
                 r#"{}<td><span class="gauge"><span style="width:{:.1}%"></span></span>{}</td><td>{}</td></tr>"#,
-                self.heading(node),
-                100.0 * self.of(node),
-                percent(self.of(node)),
-                escape(&self.rates_of(node)),
+                self.heading(sender),
+                100.0 * self.of(sender),
+                percent(self.of(sender)),
+                escape(&self.rates_of(sender)),
             )
         };
         let rows = self.ranked.iter().take(MOST_ROWS).map(line).collect_vec();
@@ -97,7 +104,7 @@ impl<'a> Airtime<'a> {
         let counts = self
             .ranked
             .iter()
-            .counts_by(|&node| bands.iter().position(|band| self.of(node) > band.0));
+            .counts_by(|&sender| bands.iter().position(|band| self.of(sender) > band.0));
         let bands = bands
             .iter()
             .enumerate()
@@ -111,11 +118,11 @@ impl<'a> Airtime<'a> {
 
     /// A line per sender, with a bar wherever a slot holds it.
     pub fn timeline(&self) -> String {
-        let (mut windows, mut start) = (BTreeMap::<usize, Vec<(f64, f64)>>::new(), 0.0);
+        let (mut windows, mut start) = (BTreeMap::<SenderIndex, Vec<(f64, f64)>>::new(), 0.0);
         for (share, senders) in &self.overview.frame {
-            senders.iter().for_each(|&node| {
+            senders.iter().for_each(|&sender| {
                 windows
-                    .entry(node)
+                    .entry(sender)
                     .or_default()
                     .push((start, start + share))
             });
@@ -124,7 +131,7 @@ impl<'a> Airtime<'a> {
         let mut shown = self
             .ranked
             .iter()
-            .filter_map(|node| windows.get_key_value(node))
+            .filter_map(|sender| windows.get_key_value(sender))
             .take(MOST_ROWS)
             .collect_vec();
         let open = OPEN_TIMELINES.min(shown.len());
@@ -132,7 +139,7 @@ impl<'a> Airtime<'a> {
         for group in [first, rest] {
             group.sort_by(|(_, a), (_, b)| a[0].0.total_cmp(&b[0].0));
         }
-        let line = |(&node, windows): (&usize, &Vec<(f64, f64)>)| {
+        let line = |(&sender, windows): (&SenderIndex, &Vec<(f64, f64)>)| {
             let joined = windows.iter().copied().coalesce(|a, b| {
                 if b.0 <= a.1 {
                     Ok((a.0, b.1))
@@ -144,12 +151,12 @@ impl<'a> Airtime<'a> {
                 .map(|(from, to)| format!("M{:.2} 0H{:.2}V1H{0:.2}z", 100.0 * from, 100.0 * to));
             format!(
                 r#"{}<td><svg viewBox="0 0 100 1" preserveAspectRatio="none"><path d="{}"/></svg></td><td>{}</td></tr>"#,
-                self.heading(node),
+                self.heading(sender),
                 { bars }.join(""),
-                if self.of(node) < TOO_LONG_TO_SHOW {
+                if self.of(sender) < TOO_LONG_TO_SHOW {
                     "&lt;0.1%".to_owned()
                 } else {
-                    percent(self.of(node))
+                    percent(self.of(sender))
                 },
             )
         };

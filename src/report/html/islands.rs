@@ -4,10 +4,11 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use super::scene::Scene;
+use crate::network::NodeIndex;
 
 pub(super) struct Island {
     /// Rising.
-    pub nodes: Vec<usize>,
+    pub nodes: Vec<NodeIndex>,
     /// With fair rates, the least and the best that its nodes get.
     pub rates: Option<(f64, f64)>,
     /// The total weight of the bottlenecks on it.
@@ -22,31 +23,34 @@ pub(super) struct Island {
 pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
     let (overview, network) = (scene.overview, scene.overview.network);
     let mut parts = UnionFind::new(network.node_count());
-    for from in 0..network.node_count() {
-        for &to in network.neighbours(from) {
-            parts.union(from, to as usize);
-        }
+    for (from, to, _) in network.sender_links() {
+        parts.union(network.owner(from).index(), to.index());
     }
-    let mut used = scene.loads.keys().map(|&(from, _)| from).collect_vec();
+    let part_of = |node: NodeIndex| NodeIndex::new(parts.find(node.index()));
+    let mut used = scene
+        .loads
+        .keys()
+        .map(|&(from, _)| network.owner(from))
+        .collect_vec();
     if used.is_empty() {
         used.extend(overview.terminals());
     }
     used.extend(scene.marks.keys());
-    let is_used = network.side_of(used.into_iter().map(|node| parts.find(node)));
+    let is_used = network.node_set(used.into_iter().map(part_of));
     let weights = (overview.bottlenecks.iter())
         .filter_map(|bottleneck| {
             let shared = bottleneck.weight / bottleneck.senders.len() as f64;
             let senders = bottleneck.senders.iter();
             shared.is_finite().then(|| {
                 senders
-                    .map(|&node| parts.find(node))
+                    .map(|&sender| part_of(network.owner(sender)))
                     .zip(std::iter::repeat(shared))
             })
         })
         .flatten()
         .into_grouping_map()
         .sum();
-    let island = |(part, nodes): (usize, Vec<usize>)| {
+    let island = |(part, nodes): (NodeIndex, Vec<NodeIndex>)| {
         let rates = nodes
             .iter()
             .filter_map(|node| scene.fair_rates.get(node).copied());
@@ -56,14 +60,16 @@ pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
         Island {
             rates: rates.minmax_by(f64::total_cmp).into_option(),
             weight: weights.get(&part).copied().unwrap_or(0.0),
-            airtime: nodes.iter().map(|&node| scene.airtime.of(node)).sum(),
+            airtime: nodes.iter().map(|&node| scene.airtime.of_node(node)).sum(),
             first_mark: marks.min().unwrap_or(usize::MAX),
             nodes,
         }
     };
     let least = |island: &Island| island.rates.map_or(f64::INFINITY, |rates| rates.0);
-    let nodes = (0..network.node_count()).filter(|&node| is_used[parts.find(node)]);
-    let islands = nodes.into_group_map_by(|&node| parts.find(node));
+    let nodes = network
+        .node_indices()
+        .filter(|&node| is_used[part_of(node)]);
+    let islands = nodes.into_group_map_by(|&node| part_of(node));
     let worst_first = |a: &Island, b: &Island| {
         (a.first_mark.cmp(&b.first_mark))
             .then(least(a).total_cmp(&least(b)))

@@ -9,7 +9,7 @@ use super::markup::escape;
 use crate::report::text::shortened;
 
 const LABEL_CHARACTERS: usize = 16;
-/// A character's width, as a share of the font size.
+/// A character's width, as a fraction of the font size.
 const CHARACTER_WIDTH: f64 = 0.6;
 
 /// The sizes on one kind of screen, in the drawing's units. The style sheet has the same.

@@ -10,14 +10,16 @@ use super::labels::{CARD_SCREEN, Candidate, SCREENS, Screen, labels};
 use super::layout::Point;
 use super::markup::escape;
 use super::scene::Scene;
+use crate::network::{NodeIndex, SenderIndex};
 use crate::report::bottleneck::Limit;
 use crate::report::overview::{LinkFlows, Overview};
 
 /// The width of the busiest link in view, relative to a sender's radius.
 const FULL_WIDTH: f64 = 0.9;
-/// Links that carry less than this share of the busiest one's data would only be haze.
+/// Links that carry less than this fraction of the busiest one's data would only be haze.
 const FAINTEST: f64 = 0.002;
-/// These keep the page of a huge network to a few megabytes.
+/// The most idle links in a drawing. With the like limits on nodes, flows and marks, it keeps the page
+/// of a huge network to a few megabytes.
 const MOST_IDLE_LINKS: usize = 12_000;
 const MOST_IDLE_NODES: usize = 20_000;
 const MOST_FLOWS: usize = 2500;
@@ -29,7 +31,7 @@ const CROWDED_LABELS: usize = 20;
 const OUTLINE: f64 = 3.0;
 
 /// The sessions and sinks whose flows a drawing can show on their own.
-pub(super) type Stream = (usize, usize);
+pub(super) type Stream = (usize, NodeIndex);
 
 /// The room for a drawing, in its own units.
 pub(super) struct Canvas {
@@ -69,7 +71,7 @@ pub(super) const CARD: Canvas = Canvas {
 };
 
 impl Canvas {
-    /// The share of its width that a node's mark may take.
+    /// The fraction of its width that a node's mark may take.
     pub fn mark_share(&self) -> f64 {
         2.0 * self.radii.1 / self.width
     }
@@ -81,8 +83,8 @@ pub(super) struct Map<'a> {
     canvas: &'a Canvas,
     size: Point,
     /// By node, in the drawing's units. They may lie outside it.
-    points: BTreeMap<usize, Point>,
-    visible: BTreeSet<usize>,
+    points: BTreeMap<NodeIndex, Point>,
+    visible: BTreeSet<NodeIndex>,
     /// The radius of a sender's mark.
     radius: f64,
 }
@@ -92,8 +94,8 @@ impl<'a> Map<'a> {
     pub fn new(
         scene: &'a Scene<'a>,
         canvas: &'a Canvas,
-        places: &BTreeMap<usize, Point>,
-        focus: &[usize],
+        places: &BTreeMap<NodeIndex, Point>,
+        focus: &[NodeIndex],
     ) -> Self {
         let corners = focus.iter().map(|node| (places[node], places[node]));
         let (low, high) = corners
@@ -113,7 +115,7 @@ impl<'a> Map<'a> {
             .map(|(&node, &point)| (node, project(point)))
             .collect();
         let inside = |point: Point| (0..2).all(|axis| (0.0..=size[axis]).contains(&point[axis]));
-        let visible: BTreeSet<usize> = points
+        let visible: BTreeSet<NodeIndex> = points
             .keys()
             .copied()
             .filter(|node| inside(points[node]))
@@ -162,7 +164,7 @@ impl<'a> Map<'a> {
     }
 
     /// The ends of a link, if either is in view.
-    fn segment(&self, from: usize, to: usize) -> Option<(Point, Point)> {
+    fn segment(&self, from: NodeIndex, to: NodeIndex) -> Option<(Point, Point)> {
         let ends = (*self.points.get(&from)?, *self.points.get(&to)?);
         (self.visible.contains(&from) || self.visible.contains(&to)).then_some(ends)
     }
@@ -172,8 +174,8 @@ impl<'a> Map<'a> {
         let network = self.scene.overview.network;
         let line = |(a, b): (Point, Point)| format!("M{:.0} {:.0}L{:.0} {:.0}", a.x, a.y, b.x, b.y);
         let pairs = self.visible.iter().flat_map(|&from| {
-            let receivers = network.neighbours(from).iter();
-            receivers.map(move |&to| (from.min(to as usize), from.max(to as usize)))
+            let receivers = network.neighbours_of_node(from).iter();
+            receivers.map(move |&to| (from.min(to), from.max(to)))
         });
         let links = (pairs.sorted_unstable().dedup())
             .filter_map(|(a, b)| self.segment(a, b))
@@ -202,9 +204,17 @@ impl<'a> Map<'a> {
 
     /// The heaviest on top.
     fn flows(&self, flows: &LinkFlows) -> String {
-        let sent = (self.points.keys()).flat_map(|&from| flows.range((from, 0)..(from + 1, 0)));
-        let in_view =
-            sent.filter_map(|(&link, &flow)| Some((link, flow, self.segment(link.0, link.1)?)));
+        let network = self.scene.overview.network;
+        let senders = self
+            .points
+            .keys()
+            .flat_map(|&node| network.senders_of(node));
+        let sent = senders.flat_map(|from| {
+            flows.range((from, NodeIndex::new(0))..(from, NodeIndex::new(network.node_count())))
+        });
+        let in_view = sent.filter_map(|(&link, &flow)| {
+            Some((link, flow, self.segment(network.owner(link.0), link.1)?))
+        });
         let in_view = in_view
             .sorted_by(|a, b| b.1.total_cmp(&a.1))
             .take(MOST_FLOWS)
@@ -222,7 +232,7 @@ impl<'a> Map<'a> {
 
     fn arrow(
         &self,
-        (from, to): (usize, usize),
+        (sender, to): (SenderIndex, NodeIndex),
         flow: f64,
         (a, b): (Point, Point),
         width: f64,
@@ -233,8 +243,9 @@ impl<'a> Map<'a> {
             bottlenecks,
             ..
         } = self.scene.overview;
+        let from = network.owner(sender);
         let mut limits = bottlenecks.iter().map(|bottleneck| &bottleneck.limit);
-        let crosses = overview.is_bottleneck(from)
+        let crosses = overview.is_bottleneck(sender)
             && limits.any(|limit| matches!(limit, Limit::Cut(side) if side[from] && !side[to]));
         // An arrowhead past the middle, where there is room for one.
         let (length, size) = ((b - a).norm(), 2.5 + 0.9 * width);
@@ -271,7 +282,7 @@ impl<'a> Map<'a> {
             .sorted_by_cached_key(|&node| scene.rank(node));
         let marked = marked.take(MOST_MARKS).collect_vec();
         let mut svg: String = marked.iter().rev().map(|&node| self.mark(node)).collect();
-        let candidate = |node: usize, radius: f64| {
+        let candidate = |node: NodeIndex, radius: f64| {
             let id = scene.overview.network.id(node);
             Candidate {
                 name: scene
@@ -302,7 +313,7 @@ impl<'a> Map<'a> {
         svg
     }
 
-    fn dial_radius(&self, node: usize) -> f64 {
+    fn dial_radius(&self, node: NodeIndex) -> f64 {
         let least = if self.scene.stands_out(node) {
             0.6 * self.canvas.radii.1
         } else {
@@ -311,7 +322,7 @@ impl<'a> Map<'a> {
         self.radius.max(least)
     }
 
-    fn outer_radius(&self, node: usize) -> f64 {
+    fn outer_radius(&self, node: NodeIndex) -> f64 {
         let scene = self.scene;
         let outlines = if scene.marks.contains_key(&node) {
             3.5
@@ -322,7 +333,7 @@ impl<'a> Map<'a> {
     }
 
     /// A dial that shows the node's rate or its airtime, in an outline that shows its role.
-    fn mark(&self, node: usize) -> String {
+    fn mark(&self, node: NodeIndex) -> String {
         let scene = self.scene;
         let (at, radius) = (self.points[&node], self.dial_radius(node));
         let outer = radius + OUTLINE;
@@ -352,8 +363,8 @@ impl<'a> Map<'a> {
             }
             (Some(_), None) => shapes += &circle("relay", radius),
             (None, _) => {
-                shapes += &(circle("dial", radius) + &sector(radius, scene.airtime.of(node)));
-                if scene.overview.is_bottleneck(node) {
+                shapes += &(circle("dial", radius) + &sector(radius, scene.airtime.of_node(node)));
+                if scene.overview.has_bottleneck(node) {
                     class = "mark tight";
                 }
             }

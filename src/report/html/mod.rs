@@ -14,11 +14,13 @@ mod scene;
 use std::fmt::Write;
 
 use super::comparison::{comparison, power_gains};
+use super::headline::headline;
 use super::overview::Overview;
 use super::service::Service;
-use super::solution::{bottlenecks, headline, with_unit};
-use super::text::{Table, short};
+use super::solution::bottlenecks;
+use super::text::{Table, short, with_unit};
 use crate::certificate::{Status, verify};
+use crate::network::NodeIndex;
 use crate::study::compare::Comparison;
 use airtime::Airtime;
 use markup::{MOST_ROWS, escape, table};
@@ -59,7 +61,7 @@ pub(super) fn page(
     };
     let marks = marks
         .iter()
-        .filter_map(|mark| Some((overview.node(&mark.0)?, mark)));
+        .filter_map(|mark| Some((overview.network.node_with_id(&mark.0)?, mark)));
     let (marks, service) = (Vec::from_iter(marks), Service::if_asked(overview));
     let scene = Scene::new(
         overview,
@@ -94,7 +96,7 @@ pub(super) fn page(
     )
 }
 
-fn marked(marks: &[(usize, &(String, String))]) -> String {
+fn marked(marks: &[(NodeIndex, &(String, String))]) -> String {
     if marks.is_empty() {
         return String::new();
     }

@@ -9,6 +9,7 @@ use super::map::{CARD, Map, Stream, WIDE};
 use super::markup::escape;
 use super::places::{Places, places};
 use super::scene::Scene;
+use crate::network::NodeIndex;
 use crate::network::suggest::counted;
 use crate::report::bottleneck::Limit;
 use crate::report::overview::Overview;
@@ -260,15 +261,16 @@ pub(super) fn layer_rules() -> String {
 }
 
 /// The nodes nearest to the busiest sender of the island's heaviest bottleneck.
-fn around_bottleneck(scene: &Scene<'_>, Places { points, .. }: &Places) -> Option<Vec<usize>> {
+fn around_bottleneck(scene: &Scene<'_>, Places { points, .. }: &Places) -> Option<Vec<NodeIndex>> {
+    let network = scene.overview.network;
     let centre = scene.overview.bottlenecks.iter().find_map(|bottleneck| {
         let senders = bottleneck
             .senders
             .iter()
-            .filter(|node| points.contains_key(node));
+            .filter(|&&sender| points.contains_key(&network.owner(sender)));
         senders.max_by(|&&a, &&b| scene.airtime.of(a).total_cmp(&scene.airtime.of(b)))
     })?;
-    let distance = |node: &usize| (points[node] - points[centre]).norm();
+    let distance = |node: &NodeIndex| (points[node] - points[&network.owner(*centre)]).norm();
     let nearest = (points.keys().copied())
         .k_smallest_by(CLOSE_UP_NODES, |a, b| distance(a).total_cmp(&distance(b)));
     Some(nearest.collect())

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use itertools::Itertools;
-use petgraph::graph::{NodeIndex, UnGraph};
+use petgraph::graph::{self, UnGraph};
 
 use super::layout::{Point, layout};
-use crate::network::{Link, Network};
+use crate::network::{Link, Network, NodeIndex};
 
 /// A position further from the middle than this many times that of nine nodes in ten would
 /// squeeze all the others into a corner.
@@ -19,25 +19,26 @@ const WIDENING: f64 = 1.4;
 
 pub(super) struct Places {
     /// By node. North is up, so y falls towards it.
-    pub points: BTreeMap<usize, Point>,
+    pub points: BTreeMap<NodeIndex, Point>,
     /// `None` if all were laid out; otherwise how many had no usable position.
     pub guessed: Option<usize>,
 }
 
 /// For the nodes of one island, rising. Their positions are not used if any two are closer
 /// than `least_gap` times the island's width, as when several stand on one roof.
-pub(super) fn places(network: &Network, nodes: &[usize], least_gap: Option<f64>) -> Places {
+pub(super) fn places(network: &Network, nodes: &[NodeIndex], least_gap: Option<f64>) -> Places {
     let mut graph = UnGraph::default();
     for _ in nodes {
         graph.add_node(());
     }
     for ((a, b), length) in lengths(network, nodes) {
         if let (Ok(a), Ok(b)) = (nodes.binary_search(&a), nodes.binary_search(&b)) {
-            graph.add_edge(NodeIndex::new(a), NodeIndex::new(b), length);
+            graph.add_edge(graph::NodeIndex::new(a), graph::NodeIndex::new(b), length);
         }
     }
     let given = nodes.iter().map(|&node| {
         network
+            .mesh()
             .position(node)
             .map(|[east, north]| Point::new(east, -north))
     });
@@ -64,10 +65,11 @@ fn are_apart(points: &[Point], least_gap: f64) -> bool {
 }
 
 /// A length for each pair of nodes with a link. The better the link, the shorter.
-fn lengths(network: &Network, nodes: &[usize]) -> BTreeMap<(usize, usize), f64> {
+fn lengths(network: &Network, nodes: &[NodeIndex]) -> BTreeMap<(NodeIndex, NodeIndex), f64> {
     let mut lengths = BTreeMap::<_, f64>::new();
-    for &from in nodes {
-        for (link, &to) in network.links_from(from).zip(network.neighbours(from)) {
+    for sender in nodes.iter().flat_map(|&node| network.senders_of(node)) {
+        let from = network.owner(sender);
+        for (link, &to) in network.links_from(sender).zip(network.neighbours(sender)) {
             let length = match network.link(link) {
                 // Power falls with about the fourth power of distance.
                 Link::Fading(snr) => snr.linear().powf(-0.25),
@@ -77,7 +79,7 @@ fn lengths(network: &Network, nodes: &[usize]) -> BTreeMap<(usize, usize), f64> 
                     .fold(f64::MIN_POSITIVE, f64::max)
                     .powf(-0.5),
             };
-            let pair = (from.min(to as usize), from.max(to as usize));
+            let pair = (from.min(to), from.max(to));
             lengths
                 .entry(pair)
                 .and_modify(|known| *known = known.min(length))
@@ -120,7 +122,10 @@ fn surveyed(
     };
     let mut queue: VecDeque<usize> = given.iter().positions(Option::is_some).collect();
     while let Some(node) = queue.pop_front() {
-        for other in graph.neighbors(NodeIndex::new(node)).map(NodeIndex::index) {
+        for other in graph
+            .neighbors(graph::NodeIndex::new(node))
+            .map(graph::NodeIndex::index)
+        {
             if given[other].is_none() {
                 given[other] = given[node].map(|point| beside(point, other));
                 queue.push_back(other);

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::airtime::Airtime;
 use super::rate_scale::RateScale;
-use crate::network::{End, Session};
+use crate::network::{End, NodeIndex, Session};
 use crate::report::overview::{LinkFlows, Overview};
 use crate::report::service::Service;
 use crate::report::text::percent;
@@ -18,19 +18,19 @@ pub(super) struct Scene<'a> {
     pub overview: &'a Overview<'a>,
     pub airtime: &'a Airtime<'a>,
     pub loads: LinkFlows,
-    /// Both are drawn as squares.
-    pub gateways: BTreeSet<usize>,
-    pub sources: BTreeSet<usize>,
-    pub sinks: BTreeSet<usize>,
+    /// Drawn as squares, as the sources are.
+    pub gateways: BTreeSet<NodeIndex>,
+    pub sources: BTreeSet<NodeIndex>,
+    pub sinks: BTreeSet<NodeIndex>,
     /// By node on a cable, its group.
-    pub wired: BTreeMap<usize, &'a [usize]>,
+    pub wired: BTreeMap<NodeIndex, &'a [NodeIndex]>,
     /// By node that the caller has marked, its number from 1.
-    pub marks: BTreeMap<usize, usize>,
+    pub marks: BTreeMap<NodeIndex, usize>,
     /// By node, the least of its fair rates.
-    pub fair_rates: BTreeMap<usize, f64>,
+    pub fair_rates: BTreeMap<NodeIndex, f64>,
     pub rate_scale: Option<RateScale>,
     /// By node, its place in the tables: the worst served first, or the busiest.
-    ranks: BTreeMap<usize, usize>,
+    ranks: BTreeMap<NodeIndex, usize>,
 }
 
 impl<'a> Scene<'a> {
@@ -38,11 +38,11 @@ impl<'a> Scene<'a> {
         overview: &'a Overview<'a>,
         airtime: &'a Airtime<'a>,
         service: Option<&Service<'_>>,
-        marked: impl Iterator<Item = usize>,
+        marked: impl Iterator<Item = NodeIndex>,
     ) -> Self {
         let network = overview.network;
-        let terminals = |end: End, of: fn(&Session) -> Vec<usize>| {
-            let nodes: BTreeSet<usize> = network.sessions.iter().flat_map(of).collect();
+        let terminals = |end: End, of: fn(&Session) -> Vec<NodeIndex>| {
+            let nodes: BTreeSet<NodeIndex> = network.sessions.iter().flat_map(of).collect();
             let is_shown = !network.pattern.is_per_node()
                 && end != End::Gateways
                 && nodes.len() <= MOST_TERMINALS;
@@ -56,7 +56,7 @@ impl<'a> Scene<'a> {
         let ranked = fair
             .iter()
             .map(|&(node, _)| node)
-            .chain(airtime.ranked.iter().copied());
+            .chain(airtime.ranked.iter().map(|&sender| network.owner(sender)));
         let groups = network.sharing.wired.iter();
         Self {
             overview,
@@ -79,13 +79,13 @@ impl<'a> Scene<'a> {
     }
 
     /// Whether its name is written in bold, and before all others.
-    pub fn stands_out(&self, node: usize) -> bool {
+    pub fn stands_out(&self, node: NodeIndex) -> bool {
         let terminals = [&self.gateways, &self.sources, &self.sinks];
         self.marks.contains_key(&node) || terminals.iter().any(|nodes| nodes.contains(&node))
     }
 
     /// Lower for a node that matters more. One with none is only a dot.
-    pub fn rank(&self, node: usize) -> Option<(bool, bool, usize)> {
+    pub fn rank(&self, node: NodeIndex) -> Option<(bool, bool, usize)> {
         let (rank, stands_out) = (self.ranks.get(&node).copied(), self.stands_out(node));
         let is_drawn = stands_out || rank.is_some() || self.wired.contains_key(&node);
         is_drawn.then(|| {
@@ -98,7 +98,7 @@ impl<'a> Scene<'a> {
     }
 
     /// What pointing at a node shows.
-    pub fn description(&self, node: usize) -> String {
+    pub fn description(&self, node: NodeIndex) -> String {
         let Overview { network, rates, .. } = self.overview;
         let cable = if self.gateways.contains(&node) {
             Some("a gateway".to_owned())
@@ -110,17 +110,20 @@ impl<'a> Scene<'a> {
             .fair_rates
             .get(&node)
             .map(|&rate| format!("gets {}", rates.own(rate)));
-        let busy = self.airtime.of(node);
-        let busy = (busy > 0.0).then(|| {
+        let busy = network
+            .senders_of(node)
+            .filter(|&sender| self.airtime.of(sender) > 0.0);
+        let busy = busy.map(|sender| {
             format!(
                 "needs {} of its time: {}",
-                percent(busy),
-                self.airtime.rates_of(node)
+                percent(self.airtime.of(sender)),
+                self.airtime.rates_of(sender)
             )
         });
-        [Some(network.id(node).to_owned()), cable, rate, busy]
+        [Some(network.id(node).to_owned()), cable, rate]
             .into_iter()
             .flatten()
+            .chain(busy)
             .join("; ")
     }
 }

@@ -7,11 +7,12 @@ use super::frame::{FrameSlot, frame, shortened};
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
 use crate::channel::Part;
+use crate::network::{BySender, SenderIndex};
 
 /// A sender's share of time at one rate for one session.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Entry {
-    pub node: usize,
+    pub sender: SenderIndex,
     pub session: usize,
     pub rate: f64,
     /// The link that it is for, if it is for only one.
@@ -42,7 +43,7 @@ impl Achieved {
         Self::filling_the_time(problem, routing, schedule, frame)
     }
 
-    /// The same with no more slots than senders.
+    /// These flows in a frame that has no more slots than senders.
     pub(super) fn with_few_slots(self, problem: &Problem<'_>) -> Self {
         if self.frame.is_empty() {
             return self;
@@ -58,8 +59,8 @@ impl Achieved {
         mut frame: Vec<FrameSlot>,
     ) -> Self {
         let airtimes = airtimes(problem, &schedule);
-        let duties =
-            (schedule.iter()).map(|entry| airtimes[entry.node] / problem.network.duty(entry.node));
+        let duties = (schedule.iter())
+            .map(|entry| airtimes[entry.sender] / problem.network.duty(entry.sender));
         let scale = 1.0 / duties.fold(FrameSlot::length(&frame), f64::max);
         routing.scale(scale);
         if !routing.rates.iter().all(|rate| rate.is_normal()) {
@@ -68,7 +69,7 @@ impl Achieved {
         schedule.iter_mut().for_each(|entry| entry.share *= scale);
         frame.iter_mut().for_each(|slot| slot.share *= scale);
         Self {
-            rate: problem.objective(&routing.rates),
+            rate: problem.value(&routing.rates),
             routing,
             schedule,
             frame,
@@ -76,11 +77,11 @@ impl Achieved {
     }
 }
 
-/// By node, the sum of its shares.
-pub(super) fn airtimes(problem: &Problem<'_>, schedule: &[Entry]) -> Vec<f64> {
-    let mut airtimes = vec![0.0; problem.network.node_count()];
+/// The sum of each sender's shares.
+pub(super) fn airtimes(problem: &Problem<'_>, schedule: &[Entry]) -> BySender<f64> {
+    let mut airtimes = problem.network.by_sender(0.0);
     for entry in schedule {
-        airtimes[entry.node] += entry.share;
+        airtimes[entry.sender] += entry.share;
     }
     airtimes
 }
@@ -90,7 +91,7 @@ pub(super) fn schedule_for(problem: &Problem<'_>, flows: &mut Vec<LinkFlow>) -> 
     let overhears = problem.network.overhears();
     let entry_of = |flow: &LinkFlow| {
         let session = problem.commodities[flow.commodity].session;
-        (flow.node, session, flow.rate.to_bits())
+        (flow.sender, session, flow.rate.to_bits())
     };
     let addressee = |flow: &LinkFlow| (!overhears).then_some(flow.link);
     let place = |flow: &LinkFlow| (entry_of(flow), addressee(flow), flow.commodity, flow.link);
@@ -104,10 +105,10 @@ pub(super) fn schedule_for(problem: &Problem<'_>, flows: &mut Vec<LinkFlow>) -> 
         is_repeat
     });
     let entry = |flows: &[LinkFlow]| {
-        let ((node, session, _), rate) = (entry_of(&flows[0]), flows[0].rate);
+        let ((sender, session, _), rate) = (entry_of(&flows[0]), flows[0].rate);
         let part = Part {
             weight: rate,
-            hears: problem.network.sender(node).hears(rate),
+            hears: problem.network.sender(sender).hears(rate),
         };
         // Sinks share packets, but packets for different addressees take turns.
         let of_addressee = |flows: &[LinkFlow]| {
@@ -118,7 +119,7 @@ pub(super) fn schedule_for(problem: &Problem<'_>, flows: &mut Vec<LinkFlow>) -> 
         };
         let by_addressee = flows.chunk_by(|a, b| addressee(a) == addressee(b));
         Entry {
-            node,
+            sender,
             session,
             rate,
             addressee: None,

@@ -14,7 +14,7 @@ use crate::certificate::{
 };
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{BySender, Network, NodeIndex, SenderIndex};
 use crate::solve::Run;
 use crate::solve::conclude::{checked, unproved};
 
@@ -28,19 +28,18 @@ pub(super) fn answer(
     stopped: Status,
 ) -> Result<Solution, Error> {
     let (network, Bounds { achieved, priced }) = (problem.network, bounds);
-    let id = |node: usize| network.id(node).to_owned();
+    let id = |sender: SenderIndex| network.sender_id(sender).into_owned();
     let entry = |entry: &Entry| ScheduleEntry {
         session: Some(entry.session),
-        ..ScheduleEntry::new(id(entry.node), entry.rate, entry.share)
+        ..ScheduleEntry::new(id(entry.sender), entry.rate, entry.share)
     };
     let slot = |slot: &FrameSlot| Slot {
         share: slot.share,
-        senders: slot.senders.iter().map(|&node| id(node)).collect(),
+        senders: slot.senders.iter().map(|&sender| id(sender)).collect(),
     };
     let tolls = priced
         .tolls
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .filter(|&(_, &toll)| toll > 0.0);
     let chains = chains(problem, &achieved.routing);
     let mut solution = Solution {
@@ -58,8 +57,8 @@ pub(super) fn answer(
         chains,
         slots: achieved.frame.iter().map(slot).collect(),
         tolls: tolls
-            .map(|(node, &toll)| Toll {
-                node: id(node),
+            .map(|(sender, &toll)| Toll {
+                node: id(sender),
                 toll,
             })
             .collect(),
@@ -88,7 +87,8 @@ fn demands(network: &Network, routing: &Routing) -> Vec<DemandRate> {
     demands.collect()
 }
 
-/// In order of session. A sink that the routing's chain leaves out has a whole flow, and goes last.
+/// The chains of the solution, in order of session. A sink that the routing's chain leaves out has a
+/// whole flow, and goes last.
 fn chains(problem: &Problem<'_>, routing: &Routing) -> Vec<Chain> {
     let commodities = routing
         .chain
@@ -130,9 +130,9 @@ fn flows(problem: &Problem<'_>, routing: &Routing, chains: &[Chain]) -> Vec<Flow
             Flow {
                 session: Some(commodity.session),
                 sink: network.id(sink).to_owned(),
-                from: network.id(flow.node).to_owned(),
+                from: network.sender_id(flow.sender).into_owned(),
                 to: network
-                    .id(network.neighbours(flow.node)[flow.link] as usize)
+                    .id(network.neighbours(flow.sender)[flow.link])
                     .to_owned(),
                 rate: flow.rate,
                 part: None,
@@ -146,7 +146,7 @@ fn flows(problem: &Problem<'_>, routing: &Routing, chains: &[Chain]) -> Vec<Flow
 fn write_prices(network: &Network, lists: &[SinkPrices], solution: &mut Solution) {
     let has_defaults = lists.len() > MOST_FULL_PRICE_LISTS || solution.needs_newest_format();
     let (id, nodes) = (
-        |node: usize| network.id(node).to_owned(),
+        |node: NodeIndex| network.id(node).to_owned(),
         network.node_count(),
     );
     for list in lists {
@@ -191,7 +191,7 @@ fn continuous_upper(problem: &Problem<'_>, run: &Run, priced: &Priced) -> f64 {
     let prices = Prices {
         lists,
         values,
-        turns: Vec::new(),
+        turns: BySender::new(),
     };
     prices.bound_with_tolls(problem, &priced.tolls, effort).0
 }

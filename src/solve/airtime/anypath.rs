@@ -1,15 +1,17 @@
 //! The least expected cost of airtime from every node to one sink, and the flow that takes it.
 //!
-//! A node whose airtime costs w has as its label D the least, over its transmissions, solution of
+//! Each transmission of a hub's senders, at rate R and with airtime that costs w, gives a D that solves
 //!
 //! ```text
 //! R E[ max over j that hear of (D - D_j)^+ ] = w.
 //! ```
 //!
+//! The least D is the hub's label.
+//!
 //! Only neighbours with lower labels count, so labels can be settled in rising order as in
 //! Dijkstra's algorithm, and at its cost (Laufer, Dubois-Ferrière and Kleinrock, "Multirate Anypath
 //! Routing in Wireless Mesh Networks", 2009). Where rates are too many to try, each pass prices a
-//! better one for every node, which is policy iteration and converges quadratically.
+//! better one for every sender, which is policy iteration and converges quadratically.
 //!
 //! The labels are prices at which no sender earns more than its airtime costs. So for one sink on one
 //! channel this is the optimum with both its proofs.
@@ -19,40 +21,43 @@ use std::collections::BinaryHeap;
 
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
+use typed_index_collections::ti_vec;
 
-use super::menu::{OneRate, best_offer};
+use super::menu::OneRate;
+use super::offer::best_offer;
 use super::problem::{Commodity, Problem};
 use super::routing::LinkFlow;
 use crate::certificate::{SinkPrices, level_sets};
+use crate::network::{ByHub, BySender, HubIndex, SenderIndex};
 
-/// Below this many nodes a thread costs more than it saves.
-const NODES_PER_TASK: usize = 64;
+/// Below this many senders a thread costs more than it saves.
+const SENDERS_PER_TASK: usize = 64;
 
 /// The search for one commodity's paths.
 pub(super) struct Router<'a> {
     problem: &'a Problem<'a>,
     commodity: usize,
-    /// By node, the transmission off the menu that last suited this commodity best. Empty until the
+    /// Each sender's transmission off the menu that last suited this commodity best. Empty until the
     /// first is found.
-    tailored: Vec<Option<OneRate>>,
+    tailored: BySender<Option<OneRate>>,
 }
 
 pub(super) struct Anypaths<'a> {
     problem: &'a Problem<'a>,
     commodity: usize,
-    /// By hub; infinite where there is no path.
-    pub labels: Vec<f64>,
-    /// By hub, its place in the order of settling, which starts with the sink.
-    ranks: Vec<u32>,
+    /// Infinite where there is no path.
+    pub labels: ByHub<f64>,
+    /// Each hub's place in the order of settling, which starts with the sink.
+    ranks: ByHub<u32>,
     /// For the settled hubs but the sink, nearest first.
     pub forwarders: Vec<Forwarder<'a>>,
 }
 
-/// The member of a hub that sends, and how.
+/// The sender that a hub uses, and how.
 #[derive(Clone, Copy)]
 pub(super) struct Forwarder<'a> {
-    pub hub: usize,
-    pub node: usize,
+    pub hub: HubIndex,
+    pub sender: SenderIndex,
     pub transmission: &'a OneRate,
 }
 
@@ -69,7 +74,7 @@ pub(super) enum Extent {
 pub(super) struct Route {
     pub flows: Vec<LinkFlow>,
     /// Each sender once.
-    pub airtimes: Vec<(usize, f64)>,
+    pub airtimes: Vec<(SenderIndex, f64)>,
 }
 
 /// What a transmission achieves with the listeners settled so far.
@@ -101,21 +106,26 @@ impl<'a> Router<'a> {
         Self {
             problem,
             commodity,
-            tailored: Vec::new(),
+            tailored: BySender::new(),
         }
     }
 
-    /// The cheapest paths with the transmissions at hand, given the price of each node's airtime.
-    pub fn search(&self, airtime_prices: &[f64], extent: Extent) -> Anypaths<'_> {
+    /// The cheapest paths with the transmissions at hand, given the price of each sender's airtime.
+    pub fn search(&self, airtime_prices: &BySender<f64>, extent: Extent) -> Anypaths<'_> {
         let (problem, menu) = (self.problem, self.problem.menu());
         let commodity = &problem.commodities[self.commodity];
-        let nodes = problem.network.node_count();
-        let (mut labels, mut ranks) = (vec![f64::INFINITY; nodes], vec![u32::MAX; nodes]);
+        let network = problem.network;
+        let (mut labels, mut ranks) = (network.by_hub(f64::INFINITY), network.by_hub(u32::MAX));
         let mut on_menu = vec![Tentative::default(); menu.transmissions.len()];
-        let mut off_menu = vec![Tentative::default(); self.tailored.len()];
-        let (mut choices, mut forwarders) = (vec![None; nodes], Vec::new());
-        let mut waiting = (problem.network).side_of(commodity.demands.iter().map(|d| d.hub));
-        let mut sources_left = waiting.count_ones(..);
+        let mut off_menu = ti_vec![Tentative::default(); self.tailored.len()];
+        let (mut choices, mut forwarders) = (network.by_hub(None), Vec::new());
+        let sources = network.node_set(
+            commodity
+                .demands
+                .iter()
+                .map(|demand| demand.hub.first_node()),
+        );
+        let mut sources_left = sources.len();
         labels[commodity.hub] = 0.0;
         // Labels are not negative, so their bits are in the same order, and quicker to compare.
         let mut queue = BinaryHeap::from([Reverse((0, commodity.hub))]);
@@ -125,15 +135,14 @@ impl<'a> Router<'a> {
             }
             forwarders.extend(choices[hub]);
             ranks[hub] = forwarders.len() as u32;
-            sources_left -= usize::from(waiting[hub]);
-            waiting.remove(hub);
+            sources_left -= usize::from(sources[hub.first_node()]);
             if sources_left == 0 && extent == Extent::UpToTheSources {
                 break;
             }
             let settled = labels[hub];
             for arrival in &menu.arrivals[hub] {
-                let node = arrival.node as usize;
-                let (tail, price) = (problem.hubs[node], airtime_prices[node]);
+                let sender = arrival.sender;
+                let (tail, price) = (problem.tails[sender], airtime_prices[sender]);
                 if ranks[tail] != u32::MAX {
                     continue;
                 }
@@ -148,9 +157,9 @@ impl<'a> Router<'a> {
                         best = Some(transmission);
                     }
                 }
-                if let Some(Some(tailored)) = self.tailored.get(node) {
+                if let Some(Some(tailored)) = self.tailored.get(sender) {
                     let hears = tailored.hears[arrival.link as usize];
-                    if off_menu[node].lowers(&mut label, price / tailored.rate, hears, settled) {
+                    if off_menu[sender].lowers(&mut label, price / tailored.rate, hears, settled) {
                         best = Some(tailored);
                     }
                 }
@@ -159,7 +168,7 @@ impl<'a> Router<'a> {
                     labels[tail] = label.max(settled);
                     choices[tail] = Some(Forwarder {
                         hub: tail,
-                        node,
+                        sender,
                         transmission,
                     });
                     queue.push(Reverse((labels[tail].to_bits(), tail)));
@@ -175,24 +184,33 @@ impl<'a> Router<'a> {
         }
     }
 
-    /// One step of policy iteration, given the last search's prices. Returns, by node, a bound on
-    /// what it earns at them that is at most the relative `slack` too high.
-    pub fn improve(&mut self, prices: &SinkPrices, airtime_prices: &[f64], slack: f64) -> Vec<f64> {
+    /// One step of policy iteration, given the last search's prices. Returns a bound on what
+    /// each sender earns at them that is at most the relative `slack` too high.
+    pub fn improve(
+        &mut self,
+        prices: &SinkPrices,
+        airtime_prices: &BySender<f64>,
+        slack: f64,
+    ) -> BySender<f64> {
         let problem = self.problem;
         if problem.menu().is_complete {
-            return airtime_prices.to_vec();
+            return airtime_prices.clone();
         }
         self.tailored.resize(airtime_prices.len(), None);
-        let improve = |(node, tailored): (usize, &mut Option<OneRate>)| {
-            let receivers = level_sets(problem.network, [prices], node);
-            let (offer, bound) = best_offer(problem, node, &receivers, slack);
-            if let Some(best) = offer.filter(|best| best.value > airtime_prices[node]) {
+        let improve = |(sender, tailored): (SenderIndex, &mut Option<OneRate>)| {
+            let receivers = level_sets(problem.network, [prices], sender);
+            let (offer, bound) = best_offer(problem, sender, &receivers, slack);
+            if let Some(best) = offer.filter(|best| best.value > airtime_prices[sender]) {
                 *tailored = Some(best.transmission);
             }
             bound
         };
-        let by_node = self.tailored.par_iter_mut().enumerate();
-        by_node.with_min_len(NODES_PER_TASK).map(improve).collect()
+        let senders = problem.network.par_senders().zip(&mut self.tailored.raw);
+        let bounds: Vec<_> = senders
+            .with_min_len(SENDERS_PER_TASK)
+            .map(improve)
+            .collect();
+        bounds.into()
     }
 }
 
@@ -217,7 +235,7 @@ impl Anypaths<'_> {
 
     /// A forwarder's priority list: its links to nearer hubs, nearest first.
     pub fn listeners(&self, forwarder: &Forwarder<'_>) -> Vec<usize> {
-        let rank = |link: usize| self.ranks[self.problem.head(forwarder.node, link)];
+        let rank = |link: usize| self.ranks[self.problem.head(forwarder.sender, link)];
         let hears = forwarder.transmission.hears.iter();
         let mut links = hears.positions(|&hears| hears > 0.0).collect_vec();
         links.retain(|&link| rank(link) < self.ranks[forwarder.hub]);
@@ -227,32 +245,35 @@ impl Anypaths<'_> {
 
     /// Carries these amounts from these hubs. A listener that would get less than `trickle` is left
     /// off its list, so that flows do not fan out for ever.
-    pub fn route(&self, amounts: impl IntoIterator<Item = (usize, f64)>, trickle: f64) -> Route {
-        let mut loads = vec![0.0; self.labels.len()];
+    pub fn route(&self, amounts: impl IntoIterator<Item = (HubIndex, f64)>, trickle: f64) -> Route {
+        let mut loads = ti_vec![0.0; self.labels.len()];
         for (hub, amount) in amounts {
             loads[hub] += amount;
         }
         let mut route = Route::default();
         for forwarder in self.forwarders.iter().rev() {
-            let (load, node, transmission) =
-                (loads[forwarder.hub], forwarder.node, forwarder.transmission);
+            let (load, sender, transmission) = (
+                loads[forwarder.hub],
+                forwarder.sender,
+                forwarder.transmission,
+            );
             if load <= 0.0 {
                 continue;
             }
             let listeners = self.listeners(forwarder);
-            let (shares, _) = shares_taken(transmission, listeners);
+            let (shares, _) = transmission.shares_taken(listeners);
             let largest = shares.iter().map(|&(_, share)| share).fold(0.0, f64::max);
             let kept = shares.into_iter();
             let kept = kept.filter(|&(_, share)| share >= largest || share * load >= trickle);
-            let (shares, heard) = shares_taken(transmission, kept.map(|(link, _)| link));
+            let (shares, heard) = transmission.shares_taken(kept.map(|(link, _)| link));
             route
                 .airtimes
-                .push((node, load / (transmission.rate * heard)));
+                .push((sender, load / (transmission.rate * heard)));
             for (link, share) in shares {
-                loads[self.problem.head(node, link)] += load * share;
+                loads[self.problem.head(sender, link)] += load * share;
                 route.flows.push(LinkFlow {
                     commodity: self.commodity,
-                    node,
+                    sender,
                     link,
                     rate: transmission.rate,
                     amount: load * share,
@@ -261,20 +282,4 @@ impl Anypaths<'_> {
         }
         route
     }
-}
-
-/// The share of the data that each link of a priority list takes on, and the chance that any hears.
-pub(super) fn shares_taken(
-    transmission: &OneRate,
-    links: impl IntoIterator<Item = usize>,
-) -> (Vec<(usize, f64)>, f64) {
-    let mut heard = 0.0;
-    let first_to_hear = |link: usize| {
-        let gained = (1.0 - heard) * transmission.hears[link];
-        heard += gained;
-        (link, gained)
-    };
-    let mut shares = links.into_iter().map(first_to_hear).collect_vec();
-    shares.iter_mut().for_each(|(_, share)| *share /= heard);
-    (shares, heard)
 }

@@ -6,7 +6,7 @@ use super::problem::Problem;
 use super::trees::along_trees;
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::{Network, Session, Source};
+use crate::network::{Network, SenderIndex, Session, Source};
 use crate::solve::Run;
 
 /// Proved bounds on the common rate of a network without overhearing, as (rate, upper).
@@ -26,16 +26,16 @@ pub(crate) fn on_best_paths(network: &Network, run: &Run) -> Result<(f64, f64), 
     };
     let airtimes = airtimes(&problem, &schedule_for(&problem, &mut routing.flows));
     let busiest = airtimes.iter().copied().fold(0.0, f64::max);
-    let one_hop = |node: usize| Session {
+    let one_hop = |sender: SenderIndex| Session {
         sources: vec![Source {
-            node,
-            weight: airtimes[node] / busiest,
+            node: network.owner(sender),
+            weight: airtimes[sender] / busiest,
         }],
-        sinks: vec![network.neighbours(node)[0] as usize],
+        sinks: vec![network.neighbours(sender)[0]],
     };
     let sessions = problem
         .senders()
-        .filter(|&node| airtimes[node] > 0.0)
+        .filter(|&sender| airtimes[sender] > 0.0)
         .map(one_hop);
     let mut run = run.clone();
     run.allowed = Allowed::AnyRate;

@@ -1,22 +1,21 @@
 //! The upper bound from prices, and the best bounds of a run so far.
 
-use itertools::Itertools;
-
 use super::achieved::Achieved;
 use super::problem::Problem;
 use crate::certificate::tolerance::TOLL_MARGIN;
 use crate::certificate::{Earnings, Effort, SinkPrices, heaviest_slot, price_bound, sender_values};
+use crate::network::{BySender, SenderIndex};
 
 /// What data and airtime are worth.
 #[derive(Clone, Default)]
 pub(super) struct Prices {
     /// In order of session and sink.
     pub lists: Vec<SinkPrices>,
-    /// By node, a bound on what it earns at those prices in a unit of airtime.
-    pub values: Vec<f64>,
-    /// By node, the price of its turn. A node with a duty is tolled on what it earns beyond that, so
+    /// A bound on what each sender earns at those prices in a unit of airtime.
+    pub values: BySender<f64>,
+    /// The price of each sender's turn. A sender with a duty is tolled on what it earns beyond that, so
     /// an error in its value counts only for its duty and not for the whole frame.
-    pub turns: Vec<f64>,
+    pub turns: BySender<f64>,
 }
 
 /// Prices and tolls, with the bound that they prove.
@@ -24,22 +23,36 @@ pub(super) struct Prices {
 pub(super) struct Priced {
     pub upper: f64,
     pub prices: Prices,
-    /// By node.
-    pub tolls: Vec<f64>,
+    pub tolls: BySender<f64>,
+}
+
+impl Priced {
+    /// The least bound that any search for the heaviest slot could make of these prices, given one slot.
+    pub fn least_bound(&self, problem: &Problem<'_>, slot: &[SenderIndex]) -> f64 {
+        let earnings = Earnings::new(problem.network, &self.prices.lists);
+        let weight = |weights: &BySender<f64>, _| slot.iter().map(|&sender| weights[sender]).sum();
+        price_bound(
+            problem.network,
+            &self.prices.values,
+            &self.tolls,
+            earnings,
+            weight,
+        )
+    }
 }
 
 /// How hard to search for the heaviest slot.
 #[derive(Clone, Copy)]
 pub(super) struct SlotEffort {
-    /// An upper bound this low is good enough.
+    /// The search ends once the upper bound is this low.
     pub goal: f64,
-    /// So is one to which the light senders add no more than this share.
+    /// The search ends once the light senders add no more than this fraction to the bound.
     pub slack: f64,
     pub work: usize,
 }
 
 impl SlotEffort {
-    /// Next to nothing, at any size.
+    /// An effort that costs next to nothing, at any size.
     pub const QUICK: Self = Self {
         goal: 0.0,
         slack: 0.0,
@@ -48,11 +61,11 @@ impl SlotEffort {
 }
 
 impl Prices {
-    /// With the values that the checker will find, to the relative `slack`.
+    /// These prices with the senders' values that the checker will find, to the relative `slack`.
     pub fn checked(
         problem: &Problem<'_>,
         mut lists: Vec<SinkPrices>,
-        mut turns: Vec<f64>,
+        mut turns: BySender<f64>,
         slack: f64,
     ) -> Self {
         lists.sort_by_key(SinkPrices::key);
@@ -72,19 +85,19 @@ impl Prices {
     }
 
     /// The bound, and the heaviest slot that the search met.
-    pub fn bound(self, problem: &Problem<'_>, effort: SlotEffort) -> (Priced, Vec<usize>) {
-        let toll = |node: usize| {
-            let duty = problem.network.duty(node);
-            let value = self.values[node] * (1.0 + TOLL_MARGIN);
-            match problem.conflicts.cliques_of(node).len() {
+    pub fn bound(self, problem: &Problem<'_>, effort: SlotEffort) -> (Priced, Vec<SenderIndex>) {
+        let toll = |sender: SenderIndex| {
+            let duty = problem.network.duty(sender);
+            let value = self.values[sender] * (1.0 + TOLL_MARGIN);
+            match problem.conflicts.cliques_of(sender).len() {
                 // It costs nothing, so it may be ample.
                 _ if duty <= 0.0 => 2.0 * value,
                 _ if duty >= 1.0 => 0.0,
                 0 => value,
-                _ => (value - self.turns[node]).max(0.0),
+                _ => (value - self.turns[sender]).max(0.0),
             }
         };
-        let tolls = (0..self.values.len()).map(toll).collect_vec();
+        let tolls = self.values.keys().map(toll).collect();
         let (upper, slot) = self.bound_with_tolls(problem, &tolls, effort);
         let priced = Priced {
             upper,
@@ -97,11 +110,11 @@ impl Prices {
     pub fn bound_with_tolls(
         &self,
         problem: &Problem<'_>,
-        tolls: &[f64],
+        tolls: &BySender<f64>,
         effort: SlotEffort,
-    ) -> (f64, Vec<usize>) {
+    ) -> (f64, Vec<SenderIndex>) {
         let (earnings, mut slot) = (Earnings::new(problem.network, &self.lists), Vec::new());
-        let bound_slots = |weights: &[f64], tolled: f64| {
+        let bound_slots = |weights: &BySender<f64>, tolled: f64| {
             let effort = Effort {
                 goal: earnings.slot_weight_for(effort.goal, tolled),
                 allowance: effort.slack * (tolled + weights.iter().copied().fold(0.0, f64::max)),
@@ -116,6 +129,24 @@ impl Prices {
     }
 }
 
+/// When a search may end.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub tolerance: f64,
+    /// A rate that is good enough whatever the upper bound, since another island can do no better.
+    pub enough: f64,
+}
+
+impl Goal {
+    /// Only bounds within the tolerance of each other will do.
+    pub fn within(tolerance: f64) -> Self {
+        Self {
+            tolerance,
+            enough: f64::INFINITY,
+        }
+    }
+}
+
 pub(super) struct Bounds {
     pub achieved: Achieved,
     pub priced: Priced,
@@ -123,7 +154,7 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub fn new(problem: &Problem<'_>) -> Self {
-        let zeros = || vec![0.0; problem.network.node_count()];
+        let zeros = || problem.network.by_sender(0.0);
         Self {
             achieved: Achieved::default(),
             priced: Priced {
@@ -146,8 +177,8 @@ impl Bounds {
         self.priced.upper
     }
 
-    pub fn meet(&self, tolerance: f64) -> bool {
-        self.rate() >= (1.0 - tolerance) * self.upper()
+    pub fn meet(&self, goal: Goal) -> bool {
+        self.rate() >= goal.enough.min((1.0 - goal.tolerance) * self.upper())
     }
 
     pub fn raise(&mut self, achieved: Achieved) {

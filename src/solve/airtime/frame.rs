@@ -8,20 +8,22 @@ use itertools::Itertools;
 
 use super::problem::Problem;
 use super::purify::purified;
+use crate::network::{BySender, SenderIndex};
 
 /// What subtraction leaves of an airtime that has been served in full.
 const ROUNDING: f64 = 1e-13;
-/// A sender that lacks less than this share of its airtime gets it in a slot that it has.
+/// A sender that lacks less than this fraction of its airtime gets it in a slot that it has.
 const STRETCH: f64 = 0.01;
-/// A frame is cut down to fewer slots if that lengthens it only by rounding. It takes a square
-/// matrix of the senders, which for this many is 128 MB.
+/// The most senders whose frame is cut down to fewer slots. That takes a square matrix of them, which
+/// for this many is 128 MB.
 const MOST_PURIFIED_SENDERS: usize = 4000;
+/// The fraction by which a frame may grow longer when it is cut down to fewer slots.
 const PURIFYING_LOSS: f64 = 1e-11;
 
 #[derive(Debug, Clone)]
 pub(in crate::solve) struct FrameSlot {
     pub share: f64,
-    pub senders: Vec<usize>,
+    pub senders: Vec<SenderIndex>,
 }
 
 impl FrameSlot {
@@ -30,10 +32,10 @@ impl FrameSlot {
     }
 }
 
-/// Slots that give each node its airtime. Their shares may sum to more than 1.
+/// Slots that give each sender its airtime. Their shares may sum to more than 1.
 pub(super) fn frame(
     problem: &Problem<'_>,
-    airtimes: &[f64],
+    airtimes: &BySender<f64>,
     proposed: &[FrameSlot],
 ) -> Vec<FrameSlot> {
     domain_by_domain(problem, airtimes, proposed, |fitter, senders, proposed| {
@@ -44,7 +46,7 @@ pub(super) fn frame(
 /// A frame that does as well as this one, with no more slots than senders.
 pub(super) fn shortened(
     problem: &Problem<'_>,
-    airtimes: &[f64],
+    airtimes: &BySender<f64>,
     frame: &[FrameSlot],
 ) -> Vec<FrameSlot> {
     domain_by_domain(problem, airtimes, frame, |fitter, senders, slots| {
@@ -59,14 +61,14 @@ pub(super) fn shortened(
 /// `fit` takes a domain's senders that need time, and its part of the proposed slots.
 fn domain_by_domain(
     problem: &Problem<'_>,
-    airtimes: &[f64],
+    airtimes: &BySender<f64>,
     proposed: &[FrameSlot],
-    fit: impl Fn(&mut Fitter<'_>, &[usize], Vec<FrameSlot>) -> Vec<FrameSlot>,
+    fit: impl Fn(&mut Fitter<'_>, &[SenderIndex], Vec<FrameSlot>) -> Vec<FrameSlot>,
 ) -> Vec<FrameSlot> {
     let mut fitter = Fitter {
         problem,
         airtimes,
-        missing: airtimes.to_vec(),
+        missing: airtimes.clone(),
         colours_taken: vec![FixedBitSet::new(); problem.conflicts.clique_count()],
     };
     let (mut sequences, mut free) = (Vec::new(), Vec::new());
@@ -74,7 +76,7 @@ fn domain_by_domain(
         let senders = domain
             .iter()
             .copied()
-            .filter(|&node| airtimes[node] > 0.0)
+            .filter(|&sender| airtimes[sender] > 0.0)
             .collect_vec();
         if senders.len() <= 1 {
             free.extend(senders);
@@ -82,7 +84,10 @@ fn domain_by_domain(
         }
         sequences.push(fit(&mut fitter, &senders, proposed));
     }
-    let longest = free.iter().map(|&node| airtimes[node]).fold(0.0, f64::max);
+    let longest = free
+        .iter()
+        .map(|&sender| airtimes[sender])
+        .fold(0.0, f64::max);
     sequences.push(vec![FrameSlot {
         share: longest,
         senders: free,
@@ -92,17 +97,17 @@ fn domain_by_domain(
 
 /// The part of each slot that lies in each domain.
 fn by_domain(problem: &Problem<'_>, slots: &[FrameSlot]) -> Vec<Vec<FrameSlot>> {
-    let mut domain_of = vec![None; problem.network.node_count()];
+    let mut domain_of = problem.network.by_sender(None);
     for (index, domain) in problem.domains.iter().enumerate() {
         domain
             .iter()
-            .for_each(|&node| domain_of[node] = Some(index));
+            .for_each(|&sender| domain_of[sender] = Some(index));
     }
     let mut parts = vec![Vec::new(); problem.domains.len()];
     for &FrameSlot { share, ref senders } in slots {
         let placed = senders
             .iter()
-            .filter_map(|&node| Some((domain_of[node]?, node)));
+            .filter_map(|&sender| Some((domain_of[sender]?, sender)));
         for (domain, senders) in placed.into_group_map() {
             parts[domain].push(FrameSlot { share, senders });
         }
@@ -111,13 +116,17 @@ fn by_domain(problem: &Problem<'_>, slots: &[FrameSlot]) -> Vec<Vec<FrameSlot>> 
 }
 
 /// Slots that do as well as these for these senders, which are rising, and are no more than they.
-fn fewest(slots: &[FrameSlot], senders: &[usize], airtimes: &[f64]) -> Vec<FrameSlot> {
-    let position = |node: &usize| senders.partition_point(|other| other < node);
+fn fewest(
+    slots: &[FrameSlot],
+    senders: &[SenderIndex],
+    airtimes: &BySender<f64>,
+) -> Vec<FrameSlot> {
+    let position = |sender: &SenderIndex| senders.partition_point(|other| other < sender);
     let members = slots
         .iter()
         .map(|slot| slot.senders.iter().map(position).collect())
         .collect_vec();
-    let needs = senders.iter().map(|&node| airtimes[node]).collect_vec();
+    let needs = senders.iter().map(|&sender| airtimes[sender]).collect_vec();
     let shares = purified(
         &members,
         slots.iter().map(|slot| slot.share).collect(),
@@ -133,19 +142,19 @@ fn fewest(slots: &[FrameSlot], senders: &[usize], airtimes: &[f64]) -> Vec<Frame
 
 struct Fitter<'a> {
     problem: &'a Problem<'a>,
-    airtimes: &'a [f64],
-    /// By node, the airtime that it still lacks.
-    missing: Vec<f64>,
+    airtimes: &'a BySender<f64>,
+    /// The airtime that each sender still lacks.
+    missing: BySender<f64>,
     /// By clique, the new slots in which a member sends.
     colours_taken: Vec<FixedBitSet>,
 }
 
 impl Fitter<'_> {
     /// The slots for the senders of one domain.
-    fn fit(&mut self, senders: &[usize], proposed: &[FrameSlot]) -> Vec<FrameSlot> {
+    fn fit(&mut self, senders: &[SenderIndex], proposed: &[FrameSlot]) -> Vec<FrameSlot> {
         senders
             .iter()
-            .for_each(|&node| self.missing[node] = self.airtimes[node]);
+            .for_each(|&sender| self.missing[sender] = self.airtimes[sender]);
         let mut slots = Vec::new();
         for slot in proposed
             .iter()
@@ -163,59 +172,67 @@ impl Fitter<'_> {
         without_repeats(slots)
     }
 
-    fn waiting(&self, senders: &[usize]) -> Vec<usize> {
-        let is_waiting = |&node: &usize| self.missing[node] > ROUNDING * self.airtimes[node];
+    fn waiting(&self, senders: &[SenderIndex]) -> Vec<SenderIndex> {
+        let is_waiting =
+            |&sender: &SenderIndex| self.missing[sender] > ROUNDING * self.airtimes[sender];
         senders.iter().copied().filter(is_waiting).collect()
     }
 
     /// Lets these senders send together for up to `longest`, until those that `counts` picks by the
     /// share that they lack are served. Returns the time taken.
-    fn serve(&mut self, senders: &[usize], counts: impl Fn(f64) -> bool, longest: f64) -> f64 {
+    fn serve(
+        &mut self,
+        senders: &[SenderIndex],
+        counts: impl Fn(f64) -> bool,
+        longest: f64,
+    ) -> f64 {
         let picked = senders
             .iter()
-            .filter(|&&node| counts(self.missing[node] / self.airtimes[node]));
+            .filter(|&&sender| counts(self.missing[sender] / self.airtimes[sender]));
         let time = picked
-            .map(|&node| self.missing[node])
+            .map(|&sender| self.missing[sender])
             .fold(0.0, f64::max)
             .min(longest);
-        senders.iter().for_each(|&node| self.missing[node] -= time);
+        senders
+            .iter()
+            .for_each(|&sender| self.missing[sender] -= time);
         time
     }
 
     /// Puts each sender, busiest first, into the first new slot that holds none of its rivals.
-    fn colour(&mut self, senders: Vec<usize>) -> Vec<FrameSlot> {
+    fn colour(&mut self, senders: Vec<SenderIndex>) -> Vec<FrameSlot> {
         let (conflicts, missing, taken) = (
             &self.problem.conflicts,
             &self.missing,
             &mut self.colours_taken,
         );
-        let alone = |node: usize| FrameSlot {
-            share: missing[node],
-            senders: vec![node],
+        let alone = |sender: SenderIndex| FrameSlot {
+            share: missing[sender],
+            senders: vec![sender],
         };
         if conflicts.is_clique(&senders) {
             return senders.into_iter().map(alone).collect();
         }
         senders
             .iter()
-            .flat_map(|&node| conflicts.cliques_of(node))
+            .flat_map(|&sender| conflicts.cliques_of(sender))
             .for_each(|clique| taken[clique].clear());
         let mut slots: Vec<FrameSlot> = Vec::new();
-        for node in senders
+        for sender in senders
             .into_iter()
             .sorted_by(|&a, &b| missing[b].total_cmp(&missing[a]))
         {
             let mut blocked = FixedBitSet::with_capacity(slots.len() + 1);
             conflicts
-                .cliques_of(node)
+                .cliques_of(sender)
                 .for_each(|clique| blocked.union_with(&taken[clique]));
             let colour = blocked.zeroes().next().unwrap_or(slots.len());
             conflicts
-                .cliques_of(node)
+                .cliques_of(sender)
                 .for_each(|clique| taken[clique].grow_and_insert(colour));
             match slots.get_mut(colour) {
-                Some(slot) => slot.senders.push(node),
-                None => slots.push(alone(node)),
+                Some(slot) => slot.senders.push(sender),
+                None => slots.push(alone(sender)),
             }
         }
         slots

@@ -1,160 +1,153 @@
-//! Splits a network into parts that share neither conflicts nor cuts.
-//!
-//! A city's map is many radio islands that meet only in the gateways' wired group. If every session
-//! starts or ends in that group, no data has a reason to pass through it, and each island can be
-//! solved as a network of its own.
+//! Solves a network island by island, each only as far as the whole needs.
 
-use std::collections::BTreeMap;
+use itertools::{Itertools, izip};
+use rayon::prelude::*;
 
-use itertools::Itertools;
-use petgraph::unionfind::UnionFind;
+use super::bounds::{Bounds, Goal, SlotEffort};
+use super::joining::{Joiner, SolvedIsland};
+use super::master::Form;
+use super::problem::Problem;
+use super::search::{LAST_WORK, close_gap};
+use super::start::{Start, first_bounds};
+use crate::certificate::tolerance::{ISLAND_GAP, LIGHT_SENDERS};
+use crate::certificate::{SOLVER_WORK, Status, proof_slack};
+use crate::error::Error;
+use crate::network::islands::{Island, Split};
+use crate::network::{Objective, Pool};
+use crate::solve::settings::{LpSummary, Run};
 
-use crate::network::{Network, Session, Source};
-
-/// A part of a network, with its share of the traffic.
-pub(crate) struct Island {
-    pub network: Network,
-    /// By node, its number in the whole network, rising.
-    pub nodes: Vec<usize>,
-    /// By session, its number in the whole network.
-    pub(super) sessions: Vec<usize>,
-    /// By demand, its number in the whole network.
-    pub(super) demands: Vec<usize>,
-    /// A node of the group in which the islands meet, if there is one.
-    pub(super) junction: Option<usize>,
-}
-
-/// An island's traffic, by the numbers of the whole network.
-#[derive(Default)]
-struct IslandTraffic {
-    sessions: Vec<(usize, Session)>,
-    demands: Vec<usize>,
-}
-
-/// The islands that have traffic.
-pub(crate) fn islands(network: &Network) -> Vec<Island> {
-    let hubs = network.hubs();
-    let junction = junction(network, &hubs);
-    let is_inner = |node: usize| Some(hubs[node]) == junction;
-    let labels = components(network, &hubs, junction);
-    let mut traffic = BTreeMap::<usize, IslandTraffic>::new();
-    let mut first_demand = 0;
-    for (index, session) in network.sessions.iter().enumerate() {
-        let moved = |node: usize| junction.filter(|_| is_inner(node)).unwrap_or(node);
-        let demands = (first_demand..).zip(&session.sources);
-        let demands = demands.map(|(demand, source)| {
-            (
-                demand,
-                Source {
-                    node: moved(source.node),
-                    ..*source
-                },
-            )
-        });
-        let sinks = session.sinks.iter().map(|&sink| moved(sink));
-        let mut add = |label: usize, demands: Vec<(usize, Source)>, sinks: Vec<usize>| {
-            let (island, (demands, sources)): (_, (Vec<_>, _)) = (
-                traffic.entry(label).or_default(),
-                demands.into_iter().unzip(),
-            );
-            island.demands.extend(demands);
-            island.sessions.push((index, Session { sources, sinks }));
-        };
-        if session.sources.iter().all(|source| is_inner(source.node)) {
-            let outer = sinks.filter(|&sink| !is_inner(sink));
-            for (label, sinks) in outer.into_group_map_by(|&sink| labels[sink]) {
-                add(label, demands.clone().collect(), sinks);
-            }
-        } else {
-            let outer = demands.filter(|(_, source)| !is_inner(source.node));
-            for (label, demands) in outer.into_group_map_by(|(_, source)| labels[source.node]) {
-                add(label, demands, sinks.clone().unique().collect());
-            }
-        }
-        first_demand += session.sources.len();
+/// The bounds of the whole, and the status for the case that they do not meet.
+pub(super) fn search_islands(
+    whole: &Problem<'_>,
+    split: &Split<'_>,
+    run: &Run,
+) -> Result<(Bounds, Status), Error> {
+    if split.is_whole() {
+        let (mut bounds, stopped) = search(whole, &[whole], run.tolerance, run)?;
+        return Ok((bounds.swap_remove(0), stopped));
     }
-    let members = (0..hubs.len()).into_group_map_by(|&node| labels[node]);
-    let island = |(label, traffic): (usize, IslandTraffic)| {
-        let own = &members[&label];
-        // Gateways that only listen to the island are there too, since senders conflict through them.
-        let heard = own
-            .iter()
-            .flat_map(|&node| network.neighbours(node))
-            .map(|&to| to as usize);
-        let nodes = own.iter().copied().chain(heard).chain(junction);
-        let nodes = nodes.sorted_unstable().dedup().collect_vec();
-        let (sessions, carried): (_, Vec<_>) = traffic.sessions.into_iter().unzip();
-        Island {
-            network: network.part(&nodes, &hubs, |node| labels[node] == label, carried),
-            junction: junction.and_then(|junction| nodes.binary_search(&junction).ok()),
-            demands: traffic.demands,
-            sessions,
-            nodes,
-        }
-    };
-    traffic.into_iter().map(island).collect()
+    let islands = split.with_traffic().map(|label| split.island(label));
+    search_apart(whole, &islands.collect_vec(), run)
 }
 
-/// The hub that holds all sources or all sinks of every session.
-fn junction(network: &Network, hubs: &[usize]) -> Option<usize> {
-    let first = &network.sessions[0];
-    let ends = first
-        .sources
-        .first()
-        .map(|source| source.node)
-        .into_iter()
-        .chain(first.sinks.first().copied());
-    let holds_an_end = |hub: usize, session: &Session| {
-        session
-            .sources
-            .iter()
-            .all(|source| hubs[source.node] == hub)
-            || session.sinks.iter().all(|&sink| hubs[sink] == hub)
-    };
-    let candidates = ends.map(|node| hubs[node]);
-    let junctions = candidates.filter(|&hub| {
-        network
+/// Solves the islands one by one, and joins their bounds.
+fn search_apart(
+    whole: &Problem<'_>,
+    islands: &[Island],
+    run: &Run,
+) -> Result<(Bounds, Status), Error> {
+    let problems = islands.iter().map(|island| {
+        let is_chained = island
             .sessions
             .iter()
-            .all(|session| holds_an_end(hub, session))
+            .map(|&session| whole.is_chained[session]);
+        Problem::new(&island.network, &run.allowed, is_chained.collect())
     });
-    junctions.max_by_key(|&hub| hubs.iter().filter(|&&other| other == hub).count())
+    let problems = problems.collect_vec();
+    // A session may lie within one wired group, and so leave its island nothing to do.
+    let (islands, problems): (Vec<_>, Vec<_>) = izip!(islands, &problems)
+        .filter(|(_, problem)| !problem.commodities.is_empty())
+        .unzip();
+    let (bounds, stopped) = search(whole, &problems, ISLAND_GAP * run.tolerance, run)?;
+    let parts = izip!(islands, problems, &bounds).map(|(island, problem, bounds)| SolvedIsland {
+        island,
+        problem,
+        bounds,
+    });
+    let (parts, joiner) = (parts.collect_vec(), Joiner::new(whole));
+    let effort = SlotEffort {
+        goal: 0.0,
+        slack: (1.0 - ISLAND_GAP) * LIGHT_SENDERS * run.tolerance,
+        work: if run.stopped().is_some() {
+            LAST_WORK
+        } else {
+            SOLVER_WORK
+        },
+    };
+    let slack = proof_slack(&run.allowed, run.tolerance);
+    let (achieved, priced) = rayon::join(
+        || joiner.achieved(&parts),
+        || joiner.priced(&parts, slack, effort),
+    );
+    Ok((Bounds { achieved, priced }, stopped))
 }
 
-/// By node, a label that it shares with all that it must be solved together with.
-pub(crate) fn components(network: &Network, hubs: &[usize], junction: Option<usize>) -> Vec<usize> {
-    let (nodes, conflicts) = (network.node_count(), network.conflicts());
-    let is_outer = |&node: &usize| Some(hubs[node]) != junction;
-    let mut parts = UnionFind::new(nodes + conflicts.clique_count());
-    for (node, &hub) in hubs.iter().enumerate() {
-        let heard = network.neighbours(node).iter().map(|&to| to as usize);
-        let cliques = conflicts
-            .cliques_of(node)
-            .filter(|_| heard.len() > 0)
-            .map(|clique| nodes + clique);
-        for other in heard.clone().chain([hub]).filter(is_outer).chain(cliques) {
-            parts.union(node, other);
-        }
-    }
-    let demand_count: usize = network
-        .sessions
+/// The bounds of each part of the whole, and the status for the case that they do not meet. At a
+/// common rate the worst part goes first, and the others need only do as well.
+fn search<'a>(
+    whole: &Problem<'_>,
+    parts: &[&'a Problem<'a>],
+    tolerance: f64,
+    run: &Run,
+) -> Result<(Vec<Bounds>, Status), Error> {
+    let start = |&problem: &&'a Problem<'a>| {
+        let forms = Form::of_sessions(problem);
+        Ok((first_bounds(problem, &forms, run)?, forms))
+    };
+    let mut starts: Vec<(Start<'_>, _)> =
+        parts.par_iter().map(start).collect::<Result<_, Error>>()?;
+    let weights = parts
         .iter()
-        .map(|session| session.sources.len())
-        .sum();
-    for session in &network.sessions {
-        // A fair rate is traded against others, so all that limit it must be seen together.
-        let is_traded = network.is_fair() && demand_count > 1;
-        let sources = session
-            .sources
+        .map(|part| part.weights.iter().sum::<f64>())
+        .collect_vec();
+    let (mut rates, mut uppers): (Vec<_>, Vec<_>) = starts
+        .iter()
+        .map(|(start, _)| (start.bounds.rate(), start.bounds.upper()))
+        .unzip();
+    let of_whole = |values: &[f64]| {
+        Pool::empty(whole.objective)
+            .with_all(izip!(weights.iter().copied(), values.iter().copied()))
+            .rate()
+    };
+    let (mut rounds, mut stopped) = (0.., Status::Stalled);
+    run.report(
+        rounds.next().unwrap_or(0),
+        of_whole(&rates),
+        of_whole(&uppers),
+    );
+    for index in (0..parts.len()).sorted_by(|&a, &b| rates[a].total_cmp(&rates[b])) {
+        let others = uppers
             .iter()
-            .map(|source| source.node)
-            .filter(is_outer);
-        let sinks = session.sinks.iter().copied().filter(is_outer);
-        if junction.is_none() || (is_traded && sinks.clone().next().is_some()) {
-            for (a, b) in sources.chain(sinks).tuple_windows() {
-                parts.union(a, b);
-            }
+            .enumerate()
+            .filter(|&(other, _)| other != index);
+        let ceiling = others
+            .map(|(_, &upper)| upper)
+            .fold(f64::INFINITY, f64::min);
+        let enough = enough(whole.objective, ceiling, tolerance);
+        let mut report = |rate: f64, upper: f64, lp: LpSummary| {
+            (rates[index], uppers[index]) = (rate, upper);
+            run.report_with_lp(
+                rounds.next().unwrap_or(0),
+                of_whole(&rates),
+                of_whole(&uppers),
+                lp,
+            );
+        };
+        let (start, forms) = &mut starts[index];
+        let status = close_gap(
+            parts[index],
+            forms,
+            start,
+            (Goal { tolerance, enough }, run),
+            &mut report,
+        )?;
+        (rates[index], uppers[index]) = (start.bounds.rate(), start.bounds.upper());
+        if status == Status::SizeLimit {
+            stopped = status;
         }
     }
-    parts.into_labeling()
+    Ok((
+        starts.into_iter().map(|(start, _)| start.bounds).collect(),
+        stopped,
+    ))
+}
+
+/// The rate beyond which an island adds nothing to the whole, if another has the upper bound `ceiling`.
+fn enough(objective: Objective, ceiling: f64, tolerance: f64) -> f64 {
+    // Every island counts in a mean, unless another makes it 0.
+    if objective.is_mean() && ceiling > 0.0 {
+        f64::INFINITY
+    } else {
+        (1.0 - tolerance) * ceiling
+    }
 }

@@ -6,10 +6,12 @@ use itertools::Itertools;
 use super::achieved::Achieved;
 use super::bounds::{Bounds, Priced, Prices, SlotEffort};
 use super::frame::FrameSlot;
-use super::islands::Island;
+
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
-use crate::certificate::{Earnings, SinkPrices, geometric_mean};
+use crate::certificate::{Earnings, SinkPrices};
+use crate::network::islands::Island;
+use crate::network::{HubIndex, NodeIndex};
 
 /// An island with what has been found for it.
 #[derive(Clone, Copy)]
@@ -19,22 +21,10 @@ pub(super) struct SolvedIsland<'a> {
     pub bounds: &'a Bounds,
 }
 
-/// The objective of the whole, given that of each island with the weight of its demands.
-pub(super) fn whole_objective(
-    whole: &Problem<'_>,
-    islands: impl Iterator<Item = (f64, f64)> + Clone,
-) -> f64 {
-    if whole.is_fair() {
-        geometric_mean(islands)
-    } else {
-        islands.map(|(_, rate)| rate).fold(f64::INFINITY, f64::min)
-    }
-}
-
 pub(super) struct Joiner<'a> {
     whole: &'a Problem<'a>,
     /// By session and hub.
-    commodities: HashMap<(usize, usize), usize>,
+    commodities: HashMap<(usize, HubIndex), usize>,
 }
 
 impl<'a> Joiner<'a> {
@@ -49,7 +39,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// The whole network's commodity for a session and a sink of an island.
-    fn commodity(&self, island: &Island, session: usize, sink: usize) -> usize {
+    fn commodity(&self, island: &Island, session: usize, sink: NodeIndex) -> usize {
         self.commodities[&(
             island.sessions[session],
             self.whole.hubs[island.nodes[sink]],
@@ -74,7 +64,7 @@ impl<'a> Joiner<'a> {
         {
             let own = &bounds.achieved.routing;
             let mut factor = least / bounds.rate();
-            if self.whole.is_fair() {
+            if self.whole.objective.is_mean() {
                 factor = 1.0;
                 island
                     .demands
@@ -84,14 +74,14 @@ impl<'a> Joiner<'a> {
             }
             let commodities = problem.commodities.iter();
             let commodities = commodities
-                .map(|own| self.commodity(island, own.session, own.hub))
+                .map(|own| self.commodity(island, own.session, own.hub.first_node()))
                 .collect_vec();
             routing
                 .chain
                 .extend(own.chain.iter().map(|&index| commodities[index]));
             routing.flows.extend(own.flows.iter().map(|flow| LinkFlow {
                 commodity: commodities[flow.commodity],
-                node: island.nodes[flow.node],
+                sender: island.senders[flow.sender],
                 amount: factor * flow.amount,
                 ..*flow
             }));
@@ -101,7 +91,7 @@ impl<'a> Joiner<'a> {
                     senders: slot
                         .senders
                         .iter()
-                        .map(|&node| island.nodes[node])
+                        .map(|&sender| island.senders[sender])
                         .collect(),
                 }
             }));
@@ -115,24 +105,25 @@ impl<'a> Joiner<'a> {
         let worst = islands
             .iter()
             .min_by(|a, b| a.bounds.upper().total_cmp(&b.bounds.upper()));
-        let scaled =
-            match worst.filter(|worst| !self.whole.is_fair() || worst.bounds.upper() <= 0.0) {
-                Some(worst) => vec![(worst, 1.0)],
-                None => {
-                    let scale = |&SolvedIsland {
-                                     problem, bounds, ..
-                                 }: &SolvedIsland<'_>| {
-                        let earnings = Earnings::new(problem.network, &bounds.priced.prices.lists);
-                        problem.weights.iter().sum::<f64>() / (bounds.upper() * earnings.per_rate)
-                    };
-                    islands
-                        .iter()
-                        .map(|solved| (solved, scale(solved)))
-                        .collect()
-                }
-            };
+        let scaled = match worst
+            .filter(|worst| !self.whole.objective.is_mean() || worst.bounds.upper() <= 0.0)
+        {
+            Some(worst) => vec![(worst, 1.0)],
+            None => {
+                let scale = |&SolvedIsland {
+                                 problem, bounds, ..
+                             }: &SolvedIsland<'_>| {
+                    let earnings = Earnings::new(problem.network, &bounds.priced.prices.lists);
+                    problem.weights.iter().sum::<f64>() / (bounds.upper() * earnings.per_rate)
+                };
+                islands
+                    .iter()
+                    .map(|solved| (solved, scale(solved)))
+                    .collect()
+            }
+        };
         let largest = scaled.iter().map(|&(_, scale)| scale).fold(0.0, f64::max);
-        let (mut lists, mut turns) = (Vec::new(), vec![0.0_f64; self.whole.hubs.len()]);
+        let (mut lists, mut turns) = (Vec::new(), self.whole.network.by_sender(0.0_f64));
         for (solved, scale) in scaled {
             let (prices, scale) = (&solved.bounds.priced.prices, scale / largest);
             lists.extend(
@@ -141,8 +132,8 @@ impl<'a> Joiner<'a> {
                     .iter()
                     .map(|list| self.list(solved.island, list, scale)),
             );
-            for node in solved.problem.senders() {
-                turns[solved.island.nodes[node]] = scale * prices.turns[node];
+            for sender in solved.problem.senders() {
+                turns[solved.island.senders[sender]] = scale * prices.turns[sender];
             }
         }
         // The islands of an upload all have prices for its one sink.
@@ -166,8 +157,7 @@ impl<'a> Joiner<'a> {
         let elsewhere = island.junction.map_or(0.0, |junction| own.at(junction));
         let prices = island
             .nodes
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(local, &node)| (node, own.at(local)));
         let listed = prices
             .filter(|&(_, price)| price != elsewhere)

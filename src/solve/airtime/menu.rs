@@ -1,12 +1,12 @@
-//! The transmissions that each sender starts with, and the search for better ones.
+//! The transmissions that each sender starts with.
 
 use std::ops::Range;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::problem::Problem;
 use crate::channel::{Allowed, Part, Pricing, ReceiverSets, Sender};
+use crate::network::{ByHub, ByNode, HubIndex, Network, SenderIndex};
 
 /// A link that hears less than this needs a slower rate. A first path over it would make the optimum
 /// seem so low that the LP's units were of no use.
@@ -47,18 +47,25 @@ impl OneRate {
         self.rate * hears.fold(0.0, Part::either)
     }
 
+    /// The fraction of the data that each link of a priority list takes on, and the chance that any hears.
+    pub fn shares_taken(&self, links: impl IntoIterator<Item = usize>) -> (Vec<(usize, f64)>, f64) {
+        let mut heard = 0.0;
+        let first_to_hear = |link: usize| {
+            let gained = (1.0 - heard) * self.hears[link];
+            heard += gained;
+            (link, gained)
+        };
+        let mut shares = links.into_iter().map(first_to_hear).collect_vec();
+        shares.iter_mut().for_each(|(_, share)| *share /= heard);
+        (shares, heard)
+    }
+
     /// What the receivers, by their weights, get per unit of airtime.
     pub fn value(&self, receivers: &ReceiverSets) -> f64 {
         let sets = receivers.groups.iter();
         sets.map(|(weight, links)| weight * self.heard_by(links))
             .sum()
     }
-}
-
-/// A transmission with what it earns per unit of airtime.
-pub(super) struct Offer {
-    pub transmission: OneRate,
-    pub value: f64,
 }
 
 /// Transmissions that between them use every link that can be used.
@@ -68,8 +75,8 @@ pub(super) struct Menu {
     first_of: Vec<usize>,
     /// By transmission, the reciprocal of its rate.
     pub paces: Vec<f64>,
-    /// By hub, the links into it.
-    pub arrivals: Vec<Vec<Arrival>>,
+    /// The links into each hub.
+    pub arrivals: ByHub<Vec<Arrival>>,
     /// The arrivals' chances of hearing, side by side in the order that a search reads them.
     arrivals_hear: Vec<f64>,
     /// The most data per unit of airtime that any link carries.
@@ -80,7 +87,7 @@ pub(super) struct Menu {
 
 /// A link into a hub.
 pub(super) struct Arrival {
-    pub node: u32,
+    pub sender: SenderIndex,
     pub link: u32,
     /// The places of the transmissions that it may hear.
     places: Range<u32>,
@@ -94,16 +101,19 @@ impl Arrival {
 }
 
 impl Menu {
-    pub fn new(problem: &Problem<'_>) -> Self {
-        let network = problem.network;
-        let of_node = |node: usize| first_transmissions(problem, &network.sender(node));
-        let by_node: Vec<_> = (0..network.node_count())
-            .into_par_iter()
-            .map(of_node)
-            .collect();
-        let is_complete = by_node.iter().all(|(_, is_complete)| *is_complete);
+    /// Only the links of `senders` are listed as arrivals.
+    pub fn new(
+        network: &Network,
+        allowed: &Allowed,
+        hubs: &ByNode<HubIndex>,
+        senders: impl Iterator<Item = SenderIndex>,
+    ) -> Self {
+        let of_sender =
+            |sender: SenderIndex| first_transmissions(network, allowed, &network.sender(sender));
+        let by_sender: Vec<_> = network.par_senders().map(of_sender).collect();
+        let is_complete = by_sender.iter().all(|(_, is_complete)| *is_complete);
         let (mut transmissions, mut first_of) = (Vec::new(), vec![0]);
-        for (own, _) in by_node {
+        for (own, _) in by_sender {
             transmissions.extend(own);
             first_of.push(transmissions.len());
         }
@@ -114,32 +124,37 @@ impl Menu {
                 .collect(),
             transmissions,
             first_of,
-            arrivals: Vec::new(),
+            arrivals: ByHub::new(),
             arrivals_hear: Vec::new(),
             top_throughput: 0.0,
             is_complete,
         };
-        menu.list_arrivals(problem);
+        menu.list_arrivals(network, hubs, senders);
         menu
     }
 
-    fn list_arrivals(&mut self, problem: &Problem<'_>) {
-        let mut links = vec![Vec::new(); problem.hubs.len()];
-        for node in problem.senders() {
-            for link in 0..problem.network.neighbours(node).len() {
-                links[problem.head(node, link)].push((node as u32, link as u32));
+    fn list_arrivals(
+        &mut self,
+        network: &Network,
+        hubs: &ByNode<HubIndex>,
+        senders: impl Iterator<Item = SenderIndex>,
+    ) {
+        let mut links = network.by_hub(Vec::new());
+        for sender in senders {
+            for (link, &to) in (0..).zip(network.neighbours(sender)) {
+                links[hubs[to]].push((sender, link));
             }
         }
         for links in links {
-            let arrival = |(node, link): (u32, u32)| {
-                let places = self.heard_on(node as usize, link as usize);
+            let arrival = |(sender, link): (SenderIndex, u32)| {
+                let places = self.heard_on(sender, link as usize);
                 let first_hears = self.arrivals_hear.len() as u32;
                 let heard = self.transmissions[places.clone()].iter();
                 self.arrivals_hear
                     .extend(heard.map(|own| own.hears[link as usize]));
                 let places = places.start as u32..places.end as u32;
                 let arrival = Arrival {
-                    node,
+                    sender,
                     link,
                     places,
                     first_hears,
@@ -166,13 +181,16 @@ impl Menu {
         heard.map(|(hears, pace)| hears / pace).fold(0.0, f64::max)
     }
 
-    pub fn of(&self, node: usize) -> &[OneRate] {
-        &self.transmissions[self.first_of[node]..self.first_of[node + 1]]
+    pub fn of(&self, sender: SenderIndex) -> &[OneRate] {
+        &self.transmissions[self.first_of[sender.index()]..self.first_of[sender.index() + 1]]
     }
 
     /// The places of those of a sender's transmissions that one of its links may hear.
-    pub fn heard_on(&self, node: usize, link: usize) -> Range<usize> {
-        let (first, end) = (self.first_of[node], self.first_of[node + 1]);
+    pub fn heard_on(&self, sender: SenderIndex, link: usize) -> Range<usize> {
+        let (first, end) = (
+            self.first_of[sender.index()],
+            self.first_of[sender.index() + 1],
+        );
         match self.transmissions[first..end].first() {
             Some(OneRate {
                 addressee: Some(_), ..
@@ -182,21 +200,25 @@ impl Menu {
     }
 }
 
-/// Also says whether they are all that the sender can ever need.
-fn first_transmissions(problem: &Problem<'_>, sender: &Sender<'_>) -> (Vec<OneRate>, bool) {
-    let pricing = Pricing::Broadcast(problem.allowed);
+/// The transmissions that a sender starts with, and whether they are all that it can ever need.
+fn first_transmissions(
+    network: &Network,
+    allowed: &Allowed,
+    sender: &Sender<'_>,
+) -> (Vec<OneRate>, bool) {
+    let pricing = Pricing::Broadcast(allowed);
     let best_for = |link: usize| {
         let alone = ReceiverSets::of(vec![link as u32]);
         pricing.best(sender, &alone, LINK_SLACK).mode.rate()
     };
     let links = 0..sender.degree();
-    if links.is_empty() || !problem.network.overhears() {
+    if links.is_empty() || !network.overhears() {
         let addressed = |link| OneRate::new(sender, best_for(link), Some(link));
         return (links.map(addressed).collect(), true);
     }
     let for_all = |rate: f64| OneRate::new(sender, rate, None);
-    if sender.has_rate_table() || (1..=FEW_RATES).contains(&problem.allowed.count(sender)) {
-        let rates = problem.allowed.listed_rates(sender).unwrap_or_default();
+    if sender.has_rate_table() || (1..=FEW_RATES).contains(&allowed.count(sender)) {
+        let rates = allowed.listed_rates(sender).unwrap_or_default();
         return (rates.into_iter().map(for_all).collect(), true);
     }
     let mut ladder = vec![for_all(pricing.default_mode(sender).rate())];
@@ -216,7 +238,7 @@ fn first_transmissions(problem: &Problem<'_>, sender: &Sender<'_>) -> (Vec<OneRa
                     rate_law,
                     mean_snrs: &mean_snrs[link..=link],
                 };
-                let rate = rate_for(problem.allowed, sender, &alone);
+                let rate = rate_for(allowed, sender, &alone);
                 if ladder.iter().all(|known| rate < known.rate) {
                     ladder.push(for_all(rate));
                 }
@@ -232,37 +254,4 @@ fn rate_for(allowed: &Allowed, sender: &Sender<'_>, alone: &Sender<'_>) -> f64 {
         .listed_rates(sender)
         .map_or(Allowed::AnyRate, Allowed::Rates);
     Pricing::Broadcast(&listed).default_mode(alone).rate()
-}
-
-/// A sender's best transmission for these receivers if any earns, and a bound on what it earns.
-pub(super) fn best_offer(
-    problem: &Problem<'_>,
-    node: usize,
-    receivers: &ReceiverSets,
-    slack: f64,
-) -> (Option<Offer>, f64) {
-    let menu = problem.menu();
-    if !menu.is_complete {
-        let sender = problem.network.sender(node);
-        let best = Pricing::Broadcast(problem.allowed).best(&sender, receivers, slack);
-        let offer = (best.value > 0.0).then(|| Offer {
-            transmission: OneRate::new(&sender, best.mode.rate(), None),
-            value: best.value,
-        });
-        return (offer, best.bound);
-    }
-    let valued = menu.of(node).iter().map(|own| (own, own.value(receivers)));
-    match valued
-        .min_by(|a, b| b.1.total_cmp(&a.1))
-        .filter(|&(_, value)| value > 0.0)
-    {
-        Some((best, value)) => (
-            Some(Offer {
-                transmission: best.clone(),
-                value,
-            }),
-            value,
-        ),
-        None => (None, 0.0),
-    }
 }

@@ -17,6 +17,7 @@ mod islands;
 mod joining;
 mod master;
 mod menu;
+mod offer;
 mod problem;
 mod purify;
 mod routing;
@@ -25,34 +26,29 @@ mod start;
 mod trees;
 mod tuning;
 
-use itertools::{Itertools, izip};
-use rayon::prelude::*;
+use itertools::Itertools;
 
 pub(crate) use achieved::Entry;
 pub(crate) use best_paths::on_best_paths;
 pub(super) use frame::FrameSlot;
-pub(crate) use islands::components as island_labels;
+
 pub(super) use problem::domains;
 
-use super::settings::{LpSummary, Run};
-use crate::certificate::tolerance::{ISLAND_GAP, LIGHT_SENDERS};
-use crate::certificate::{SOLVER_WORK, Solution, Status, proof_slack};
+use super::settings::Run;
+use crate::certificate::{Solution, Status};
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::islands::Split;
+use crate::network::{BySender, Network};
 use achieved::Achieved;
-use bounds::{Bounds, SlotEffort};
-use islands::{Island, islands};
-use joining::{Joiner, SolvedIsland, whole_objective};
-use master::Form;
+use bounds::Bounds;
+use islands::search_islands;
 use menu::OneRate;
 use problem::Problem;
 use routing::{Allotment, Routing, max_flow};
-use search::{Goal, LAST_WORK, close_gap};
-use start::{Start, first_bounds};
 
 /// A session with more sinks than this may be proved by a chain, since a whole flow for each grows with
 /// the square of the network.
-const MOST_WHOLE_FLOWS: usize = 64;
+const MOST_UNCHAINED_SINKS: usize = 64;
 
 pub(crate) fn solve(network: &Network, run: &Run) -> Result<Solution, Error> {
     Solved::new(network, run)?.answer(run)
@@ -69,19 +65,13 @@ impl<'a> Solved<'a> {
     pub fn new(network: &'a Network, run: &'a Run) -> Result<Self, Error> {
         let sinks = network.sessions.iter().map(|session| session.sinks.len());
         let is_chained =
-            sinks.map(|sinks| sinks > MOST_WHOLE_FLOWS && (run.is_chained || run.is_brief));
-        let (whole, islands) = rayon::join(
+            sinks.map(|sinks| sinks > MOST_UNCHAINED_SINKS && (run.is_chained || run.is_brief));
+        let (whole, split) = rayon::join(
             || Problem::new(network, &run.allowed, is_chained.collect()),
-            || islands(network),
+            || Split::by_traffic(network),
         );
         whole.check_demands()?;
-        let (bounds, stopped) = match &islands[..] {
-            [only] if only.nodes.len() == network.node_count() => {
-                let (mut bounds, stopped) = search(&whole, &[&whole], run.tolerance, run)?;
-                (bounds.swap_remove(0), stopped)
-            }
-            _ => search_apart(&whole, &islands, run)?,
-        };
+        let (bounds, stopped) = search_islands(&whole, &split, run)?;
         Ok(Self {
             problem: whole,
             bounds,
@@ -125,123 +115,6 @@ impl<'a> Solved<'a> {
     }
 }
 
-/// Solves the islands one by one, and joins their bounds.
-fn search_apart(
-    whole: &Problem<'_>,
-    islands: &[Island],
-    run: &Run,
-) -> Result<(Bounds, Status), Error> {
-    let problems = islands.iter().map(|island| {
-        let is_chained = island
-            .sessions
-            .iter()
-            .map(|&session| whole.is_chained[session]);
-        Problem::new(&island.network, &run.allowed, is_chained.collect())
-    });
-    let problems = problems.collect_vec();
-    // A session may lie within one wired group, and so leave its island nothing to do.
-    let (islands, problems): (Vec<_>, Vec<_>) = izip!(islands, &problems)
-        .filter(|(_, problem)| !problem.commodities.is_empty())
-        .unzip();
-    let (bounds, stopped) = search(whole, &problems, ISLAND_GAP * run.tolerance, run)?;
-    let parts = izip!(islands, problems, &bounds).map(|(island, problem, bounds)| SolvedIsland {
-        island,
-        problem,
-        bounds,
-    });
-    let (parts, joiner) = (parts.collect_vec(), Joiner::new(whole));
-    let effort = SlotEffort {
-        goal: 0.0,
-        slack: (1.0 - ISLAND_GAP) * LIGHT_SENDERS * run.tolerance,
-        work: if run.stopped().is_some() {
-            LAST_WORK
-        } else {
-            SOLVER_WORK
-        },
-    };
-    let slack = proof_slack(&run.allowed, run.tolerance);
-    let (achieved, priced) = rayon::join(
-        || joiner.achieved(&parts),
-        || joiner.priced(&parts, slack, effort),
-    );
-    Ok((Bounds { achieved, priced }, stopped))
-}
-
-/// The bounds of each part of the whole, and the status for the case that they do not meet. At a
-/// common rate the worst part goes first, and the others need only do as well.
-fn search<'a>(
-    whole: &Problem<'_>,
-    parts: &[&'a Problem<'a>],
-    tolerance: f64,
-    run: &Run,
-) -> Result<(Vec<Bounds>, Status), Error> {
-    let start = |&problem: &&'a Problem<'a>| {
-        let forms = Form::of_sessions(problem);
-        Ok((first_bounds(problem, &forms, run)?, forms))
-    };
-    let mut starts: Vec<(Start<'_>, _)> =
-        parts.par_iter().map(start).collect::<Result<_, Error>>()?;
-    let weights = parts
-        .iter()
-        .map(|part| part.weights.iter().sum::<f64>())
-        .collect_vec();
-    let (mut rates, mut uppers): (Vec<_>, Vec<_>) = starts
-        .iter()
-        .map(|(start, _)| (start.bounds.rate(), start.bounds.upper()))
-        .unzip();
-    let of_whole = |values: &[f64]| {
-        whole_objective(
-            whole,
-            izip!(weights.iter().copied(), values.iter().copied()),
-        )
-    };
-    let (mut rounds, mut stopped) = (0.., Status::Stalled);
-    run.report(
-        rounds.next().unwrap_or(0),
-        of_whole(&rates),
-        of_whole(&uppers),
-    );
-    for index in (0..parts.len()).sorted_by(|&a, &b| rates[a].total_cmp(&rates[b])) {
-        let others = uppers
-            .iter()
-            .enumerate()
-            .filter(|&(other, _)| other != index);
-        let ceiling = others
-            .map(|(_, &upper)| upper)
-            .fold(f64::INFINITY, f64::min);
-        let enough = if whole.is_fair() && ceiling > 0.0 {
-            f64::INFINITY
-        } else {
-            (1.0 - tolerance) * ceiling
-        };
-        let mut report = |rate: f64, upper: f64, lp: LpSummary| {
-            (rates[index], uppers[index]) = (rate, upper);
-            run.report_with_lp(
-                rounds.next().unwrap_or(0),
-                of_whole(&rates),
-                of_whole(&uppers),
-                lp,
-            );
-        };
-        let (start, forms) = &mut starts[index];
-        let status = close_gap(
-            parts[index],
-            forms,
-            start,
-            (Goal { tolerance, enough }, run),
-            &mut report,
-        )?;
-        (rates[index], uppers[index]) = (start.bounds.rate(), start.bounds.upper());
-        if status == Status::SizeLimit {
-            stopped = status;
-        }
-    }
-    Ok((
-        starts.into_iter().map(|(start, _)| start.bounds).collect(),
-        stopped,
-    ))
-}
-
 /// The common rate that these shares carry, whether or not they fit into a frame.
 pub(super) fn carried_by(network: &Network, schedule: &[Entry], run: &Run) -> Result<f64, Error> {
     let problem = Problem::new(network, &run.allowed, vec![true; network.sessions.len()]);
@@ -254,10 +127,10 @@ pub(super) fn carried_by(network: &Network, schedule: &[Entry], run: &Run) -> Re
     Ok(route(&problem, schedule, sent / heaviest, run)?.rates[0])
 }
 
-/// The length of a frame for these airtimes, by node, that is built from these slots.
+/// The length of a frame for these airtimes that is built from these slots.
 pub(super) fn frame_length(
     network: &Network,
-    airtimes: &[f64],
+    airtimes: &BySender<f64>,
     slots: &[FrameSlot],
     run: &Run,
 ) -> f64 {
@@ -280,9 +153,9 @@ fn route(
     let mut by_session = used
         .map(|entry| {
             let allotment = Allotment {
-                node: entry.node,
+                sender: entry.sender,
                 transmission: OneRate::new(
-                    &problem.network.sender(entry.node),
+                    &problem.network.sender(entry.sender),
                     entry.rate,
                     entry.addressee,
                 ),

@@ -10,24 +10,24 @@ use super::menu::Menu;
 use crate::certificate::{SinkPrices, geometric_mean};
 use crate::channel::Allowed;
 use crate::error::{Error, InputError};
-use crate::network::Network;
 use crate::network::sharing::Conflicts;
+use crate::network::{ByNode, BySender, HubIndex, Network, NodeIndex, Objective, SenderIndex};
 
 /// What one source of one session sends.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Demand {
     /// Its place among the demands of all sessions.
     pub index: usize,
-    pub hub: usize,
+    pub hub: HubIndex,
     pub weight: f64,
 }
 
 /// The flow to one sink of one session, or to several of them that are wired together.
 pub(super) struct Commodity {
     pub session: usize,
-    pub sinks: Vec<usize>,
-    pub hub: usize,
-    /// Those of the session whose source is not wired to the sinks.
+    pub sinks: Vec<NodeIndex>,
+    pub hub: HubIndex,
+    /// The session's demands whose source is not wired to the sinks.
     pub demands: Vec<Demand>,
     pub weight: f64,
 }
@@ -35,15 +35,17 @@ pub(super) struct Commodity {
 pub(super) struct Problem<'a> {
     pub network: &'a Network,
     pub allowed: &'a Allowed,
-    /// By node, the one that stands for its wired group.
-    pub hubs: Vec<usize>,
+    pub objective: Objective,
+    pub hubs: ByNode<HubIndex>,
+    /// The hub of each sender's owner.
+    pub tails: BySender<HubIndex>,
     /// By demand, in order of session and then of source.
     pub weights: Vec<f64>,
     /// In order of session.
     pub commodities: Vec<Commodity>,
     pub conflicts: Conflicts,
-    /// The senders, grouped into the components of their conflict graph.
-    pub domains: Vec<Vec<usize>>,
+    /// The senders that can send, grouped into the components of their conflict graph.
+    pub domains: Vec<Vec<SenderIndex>>,
     /// By session, whether each sink may draw on those before it, and not only on the sources.
     pub is_chained: Vec<bool>,
     menu: OnceLock<Menu>,
@@ -55,6 +57,11 @@ impl<'a> Problem<'a> {
         let (hubs, conflicts) = (network.hubs(), network.conflicts());
         let sources = network.sessions.iter().flat_map(|session| &session.sources);
         Self {
+            objective: network.objective().among(network.demand_count()),
+            tails: network
+                .senders()
+                .map(|sender| hubs[network.owner(sender)])
+                .collect(),
             weights: sources.map(|source| source.weight).collect(),
             commodities: commodities(network, &hubs),
             domains: domains(network, &conflicts),
@@ -97,24 +104,31 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// It is built in parallel, so the first call must come from outside any parallel loop.
+    /// The senders' first transmissions. They are found in parallel, so the first call must come from
+    /// outside any parallel loop.
     pub fn menu(&self) -> &Menu {
-        self.menu.get_or_init(|| Menu::new(self))
+        self.menu
+            .get_or_init(|| Menu::new(self.network, self.allowed, &self.hubs, self.senders()))
     }
 
     /// The graph of the hubs, on which flows are found.
     pub fn merged(&self) -> &Network {
-        self.merged
-            .get_or_init(|| self.network.with_groups_merged())
+        self.merged.get_or_init(|| self.network.with_hubs_merged())
+    }
+
+    /// The sender of the [merged](Self::merged) graph that has all links of a hub.
+    pub fn merged_sender(&self, hub: HubIndex) -> SenderIndex {
+        SenderIndex::new(hub.index())
     }
 
     /// The hub that a link leads to.
     #[inline]
-    pub fn head(&self, node: usize, link: usize) -> usize {
-        self.hubs[self.network.neighbours(node)[link] as usize]
+    pub fn head(&self, sender: SenderIndex, link: usize) -> HubIndex {
+        self.hubs[self.network.neighbours(sender)[link]]
     }
 
-    pub fn senders(&self) -> impl Iterator<Item = usize> {
+    /// The senders that can send.
+    pub fn senders(&self) -> impl Iterator<Item = SenderIndex> {
         self.domains.iter().flatten().copied()
     }
 
@@ -133,29 +147,27 @@ impl<'a> Problem<'a> {
     }
 
     pub fn has_duties(&self) -> bool {
-        (0..self.network.node_count()).any(|node| self.network.duty(node) < 1.0)
+        self.network
+            .senders()
+            .any(|sender| self.network.duty(sender) < 1.0)
     }
 
-    /// Whether the demands have rates of their own. A lone demand's fair rate is its common rate.
-    pub fn is_fair(&self) -> bool {
-        self.network.is_fair() && self.weights.len() > 1
-    }
-
-    /// What is maximised, given each demand's rate per unit of weight.
-    pub fn objective(&self, rates: &[f64]) -> f64 {
-        if self.is_fair() {
-            geometric_mean(self.weights.iter().zip(rates).map(|(w, r)| (*w, *r)))
-        } else {
-            rates.iter().copied().reduce(f64::min).unwrap_or(0.0)
+    /// The objective's value, given each demand's rate per unit of weight.
+    pub fn value(&self, rates: &[f64]) -> f64 {
+        match self.objective {
+            Objective::CommonRate => rates.iter().copied().reduce(f64::min).unwrap_or(0.0),
+            Objective::Fair => {
+                geometric_mean(self.weights.iter().zip(rates).map(|(w, r)| (*w, *r)))
+            }
         }
     }
 
     /// A commodity's prices, from those of the hubs. No hub costs more than the dearest source,
     /// which can only lower the bound.
-    pub fn prices(&self, commodity: &Commodity, of_hub: impl Fn(usize) -> f64) -> SinkPrices {
+    pub fn prices(&self, commodity: &Commodity, of_hub: impl Fn(HubIndex) -> f64) -> SinkPrices {
         let at_sources = commodity.demands.iter().map(|demand| of_hub(demand.hub));
         let dearest = at_sources.fold(0.0, f64::max);
-        let price = |&hub: &usize| match hub {
+        let price = |&hub: &HubIndex| match hub {
             _ if hub == commodity.hub => 0.0,
             _ => of_hub(hub).min(dearest),
         };
@@ -164,7 +176,7 @@ impl<'a> Problem<'a> {
     }
 }
 
-fn commodities(network: &Network, hubs: &[usize]) -> Vec<Commodity> {
+fn commodities(network: &Network, hubs: &ByNode<HubIndex>) -> Vec<Commodity> {
     let (mut commodities, mut indices) = (Vec::new(), 0..);
     for (session, traffic) in network.sessions.iter().enumerate() {
         let demands = traffic.sources.iter().zip(&mut indices);
@@ -193,22 +205,26 @@ fn commodities(network: &Network, hubs: &[usize]) -> Vec<Commodity> {
     commodities
 }
 
-/// The nodes that can send, grouped into the components of their conflict graph.
-pub(in crate::solve) fn domains(network: &Network, conflicts: &Conflicts) -> Vec<Vec<usize>> {
-    let nodes = network.node_count();
-    let mut senders = (0..nodes)
-        .filter(|&node| !network.neighbours(node).is_empty() && network.duty(node) > 0.0)
-        .collect_vec();
-    let mut components = UnionFind::new(nodes + conflicts.clique_count());
-    for &node in &senders {
-        for clique in conflicts.cliques_of(node) {
-            components.union(node, nodes + clique);
+/// The senders that can send, grouped into the components of their conflict graph.
+pub(in crate::solve) fn domains(network: &Network, conflicts: &Conflicts) -> Vec<Vec<SenderIndex>> {
+    let can_send = |&sender: &SenderIndex| {
+        !network.neighbours(sender).is_empty() && network.duty(sender) > 0.0
+    };
+    let (mut senders, count) = (
+        network.senders().filter(can_send).collect_vec(),
+        network.sender_count(),
+    );
+    let mut components = UnionFind::new(count + conflicts.clique_count());
+    for &sender in &senders {
+        for clique in conflicts.cliques_of(sender) {
+            components.union(sender.index(), count + clique);
         }
     }
     let labels = components.into_labeling();
-    senders.sort_by_key(|&node| labels[node]);
+    let label = |sender: &SenderIndex| labels[sender.index()];
+    senders.sort_by_key(label);
     senders
-        .chunk_by(|&a, &b| labels[a] == labels[b])
-        .map(<[usize]>::to_vec)
+        .chunk_by(|a, b| label(a) == label(b))
+        .map(<[SenderIndex]>::to_vec)
         .collect()
 }

@@ -5,18 +5,17 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::anypath::shares_taken;
 use super::menu::OneRate;
 use super::problem::Problem;
 use crate::channel::{Mode, Part, Transmission};
 use crate::error::Error;
 use crate::flow::{Capacities, Multicast, Proof, Stop, TimeShare, carry};
-use crate::network::{Network, Session, Side, Source};
+use crate::network::{HubIndex, Network, NodeIndex, SenderIndex, Session, Side, Source};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LinkFlow {
     pub commodity: usize,
-    pub node: usize,
+    pub sender: SenderIndex,
     pub link: usize,
     /// The transmit rate.
     pub rate: f64,
@@ -33,10 +32,10 @@ pub(super) struct Routing {
     pub chain: Vec<usize>,
 }
 
-/// One session's flows, which carry this share of the rates that were asked for.
+/// One session's flows, which carry this fraction of the rates that were asked for.
 #[derive(Default)]
 pub(super) struct Carried {
-    pub share: f64,
+    pub fraction: f64,
     pub flows: Vec<LinkFlow>,
     pub chain: Vec<usize>,
     /// Each cut, by hub, that held the flows back.
@@ -45,13 +44,13 @@ pub(super) struct Carried {
 
 /// A sender's share of time for one transmission.
 pub(super) struct Allotment {
-    pub node: usize,
+    pub sender: SenderIndex,
     pub transmission: OneRate,
     pub share: f64,
 }
 
 impl Routing {
-    /// With no flows yet.
+    /// A routing at this common rate, with no flows yet.
     pub fn at_rate(problem: &Problem<'_>, rate: f64) -> Self {
         Self {
             rates: vec![rate; problem.weights.len()],
@@ -67,20 +66,20 @@ impl Routing {
     ) -> Self {
         let least = sessions
             .iter()
-            .map(|(_, carried)| carried.share)
+            .map(|(_, carried)| carried.fraction)
             .fold(1.0, f64::min);
         if least <= 0.0 {
             return Self::at_rate(problem, 0.0);
         }
         let mut routing = Self::at_rate(problem, least * rates[0]);
         for (session, mut carried) in sessions {
-            if problem.is_fair() {
+            if problem.objective.is_mean() {
                 let commodities = &problem.commodities[problem.commodities_of(session)];
                 for demand in commodities.iter().flat_map(|commodity| &commodity.demands) {
-                    routing.rates[demand.index] = carried.share * rates[demand.index];
+                    routing.rates[demand.index] = carried.fraction * rates[demand.index];
                 }
             } else {
-                scale(&mut carried.flows, least / carried.share);
+                scale(&mut carried.flows, least / carried.fraction);
             }
             routing.flows.extend(carried.flows);
             routing.chain.extend(carried.chain);
@@ -110,12 +109,12 @@ impl HubMulticast {
         let demands = &problem.commodities[commodities[0]].demands;
         let target = demands.iter().map(|d| rates[d.index]).fold(0.0, f64::max);
         let sources = demands.iter().map(|demand| Source {
-            node: demand.hub,
+            node: demand.hub.first_node(),
             weight: demand.weight * (rates[demand.index] / target),
         });
         let sinks = commodities
             .iter()
-            .map(|&index| problem.commodities[index].hub);
+            .map(|&index| problem.commodities[index].hub.first_node());
         let session = Session {
             sources: sources.collect(),
             sinks: sinks.collect(),
@@ -126,18 +125,18 @@ impl HubMulticast {
         }
     }
 
-    /// `by_hub` holds the allotments of each hub's members.
+    /// `by_hub` holds the allotments of each hub's senders.
     pub fn capacities(
         &self,
         problem: &Problem<'_>,
-        by_hub: &BTreeMap<usize, Vec<&Allotment>>,
+        by_hub: &BTreeMap<HubIndex, Vec<&Allotment>>,
     ) -> Capacities<'_> {
         let mut capacities = Capacities::new(&self.network, None);
         for (&hub, allotments) in by_hub {
             let shares = allotments
                 .iter()
                 .map(|allotment| heard_by_hubs(problem, allotment));
-            capacities.set(hub, shares.collect());
+            capacities.set(problem.merged_sender(hub), shares.collect());
         }
         capacities
     }
@@ -146,11 +145,11 @@ impl HubMulticast {
 pub(super) fn by_hub<'a>(
     problem: &Problem<'_>,
     allotments: &'a [Allotment],
-) -> BTreeMap<usize, Vec<&'a Allotment>> {
-    let mut by_hub = BTreeMap::<usize, Vec<_>>::new();
+) -> BTreeMap<HubIndex, Vec<&'a Allotment>> {
+    let mut by_hub = BTreeMap::<HubIndex, Vec<_>>::new();
     for allotment in allotments {
         by_hub
-            .entry(problem.hubs[allotment.node])
+            .entry(problem.tails[allotment.sender])
             .or_default()
             .push(allotment);
     }
@@ -177,13 +176,13 @@ pub(super) fn max_flow(
         .partition(|&index| problem.commodities[index].demands.len() == demand_count);
     let groups = [&usual[..]].into_iter().chain(wired.chunks(1));
     let mut carried = Carried {
-        share: 1.0,
+        fraction: 1.0,
         ..Carried::default()
     };
     for group in groups.filter(|group| !group.is_empty()) {
         let multicast = HubMulticast::new(problem, group, rates);
         let capacities = multicast.capacities(problem, &by_hub);
-        let target = carried.share * multicast.target;
+        let target = carried.fraction * multicast.target;
         let (plan, cuts) = carry(
             &capacities,
             Multicast::new(&capacities, proof),
@@ -192,28 +191,28 @@ pub(super) fn max_flow(
         )?;
         carried.cuts.extend(cuts);
         scale(&mut carried.flows, plan.rate / target);
-        carried.share *= plan.rate / target;
+        carried.fraction *= plan.rate / target;
         if plan.rate <= 0.0 {
             break;
         }
-        let commodity_at: BTreeMap<usize, usize> = (group.iter())
-            .map(|&index| (problem.commodities[index].hub, index))
+        let commodity_at: BTreeMap<NodeIndex, usize> = (group.iter())
+            .map(|&index| (problem.commodities[index].hub.first_node(), index))
             .collect();
         for flow in plan.flows() {
             let Allotment {
-                node,
+                sender,
                 ref transmission,
                 ..
-            } = *by_hub[&flow.from][flow.entry];
+            } = *by_hub[&HubIndex::starting_at(multicast.network.owner(flow.from))][flow.entry];
             // What a wired group takes is split among its members as a priority list would.
-            let links =
-                (0..transmission.hears.len()).filter(|&link| problem.head(node, link) == flow.to);
-            let (shares, _) = shares_taken(transmission, links);
+            let links = (0..transmission.hears.len())
+                .filter(|&link| problem.head(sender, link).first_node() == flow.to);
+            let (shares, _) = transmission.shares_taken(links);
             carried
                 .flows
                 .extend(shares.into_iter().map(|(link, share)| LinkFlow {
                     commodity: commodity_at[&flow.sink],
-                    node,
+                    sender,
                     link,
                     rate: transmission.rate,
                     amount: share * flow.amount,
@@ -234,10 +233,12 @@ fn heard_by_hubs(problem: &Problem<'_>, allotment: &Allotment) -> TimeShare {
     let OneRate {
         rate, ref hears, ..
     } = allotment.transmission;
-    let heads = problem.merged().neighbours(problem.hubs[allotment.node]);
+    let heads = problem
+        .merged()
+        .neighbours(problem.merged_sender(problem.tails[allotment.sender]));
     let mut by_head = vec![0.0; heads.len()];
     for (link, &hears) in hears.iter().enumerate() {
-        if let Ok(head) = heads.binary_search(&(problem.head(allotment.node, link) as u32)) {
+        if let Ok(head) = heads.binary_search(&problem.head(allotment.sender, link).first_node()) {
             by_head[head] = Part::either(by_head[head], hears);
         }
     }

@@ -12,7 +12,7 @@ use itertools::chain;
 
 use super::achieved::Achieved;
 use super::barrier::{Halt, Position};
-use super::bounds::{Bounds, Priced, Prices, SlotEffort};
+use super::bounds::{Bounds, Goal, Priced, Prices, SlotEffort};
 use super::master::{Form, Master, Units};
 use super::problem::Problem;
 use super::start::Start;
@@ -22,11 +22,12 @@ use crate::certificate::tolerance::{
 };
 use crate::certificate::{SOLVER_WORK, Status, proof_slack};
 use crate::error::Error;
+use crate::network::SenderIndex;
 use crate::solve::settings::{LpSummary, Run};
 
 /// Rounds in which the LP's gap fails to halve before the run counts as stalled.
 const PATIENCE: usize = 40;
-/// Below this share of the tolerance, the LP's gap only halves in a round.
+/// Below this fraction of the tolerance, the LP's gap only halves in a round.
 const AMPLE_GAP: f64 = 0.01;
 /// Below this gap the steps are all rounding.
 const LEAST_GAP: f64 = 1e-13;
@@ -35,20 +36,6 @@ pub(super) const LAST_WORK: usize = SOLVER_WORK >> 3;
 
 /// Hears of the rate, the upper bound and the LP after each round.
 type Report<'a> = dyn FnMut(f64, f64, LpSummary) + Send + 'a;
-
-/// When a search may end.
-#[derive(Clone, Copy)]
-pub(super) struct Goal {
-    pub tolerance: f64,
-    /// A rate that is good enough whatever the upper bound, since another island can do no better.
-    pub enough: f64,
-}
-
-impl Goal {
-    fn is_met(self, rate: f64, upper: f64) -> bool {
-        rate >= self.enough.min((1.0 - self.tolerance) * upper)
-    }
-}
 
 /// Improves the bounds until they meet, and tells `report` of them after each round. Returns the
 /// status for the case that they do not.
@@ -60,7 +47,7 @@ pub(super) fn close_gap<'a>(
     report: &mut Report<'_>,
 ) -> Result<Status, Error> {
     let (bounds, stop) = (&mut start.bounds, || run.stopped().is_some());
-    if goal.is_met(bounds.rate(), bounds.upper()) || bounds.rate() <= 0.0 || stop() {
+    if bounds.meet(goal) || bounds.rate() <= 0.0 || stop() {
         return Ok(Status::Stalled);
     }
     let scale = (2.0 * bounds.rate()).min(bounds.upper());
@@ -158,7 +145,7 @@ impl Search<'_, '_> {
     }
 
     fn is_done(&self) -> bool {
-        self.goal.is_met(self.bounds.rate(), self.bounds.upper())
+        self.bounds.meet(self.goal)
     }
 
     fn upper(&self) -> f64 {
@@ -208,41 +195,51 @@ impl Search<'_, '_> {
     }
 
     /// Bounds a round's prices. Returns the heaviest slot that was met.
-    fn lower_upper_bound(&mut self, prices: Prices) -> Vec<usize> {
+    fn lower_upper_bound(&mut self, prices: Prices) -> Vec<SenderIndex> {
         let Position { gap, lp, .. } = self.master.position;
-        let mut effort = SlotEffort {
+        let effort = SlotEffort {
             goal: 0.0,
             slack: LIGHT_SENDERS * gap.max(self.goal.tolerance),
             work: SOLVER_WORK.min(TUNING.slot_work_per_pair * (lp.rows + lp.columns)),
         };
         let (mut priced, mut heaviest) = prices.bound(self.problem, effort);
         // A cheap search may have hidden that these prices are good enough, or that a slot is missing.
-        if self.is_routed() && priced.upper > self.needed_upper() && self.run.stopped().is_none() {
-            (effort.goal, effort.work) = (self.needed_upper(), SOLVER_WORK);
+        let goal = self.needed_upper();
+        if self.is_routed() && priced.upper > goal && self.run.stopped().is_none() {
+            if priced.least_bound(self.problem, &heaviest) <= goal {
+                // They may end the run, and a proof with other values would repeat the full search.
+                return self.prove(priced.prices, effort.slack, SOLVER_WORK);
+            }
+            let effort = SlotEffort {
+                goal,
+                work: SOLVER_WORK,
+                ..effort
+            };
             (priced, heaviest) = priced.prices.bound(self.problem, effort);
         }
         if priced.upper < self.upper() {
             self.estimate = Some(priced);
         }
-        if self.upper() <= self.needed_upper() {
+        if self.upper() <= goal {
             self.prove_estimate(SOLVER_WORK);
         }
         heaviest
     }
 
-    /// Bounds the estimate's prices as the checker will.
     fn prove_estimate(&mut self, work: usize) {
-        let (problem, tolerance) = (self.problem, self.goal.tolerance);
         if let Some(Priced { prices, .. }) = self.estimate.take() {
-            let slack = proof_slack(problem.allowed, tolerance);
-            let prices = Prices::checked(problem, prices.lists, prices.turns, slack);
-            let effort = SlotEffort {
-                goal: self.needed_upper(),
-                slack: LIGHT_SENDERS * tolerance,
-                work,
-            };
-            self.bounds.lower(prices.bound(problem, effort).0);
+            self.prove(prices, LIGHT_SENDERS * self.goal.tolerance, work);
         }
+    }
+
+    /// Bounds prices as the checker will, with this [`SlotEffort`]. Returns the heaviest slot that was met.
+    fn prove(&mut self, prices: Prices, slack: f64, work: usize) -> Vec<SenderIndex> {
+        let (problem, goal) = (self.problem, self.needed_upper());
+        let value_slack = proof_slack(problem.allowed, self.goal.tolerance);
+        let prices = Prices::checked(problem, prices.lists, prices.turns, value_slack);
+        let (priced, heaviest) = prices.bound(problem, SlotEffort { goal, slack, work });
+        self.bounds.lower(priced);
+        heaviest
     }
 }
 

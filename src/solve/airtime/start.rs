@@ -5,22 +5,24 @@ use rayon::prelude::*;
 
 use super::achieved::Achieved;
 use super::anypath::{Extent, Router};
-use super::bounds::{Bounds, Prices, SlotEffort};
+use super::bounds::{Bounds, Goal, Prices, SlotEffort};
 use super::master::Form;
 use super::problem::{Commodity, Problem};
 use super::routing::Routing;
 use super::trees::along_trees;
 use crate::certificate::{SinkPrices, proof_slack};
 use crate::error::Error;
+use crate::network::{BySender, HubIndex};
 use crate::solve::Run;
 
-/// Quadratic convergence needs under ten.
+/// The most passes of policy iteration for a commodity's rates. Quadratic convergence needs under ten.
 const MOST_PASSES: usize = 30;
 /// When the LP follows, labels this close to their best are good enough.
 const ROUGH_GAP: f64 = 0.3;
-/// And what a sender earns at those labels need be known only this well.
+/// When the LP follows, the relative accuracy of what a sender earns at the first labels.
 const ROUGH_SLACK: f64 = 0.01;
-/// Far below any tolerance, as a share of the lightest source's data.
+/// The first flows leave out listeners with less than this fraction of the lightest source's data,
+/// which is far below any tolerance.
 const TRICKLE: f64 = 1e-9;
 /// Beyond this many links over all commodities, their anypaths would take minutes.
 const MOST_SEARCHED_LINKS: usize = 20_000_000;
@@ -50,7 +52,7 @@ pub(super) fn first_bounds<'a>(
         _ => ROUGH_SLACK,
     };
     let (mut bounds, rates) = (Bounds::new(problem), first_rates(problem, &routers));
-    let even = vec![1.0; problem.network.node_count()];
+    let even = problem.network.by_sender(1.0);
     for airtime_prices in [even]
         .into_iter()
         .chain(problem.has_duties().then(|| by_duty(problem)))
@@ -61,7 +63,7 @@ pub(super) fn first_bounds<'a>(
         }
         offer(problem, &mut bounds, labels, slack);
     }
-    if !bounds.meet(run.tolerance) {
+    if !bounds.meet(Goal::within(run.tolerance)) {
         for cuts in terminal_cuts(problem) {
             offer(problem, &mut bounds, cuts, slack);
         }
@@ -76,9 +78,11 @@ fn is_one_channel_unicast(problem: &Problem<'_>) -> bool {
 }
 
 /// Prices of airtime at which every sender's whole duty costs the same.
-fn by_duty(problem: &Problem<'_>) -> Vec<f64> {
-    let nodes = 0..problem.network.node_count();
-    nodes.map(|node| 1.0 / problem.network.duty(node)).collect()
+fn by_duty(problem: &Problem<'_>) -> BySender<f64> {
+    let senders = problem.network.senders();
+    senders
+        .map(|sender| 1.0 / problem.network.duty(sender))
+        .collect()
 }
 
 fn has_room(problem: &Problem<'_>, searches: usize) -> bool {
@@ -97,7 +101,7 @@ fn routers<'a>(
         problem,
         problem.commodities.iter().filter(|c| needs_one(c)).count(),
     );
-    let even = vec![1.0; problem.network.node_count()];
+    let even = problem.network.by_sender(1.0);
     let router = |index: usize| {
         let (mut router, mut excess) = (Router::new(problem, index), 1.0_f64);
         for _ in 0..MOST_PASSES {
@@ -112,7 +116,7 @@ fn routers<'a>(
             let values = router.improve(&paths.prices(), &even, slack);
             excess = problem
                 .senders()
-                .map(|node| values[node] - 1.0)
+                .map(|sender| values[sender] - 1.0)
                 .fold(0.0, f64::max);
         }
         router
@@ -127,7 +131,7 @@ fn routers<'a>(
 /// airtime, counted against the senders' duties. On one channel that is the optimum.
 fn first_rates(problem: &Problem<'_>, routers: &[Option<Router<'_>>]) -> Vec<f64> {
     let mut costs = vec![0.0_f64; problem.weights.len()];
-    if problem.is_fair() && has_room(problem, routers.len()) {
+    if problem.objective.is_mean() && has_room(problem, routers.len()) {
         let prices = by_duty(problem);
         let labels = |(index, router): (usize, &Option<Router<'_>>)| {
             let plain = Router::new(problem, index);
@@ -163,7 +167,7 @@ fn shortest_paths(
     problem: &Problem<'_>,
     routers: &[Option<Router<'_>>],
     rates: &[f64],
-    airtime_prices: &[f64],
+    airtime_prices: &BySender<f64>,
 ) -> Result<(Option<Routing>, Vec<SinkPrices>), Error> {
     let follow = |router: &Router<'_>, index: usize| {
         let paths = router.search(airtime_prices, Extent::UpToTheSources);
@@ -205,8 +209,11 @@ fn shortest_paths(
 /// Prices that say that all data must leave its sources, and that it must enter its sink. One sink
 /// of each session is enough to give every demand a price.
 fn terminal_cuts(problem: &Problem<'_>) -> [Vec<SinkPrices>; 2] {
-    let members = (0..problem.hubs.len()).into_group_map_by(|&node| problem.hubs[node]);
-    let cut = |commodity: &Commodity, hubs: Vec<usize>, inside: f64| {
+    let members = problem
+        .hubs
+        .keys()
+        .into_group_map_by(|&node| problem.hubs[node]);
+    let cut = |commodity: &Commodity, hubs: Vec<HubIndex>, inside: f64| {
         let nodes = hubs.iter().unique().flat_map(|hub| &members[hub]);
         let listed = nodes.map(|&node| (node, inside));
         SinkPrices::new(commodity.session, commodity.sinks[0], 1.0 - inside, listed)
@@ -230,7 +237,7 @@ fn terminal_cuts(problem: &Problem<'_>) -> [Vec<SinkPrices>; 2] {
 
 /// Tries these prices with no tolls, and with tolls on all that senders earn.
 fn offer(problem: &Problem<'_>, bounds: &mut Bounds, lists: Vec<SinkPrices>, slack: f64) {
-    let turn_prices = |price: f64| vec![price; problem.network.node_count()];
+    let turn_prices = |price: f64| problem.network.by_sender(price);
     let mut prices = Prices::checked(problem, lists, turn_prices(f64::INFINITY), slack);
     if problem.has_duties() {
         bounds.lower(prices.clone().bound(problem, SlotEffort::QUICK).0);

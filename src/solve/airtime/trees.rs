@@ -8,12 +8,13 @@ use itertools::Itertools;
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
 use crate::error::Error;
-use crate::flow::{MOST_FLOWS, Tree};
+use crate::flow::{Tree, check_flow_count};
+use crate::network::{ByHub, HubIndex, SenderIndex};
 
 /// The last link of a path.
 #[derive(Clone, Copy)]
 struct Hop {
-    node: usize,
+    sender: SenderIndex,
     link: usize,
     rate: f64,
 }
@@ -24,9 +25,9 @@ pub(super) fn along_trees(
     commodities: impl IntoIterator<Item = usize>,
     rates: &[f64],
 ) -> Result<Result<Routing, usize>, Error> {
-    let mut members = vec![Vec::new(); problem.hubs.len()];
-    for node in problem.senders() {
-        members[problem.hubs[node]].push(node);
+    let mut members = problem.network.by_hub(Vec::new());
+    for sender in problem.senders() {
+        members[problem.tails[sender]].push(sender);
     }
     let deliveries = commodities.into_iter().flat_map(|index| {
         let demands = problem.commodities[index].demands.iter();
@@ -40,7 +41,7 @@ pub(super) fn along_trees(
         ..Routing::default()
     };
     // By hub, the last session whose chain has reached it.
-    let mut served = vec![None; problem.hubs.len()];
+    let mut served = problem.network.by_hub(None);
     for deliveries in deliveries.chunk_by(|a, b| a.0 == b.0) {
         let tree = quickest_paths(problem, &members, deliveries[0].0);
         let nearest_first = deliveries.iter().sorted_by_key(|&&(_, index, _)| {
@@ -56,7 +57,7 @@ pub(super) fn along_trees(
             let path = path.take_while(|&(hub, _)| served[hub] != Some(commodity.session));
             routing.flows.extend(path.map(|(_, hop)| LinkFlow {
                 commodity: index,
-                node: hop.node,
+                sender: hop.sender,
                 link: hop.link,
                 rate: hop.rate,
                 amount,
@@ -67,32 +68,31 @@ pub(super) fn along_trees(
                 routing.chain.push(index);
                 served[commodity.hub] = Some(commodity.session);
             }
-            if routing.flows.len() > MOST_FLOWS {
-                return Err(Error::TooLarge(format!(
-                    "the flows to {} sinks are too many to list (over {MOST_FLOWS})\n  fix: name fewer sinks",
-                    problem.commodities.len()
-                )));
-            }
+            check_flow_count(routing.flows.len(), problem.commodities.len())?;
         }
     }
     Ok(Ok(routing))
 }
 
 /// By hub, the least expected airtime from the source.
-fn quickest_paths(problem: &Problem<'_>, members: &[Vec<usize>], source: usize) -> Tree<Hop> {
+fn quickest_paths(
+    problem: &Problem<'_>,
+    members: &ByHub<Vec<SenderIndex>>,
+    source: HubIndex,
+) -> Tree<HubIndex, Hop> {
     let (menu, mut tree) = (problem.menu(), Tree::new(members.len()));
     tree.add_root(source);
     while let Some(hub) = tree.take_nearest() {
-        for &node in &members[hub] {
-            for link in 0..problem.network.neighbours(node).len() {
-                for transmission in &menu.transmissions[menu.heard_on(node, link)] {
+        for &sender in &members[hub] {
+            for link in 0..problem.network.neighbours(sender).len() {
+                for transmission in &menu.transmissions[menu.heard_on(sender, link)] {
                     let rate = transmission.rate;
                     let time = 1.0 / (rate * transmission.hears[link]);
                     tree.offer(
                         hub,
-                        problem.head(node, link),
+                        problem.head(sender, link),
                         time,
-                        Hop { node, link, rate },
+                        Hop { sender, link, rate },
                     );
                 }
             }

@@ -1,127 +1,163 @@
-//! The solver's heuristics, each with what it buys. None of them can make a bound wrong.
+//! The tuned constants of the airtime solver. None of them can make a bound wrong.
 //!
-//! A factor is what switching that one off costs. "Work" is steps times the LP's size, on multicasts
-//! in meshes of 50 to 150 nodes. "Time" is CPU time on the kinds of `benches/airtime.py` that use it.
+//! Limits on size and work, and constants that only one file needs, stand in the files that use them.
+//!
+//! Each comment says what the constant is, and then what it buys where that was measured. "Work" is
+//! the interior point's steps times the LP's size, on multicasts in meshes of 50 to 150 nodes. "Time"
+//! is CPU time on the kinds of `benches/airtime.py` that use the constant. mu is the mean product of
+//! a variable and its reduced cost, or of a row's dual and its slack.
 
 pub(super) struct Tuning {
     // The form of a session.
-    /// Cuts take over from flows at this many sinks. With 8 of 100 nodes both take as long, and with
-    /// 16 flows take over 5 times as long.
+    /// The fewest sinks for which a session takes the form of cuts in place of flows. With 8 sinks of
+    /// 100 nodes both forms take as long, and with 16 flows take over 5 times as long.
     pub least_sinks_for_cuts: usize,
-    /// But only if this share of the hubs are sinks, since far-apart sinks need too many cuts.
-    pub share_of_sinks_for_cuts: f64,
-    /// Paths take over from flows at this many sessions. For 2 both take as long, and for 8 flows take
-    /// 2 to 3 times as long.
+    /// The fraction of all hubs that a session's sinks must be for the form of cuts. Sinks that are far
+    /// apart need too many cuts.
+    pub sink_fraction_for_cuts: f64,
+    /// The fewest sessions of one source and one sink for which those take the form of paths in place
+    /// of flows. For 2 both forms take as long, and for 8 flows take 2 to 3 times as long.
     pub least_sessions_for_paths: usize,
 
     // The first point.
-    /// Its relative gap. From 2, a broadcast takes twice the time.
+    /// The LP's relative duality gap at the starting point. Starting from 2, a broadcast takes twice
+    /// the time.
     pub first_gap: f64,
-    /// Its rate, as a share of the estimate.
+    /// The rate at the starting point, as a fraction of the estimated optimum.
     pub first_rate: f64,
 
     // The steps.
-    /// The share of the residuals that a round's steps may leave.
+    /// The fraction of the LP's residuals that one round's steps may leave.
     pub round_residual: f64,
-    /// The share that may be left before the shares are routed.
+    /// The fraction of the LP's residuals that may be left when its shares of time are routed.
     pub routing_residual: f64,
-    /// Of the way to the boundary. With 0.99, up to 1.15 times the work.
+    /// The fraction of the way to the boundary that a step goes. With 0.99, the work is up to 1.15
+    /// times as much.
     pub max_step_fraction: f64,
-    /// A step aims at no more than this share of mu. 1.1 times the work, and stalls.
+    /// The largest fraction of the present mu that a step aims at. Without this cap, the work is 1.1
+    /// times as much and some runs stall.
     pub most_centring: f64,
-    /// The second-order term counts in full from a predictor's merit of 1 over this.
+    /// The weight of Mehrotra's second-order term is this times the product of the predictor's primal
+    /// and dual step lengths, up to 1. A short predictor's term would overshoot.
     pub second_order_trust: f64,
-    /// No product falls below this share of mu. Without this and the last, 7% of networks with
-    /// far-apart capacities stall.
+    /// No product of a value and its complement falls below this fraction of mu. Without this floor and
+    /// `second_order_trust`, 7% of networks with far-apart capacities stall.
     pub least_product: f64,
-    /// 1.9 to 2.9 times the work.
+    /// The most centrality correctors in one step. With none, the work is 1.9 to 2.9 times as much.
     pub most_correctors: usize,
-    /// The weights that a corrector is tried with. 1.2 to 1.5 times the work.
+    /// The weights with which a corrector is mixed into the step's direction, tried in this order.
+    /// Taking it only whole costs 1.2 to 1.5 times the work.
     pub blends: [f64; 4],
-    /// A new pair's complement, as a share of what it is due.
+    /// A new column's first reduced cost, or a new row's first slack, as a fraction of the size of the
+    /// one that the present point implies.
     pub entering_complement: f64,
-    /// Its value at the most, as a share of the usual one.
+    /// The cap on a new column's first value, or a new row's first dual, as a fraction of that of the
+    /// like ones in the LP.
     pub entering_value: f64,
 
-    // Rates and links, whose gains are shares of the sender's margin.
-    /// How closely a sender's best value is found.
+    // Rates and links.
+    /// The relative accuracy to which a sender's best transmission is priced. It is scaled down as the
+    /// LP's gap, or the sender's least reduced cost, falls.
     pub pricing_slack: f64,
-    /// The gain at which a rate enters. 1.1 to 1.8 times the time.
+    /// A new rate enters if it beats the sender's present ones by this fraction of their least reduced
+    /// cost. Admitting every better rate costs 1.1 to 1.8 times the time.
     pub rate_gain: f64,
-    /// The gain at which links enter. 1.3 to 1.5 times the work.
+    /// A sender's missing links enter until the rest together would earn less than this fraction of its
+    /// least reduced cost. Admitting all that earn costs 1.3 to 1.5 times the work.
     pub link_gain: f64,
-    /// For one sender and sink in a round. Up to 1.2 times the work.
+    /// The most links that enter for one sender and sink in a round. With no cap, the work is up to 1.2
+    /// times as much.
     pub new_links: usize,
-    /// A listener with less than this share of a list's data is not in the first LP. 1.3 to 3 times the work.
+    /// A listener that takes less than this fraction of an anypath list's data is left out of the first
+    /// LP. Keeping all costs 1.3 to 3 times the work.
     pub minor_listener: f64,
-    /// A link that hears this share of what the best one does is in the first LP. Up to 1.35 times the work.
+    /// A link that hears this fraction of what its sender's best link hears is in the first LP, even if
+    /// no anypath uses it. Without those, the work is up to 1.35 times as much.
     pub strong_link: f64,
-    /// From this many rates, a new one displaces a minor one. Up to 1.15 times the work.
+    /// Once a sender has this many rates in the LP, a new one displaces the least used, if that is
+    /// minor by `minor_column`. Keeping all costs up to 1.15 times the work.
     pub many_columns: usize,
-    /// A rate is minor if it gives every link less than this share of its capacity.
+    /// A sender's rate may be displaced if it gives each link less than this fraction of the link's
+    /// capacity.
     pub minor_column: f64,
 
     // Subset rows.
-    /// For one sender and sink in a round. Up to 1.1 times the work.
+    /// The most subset rows that enter for one sender and sink in a round. With no cap, the work is up
+    /// to 1.1 times as much.
     pub new_subsets: usize,
-    /// Beyond this, slack rows are dropped. Up to 1.2 times the work.
+    /// The subset rows per link that one sender keeps for a sink, beyond which slack rows are dropped.
+    /// Keeping all costs up to 1.2 times the work.
     pub subsets_per_link: f64,
-    /// A row is slack if it leaves this share of its capacity unused.
+    /// A subset row may be dropped if it leaves this fraction of its capacity unused.
     pub ample_slack: f64,
 
     // Paths.
-    /// A route leaves out listeners with less than this share of its data, times the gap. With 0.05,
-    /// 1.3 times the time.
+    /// A route leaves out listeners that would take less than this fraction of its data, times the LP's
+    /// gap. With 0.05, the time is 1.3 times as long.
     pub trickle: f64,
-    /// The share of the margin that a new route must save. Up to 1.4 times the time.
+    /// A new route enters if it undercuts the session's present ones by this fraction of their least
+    /// reduced cost. Admitting every cheaper route costs up to 1.4 times the time.
     pub route_gain: f64,
-    /// A route is dropped if it carries less than this share of what the busiest does. 1.3 times the time.
+    /// A route may be dropped if it carries less than this fraction of what the session's busiest does.
+    /// Keeping all costs 1.3 times the time.
     pub idle_route: f64,
-    /// But only if it is dearer by this share. Otherwise a fair download of 1,000 nodes stops 3% short.
+    /// An idle route is dropped only if its reduced cost is over this fraction of the session's price.
+    /// Dropping all idle routes stops a fair download of 1,000 nodes 3% short.
     pub dear_route: f64,
 
     // Cuts.
-    /// A cut counts as weak if it falls short by this share of the gap.
+    /// A cut counts as violated if it falls short by this fraction of the LP's gap.
     pub cut_resolution: f64,
-    /// Walks start from this many heavy and new cuts. 1.5 times the time.
+    /// Walks for violated cuts start from this many of the heaviest cuts, and as many new ones. Without
+    /// walks, the time is 1.5 times as long.
     pub walks: usize,
-    /// The share of the senders' spare time that routing may use. 1.3 times the time.
+    /// The fraction of the senders' unused airtime that a session in the form of cuts may add when it
+    /// is routed. With none, the time is 1.3 times as long.
     pub spare_time_used: f64,
 
     // Slots.
-    /// A round has this many local searches, and one more for every `senders_per_search`.
+    /// The local searches for heavy slots that a round has in any domain of conflicts, however small.
     pub least_searches: usize,
-    /// With only the least, up to 1.4 times the rounds.
+    /// A round has one further local search for every this many senders. With only `least_searches`,
+    /// there are up to 1.4 times the rounds.
     pub senders_per_search: usize,
-    /// A search has a kick for every this many. Up to 1.5 times the time.
+    /// A local search forces a random sender into its slot once for every this many senders. Without
+    /// those kicks, the time is up to 1.5 times as long.
     pub senders_per_kick: usize,
-    /// Beyond this, short slots are dropped. With fewer searches, it halves the time for 1,000 nodes.
+    /// The slots per sender that the LP keeps, beyond which the shortest are dropped. Together with
+    /// fewer searches, this halves the time for 1,000 nodes.
     pub slots_per_sender: usize,
-    /// But each sender keeps this share of its airtime.
+    /// A slot is dropped only if each of its senders keeps this fraction of its airtime.
     pub kept_airtime: f64,
-    /// The work on the heaviest slot in an ordinary round. It keeps the bound that progress shows close.
+    /// The partial slots that an ordinary round's search for the heaviest slot may visit, per row and
+    /// column of the LP. It keeps the upper bound that progress shows close.
     pub slot_work_per_pair: usize,
 
-    // Fast links. Without them, about 1% of networks with far-apart capacities stall.
-    /// A link is fast if all of a commodity's data takes under the tolerance over this of its time.
+    // Fast links.
+    /// A link is treated like a cable if its speed is over a commodity's data times this, divided by
+    /// the tolerance. Without that, about 1% of networks with far-apart capacities stall.
     pub fast_link: f64,
-    /// The LP lets no link be over this many times as fast as that.
+    /// The LP caps every link's speed at this multiple of the speed from which `fast_link` treats it
+    /// like a cable.
     pub capped_link: f64,
 
     // Short answers.
-    /// Routing first leaves out flows below this share of the gap's root. A fifth fewer senders on Roofnet.
+    /// Routing first tries without the flows below this times the square root of the LP's gap, relative
+    /// to the rate. That leaves a fifth fewer senders in Roofnet's schedule.
     pub negligible: f64,
-    /// And slots that are this much smaller still. A twentieth fewer slots.
+    /// Routing leaves out slots whose share of time is below this fraction of the threshold for flows.
+    /// That leaves a twentieth fewer slots.
     pub slot_per_flow: f64,
-    /// The share of a row's slack that may go to merging nearby rates.
+    /// The fraction of a subset row's slack that may go to merging a sender's nearby rates.
     pub slack_spent: f64,
-    /// The lightest cuts are left out of the proof up to this share of the gap. A quarter fewer prices.
+    /// The lightest cuts are left out of the proof while their weight is under this fraction of the
+    /// LP's gap. That leaves a quarter fewer prices.
     pub light_cuts: f64,
 }
 
 pub(super) const TUNING: Tuning = Tuning {
     least_sinks_for_cuts: 12,
-    share_of_sinks_for_cuts: 0.05,
+    sink_fraction_for_cuts: 0.05,
     least_sessions_for_paths: 6,
 
     first_gap: 10.0,

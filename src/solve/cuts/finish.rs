@@ -10,10 +10,10 @@ use crate::solve::conclude::Findings;
 use crate::solve::settings::Run;
 
 /// For up to this many sinks, whole flows take little time and room, and say more than a chain.
-const MOST_WHOLE_FLOWS: usize = 256;
-/// A rate below this share of the bound is likely to be beaten by the backbone's.
+const CHEAP_WHOLE_FLOWS: usize = 256;
+/// A rate below this fraction of the bound is likely to be beaten by the backbone's.
 const POOR_RATE: f64 = 0.1;
-/// When the bounds are far apart, leaving out cuts may widen their gap by this share.
+/// When the bounds are far apart, leaving out cuts may widen their gap by this fraction.
 const WIDER_GAP: f64 = 0.01;
 /// Cuts are left out below each of these weights in turn, until the bound is good enough.
 const LEAST_WEIGHTS: [f64; 5] = [1e-3, 1e-5, 1e-7, 1e-10, 0.0];
@@ -22,11 +22,11 @@ pub(super) fn findings(search: CutSearch<'_>, run: &Run) -> Result<Findings, Err
     let master = &search.master;
     let (network, pricing) = (master.network, master.pricing);
     let mut plan = search.plan;
-    let may_chain = run.is_brief || (run.is_chained && network.sinks().len() > MOST_WHOLE_FLOWS);
+    let may_chain = run.is_brief || (run.is_chained && network.sinks().len() > CHEAP_WHOLE_FLOWS);
     if plan.proof == Proof::Chain && !may_chain {
         let mut capacities = Capacities::new(network, Some(pricing));
-        for (node, entries) in search.planned_schedules {
-            capacities.set(node, entries);
+        for (sender, entries) in search.planned_schedules {
+            capacities.set(sender, entries);
         }
         plan = whole_flows(&capacities, plan.rate, run)?;
     }

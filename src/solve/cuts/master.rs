@@ -7,10 +7,10 @@ use itertools::izip;
 use super::member::{Column, Member};
 use crate::certificate::WeightedCut;
 use crate::channel::Pricing;
-use crate::network::{Boundary, Crossing, Network, Side};
+use crate::network::{Boundary, Crossing, Network, SenderIndex, Side};
 use crate::solve::settings::LpSummary;
 
-pub(super) struct Row {
+pub(super) struct CutRow {
     pub side: Side,
     pub demand: f64,
     /// The dual weight of the row as divided by its demand.
@@ -22,9 +22,9 @@ pub(super) struct Row {
 pub(super) struct Master<'a> {
     pub network: &'a Network,
     pub pricing: Pricing<'a>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<CutRow>,
     pub members: Vec<Member>,
-    member_of: BTreeMap<usize, usize>,
+    member_of: BTreeMap<SenderIndex, usize>,
     known: HashSet<(Boundary, u64)>,
     /// The least upper bound so far, and the row weights that gave it.
     pub upper: f64,
@@ -68,9 +68,9 @@ impl<'a> Master<'a> {
             return false;
         }
         let (row, mut is_crossed) = (self.rows.len(), false);
-        for (node, links) in boundary {
-            let index = *self.member_of.entry(node).or_insert_with(|| {
-                self.members.push(Member::new(network, pricing, node));
+        for (sender, links) in boundary {
+            let index = *self.member_of.entry(sender).or_insert_with(|| {
+                self.members.push(Member::new(network, pricing, sender));
                 self.members.len() - 1
             });
             let member = &mut self.members[index];
@@ -81,8 +81,8 @@ impl<'a> Master<'a> {
                 .iter()
                 .any(|column| column.heard[group] > 0.0);
         }
-        self.rows.push(Row {
-            size: side.count_ones(..),
+        self.rows.push(CutRow {
+            size: side.len(),
             side,
             demand,
             weight: 0.0,

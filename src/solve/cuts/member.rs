@@ -5,14 +5,14 @@ use std::sync::Arc;
 use itertools::{Itertools, izip};
 
 use crate::channel::{Mode, Pricing, ReceiverSets, Transmission};
-use crate::network::Network;
+use crate::network::{Network, SenderIndex};
 
 /// A new receiver set gets a mode of its own if the best is this much better than those at hand.
 /// More eager columns would dilute the centred shares, and weaken cuts that are not yet known.
 const WORTH_A_COLUMN: f64 = 30.0;
-/// A ceiling only decides whether to price a sender, so it may be this share too high.
+/// A ceiling only decides whether to price a sender, so it may be this fraction too high.
 const CEILING_SLACK: f64 = 0.1;
-/// Columns kept per node beyond one for each receiver set; enough to bracket every peak.
+/// Columns kept per sender beyond one for each receiver set; enough to bracket every peak.
 const SPARE_COLUMNS: usize = 12;
 
 #[derive(Clone)]
@@ -23,9 +23,9 @@ pub(super) struct Column {
     pub share: f64,
 }
 
-/// A node with a link across some known cut.
+/// A sender with a link across some known cut.
 pub(super) struct Member {
-    pub node: usize,
+    pub sender: SenderIndex,
     /// The distinct sets of its neighbours that cuts leave out.
     pub groups: Vec<Vec<u32>>,
     /// For each group, a bound on what any mode lets it hear.
@@ -39,16 +39,16 @@ pub(super) struct Member {
 
 impl Member {
     /// A sender that spends all its time in its default mode.
-    pub fn new(network: &Network, pricing: Pricing<'_>, node: usize) -> Self {
+    pub fn new(network: &Network, pricing: Pricing<'_>, sender: SenderIndex) -> Self {
         let mut member = Self {
-            node,
+            sender,
             groups: Vec::new(),
             ceilings: Vec::new(),
             rows: Vec::new(),
             columns: Vec::new(),
             has_new_column: false,
         };
-        member.add_column(network, pricing.default_mode(&network.sender(node)));
+        member.add_column(network, pricing.default_mode(&network.sender(sender)));
         member.columns[0].share = 1.0;
         member
     }
@@ -65,7 +65,7 @@ impl Member {
             at_hand = at_hand.max(heard);
         }
         self.groups.push(links.clone());
-        let sender = network.sender(self.node);
+        let sender = network.sender(self.sender);
         let best = pricing.best(&sender, &ReceiverSets::of(links), CEILING_SLACK);
         self.ceilings.push(best.bound);
         if best.value > WORTH_A_COLUMN * at_hand {
@@ -75,7 +75,7 @@ impl Member {
     }
 
     pub fn column(&self, network: &Network, mode: Mode) -> Column {
-        let transmission = network.sender(self.node).transmit(mode);
+        let transmission = network.sender(self.sender).transmit(mode);
         let heard = self
             .groups
             .iter()

@@ -25,7 +25,7 @@ use separation::CutSearch;
 
 /// The accuracy of the first rounds, while most cuts are unknown.
 const ROUGH_GAP: f64 = 1e-2;
-/// Shares need be no better than this share of how far the last cuts fell short.
+/// Shares need be no better than this fraction of how far the last cuts fell short.
 const GAP_PER_VIOLATION: f64 = 0.03;
 /// A round that finds no cut shrinks the gap by this factor.
 const GAP_STEP: f64 = 3e-3;
@@ -34,7 +34,7 @@ const MOST_PASSES: usize = 60;
 const MOST_ROUGH_PASSES: usize = 8;
 /// Rounds in a row that may skip the max-flow, which is the only source of a lower bound.
 const MOST_WALKING_ROUNDS: usize = 3;
-/// When the LP is dear, a round skips the max-flow only for a cut below this share of the target.
+/// When the LP is dear, a round skips the max-flow only for a cut below this fraction of the target.
 const FAR_OFF: f64 = 0.5;
 /// Rounds at full accuracy that find no cut before the run counts as stalled.
 const MOST_IDLE_ROUNDS: usize = 3;

@@ -11,14 +11,15 @@ use crate::error::Error;
 use crate::flow::{Capacities, Multicast, Plan, Proof, Stop, weak_cuts_near};
 use crate::network::{MOST_CUT_BITS, Network, Side, Terminal};
 
-/// The share of a rough round's gap that may go to shortening schedules.
+/// The fraction of a rough round's gap that may go to shortening schedules.
 const GAP_SPENT: f64 = 0.2;
-/// The share of a cut's slack that may go to the same. The rest shields unknown cuts.
+/// The fraction of a cut's slack that may go to shortening schedules. The rest shields unknown cuts.
 const SLACK_SPENT: f64 = 0.3;
 /// Walks start from this many of the heaviest cuts, if they have a notable weight.
 const HEAVY_STARTS: usize = 4;
 const NOTABLE_WEIGHT: f64 = 1e-3;
-/// They also start from this many of the weakest cuts around terminals, and of those that flows meet.
+/// Walks start from this many of the weakest cuts around terminals, and from as many of those that
+/// flows meet.
 const WEAK_STARTS: usize = 8;
 /// A terminal's cut within this factor of the target may have a weak cut a few steps away.
 const NEARLY_TIGHT: f64 = 1.6;
@@ -84,8 +85,8 @@ impl<'a> CutSearch<'a> {
         let allowance = (SHORTENED_SCHEDULES * tolerance).max(GAP_SPENT * gap);
         let tidied = tidy(&self.master, allowance, SLACK_SPENT);
         self.schedules = tidied.schedules;
-        for (node, entries) in &self.schedules {
-            self.capacities.set(*node, entries.clone());
+        for (sender, entries) in &self.schedules {
+            self.capacities.set(*sender, entries.clone());
         }
         self.target = tidied.rate * (1.0 - TARGET_MARGIN * tolerance);
         self.weakest = self.target;

@@ -9,14 +9,15 @@ use super::master::Master;
 use super::member::{Column, Member};
 use crate::channel::{Allowed, Layer, Mode, Pricing, Sender};
 use crate::flow::TimeShare;
+use crate::network::SenderIndex;
 
-/// Each pass lets one step use this share of what a cut can still spare. So the shares that hardly
+/// Each pass lets one step use this fraction of what a cut can still spare. So the shares that hardly
 /// matter are dropped first.
 const PASSES: [f64; 2] = [NEARLY_FREE, 0.5];
 const NEARLY_FREE: f64 = 0.01;
 
 /// Senders, each with its shares of time.
-pub(super) type Schedules = Vec<(usize, Vec<TimeShare>)>;
+pub(super) type Schedules = Vec<(SenderIndex, Vec<TimeShare>)>;
 
 pub(super) struct Tidied {
     /// The least rate across a known cut.
@@ -55,7 +56,7 @@ pub(super) fn tidy(master: &Master<'_>, allowance: f64, spend: f64) -> Tidied {
     Tidied {
         rate,
         schedules: izip!(&master.members, mixes)
-            .map(|(member, mix)| (member.node, mix.into_iter().map(time_share).collect()))
+            .map(|(member, mix)| (member.sender, mix.into_iter().map(time_share).collect()))
             .collect(),
     }
 }
@@ -125,7 +126,7 @@ fn shorten(
 /// The mode between two, if it is allowed.
 fn mean_mode(master: &Master<'_>, member: &Member, a: &Column, b: &Column) -> Option<Mode> {
     let mean = |first: f64, second: f64| (a.share * first + b.share * second) / (a.share + b.share);
-    let Sender::Fading { rate_law, .. } = master.network.sender(member.node) else {
+    let Sender::Fading { rate_law, .. } = master.network.sender(member.sender) else {
         return None;
     };
     match (master.pricing, &a.transmission.mode, &b.transmission.mode) {

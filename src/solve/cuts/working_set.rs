@@ -17,7 +17,7 @@ use crate::solve::settings::LpSummary;
 
 /// Rows that let through more than this times the rate rest outside the LP.
 const IN_PLAY: f64 = 1.03;
-/// If less than this share of the rows would rest, none does.
+/// If less than this fraction of the rows would rest, none does.
 const FEW_RESTING: f64 = 0.2;
 /// All rows of one sender meet in the LP, at a cost of their number cubed, and few of them bind.
 const ROWS_AT_ONCE: usize = 64;
@@ -32,7 +32,7 @@ pub(super) struct WorkingSet {
 }
 
 impl WorkingSet {
-    /// From what crosses each row now.
+    /// The working set to start with, given what crosses each row now.
     pub fn new(master: &Master<'_>, rates: &[f64]) -> Self {
         let least = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let limit = IN_PLAY * master.upper.max(least);

@@ -3,13 +3,12 @@
 //! Without overhearing each share is for one link, and only the sets of one neighbour have rows.
 
 use itertools::Itertools;
-use petgraph::visit::EdgeRef;
 
 use super::program::{Choice, LinearProgram, Recipe, Relation, SizeLimit};
 use super::time_rows::{Slots, listed_choices, listed_slots, with_shares};
 use crate::channel::{Allowed, Mode};
 use crate::error::Error;
-use crate::network::{Network, Session};
+use crate::network::{BySender, Network, Session, Task};
 
 /// About a minute of the LP solver.
 const SOLVE_LIMIT: SizeLimit = SizeLimit {
@@ -40,29 +39,26 @@ pub(crate) fn written_out(network: &Network, allowed: &Allowed) -> Result<Linear
     Ok(build(network, &choices, &slots, |_| 1.0, |heard| heard))
 }
 
-/// Each node's choices, and all slots.
+/// Each sender's choices, and all slots.
 fn choices_within(
     network: &Network,
     allowed: &Allowed,
     limit: SizeLimit,
-) -> Result<(Vec<Vec<Choice>>, Slots), Error> {
-    if network.is_fair() {
-        return Err(Error::Unsupported(
-            "a written-out LP does not combine with fair rates: their objective is not linear. Use the method auto, or a common rate".into(),
-        ));
-    }
+) -> Result<(BySender<Vec<Choice>>, Slots), Error> {
+    network.require(Task::FlowLp)?;
+    Task::FlowLp.require_transmissions(allowed)?;
     let (mut rows, mut coefficients) = (0.0, 0.0);
     let sinks = network
         .sessions
         .iter()
         .map(|session| session.sinks.len())
         .sum::<usize>() as f64;
-    for node in 0..network.node_count() {
-        let degree = network.neighbours(node).len() as f64;
+    for sender in network.senders() {
+        let degree = network.neighbours(sender).len() as f64;
         let (sets, terms) = match network.overhears() {
             true => (
                 degree.exp2() - 1.0,
-                allowed.count(&network.sender(node)) as f64 + degree / 2.0,
+                allowed.count(&network.sender(sender)) as f64 + degree / 2.0,
             ),
             false => (degree, 2.0),
         };
@@ -71,7 +67,7 @@ fn choices_within(
     }
     limit.check("the written-out flow LP", rows, coefficients)?;
     Ok((
-        listed_choices(network, allowed)?,
+        listed_choices(network, allowed),
         listed_slots(network, |_| true)?,
     ))
 }
@@ -79,7 +75,7 @@ fn choices_within(
 /// A session's flows count in units of `flow_unit`, and `coefficient` scales what is heard.
 fn build(
     network: &Network,
-    choices: &[Vec<Choice>],
+    choices: &BySender<Vec<Choice>>,
     slots: &Slots,
     flow_unit: impl Fn(&Session) -> f64,
     coefficient: impl Fn(f64) -> f64,
@@ -90,42 +86,46 @@ fn build(
         let (shares, unit) = (program.shares_of(index), flow_unit(session));
         for &sink in &session.sinks {
             let name = if index == 0 {
-                sink.to_string()
+                sink.index().to_string()
             } else {
-                format!("s{index}_{sink}")
+                format!("s{index}_{}", sink.index())
             };
             // What leaves a node or wired group, less what arrives, is C times its sources' weight.
-            let (mut flows, mut balances) = (Vec::new(), vec![Vec::new(); network.node_count()]);
-            for link in network.graph().edge_references() {
+            let (mut flows, mut balances) = (Vec::new(), network.by_hub(Vec::new()));
+            for (sender, to, _) in network.sender_links() {
                 // x_ij^d, by link.
-                let (from, to) = (link.source().index(), link.target().index());
-                let flow = program.variable(format!("x_{name}_{from}_{to}"));
+                let flow = program.variable(format!("x_{name}_{}_{}", sender.index(), to.index()));
                 flows.push(flow);
+                let from = network.owner(sender);
                 if hubs[from] != hubs[to] {
                     balances[hubs[from]].push((flow, 1.0));
                     balances[hubs[to]].push((flow, -1.0));
                 }
             }
             for source in session.at_hubs(&hubs).sources {
-                balances[source.node].push((LinearProgram::RATE, -source.weight / unit));
+                balances[hubs[source.node]].push((LinearProgram::RATE, -source.weight / unit));
             }
             // The sink's row follows from the others.
             for (hub, terms) in balances
-                .into_iter()
-                .enumerate()
+                .into_iter_enumerated()
                 .filter(|&(hub, _)| hub != hubs[sink])
             {
-                program.constrain(format!("balance_{name}_{hub}"), terms, Relation::Equal, 0.0);
+                program.constrain(
+                    format!("balance_{name}_{}", hub.index()),
+                    terms,
+                    Relation::Equal,
+                    0.0,
+                );
             }
 
             // Each set Z of neighbours takes at most sum over R of f_i(R) R (1 - prod over Z of e_ij(R)).
-            for (node, shares) in shares.iter().enumerate() {
-                let (sender, links) = (network.sender(node), network.links_from(node));
+            for (sender, shares) in shares.iter_enumerated() {
+                let (transmitter, links) = (network.sender(sender), network.links_from(sender));
                 let choices = shares
                     .iter()
                     .map(|&(choice, share)| {
                         (
-                            sender.transmit(Mode::Rate(choice.rate)),
+                            transmitter.transmit(Mode::Rate(choice.rate)),
                             choice.addressee,
                             share,
                         )
@@ -144,7 +144,7 @@ fn build(
                         (*share, -coefficient(transmission.heard_by(&set) / unit))
                     });
                     program.constrain(
-                        format!("hear_{name}_{node}_{row}"),
+                        format!("hear_{name}_{}_{row}", sender.index()),
                         taken.chain(heard),
                         Relation::AtMost,
                         0.0,

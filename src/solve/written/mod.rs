@@ -19,12 +19,12 @@ use crate::certificate::{Method, Solution, Status};
 use crate::channel::Pricing;
 use crate::error::{Error, InputError};
 use crate::flow::{Capacities, max_multicast};
-use crate::network::Network;
+use crate::network::{BySender, Network, SenderIndex, Task};
 use program::{Conditioning, Optimum, Recipe};
 
 /// A schedule whose frame is this much too long was rounded when it was written.
 const FRAME_ROUNDING: f64 = 1e-5;
-/// The share of the tolerance that may go to time for rates that the LP left out.
+/// The fraction of the tolerance that may go to time for rates that the LP left out.
 const PADDING: f64 = 0.3;
 
 pub(crate) struct WrittenOut {
@@ -50,7 +50,7 @@ pub(crate) fn solve_written_out(network: &Network, run: &Run) -> Result<WrittenO
             objective,
         }
     };
-    if network.beyond_the_paper().is_some() {
+    if !network.suits(Task::CutSolver) {
         let mut solved = Solved::new(network, &quiet)?;
         let stand_in = solved.replace_schedule(Default::default());
         let objective = attempt(&recipe, solved.upper(), run, |optimum| {
@@ -118,13 +118,13 @@ fn attempt(
     failure.filter(|_| rate <= 0.0).map_or(Ok(objective), Err)
 }
 
-/// By node, its rates with shares that sum to 1.
-fn mixes(network: &Network, schedule: &[Entry]) -> Vec<Vec<(f64, f64)>> {
-    let mut mixes = vec![Vec::new(); network.node_count()];
+/// Each sender's rates with shares that sum to 1.
+fn mixes(network: &Network, schedule: &[Entry]) -> BySender<Vec<(f64, f64)>> {
+    let mut mixes = network.by_sender(Vec::new());
     schedule
         .iter()
         .filter(|entry| entry.share > 0.0)
-        .for_each(|entry| mixes[entry.node].push((entry.rate, entry.share)));
+        .for_each(|entry| mixes[entry.sender].push((entry.rate, entry.share)));
     for mix in &mut mixes {
         let total: f64 = mix.iter().map(|&(_, share)| share).sum();
         mix.iter_mut().for_each(|(_, share)| *share /= total);
@@ -138,24 +138,25 @@ pub(crate) fn judge_shared_schedule(
     schedule: &[Entry],
     run: &Run,
 ) -> Result<f64, Error> {
-    let mut airtimes = vec![0.0; network.node_count()];
+    let mut airtimes = network.by_sender(0.0);
     schedule
         .iter()
-        .for_each(|entry| airtimes[entry.node] += entry.share);
-    let overuse = |node: usize| {
-        if airtimes[node] > 0.0 {
-            airtimes[node] / network.duty(node)
+        .for_each(|entry| airtimes[entry.sender] += entry.share);
+    let overuse = |sender: SenderIndex| {
+        if airtimes[sender] > 0.0 {
+            airtimes[sender] / network.duty(sender)
         } else {
             0.0
         }
     };
-    let busiest = (0..airtimes.len())
+    let busiest = network
+        .senders()
         .max_by(|&a, &b| overuse(a).total_cmp(&overuse(b)))
-        .unwrap_or(0);
+        .unwrap_or_default();
     if overuse(busiest) > 1.0 + FRAME_ROUNDING {
         let cause = format!(
             "{:?} sends for {} of its time, but its duty is {}",
-            network.id(busiest),
+            network.sender_id(busiest),
             airtimes[busiest],
             network.duty(busiest)
         );

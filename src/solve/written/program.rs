@@ -9,6 +9,7 @@ use good_lp::{
 use itertools::Itertools;
 
 use crate::error::Error;
+use crate::network::{BySender, SenderIndex};
 use crate::solve::airtime::{Entry, FrameSlot};
 use crate::solve::settings::Run;
 
@@ -39,17 +40,17 @@ pub(crate) struct Choice {
 
 /// Maximises variable 0, the multicast rate, over non-negative variables.
 ///
-/// Names hold node numbers, never ids, so they are valid in every LP file format.
+/// Names hold the numbers of nodes and senders, never ids, so they are valid in every LP file format.
 #[derive(Debug, Clone)]
 pub(crate) struct LinearProgram {
     pub variables: Vec<String>,
     pub constraints: Vec<Constraint>,
-    /// For each node, its choices and the variables that hold their shares in the first session.
-    pub shares: Vec<Vec<(Choice, usize)>>,
+    /// Each sender's choices, and the variables that hold their shares in the first session.
+    pub shares: BySender<Vec<(Choice, usize)>>,
     /// Each later session's shares follow in the same order.
     pub(super) sessions: usize,
     /// By domain of conflicts, each slot's senders and its variable.
-    pub(super) slots: Vec<Vec<(Vec<usize>, usize)>>,
+    pub(super) slots: Vec<Vec<(Vec<SenderIndex>, usize)>>,
 }
 
 /// What the LP solver found. Values may be off by its tolerance, so even slightly negative.
@@ -66,14 +67,14 @@ impl LinearProgram {
         Self {
             variables: vec!["C".into()],
             constraints: Vec::new(),
-            shares: Vec::new(),
+            shares: BySender::new(),
             sessions: 0,
             slots: Vec::new(),
         }
     }
 
-    /// By node, its choices and the variables that hold their shares in one session.
-    pub(super) fn shares_of(&self, session: usize) -> Vec<Vec<(Choice, usize)>> {
+    /// Each sender's choices, and the variables that hold their shares in one session.
+    pub(super) fn shares_of(&self, session: usize) -> BySender<Vec<(Choice, usize)>> {
         let offset = session * self.shares.iter().map(Vec::len).sum::<usize>();
         self.shares
             .iter()
@@ -125,12 +126,12 @@ impl LinearProgram {
         };
         let mut schedule = Vec::new();
         for (session, shares) in shares.into_iter().enumerate() {
-            for (node, shares) in shares.into_iter().enumerate() {
+            for (sender, shares) in shares.into_iter_enumerated() {
                 schedule.extend(
                     shares
                         .into_iter()
                         .map(|(Choice { rate, addressee }, share)| Entry {
-                            node,
+                            sender,
                             session,
                             rate,
                             addressee,
@@ -139,7 +140,7 @@ impl LinearProgram {
                 );
             }
         }
-        let slot = |(senders, share): (Vec<usize>, usize)| {
+        let slot = |(senders, share): (Vec<SenderIndex>, usize)| {
             (values[share] > 0.0).then(|| FrameSlot {
                 share: values[share],
                 senders,

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::program::{Choice, LinearProgram, Relation};
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{BySender, ByVertex, Network, SenderIndex, Task, VertexIndex};
 use crate::solve::airtime::domains;
 
 /// The most slots that are listed, and the most senders in a domain that is no clique.
@@ -14,30 +14,25 @@ const MOST_SLOTS: usize = 100_000;
 const MOST_RIVALS: usize = 1000;
 
 /// By domain of conflicts, all slots to which no sender can be added.
-pub(super) type Slots = Vec<Vec<Vec<usize>>>;
+pub(super) type Slots = Vec<Vec<Vec<SenderIndex>>>;
 
-/// Each node's choices, for the methods that write them all out. Without overhearing there is one for
-/// each link, at the rate that gets most across it.
-pub(super) fn listed_choices(
-    network: &Network,
-    allowed: &Allowed,
-) -> Result<Vec<Vec<Choice>>, Error> {
-    let choices = |node: usize| {
-        let sender = network.sender(node);
+/// Each sender's choices among finitely many allowed rates. Without overhearing there is one for each
+/// link, at the rate that gets most across it.
+pub(super) fn listed_choices(network: &Network, allowed: &Allowed) -> BySender<Vec<Choice>> {
+    let choices = |sender: SenderIndex| {
+        let sender = network.sender(sender);
         if sender.degree() == 0 {
-            return Some(Vec::new());
+            return Vec::new();
         }
-        let rates = allowed.listed_rates(&sender)?;
+        let rates = allowed.listed_rates(&sender).unwrap_or_default();
         if network.overhears() {
-            return Some(
-                rates
-                    .into_iter()
-                    .map(|rate| Choice {
-                        rate,
-                        addressee: None,
-                    })
-                    .collect(),
-            );
+            return rates
+                .into_iter()
+                .map(|rate| Choice {
+                    rate,
+                    addressee: None,
+                })
+                .collect();
         }
         let hears = rates
             .iter()
@@ -53,57 +48,68 @@ pub(super) fn listed_choices(
                 addressee: Some(link),
             })
         };
-        Some((0..sender.degree()).filter_map(best_for).collect())
+        (0..sender.degree()).filter_map(best_for).collect()
     };
-    (0..network.node_count()).map(choices).collect::<Option<_>>().ok_or_else(|| {
-        Error::Unsupported("superposition in layers does not combine with a written-out LP: use the method auto".into())
-    })
+    network.senders().map(choices).collect()
 }
 
 /// Starts an LP with the rate and the shares f_i(R). In the paper's model they sum to 1 at each
-/// node. Otherwise they sum, over all sessions, to at most its duty and the slots that hold it.
+/// sender. Otherwise they sum, over all sessions, to at most its duty and the slots that hold it.
 pub(super) fn with_shares(
     network: &Network,
-    choices: &[Vec<Choice>],
+    choices: &BySender<Vec<Choice>>,
     slots: &Slots,
 ) -> LinearProgram {
     let mut program = LinearProgram::new();
     program.sessions = network.sessions.len();
-    let mut airtimes = vec![Vec::new(); choices.len()];
+    let mut airtimes = network.by_sender(Vec::new());
     for session in 0..program.sessions {
         let prefix = if session == 0 {
             "f".to_owned()
         } else {
             format!("f{session}")
         };
-        for (node, choices) in choices.iter().enumerate() {
+        for (sender, choices) in choices.iter_enumerated() {
             let shares = choices
                 .iter()
                 .enumerate()
-                .map(|(k, &choice)| (choice, program.variable(format!("{prefix}_{node}_{k}"))))
+                .map(|(k, &choice)| {
+                    (
+                        choice,
+                        program.variable(format!("{prefix}_{}_{k}", sender.index())),
+                    )
+                })
                 .collect_vec();
-            airtimes[node].extend(shares.iter().map(|&(_, share)| (share, 1.0)));
+            airtimes[sender].extend(shares.iter().map(|&(_, share)| (share, 1.0)));
             program.shares.extend((session == 0).then_some(shares));
         }
     }
-    let is_shared = network.beyond_the_paper().is_some();
-    for (node, airtime) in airtimes.iter().cloned().enumerate() {
+    let is_shared = !network.suits(Task::CutSolver);
+    for (sender, airtime) in airtimes.clone().into_iter_enumerated() {
         match is_shared {
             true => program.constrain(
-                format!("duty_{node}"),
+                format!("duty_{}", sender.index()),
                 airtime,
                 Relation::AtMost,
-                network.duty(node),
+                network.duty(sender),
             ),
-            false => program.constrain(format!("time_{node}"), airtime, Relation::Equal, 1.0),
+            false => program.constrain(
+                format!("time_{}", sender.index()),
+                airtime,
+                Relation::Equal,
+                1.0,
+            ),
         }
     }
     add_slots(&mut program, airtimes, slots);
     program
 }
 
-/// The LP for the largest multiple of these airtimes, by node, that fits into a frame.
-pub(super) fn shortest_frame(network: &Network, airtimes: &[f64]) -> Result<LinearProgram, Error> {
+/// The LP for the largest multiple of these airtimes that fits into a frame.
+pub(super) fn shortest_frame(
+    network: &Network,
+    airtimes: &BySender<f64>,
+) -> Result<LinearProgram, Error> {
     let mut program = LinearProgram::new();
     let terms = airtimes
         .iter()
@@ -112,13 +118,17 @@ pub(super) fn shortest_frame(network: &Network, airtimes: &[f64]) -> Result<Line
     add_slots(
         &mut program,
         terms,
-        &listed_slots(network, |node| airtimes[node] > 0.0)?,
+        &listed_slots(network, |sender| airtimes[sender] > 0.0)?,
     );
     Ok(program)
 }
 
 /// Domains do not conflict with one another, so each has the whole time for its slots.
-fn add_slots(program: &mut LinearProgram, mut airtimes: Vec<Vec<(usize, f64)>>, slots: &Slots) {
+fn add_slots(
+    program: &mut LinearProgram,
+    mut airtimes: BySender<Vec<(usize, f64)>>,
+    slots: &Slots,
+) {
     let mut count = 0..;
     for (domain, slots) in slots.iter().enumerate() {
         let shares = slots
@@ -129,12 +139,12 @@ fn add_slots(program: &mut LinearProgram, mut airtimes: Vec<Vec<(usize, f64)>>, 
         for (senders, share) in &shares {
             senders
                 .iter()
-                .for_each(|&node| airtimes[node].push((*share, -1.0)));
+                .for_each(|&sender| airtimes[sender].push((*share, -1.0)));
         }
-        for &node in slots.iter().flatten().sorted().dedup() {
+        for &sender in slots.iter().flatten().sorted().dedup() {
             program.constrain(
-                format!("turn_{node}"),
-                std::mem::take(&mut airtimes[node]),
+                format!("turn_{}", sender.index()),
+                std::mem::take(&mut airtimes[sender]),
                 Relation::AtMost,
                 0.0,
             );
@@ -149,10 +159,10 @@ fn add_slots(program: &mut LinearProgram, mut airtimes: Vec<Vec<(usize, f64)>>, 
     }
 }
 
-/// The slots of the nodes that `sends` picks. A sender that conflicts with nobody needs none.
+/// The slots of the senders that `sends` picks. A sender that conflicts with nobody needs none.
 pub(super) fn listed_slots(
     network: &Network,
-    sends: impl Fn(usize) -> bool,
+    sends: impl Fn(SenderIndex) -> bool,
 ) -> Result<Slots, Error> {
     let conflicts = network.conflicts();
     let too_many = || {
@@ -161,14 +171,15 @@ pub(super) fn listed_slots(
         ))
     };
     let mut budget = MOST_SLOTS;
-    let of_domain = |mut senders: Vec<usize>| {
+    let of_domain = |mut senders: Vec<SenderIndex>| {
         if senders.len() == 1 {
             return Ok(Vec::new());
         }
-        senders.retain(|&node| sends(node));
+        senders.retain(|&sender| sends(sender));
         if conflicts.is_clique(&senders) {
-            return Ok(senders.into_iter().map(|node| vec![node]).collect());
+            return Ok(senders.into_iter().map(|sender| vec![sender]).collect());
         }
+        let senders: ByVertex<SenderIndex> = senders.into();
         let rivals = (senders.len() <= MOST_RIVALS)
             .then(|| conflicts.among(&senders, usize::MAX))
             .flatten()
@@ -177,7 +188,7 @@ pub(super) fn listed_slots(
         budget -= slots.len();
         Ok(slots
             .into_iter()
-            .map(|slot| slot.into_iter().map(|sender| senders[sender]).collect())
+            .map(|slot| slot.into_iter().map(|vertex| senders[vertex]).collect())
             .collect())
     };
     domains(network, &conflicts)
@@ -188,14 +199,23 @@ pub(super) fn listed_slots(
 
 /// Bron and Kerbosch's search with pivoting, on the pairs that do not conflict. petgraph's cannot
 /// be ended at a limit. Nothing if there are more than `most`.
-fn maximal_slots(rivals: &[Vec<usize>], most: usize) -> Option<Vec<Vec<usize>>> {
+fn maximal_slots(
+    rivals: &ByVertex<Vec<VertexIndex>>,
+    most: usize,
+) -> Option<Vec<Vec<VertexIndex>>> {
     let nobody = FixedBitSet::with_capacity(rivals.len());
-    let blocked_by = |(sender, rivals): (usize, &Vec<usize>)| {
+    let blocked_by = |(sender, rivals): (VertexIndex, &Vec<VertexIndex>)| {
         let mut blocked = nobody.clone();
-        blocked.extend(rivals.iter().copied().chain([sender]));
+        blocked.extend(
+            rivals
+                .iter()
+                .copied()
+                .chain([sender])
+                .map(VertexIndex::index),
+        );
         blocked
     };
-    let blocked = rivals.iter().enumerate().map(blocked_by).collect_vec();
+    let blocked = rivals.iter_enumerated().map(blocked_by).collect_vec();
     let mut everybody = nobody.clone();
     everybody.insert_range(..);
     // A partial slot, the senders that may still join it, and those whose turn is past.
@@ -219,7 +239,7 @@ fn maximal_slots(rivals: &[Vec<usize>], most: usize) -> Option<Vec<Vec<usize>>> 
                 set
             };
             open.push((
-                [&slot[..], &[sender]].concat(),
+                [&slot[..], &[VertexIndex::new(sender)]].concat(),
                 unblocked(&candidates),
                 unblocked(&past),
             ));

@@ -10,7 +10,7 @@ use crate::certificate::Solution;
 use crate::channel::{Allowed, Mode, Pricing};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
-use crate::network::{Boundary, Link, LinkModel, Network};
+use crate::network::{Boundary, Link, LinkModel, Network, Task};
 use crate::numeric::golden_maximum;
 use crate::solve::{Run, solve_for_airtime};
 
@@ -38,7 +38,7 @@ pub(super) fn common_rate(
     solution: &Solution,
     run: &Run,
 ) -> Result<CommonRate, Error> {
-    if network.beyond_the_paper().is_some() {
+    if !network.suits(Task::CutSolver) {
         by_trials(network, solution, run)
     } else {
         by_cuts(network, run)
@@ -55,7 +55,7 @@ fn listed(network: &Network, run: &Run) -> Option<Vec<f64>> {
 
 /// Rates that span the SNRs of all links.
 fn scan(network: &Network) -> Vec<f64> {
-    let LinkModel::Fading { rate_law, .. } = &network.link_model else {
+    let LinkModel::Fading { rate_law, .. } = network.main_link_model() else {
         return Vec::new();
     };
     let snrs = network.graph().edge_weights().filter_map(|link| {
@@ -130,9 +130,9 @@ fn by_cuts(network: &Network, run: &Run) -> Result<CommonRate, Error> {
     let across = |(boundary, demand): &(Boundary, f64), rate: f64| {
         boundary
             .iter()
-            .map(|(node, links)| {
+            .map(|(sender, links)| {
                 network
-                    .sender(*node)
+                    .sender(*sender)
                     .transmit(Mode::Rate(rate))
                     .heard_by(links)
             })

@@ -13,9 +13,9 @@ pub use path::SinglePath;
 pub use power::PowerGain;
 
 use crate::certificate::{Method, Rejection, Solution};
-use crate::channel::{Allowed, Fading};
+use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::{LinkModel, Medium, Network};
+use crate::network::{Feature, Medium, Network, Task};
 use crate::solve::{Run, Settings, on_best_paths, solve};
 
 /// Baselines are read to four digits.
@@ -88,7 +88,8 @@ pub fn compare(
         rate,
         upper: upper.min(ceiling.max(rate)),
     };
-    let routed = uncorrelated(network).with_overhearing(false);
+    // With one listener to a packet, the correlation between links does not matter.
+    let routed = network.uncorrelated().with_overhearing(false);
     let optimum = |network: Network| {
         solve(&network, &settings).map(|Solution { rate, upper, .. }| Bounds { rate, upper })
     };
@@ -96,7 +97,7 @@ pub fn compare(
     let with_overhearing = (!network.overhears())
         .then(|| optimum(network.with_overhearing(true)))
         .transpose()?;
-    let ett_routing = (network.beyond_the_paper().is_some() && !network.is_fair())
+    let ett_routing = (!network.suits(Task::CutSolver) && network.suits(Task::EttRouting))
         .then(|| on_best_paths(&routed, &start()?).map(capped))
         .transpose()?;
     let mut without_overhearing =
@@ -116,21 +117,10 @@ pub fn compare(
     })
 }
 
-/// With one listener to a packet, the correlation between links does not matter.
-fn uncorrelated(network: &Network) -> Network {
-    let mut network = network.clone();
-    if let LinkModel::Fading { fading, .. } = &mut network.link_model
-        && fading.is_correlated()
-    {
-        *fading = Fading::rayleigh();
-    }
-    network
-}
-
-/// Nothing if the network has no conflicts as it is.
+/// The network with a channel per sender, unless it has no conflicts as it is.
 fn without_conflicts(network: &Network) -> Option<Network> {
     let mut separate = network.with_medium(Medium::Separate);
     separate.sharing.conflicts.clear();
-    (network.medium() != Medium::Separate || !network.sharing.conflicts.is_empty())
+    (network.has(Feature::SharedMedium) || network.has(Feature::ListedConflicts))
         .then_some(separate)
 }

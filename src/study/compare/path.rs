@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 use petgraph::algo::astar;
-use petgraph::graph::NodeIndex;
+
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::channel::{Pricing, ReceiverSets};
-use crate::network::Network;
+use crate::network::{Network, SenderIndex, Task};
 use crate::solve::Run;
 
 /// The widest path from the one source to the one sink, each link at its own best rate.
@@ -23,10 +23,10 @@ pub struct SinglePath {
 
 /// Among the widest paths, one with the fewest hops. Only for one source and one sink.
 pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
-    let (&[source], &[sink], None) = (
+    let (&[source], &[sink], true) = (
         network.sources(),
         network.sinks(),
-        network.beyond_the_paper(),
+        network.suits(Task::SinglePath),
     ) else {
         return None;
     };
@@ -41,8 +41,8 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
             EdgeFiltered::from_fn(network.graph(), |link| widths[link.id().index()] >= width);
         astar(
             &wide,
-            NodeIndex::new(source.node),
-            |node| node.index() == sink,
+            source.node.into(),
+            |node| node == sink.into(),
             |_| 1,
             |_| 0,
         )
@@ -61,7 +61,7 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
     let path = path_at_least(sorted[widest])
         .into_iter()
         .flatten()
-        .map(|node| network.id(node.index()).to_owned());
+        .map(|node| network.id(node.into()).to_owned());
     Some(SinglePath {
         rate: sorted[widest] / source.weight,
         path: path.collect(),
@@ -70,14 +70,13 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
 
 /// By link, the throughput at its own best rate.
 fn link_widths(network: &Network, run: &Run) -> Vec<f64> {
-    let widths_from = |node: usize| {
-        let sender = network.sender(node);
+    let widths_from = |sender: SenderIndex| {
+        let sender = network.sender(sender);
         (0..sender.degree() as u32).map(move |link| {
             Pricing::Broadcast(&run.allowed)
                 .best(&sender, &ReceiverSets::of(vec![link]), 0.01 * run.tolerance)
                 .value
         })
     };
-    let nodes = (0..network.node_count()).into_par_iter();
-    nodes.flat_map_iter(widths_from).collect()
+    network.par_senders().flat_map_iter(widths_from).collect()
 }

@@ -4,16 +4,15 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::certificate::{
-    AddressedShare, Earnings, Names, Rejection, Scheduled, Solution, addressed_shares,
-    airtime_values, level_sets, of_session, read_cuts, read_prices, read_schedule, receiver_sets,
-    weighted_demand,
+    AddressedShare, Earnings, Rejection, Scheduled, Solution, addressed_shares, airtime_values,
+    level_sets, of_session, read_cuts, read_prices, read_schedule, receiver_sets, weighted_demand,
 };
 use crate::channel::ReceiverSets;
-use crate::network::{LinkModel, Network};
+use crate::network::{Network, SenderIndex};
 
 /// The half-width of the central difference for a fixed transmission's response to power.
 const NUDGE_DB: f64 = 1e-4;
-/// Under prices, a gain below this share of the largest is left out.
+/// Under prices, a gain below this fraction of the largest is left out.
 const LEAST_GAIN: f64 = 1e-5;
 
 /// The response of the optimum to one node's power.
@@ -32,8 +31,8 @@ pub(super) fn gain_per_db(
     network: &Network,
     solution: &Solution,
 ) -> Result<Vec<PowerGain>, Rejection> {
-    let (LinkModel::Fading { .. }, Ok(louder), Ok(quieter)) = (
-        &network.link_model,
+    let (Some(_), Ok(louder), Ok(quieter)) = (
+        network.power(),
         network.boosted(NUDGE_DB),
         network.boosted(-NUDGE_DB),
     ) else {
@@ -45,6 +44,7 @@ pub(super) fn gain_per_db(
     };
     let by_node = gains
         .into_iter()
+        .map(|(sender, gain)| (network.owner(sender), gain))
         .into_grouping_map()
         .sum()
         .into_iter()
@@ -70,20 +70,19 @@ fn from_more_heard(
     network: &Network,
     solution: &Solution,
     nudged: [&Network; 2],
-) -> Result<Vec<(usize, f64)>, Rejection> {
-    let names = Names::new(network);
-    let schedule = read_schedule(network, &names, &solution.allowed, &solution.schedule)?;
-    let (receivers, demand) = weighted_receivers(network, &names, solution, &schedule)?;
+) -> Result<Vec<(SenderIndex, f64)>, Rejection> {
+    let schedule = read_schedule(network, &solution.allowed, &solution.schedule)?;
+    let (receivers, demand) = weighted_receivers(network, solution, &schedule)?;
     let gain = |(entry, receivers): (&Scheduled, ReceiverSets)| {
         let [louder, quieter] = nudged.map(|network| {
             receivers.value(
                 &network
-                    .sender(entry.node)
+                    .sender(entry.sender)
                     .transmit(entry.transmission.mode.clone()),
             )
         });
         (
-            entry.node,
+            entry.sender,
             entry.share * (louder - quieter) / (2.0 * NUDGE_DB * demand),
         )
     };
@@ -94,25 +93,25 @@ fn from_more_heard(
     Ok(valued.map(gain).collect())
 }
 
-/// The same without overhearing, where fewer lost packets free a sender's airtime, which has a value.
+/// Without overhearing: senders with the value of the airtime that a dB frees, by losing fewer packets.
 fn from_airtime_saved(
     network: &Network,
     solution: &Solution,
     nudged: [&Network; 2],
-) -> Result<Vec<(usize, f64)>, Rejection> {
+) -> Result<Vec<(SenderIndex, f64)>, Rejection> {
     let values = airtime_values(network, solution)?;
     let gain = |AddressedShare {
-                    node,
+                    sender,
                     link,
                     rate,
                     share,
                     ..
                 }| {
-        let [louder, quieter] = nudged.map(|network| network.sender(node).hears(rate)[link]);
+        let [louder, quieter] = nudged.map(|network| network.sender(sender).hears(rate)[link]);
         let saved = share * (louder - quieter) / (2.0 * NUDGE_DB * louder.midpoint(quieter));
-        (node, saved * (values[node].turns + values[node].toll))
+        (sender, saved * (values[sender].turns + values[sender].toll))
     };
-    Ok(addressed_shares(network, &Names::new(network), solution)?
+    Ok(addressed_shares(network, solution)?
         .into_iter()
         .map(gain)
         .collect())
@@ -121,22 +120,21 @@ fn from_airtime_saved(
 /// By schedule entry, the receivers that the upper bound values, and what a rate of 1 is worth.
 fn weighted_receivers(
     network: &Network,
-    names: &Names<'_>,
     solution: &Solution,
     schedule: &[Scheduled],
 ) -> Result<(Vec<ReceiverSets>, f64), Rejection> {
     if solution.has_cuts() {
-        let cuts = read_cuts(network, names, &solution.cuts)?;
-        let by_node: std::collections::BTreeMap<_, _> =
+        let cuts = read_cuts(network, &solution.cuts)?;
+        let by_sender: std::collections::BTreeMap<_, _> =
             receiver_sets(network, &cuts).into_iter().collect();
         let receivers = schedule
             .iter()
-            .map(|entry| by_node.get(&entry.node).cloned().unwrap_or_default());
+            .map(|entry| by_sender.get(&entry.sender).cloned().unwrap_or_default());
         return Ok((receivers.collect(), weighted_demand(network, &cuts)));
     }
-    let (prices, _) = read_prices(network, names, solution)?;
+    let (prices, _) = read_prices(network, solution)?;
     let receivers = (schedule.iter())
-        .map(|entry| level_sets(network, of_session(&prices, entry.session), entry.node));
+        .map(|entry| level_sets(network, of_session(&prices, entry.session), entry.sender));
     Ok((
         receivers.collect(),
         Earnings::new(network, &prices).per_rate,

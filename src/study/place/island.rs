@@ -1,18 +1,17 @@
 //! The parts of a network that a new gateway changes one at a time.
 
 use foldhash::HashSet;
+use indexmap::IndexSet;
 use itertools::Itertools;
 
-use crate::network::{End, Gateways, Network, Pattern, Session};
-use crate::solve::island_labels;
+use crate::network::islands::{Island, Split};
+use crate::network::{ByNode, End, Network, NodeIndex, Objective, Pattern, Session};
 
-/// A part of the network that meets the others only at the gateways. It may have no traffic yet.
-pub(super) struct Island {
-    /// Its links, with the far ends of any named traffic.
-    mesh: Network,
-    /// By node of the mesh, its number in the whole network, rising.
-    nodes: Vec<usize>,
-    /// The traffic with the gateways so far.
+/// An island to which gateways are added. It may have no traffic yet.
+pub(super) struct GrowingIsland {
+    /// With the whole network's pattern of traffic, and its own gateways so far.
+    island: Island,
+    /// The traffic with those gateways.
     pub present: Load,
 }
 
@@ -25,93 +24,67 @@ pub(super) struct Load {
     pub kinds: usize,
 }
 
-/// The islands of a network with gateways, and by node the index of its island.
-pub(super) fn split(network: &Network) -> (Vec<Island>, Vec<usize>) {
-    let pattern = network.pattern;
-    if !(pattern.is_per_node() || pattern.uses_gateways() && network.sessions.len() == 1) {
+/// The islands of a network with gateways, and the index of each node's island.
+pub(super) fn split(network: &Network) -> (Vec<GrowingIsland>, ByNode<usize>) {
+    let (pattern, mut island_of) = (network.pattern, network.by_node(0));
+    if !pattern.uses_gateways() {
         // Data may pass through the gateways, and so tie all islands together.
-        let whole = Island::new(network.clone(), (0..network.node_count()).collect());
-        return (vec![whole], vec![0; network.node_count()]);
+        return (vec![GrowingIsland::new(Island::whole(network))], island_of);
     }
     let (hubs, gateway) = (network.hubs(), network.gateways.joined[0]);
-    let labels = island_labels(network, &hubs, Some(hubs[gateway]));
-    let is_outer = |node: usize| hubs[node] != hubs[gateway];
-    let groups = (0..hubs.len())
-        .into_group_map_by(|&node| labels[node])
-        .into_values();
-    let (mut islands, mut island_of) = (Vec::new(), vec![0; hubs.len()]);
-    for own in groups
-        .filter(|own| own.iter().any(|&node| is_outer(node)))
-        .sorted_by_key(|own| own[0])
+    let (split, mut labels) = (Split::at(network, gateway), IndexSet::new());
+    for node in network
+        .node_indices()
+        .filter(|&node| hubs[node] != hubs[gateway])
     {
-        own.iter().for_each(|&node| island_of[node] = islands.len());
-        let is_own = |node: usize| labels[node] == labels[own[0]];
-        let heard = own
-            .iter()
-            .flat_map(|&node| network.neighbours(node))
-            .map(|&to| to as usize);
-        let nodes = own.iter().copied().chain(heard).chain([gateway]);
-        let nodes = nodes.sorted_unstable().dedup().collect_vec();
-        let mut named = Session::default();
-        if !pattern.is_per_node() {
-            let is_here = |node: usize| is_outer(node) && is_own(node);
-            named.sources.extend(
-                network
-                    .sources()
-                    .iter()
-                    .filter(|source| is_here(source.node)),
-            );
-            named
-                .sinks
-                .extend(network.sinks().iter().filter(|&&sink| is_here(sink)));
-        }
-        let mut mesh = network.part(&nodes, &hubs, is_own, vec![named]);
-        mesh.pattern = pattern;
-        mesh.gateways = Gateways {
-            joined: vec![nodes.partition_point(|&node| node < gateway)],
-            marked: Vec::new(),
-            cables: mesh.sharing.wired.clone().into(),
-        };
-        islands.push(Island::new(mesh, nodes));
+        island_of[node] = labels.insert_full(split.label(node)).0;
     }
-    (islands, island_of)
+    let growing = |label| {
+        let mut island = split.island(label);
+        island.network.pattern = pattern;
+        island.network.gateways.joined.extend(island.junction);
+        GrowingIsland::new(island)
+    };
+    (labels.into_iter().map(growing).collect(), island_of)
 }
 
-/// Whether the rate of the whole is a mean over its islands. A multicast has one rate, fair or not.
-pub(super) fn rates_are_averaged(network: &Network) -> bool {
-    network.is_fair() && (network.pattern.is_per_node() || network.pattern.sinks == End::Gateways)
+/// The objective, whatever gateways are added. Traffic for every node may gain or lose demands.
+pub(super) fn objective(network: &Network) -> Objective {
+    let has_every_node = network.pattern.is_per_node() || network.pattern.sources == End::Everyone;
+    let most_demands = if has_every_node {
+        network.node_count()
+    } else {
+        network.demand_count()
+    };
+    network.objective().among(most_demands)
 }
 
-impl Island {
-    fn new(mesh: Network, nodes: Vec<usize>) -> Self {
+impl GrowingIsland {
+    fn new(island: Island) -> Self {
         Self {
-            present: Load::of(&mesh, &mesh.gateways.joined),
-            mesh,
-            nodes,
+            present: Load::of(&island.network, &island.network.gateways.joined),
+            island,
         }
     }
 
     /// The traffic if this node of the whole network becomes a gateway too.
-    pub fn with_gateway(&self, node: usize) -> Load {
+    pub fn with_gateway(&self, node: NodeIndex) -> Load {
+        let network = &self.island.network;
         Load::of(
-            &self.mesh,
-            &[&self.mesh.gateways.joined[..], &[self.local(node)]].concat(),
+            network,
+            &[&network.gateways.joined[..], &[self.island.local(node)]].concat(),
         )
     }
 
-    pub fn add_gateway(&mut self, node: usize) {
+    pub fn add_gateway(&mut self, node: NodeIndex) {
         self.present = self.with_gateway(node);
-        let local = self.local(node);
-        self.mesh.gateways.joined.push(local);
-    }
-
-    fn local(&self, node: usize) -> usize {
-        self.nodes.partition_point(|&other| other < node)
+        let local = self.island.local(node);
+        self.island.network.gateways.joined.push(local);
     }
 }
 
 impl Load {
-    fn of(mesh: &Network, gateways: &[usize]) -> Self {
+    fn of(mesh: &Network, gateways: &[NodeIndex]) -> Self {
         // One-way links can leave an island a download and no upload.
         let pattern = mesh.pattern;
         let kinds = match pattern.download && pattern.upload {
@@ -170,7 +143,7 @@ impl Load {
     }
 
     /// Each with whether it is a source.
-    fn terminals(&self) -> impl Iterator<Item = (usize, bool)> {
+    fn terminals(&self) -> impl Iterator<Item = (NodeIndex, bool)> {
         self.sessions().flat_map(|session| {
             let sources = session.sources.iter().map(|source| (source.node, true));
             sources.chain(session.sinks.iter().map(|&sink| (sink, false)))

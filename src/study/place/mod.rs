@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use crate::certificate::Status;
 use crate::error::{Error, InputError};
-use crate::network::Network;
+use crate::network::{Network, NodeIndex};
 use crate::solve::{Run, Settings};
 use race::Race;
 
@@ -39,9 +39,9 @@ pub struct PlaceProgress {
     pub chosen: usize,
     /// The candidates for the next.
     pub candidates: usize,
-    /// Those of them that have been tried, or ruled out without that.
+    /// The candidates that have been tried, or ruled out without that.
     pub tried: usize,
-    /// Those that need no more work.
+    /// The candidates that need no more work.
     pub settled: usize,
 }
 
@@ -64,7 +64,7 @@ pub struct Placement {
     pub unit: String,
     /// The new gateways, in order. They are fewer than asked for if candidates or time ran out.
     pub chosen: Vec<String>,
-    /// The same, each with the rate once it has been added.
+    /// The new gateways in order, each with the rate once it has been added.
     pub steps: Vec<Candidate>,
     /// The candidates for the first choice, by falling `rate`. The bounds of the first three meet.
     /// The others were solved only until they were behind those.
@@ -239,7 +239,7 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
 pub(crate) const SHORTLIST: usize = 3;
 
 /// One node of each wired group, since all of a group do the same, and none of the gateways' group.
-fn candidate_nodes(network: &Network, ids: &[String]) -> Result<Vec<usize>, InputError> {
+fn candidate_nodes(network: &Network, ids: &[String]) -> Result<Vec<NodeIndex>, InputError> {
     let Some(&gateway) = network.gateways.joined.first() else {
         return Err(InputError::new(
             "a new gateway is joined to those that there are, and the network has none",
@@ -248,7 +248,7 @@ fn candidate_nodes(network: &Network, ids: &[String]) -> Result<Vec<usize>, Inpu
     };
     let (hubs, mut nodes) = (network.hubs(), network.numbers_of("candidate", ids)?);
     if nodes.is_empty() {
-        nodes.extend(0..network.node_count());
+        nodes.extend(network.node_indices());
     }
     let outside = nodes
         .into_iter()

@@ -10,13 +10,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
 
-use super::island::{Island, Load, rates_are_averaged, split};
-use super::standing::{Pool, Standing};
+use super::island::{GrowingIsland, Load, objective, split};
+use super::standing::Standing;
 use super::{Candidate, PlaceProgress};
 use crate::certificate::Status;
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{Network, NodeIndex, Objective, Pool};
 use crate::solve::{Run, solve_in};
 
 /// The gap of the rough solves. Most candidates are further than this behind the leaders, and
@@ -30,7 +30,7 @@ const BATCH_GROWTH: f64 = 1.2;
 /// What is known of an island's rate with certain gateways.
 #[derive(Debug, Clone, Copy)]
 struct Outcome {
-    /// Of all demands.
+    /// The weight of all the island's demands.
     weight: f64,
     rate: f64,
     upper: f64,
@@ -49,7 +49,7 @@ enum Stage {
 }
 
 struct Entrant {
-    node: usize,
+    node: NodeIndex,
     island: usize,
     newly_served: usize,
     /// Whether it leaves its island without a kind of traffic.
@@ -60,8 +60,9 @@ struct Entrant {
 pub(super) struct Race<'a> {
     network: &'a Network,
     run: &'a Run,
-    gateways: Vec<usize>,
-    islands: Vec<Island>,
+    objective: Objective,
+    gateways: Vec<NodeIndex>,
+    islands: Vec<GrowingIsland>,
     /// By island, with the gateways so far.
     present: Vec<Outcome>,
     /// By island, the rates and the upper bounds of all the others.
@@ -70,11 +71,16 @@ pub(super) struct Race<'a> {
 }
 
 impl<'a> Race<'a> {
-    pub fn new(network: &'a Network, candidates: &[usize], run: &'a Run) -> Result<Self, Error> {
+    pub fn new(
+        network: &'a Network,
+        candidates: &[NodeIndex],
+        run: &'a Run,
+    ) -> Result<Self, Error> {
         let (islands, island_of) = split(network);
-        let solved =
-            |island: &Island| Outcome::untried(&island.present).improved(&island.present, run);
-        let entrant = |&node: &usize| Entrant {
+        let solved = |island: &GrowingIsland| {
+            Outcome::untried(&island.present).improved(&island.present, run)
+        };
+        let entrant = |&node: &NodeIndex| Entrant {
             node,
             island: island_of[node],
             newly_served: 0,
@@ -84,6 +90,7 @@ impl<'a> Race<'a> {
         let mut race = Self {
             network,
             run,
+            objective: objective(network),
             gateways: network.gateways.joined.clone(),
             present: islands.par_iter().map(solved).collect::<Result<_, _>>()?,
             islands,
@@ -100,7 +107,7 @@ impl<'a> Race<'a> {
                 .present
                 .iter()
                 .map(|island| (island.weight, bound(island)));
-            Pool::empty(rates_are_averaged(self.network)).without_each(&islands.collect_vec())
+            Pool::empty(self.objective).without_each(&islands.collect_vec())
         };
         self.others = izip!(
             without_each(|island| island.rate),
@@ -229,7 +236,7 @@ impl<'a> Race<'a> {
         if entrant.outcome.stage == Stage::Unseen {
             entrant.newly_served = load.newly_served(&island.present);
             entrant.outcome = Outcome::untried(&load);
-            if entrant.newly_served == 0 && !rates_are_averaged(self.network) {
+            if entrant.newly_served == 0 && !self.objective.is_mean() {
                 // The present schedule still serves all that need it.
                 entrant.outcome.rate = entrant.outcome.rate.max(self.present[entrant.island].rate);
             }
@@ -395,7 +402,7 @@ impl Outcome {
         }
     }
 
-    /// With the bounds of one more solve.
+    /// This outcome, narrowed by the bounds of one more solve.
     fn improved(self, load: &Load, run: &Run) -> Result<Self, Error> {
         let Some(network) = &load.network else {
             return Ok(self);

@@ -204,10 +204,11 @@ impl<'a> FlowLp<'a> {
                 "{comment} C counts in units of {rate:e} and x in units of {flow:e}; a share of {whole_time:e} is all the time."
             )?;
         }
-        for (node, shares) in self.program.shares.iter().enumerate() {
+        for (sender, shares) in self.program.shares.iter_enumerated() {
+            let node = sender.index();
             let id: String = self
                 .network
-                .id(node)
+                .sender_id(sender)
                 .escape_default()
                 .take(MOST_ID_CHARACTERS)
                 .collect();

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use crate::solve::LinearProgram;
 
-/// A rate that carries less than this share of the flow in all of its sender's time carries nothing.
+/// A rate that carries less than this fraction of the flow in all of its sender's time carries nothing.
 const LEAST_CAPACITY: f64 = 1e-7;
 /// One that carries more is lowered to this, so that its sender loses about a millionth of its time.
 const MOST_CAPACITY: f64 = 1e6;

@@ -11,7 +11,7 @@ use super::program::{Block, Pair, Program, Stage};
 pub(in crate::solve::airtime) struct Variable(usize);
 
 #[derive(Debug, Clone, Copy)]
-pub(in crate::solve::airtime) struct Row(usize);
+pub(in crate::solve::airtime) struct LpRow(usize);
 
 /// Variables that were declared together.
 #[derive(Debug, Clone)]
@@ -78,15 +78,15 @@ impl<'a> Layout<'a> {
     }
 
     /// A row whose entries may sum to at most `limit`.
-    pub fn row(&mut self, pair: &'a mut Pair, limit: f64, stage: Stage) -> Row {
+    pub fn row(&mut self, pair: &'a mut Pair, limit: f64, stage: Stage) -> LpRow {
         let row = self.declare(pair, false, stage);
         self.program
             .limits
             .extend((limit > 0.0).then_some((row, limit)));
-        Row(row)
+        LpRow(row)
     }
 
-    pub fn entry(&mut self, row: Row, variable: Variable, coefficient: f64) {
+    pub fn entry(&mut self, row: LpRow, variable: Variable, coefficient: f64) {
         if coefficient != 0.0 {
             self.program.entries.push((row.0, variable.0, coefficient));
         }
@@ -96,8 +96,8 @@ impl<'a> Layout<'a> {
     /// rows of their own on them and on `shares`. Those rows' limits are 0.
     pub fn block(
         &mut self,
-        (tail, link_cost): (Row, f64),
-        links: Vec<(Option<Row>, &'a mut Pair)>,
+        (tail, link_cost): (LpRow, f64),
+        links: Vec<(Option<LpRow>, &'a mut Pair)>,
         shares: Variables,
         rows: Vec<&'a mut Pair>,
         coefficient: impl Fn(usize, BlockColumn) -> f64,

@@ -10,7 +10,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-pub(super) use layout::{BlockColumn, Layout, Row, Variable};
+pub(super) use layout::{BlockColumn, Layout, LpRow, Variable};
 pub(super) use newton::Halt;
 pub(super) use program::{Pair, Stage};
 pub(super) use step::{Barrier, Position};

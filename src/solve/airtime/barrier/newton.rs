@@ -36,7 +36,7 @@ pub(in crate::solve::airtime) enum Halt {
     Rounding,
 }
 
-/// The share of its terms' total size that is added to each complement in the matrix. Too little
+/// The fraction of its terms' total size that is added to each complement in the matrix. Too little
 /// leaves pivots that are all rounding. More only damps the steps, and does not move the optimum.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Regularisation(f64);

@@ -34,7 +34,8 @@ pub(in crate::solve::airtime) enum Stage {
     Last,
 }
 
-/// A variable with its reduced cost, or a row's dual with its slack. Both are positive.
+/// A variable with its dual slack (its reduced cost), or a row's dual with the row's slack. Both are
+/// positive.
 #[derive(Debug, Clone, Copy, Default)]
 pub(in crate::solve::airtime) struct Pair {
     pub value: f64,

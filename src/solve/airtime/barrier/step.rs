@@ -16,7 +16,7 @@ use crate::solve::settings::LpSummary;
 
 /// A round that needs more steps than this had better look for rows and columns first.
 const MOST_STEPS: usize = 12;
-/// The error allowed in a product, as a share of the centring target.
+/// The error allowed in a product, as a fraction of the centring target.
 const ACCURACY: f64 = 0.1;
 
 /// A direction that allows this much of a whole step needs no corrector.
@@ -45,7 +45,7 @@ pub(in crate::solve::airtime) struct Position {
 }
 
 impl Barrier {
-    /// Moves the pairs towards the optimum until only the share `residual_left` of the residuals is
+    /// Moves the pairs towards the optimum until only the fraction `residual_left` of the residuals is
     /// left, but aims at no relative gap below `least_gap`.
     pub fn advance(
         &mut self,
@@ -275,7 +275,7 @@ impl<'a> Iterate<'a> {
     }
 
     fn direction(&self, values: Vec<f64>, targets: Vec<f64>) -> Direction {
-        // A pace is the share of itself that a value or complement loses in a whole step.
+        // A pace is the fraction of itself that a value or complement loses in a whole step.
         let (mut primal_pace, mut dual_pace) = (0.9, 0.9);
         for (change, target, [value, complement], &is_variable) in
             izip!(&values, &targets, &self.inverses, &self.program.is_variable)

@@ -1,8 +1,10 @@
 //! A sender's shares of time as columns, and the terms on which a new one enters.
 
 use super::Point;
+use crate::network::SenderIndex;
 use crate::solve::airtime::barrier::Pair;
-use crate::solve::airtime::menu::{Offer, OneRate};
+use crate::solve::airtime::menu::OneRate;
+use crate::solve::airtime::offer::Offer;
 use crate::solve::airtime::tuning::TUNING;
 
 /// A finer search for the best rate would change only rounding.
@@ -22,17 +24,17 @@ pub(super) struct Terms {
     /// What the session uses of it, or would if it had a column.
     pub airtime: f64,
     price: f64,
-    /// How far below the price its best column earns.
-    pub margin: f64,
+    /// The least reduced cost of its columns: how far below the price the best of them earns.
+    pub reduced_cost: f64,
 }
 
 impl Terms {
     pub fn new<'a>(
         point: &Point<'_>,
-        node: usize,
+        sender: SenderIndex,
         columns: impl Iterator<Item = &'a Column> + Clone,
     ) -> Self {
-        let price = point.airtime_prices[node] / point.scale;
+        let price = point.airtime_prices[sender] / point.scale;
         let shares = columns.map(|column| column.share);
         let used: f64 = shares.clone().map(|share| share.value).sum();
         Self {
@@ -44,13 +46,13 @@ impl Terms {
                 0.0
             },
             price,
-            margin: shares.map(|share| share.complement).fold(price, f64::min),
+            reduced_cost: shares.map(|share| share.complement).fold(price, f64::min),
         }
     }
 
     /// How closely, relative to itself, the best value must be known.
     pub fn pricing_slack(&self) -> f64 {
-        (TUNING.pricing_slack * (self.margin / self.price).min(1.0)).max(FINEST_SLACK)
+        (TUNING.pricing_slack * (self.reduced_cost / self.price).min(1.0)).max(FINEST_SLACK)
     }
 
     pub fn may_send(&self) -> bool {

@@ -22,7 +22,7 @@ use itertools::{Itertools, izip};
 use rayon::prelude::*;
 
 use super::anypath::Router;
-use super::barrier::{Barrier, Halt, Layout, Pair, Position, Row, Variable};
+use super::barrier::{Barrier, Halt, Layout, LpRow, Pair, Position, Variable};
 use super::bounds::Prices;
 use super::frame::FrameSlot;
 use super::problem::{Demand, Problem};
@@ -31,6 +31,7 @@ use super::tuning::TUNING;
 use crate::certificate::SinkPrices;
 use crate::error::Error;
 use crate::flow::Stop;
+use crate::network::{BySender, HubIndex, NodeIndex, SenderIndex};
 use columns::{Column, Terms, nearest_in_rate};
 use time::Time;
 pub(super) use units::Units;
@@ -50,7 +51,7 @@ pub(super) enum Form {
 }
 
 impl Form {
-    /// By session.
+    /// The form that suits each session.
     pub fn of_sessions(problem: &Problem<'_>) -> Vec<Self> {
         let sessions = &problem.network.sessions;
         let commodities = |session: usize| &problem.commodities[problem.commodities_of(session)];
@@ -59,13 +60,12 @@ impl Form {
         let unicasts = (0..sessions.len())
             .filter(|&session| is_unicast(session))
             .count();
-        let hubs = (0..problem.hubs.len())
-            .filter(|&node| problem.hubs[node] == node)
-            .count();
+        let is_first = |&(node, hub): &(NodeIndex, &HubIndex)| hub.first_node() == node;
+        let hubs = problem.hubs.iter_enumerated().filter(is_first).count();
         let is_broadcast = |session: usize| {
             let (sinks, sources) = (commodities(session), sessions[session].sources.len());
             sinks.len() >= TUNING.least_sinks_for_cuts
-                && sinks.len() as f64 >= TUNING.share_of_sinks_for_cuts * hubs as f64
+                && sinks.len() as f64 >= TUNING.sink_fraction_for_cuts * hubs as f64
                 && sinks
                     .iter()
                     .all(|commodity| commodity.demands.len() == sources)
@@ -83,15 +83,15 @@ impl Form {
 trait SessionLp: Send {
     fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common);
 
-    /// Takes a first point with products of `mu` that uses these airtimes, by node. Adds to `spent`
+    /// Takes a first point with products of `mu` that uses these airtimes. Adds to `spent`
     /// what each sender's airtime is then worth.
-    fn choose_point(&mut self, airtimes: &[f64], mu: f64, spent: &mut [f64]);
+    fn choose_point(&mut self, airtimes: &BySender<f64>, mu: f64, spent: &mut BySender<f64>);
 
     /// Adds the rows and columns that have come to matter.
     fn generate(&mut self, point: &Point<'_>) -> Result<Generated, Error>;
 
     /// Flows for as much of the point's rates as its shares carry. It may leave out what carries less
-    /// than the share `negligible` of them.
+    /// than the fraction `negligible` of them.
     fn carry(&mut self, point: &Point<'_>, negligible: f64) -> Result<Carried, Error>;
 }
 
@@ -99,8 +99,8 @@ trait SessionLp: Send {
 struct Common {
     /// One for all demands, or one for each.
     rates: Vec<Variable>,
-    /// By node, the rows that its airtime counts in.
-    airtime_rows: Vec<[Option<Row>; 2]>,
+    /// The rows that each sender's airtime counts in.
+    airtime_rows: BySender<[Option<LpRow>; 2]>,
 }
 
 impl Common {
@@ -109,8 +109,14 @@ impl Common {
     }
 
     /// Makes each unit of a variable take this much of a sender's airtime.
-    fn charge(&self, layout: &mut Layout<'_>, variable: Variable, node: usize, airtime: f64) {
-        for &row in self.airtime_rows[node].iter().flatten() {
+    fn charge(
+        &self,
+        layout: &mut Layout<'_>,
+        variable: Variable,
+        sender: SenderIndex,
+        airtime: f64,
+    ) {
+        for &row in self.airtime_rows[sender].iter().flatten() {
             layout.entry(row, variable, airtime);
         }
     }
@@ -118,7 +124,7 @@ impl Common {
 
 /// What the sessions need to know of the interior point.
 struct Point<'a> {
-    /// The mean product of the pairs.
+    /// The mean product of a value and its complement.
     mu: f64,
     /// The LP's relative gap.
     gap: f64,
@@ -126,19 +132,18 @@ struct Point<'a> {
     scale: f64,
     /// By demand, per unit of its weight.
     rates: Vec<f64>,
-    /// By node.
-    airtime_prices: Vec<f64>,
-    /// By node, the factor by which its shares may be stretched at no cost. An interior point leaves
+    airtime_prices: BySender<f64>,
+    /// The factor by which each sender's shares may be stretched at no cost. An interior point leaves
     /// time to spare wherever it can, and that time makes up for rows that the LP still lacks.
-    headroom: Vec<f64>,
+    headroom: BySender<f64>,
     stop: Stop<'a>,
 }
 
 /// What a session found at a point.
 struct Generated {
     lists: Vec<SinkPrices>,
-    /// By node, a bound on what it earns at those prices.
-    values: Vec<f64>,
+    /// A bound on what each sender earns at those prices.
+    values: BySender<f64>,
     /// About how far the additions will move the objective.
     worth: f64,
 }
@@ -185,7 +190,7 @@ impl<'a> Master<'a> {
             Ok((session, lp))
         };
         let sessions = problem.sessions().collect_vec();
-        let rate_count = if problem.is_fair() {
+        let rate_count = if problem.objective.is_mean() {
             problem.weights.len()
         } else {
             1
@@ -217,8 +222,8 @@ impl<'a> Master<'a> {
             .iter()
             .filter(|(session, _)| forms[*session] != Form::Paths);
         let sharers = (sharers.count() + usize::from(self.has_paths)) as f64;
-        let airtimes = usable.iter().map(|airtime| airtime / sharers).collect_vec();
-        let mut spent = vec![0.0; usable.len()];
+        let airtimes = usable.iter().map(|airtime| airtime / sharers).collect();
+        let mut spent = self.problem.network.by_sender(0.0);
         for (_, lp) in &mut self.sessions {
             lp.choose_point(&airtimes, mu, &mut spent);
         }
@@ -242,7 +247,7 @@ impl<'a> Master<'a> {
         (layout, &mut self.barrier)
     }
 
-    /// Takes steps until only the share `residual_left` of the residuals is left. They aim at no
+    /// Takes steps until only the fraction `residual_left` of the residuals is left. They aim at no
     /// smaller relative gap than `least_gap`.
     pub fn advance(
         &mut self,
@@ -257,7 +262,7 @@ impl<'a> Master<'a> {
 
     /// The objective that the LP claims.
     pub fn rate(&self) -> f64 {
-        self.problem.objective(&self.demands_rates())
+        self.problem.value(&self.demands_rates())
     }
 
     fn demands_rates(&self) -> Vec<f64> {
@@ -287,7 +292,7 @@ impl<'a> Master<'a> {
             .collect::<Result<_, _>>()?;
         let mut prices = Prices {
             lists: Vec::new(),
-            values: vec![0.0; self.problem.network.node_count()],
+            values: self.problem.network.by_sender(0.0),
             turns: self.time.prices(self.problem, self.units.objective, false),
         };
         let mut worth = 0.0;
@@ -303,15 +308,23 @@ impl<'a> Master<'a> {
 
     /// Adds slots, among them the best around the senders `heaviest`. Returns about how far they
     /// will move the rate, relative to it.
-    pub fn generate_slots(&mut self, heaviest: &[usize], round: usize, stop: Stop<'_>) -> f64 {
-        let heaviest = self.problem.network.side_of(heaviest.iter().copied());
+    pub fn generate_slots(
+        &mut self,
+        heaviest: &[SenderIndex],
+        round: usize,
+        stop: Stop<'_>,
+    ) -> f64 {
+        let mut is_heaviest = self.problem.network.by_sender(false);
+        heaviest
+            .iter()
+            .for_each(|&sender| is_heaviest[sender] = true);
         self.time
-            .add_slots(&heaviest, self.position.mu, round, stop)
+            .add_slots(&is_heaviest, self.position.mu, round, stop)
             / self.position.objective
     }
 
     /// The flows that the point's shares carry, and its slots, without those of either that carry
-    /// less than about the share `negligible` of the rate.
+    /// less than about the fraction `negligible` of the rate.
     pub fn carry(
         &mut self,
         negligible: f64,
@@ -330,7 +343,7 @@ impl<'a> Master<'a> {
 
 /// By rate variable, the weight of its logarithm in a fair objective. The weights sum to 1.
 fn utilities(problem: &Problem<'_>) -> Vec<Option<f64>> {
-    if !problem.is_fair() {
+    if !problem.objective.is_mean() {
         return vec![None];
     }
     let total: f64 = problem.weights.iter().sum();

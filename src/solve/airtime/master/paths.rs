@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::{Common, Generated, Point, SessionLp, Units};
 use crate::error::Error;
+use crate::network::BySender;
 use crate::solve::airtime::anypath::{Extent, Route, Router};
 use crate::solve::airtime::barrier::{Layout, Pair, Stage};
 use crate::solve::airtime::problem::{Demand, Problem};
@@ -30,7 +31,7 @@ impl<'a> Paths<'a> {
         let commodity = problem.commodities_of(session).start;
         let demand = problem.commodities[commodity].demands[0];
         let router = Router::new(problem, commodity);
-        let paths = router.search(&vec![1.0; problem.hubs.len()], Extent::UpToTheSources);
+        let paths = router.search(&problem.network.by_sender(1.0), Extent::UpToTheSources);
         let route = paths.route(
             [(demand.hub, demand.weight)],
             TUNING.trickle * demand.weight,
@@ -66,10 +67,10 @@ impl<'a> Paths<'a> {
     }
 }
 
-fn cost(route: &Route, airtime_prices: &[f64]) -> f64 {
+fn cost(route: &Route, airtime_prices: &BySender<f64>) -> f64 {
     let airtimes = route.airtimes.iter();
     airtimes
-        .map(|&(node, airtime)| airtime * airtime_prices[node])
+        .map(|&(sender, airtime)| airtime * airtime_prices[sender])
         .sum()
 }
 
@@ -85,13 +86,13 @@ impl SessionLp for Paths<'_> {
             .unzip();
         for (route, carried) in routes.into_iter().zip(layout.alike_variables(pairs).iter()) {
             layout.entry(row, carried, -1.0);
-            for &(node, airtime) in &route.airtimes {
-                common.charge(layout, carried, node, unit * airtime);
+            for &(sender, airtime) in &route.airtimes {
+                common.charge(layout, carried, sender, unit * airtime);
             }
         }
     }
 
-    fn choose_point(&mut self, _: &[f64], mu: f64, _: &mut [f64]) {
+    fn choose_point(&mut self, _: &BySender<f64>, mu: f64, _: &mut BySender<f64>) {
         self.routes[0].1 = Pair::centred(1.0, mu);
         self.row = Pair::centred(mu / TUNING.first_rate, mu);
     }
@@ -110,11 +111,11 @@ impl SessionLp for Paths<'_> {
         let cost = |route: &Route| unit / point.scale * cost(route, airtime_prices);
         let costs = self.routes.iter().map(|(route, _)| cost(route));
         let (at_hand, new) = (costs.fold(f64::INFINITY, f64::min), cost(&route));
-        let margins = self.routes.iter().map(|(_, pair)| pair.complement);
-        let margin = margins.fold(self.row.value, f64::min);
+        let reduced_costs = self.routes.iter().map(|(_, pair)| pair.complement);
+        let reduced_cost = reduced_costs.fold(self.row.value, f64::min);
         let rate = point.rates[index] / unit;
         self.drop_idle_routes(point.gap);
-        if at_hand - new > TUNING.route_gain * margin {
+        if at_hand - new > TUNING.route_gain * reduced_cost {
             let pair = Pair::entering(new - self.row.value, rate, point.mu);
             self.routes.push((route, pair));
         }
@@ -147,7 +148,7 @@ impl SessionLp for Paths<'_> {
             }));
         }
         Ok(Carried {
-            share: 1.0,
+            fraction: 1.0,
             flows,
             ..Carried::default()
         })

@@ -8,6 +8,7 @@
 use crate::certificate::SinkPrices;
 use crate::certificate::tolerance::FLOW_COSTS;
 use crate::flow::Tree;
+use crate::network::{HubIndex, SenderIndex};
 use crate::solve::airtime::menu::{Arrival, OneRate};
 use crate::solve::airtime::problem::{Commodity, Demand, Problem};
 use crate::solve::airtime::tuning::TUNING;
@@ -44,7 +45,7 @@ impl FlowUnit {
 impl<'a> Units<'a> {
     /// `rates` are in the right proportions.
     pub fn new(problem: &'a Problem<'a>, rates: &[f64], objective: f64, tolerance: f64) -> Self {
-        let factor = objective / problem.objective(rates);
+        let factor = objective / problem.value(rates);
         Self {
             problem,
             objective,
@@ -69,15 +70,15 @@ impl<'a> Units<'a> {
     }
 
     /// How the LP counts a sender's flow of a commodity with this unit.
-    pub(super) fn at_sender(&self, node: usize, unit: f64) -> FlowUnit {
-        let cap = TUNING.capped_link * self.fast / self.problem.network.duty(node);
+    pub(super) fn at_sender(&self, sender: SenderIndex, unit: f64) -> FlowUnit {
+        let cap = TUNING.capped_link * self.fast / self.problem.network.duty(sender);
         FlowUnit { data: unit, cap }
     }
 
     /// Airtime that a sender may be given on top of its share, at no cost that matters. A share for a
     /// fast link is so small that the LP's rounding may be all of it.
-    pub fn spare_airtime(&self, node: usize) -> f64 {
-        self.problem.network.duty(node) / (self.fast * self.problem.hubs.len() as f64)
+    pub fn spare_airtime(&self, sender: SenderIndex) -> f64 {
+        self.problem.network.duty(sender) / (self.fast * self.problem.hubs.len() as f64)
     }
 
     /// What a flow of 1 on any link takes off the LP's objective, for a commodity with this unit.
@@ -94,7 +95,7 @@ impl<'a> Units<'a> {
     }
 
     pub fn is_fast(&self, arrival: &Arrival, unit: f64) -> bool {
-        let duty = self.problem.network.duty(arrival.node as usize);
+        let duty = self.problem.network.duty(arrival.sender);
         self.problem.menu().throughput(arrival) * duty > self.fast * unit
     }
 
@@ -103,21 +104,28 @@ impl<'a> Units<'a> {
         if flow_cost <= 0.0 && !self.has_fast_links(unit) {
             return prices;
         }
-        let Problem { hubs, .. } = self.problem;
+        let Problem {
+            hubs,
+            tails,
+            network,
+            ..
+        } = self.problem;
         let cost = flow_cost * self.objective / unit;
-        let mut tree = Tree::<()>::new(hubs.len());
+        let mut tree = Tree::<HubIndex, ()>::new(hubs.len());
         tree.add_root(hubs[prices.sink]);
         while let Some(hub) = tree.take_nearest() {
             for arrival in &self.problem.menu().arrivals[hub] {
-                let (node, below) = (arrival.node as usize, tree.distance(hub));
-                let mut drop = (prices.at(node) - prices.at(hub) - cost).max(0.0);
+                let (sender, below) = (arrival.sender, tree.distance(hub));
+                let mut drop =
+                    (prices.at(network.owner(sender)) - prices.at(hub.first_node()) - cost)
+                        .max(0.0);
                 if self.is_fast(arrival, unit) {
                     drop = 0.0;
                 } else if (below + drop) - below > drop {
                     // The sum must not round up.
                     drop = (below + drop).next_down() - below;
                 }
-                tree.offer(hub, hubs[node], drop, ());
+                tree.offer(hub, tails[sender], drop, ());
             }
         }
         let dearest = prices.dearest();

@@ -24,9 +24,9 @@ use super::blocks::{add_scaled, column_values, row_totals};
 use super::program::{Point, Program};
 use crate::numeric::Ldl;
 
-/// The share of the way to the boundary that a step goes.
+/// The fraction of the way to the boundary that a step goes.
 const FRACTION_TO_BOUNDARY: f64 = 0.995;
-/// One step aims at no less than this share of the present mu.
+/// One step aims at no less than this fraction of the present mu.
 const LEAST_CENTRING: f64 = 1e-4;
 
 /// The factorised normal equations, with their response to a unit change of the rate.

@@ -42,7 +42,7 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// Nothing if the factor would be too large.
+    /// Prepares the normal equations of these blocks, unless their factor would be too large.
     pub(super) fn new(blocks: &'a [Block], rows: usize) -> Option<Self> {
         let mut positions = (0..rows as u32).map(|row| (row, row)).collect_vec();
         for block in blocks.iter().filter(|block| block.columns().len() > 1) {

@@ -11,14 +11,16 @@ mod separation;
 
 use foldhash::HashSet;
 use itertools::{Itertools, izip};
+use typed_index_collections::ti_vec;
 
 use super::{Column, Common, Generated, Point, SessionLp, Units};
 use crate::channel::ReceiverSets;
 use crate::error::Error;
 use crate::flow::Multicast;
-use crate::network::{Boundary, MOST_CUT_BITS, Side};
+use crate::network::{Boundary, BySender, MOST_CUT_BITS, SenderIndex, Side};
 use crate::solve::airtime::barrier::{Halt, Layout, Pair, Stage};
-use crate::solve::airtime::menu::{OneRate, best_offer};
+use crate::solve::airtime::menu::OneRate;
+use crate::solve::airtime::offer::best_offer;
 use crate::solve::airtime::problem::{Commodity, Demand, Problem};
 use crate::solve::airtime::routing::{Allotment, Carried, HubMulticast, Routing, max_flow};
 use crate::solve::airtime::tuning::TUNING;
@@ -29,8 +31,7 @@ pub(super) struct Cuts<'a> {
     /// The data per unit of time that a row counts as 1.
     unit: f64,
     units: &'a Units<'a>,
-    /// By node.
-    columns: Vec<Vec<Column>>,
+    columns: BySender<Vec<Column>>,
     cuts: Vec<CutRow>,
     known: HashSet<Side>,
     /// The last round's flows, which the next round repairs.
@@ -41,7 +42,7 @@ struct CutRow {
     /// Whole wired groups.
     side: Side,
     boundary: Boundary,
-    /// Those whose source is inside.
+    /// The demands whose source is inside the cut.
     demands: Vec<Demand>,
     pair: Pair,
 }
@@ -63,27 +64,27 @@ impl<'a> Cuts<'a> {
             session,
             unit: units.of_commodity(&problem.commodities[commodities.start]),
             units,
-            columns: vec![Vec::new(); network.node_count()],
+            columns: network.by_sender(Vec::new()),
             cuts: Vec::new(),
             known: HashSet::default(),
             chain: None,
         };
-        for node in problem.senders() {
-            let links = 0..network.neighbours(node).len() as u32;
+        for sender in problem.senders() {
+            let links = 0..network.neighbours(sender).len() as u32;
             let groups = links.map(|link| (1.0, vec![link])).collect();
             if !network.overhears() {
                 problem
                     .menu()
-                    .of(node)
+                    .of(sender)
                     .iter()
-                    .for_each(|addressed| lp.seed(node, addressed.clone()));
+                    .for_each(|addressed| lp.seed(sender, addressed.clone()));
             } else if let (Some(offer), _) = best_offer(
                 problem,
-                node,
+                sender,
                 &ReceiverSets { groups },
                 TUNING.pricing_slack,
             ) {
-                lp.seed(node, offer.transmission);
+                lp.seed(sender, offer.transmission);
             }
         }
         for flow in first
@@ -93,8 +94,8 @@ impl<'a> Cuts<'a> {
         {
             let addressee = (!network.overhears()).then_some(flow.link);
             lp.seed(
-                flow.node,
-                OneRate::new(&network.sender(flow.node), flow.rate, addressee),
+                flow.sender,
+                OneRate::new(&network.sender(flow.sender), flow.rate, addressee),
             );
         }
         let multicast = lp.multicast(&first.rates);
@@ -105,14 +106,14 @@ impl<'a> Cuts<'a> {
         Ok(lp)
     }
 
-    fn seed(&mut self, node: usize, transmission: OneRate) {
+    fn seed(&mut self, sender: SenderIndex, transmission: OneRate) {
         let key = |known: &OneRate| (known.rate, known.addressee);
-        if !self.columns[node]
+        if !self.columns[sender]
             .iter()
             .any(|column| key(&column.transmission) == key(&transmission))
         {
             let share = Pair::default();
-            self.columns[node].push(Column {
+            self.columns[sender].push(Column {
                 transmission,
                 share,
             });
@@ -131,11 +132,17 @@ impl<'a> Cuts<'a> {
     /// The cut with these hubs on its source side.
     fn cut(&self, hubs: &Side) -> CutRow {
         let network = self.problem.network;
-        let side = network.side_of(self.problem.hubs.iter().positions(|&hub| hubs[hub]));
+        let side = network.node_set(
+            network
+                .node_indices()
+                .filter(|&node| hubs[self.problem.hubs[node].first_node()]),
+        );
         let demands = self.commodities()[0].demands.iter().copied();
         CutRow {
             boundary: network.boundary(&side),
-            demands: demands.filter(|demand| side[demand.hub]).collect(),
+            demands: demands
+                .filter(|demand| side[demand.hub.first_node()])
+                .collect(),
             side,
             pair: Pair::default(),
         }
@@ -149,8 +156,8 @@ impl<'a> Cuts<'a> {
 
     /// The data per unit of time that the shares take across a cut.
     fn capacity(&self, cut: &CutRow) -> f64 {
-        let of_sender = |(node, links): &(usize, Vec<u32>)| {
-            let columns = self.columns[*node].iter();
+        let of_sender = |(sender, links): &(SenderIndex, Vec<u32>)| {
+            let columns = self.columns[*sender].iter();
             columns
                 .map(|column| column.share.value * column.transmission.heard_by(links))
                 .sum::<f64>()
@@ -159,13 +166,15 @@ impl<'a> Cuts<'a> {
     }
 
     fn allotments(&self) -> impl Iterator<Item = Allotment> {
-        self.columns.iter().enumerate().flat_map(|(node, columns)| {
-            columns.iter().map(move |column| Allotment {
-                node,
-                transmission: column.transmission.clone(),
-                share: column.share.value,
+        self.columns
+            .iter_enumerated()
+            .flat_map(|(sender, columns)| {
+                columns.iter().map(move |column| Allotment {
+                    sender,
+                    transmission: column.transmission.clone(),
+                    share: column.share.value,
+                })
             })
-        })
     }
 }
 
@@ -181,15 +190,15 @@ impl CutRow {
 
 impl SessionLp for Cuts<'_> {
     fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
-        let mut shares = vec![Vec::new(); self.columns.len()];
-        for (node, (columns, shares)) in izip!(&mut self.columns, &mut shares).enumerate() {
+        let mut shares = ti_vec![Vec::new(); self.columns.len()];
+        for ((sender, columns), shares) in izip!(self.columns.iter_mut_enumerated(), &mut shares) {
             for Column {
                 transmission,
                 share,
             } in columns
             {
                 let share = layout.variable(share, Stage::First);
-                common.charge(layout, share, node, 1.0);
+                common.charge(layout, share, sender, 1.0);
                 shares.push((share, &*transmission));
             }
         }
@@ -202,15 +211,15 @@ impl SessionLp for Cuts<'_> {
                     self.units.of_demand(demand) / self.unit,
                 );
             }
-            for (node, links) in &cut.boundary {
-                for (share, transmission) in &shares[*node] {
+            for (sender, links) in &cut.boundary {
+                for (share, transmission) in &shares[*sender] {
                     layout.entry(row, *share, -transmission.heard_by(links) / self.unit);
                 }
             }
         }
     }
 
-    fn choose_point(&mut self, airtimes: &[f64], mu: f64, spent: &mut [f64]) {
+    fn choose_point(&mut self, airtimes: &BySender<f64>, mu: f64, spent: &mut BySender<f64>) {
         for (columns, airtime) in izip!(&mut self.columns, airtimes) {
             let share = Pair::centred(airtime / columns.len() as f64, mu);
             columns.iter_mut().for_each(|column| column.share = share);
@@ -254,7 +263,7 @@ impl SessionLp for Cuts<'_> {
             .allotments()
             .filter(|own| own.share * own.transmission.rate >= negligible * lightest);
         let stretched = |own: Allotment| Allotment {
-            share: own.share * point.headroom[own.node],
+            share: own.share * point.headroom[own.sender],
             ..own
         };
         let allotments = used.map(stretched).collect_vec();

@@ -2,16 +2,18 @@
 
 use itertools::Itertools;
 use rayon::prelude::*;
+use typed_index_collections::ti_vec;
 
 use super::{CutRow, Cuts};
 use crate::certificate::SinkPrices;
 use crate::channel::ReceiverSets;
+use crate::network::{BySender, SenderIndex};
 use crate::solve::airtime::master::{Column, Point, Terms};
-use crate::solve::airtime::menu::best_offer;
+use crate::solve::airtime::offer::best_offer;
 use crate::solve::airtime::tuning::TUNING;
 
-/// Below this many nodes a thread costs more than it saves.
-const NODES_PER_TASK: usize = 64;
+/// Below this many senders a thread costs more than it saves.
+const SENDERS_PER_TASK: usize = 64;
 
 impl Cuts<'_> {
     /// The cuts with their weights as prices, but for the lightest, which would only lengthen a proof.
@@ -35,15 +37,15 @@ impl Cuts<'_> {
         let sink_of = |cut: &CutRow| {
             self.commodities()
                 .iter()
-                .position(|commodity| !cut.side[commodity.hub])
+                .position(|commodity| !cut.side[commodity.hub.first_node()])
         };
         let by_sink = weighted
             .iter()
             .filter_map(|weighted| Some((sink_of(weighted.0)?, weighted)));
         let list = |(sink, cuts): (usize, Vec<&(&CutRow, f64)>)| {
-            let mut by_node = vec![0.0; self.problem.hubs.len()];
+            let mut by_node = self.problem.network.by_node(0.0);
             for (cut, weight) in cuts {
-                cut.side.ones().for_each(|node| by_node[node] += weight);
+                cut.side.iter().for_each(|node| by_node[node] += weight);
             }
             SinkPrices::of_all(self.session, self.commodities()[sink].sinks[0], by_node)
                 .shortened(self.problem.hubs.len())
@@ -51,31 +53,32 @@ impl Cuts<'_> {
         by_sink.into_group_map().into_iter().map(list).collect()
     }
 
-    /// By node, the sets of its links that cross these cuts.
+    /// The sets of each sender's links that cross these cuts.
     pub(super) fn receivers<'b>(
         &self,
         weighted: impl IntoIterator<Item = (&'b CutRow, f64)>,
-    ) -> Vec<ReceiverSets> {
-        let mut receivers = vec![ReceiverSets::default(); self.columns.len()];
+    ) -> BySender<ReceiverSets> {
+        let mut receivers = ti_vec![ReceiverSets::default(); self.columns.len()];
         for (cut, weight) in weighted {
-            for (node, links) in &cut.boundary {
-                receivers[*node].add(weight, links);
+            for (sender, links) in &cut.boundary {
+                receivers[*sender].add(weight, links);
             }
         }
         receivers
     }
 
     /// Adds the transmissions that earn notably more than those at hand. Returns about what they
-    /// will gain, and by node a bound on what it earns.
+    /// will gain, and a bound on what each sender earns.
     pub(super) fn add_columns(
         &mut self,
-        receivers: &[ReceiverSets],
+        receivers: &BySender<ReceiverSets>,
         point: &Point<'_>,
-    ) -> (f64, Vec<f64>) {
+    ) -> (f64, BySender<f64>) {
         let problem = self.problem;
-        let price = |(node, (columns, receivers)): (usize, (&mut Vec<Column>, &ReceiverSets))| {
-            let terms = Terms::new(point, node, columns.iter());
-            let (offer, bound) = best_offer(problem, node, receivers, terms.pricing_slack());
+        let price = |(sender, columns): (SenderIndex, &mut Vec<Column>)| {
+            let receivers = &receivers[sender];
+            let terms = Terms::new(point, sender, columns.iter());
+            let (offer, bound) = best_offer(problem, sender, receivers, terms.pricing_slack());
             let Some(best) = offer.filter(|_| terms.may_send()) else {
                 return (0.0, bound);
             };
@@ -83,14 +86,14 @@ impl Cuts<'_> {
                 .iter()
                 .map(|column| column.transmission.value(receivers));
             let gain = (best.value - at_hand.fold(0.0, f64::max)).max(0.0) / point.scale;
-            if gain > TUNING.rate_gain * terms.margin {
+            if gain > TUNING.rate_gain * terms.reduced_cost {
                 terms.add_column(columns, best);
             }
             (terms.airtime * gain, bound)
         };
-        let by_node = self.columns.par_iter_mut().zip(receivers).enumerate();
-        let (gains, values): (Vec<f64>, _) =
-            by_node.with_min_len(NODES_PER_TASK).map(price).unzip();
-        (gains.into_iter().sum(), values)
+        let senders = problem.network.par_senders().zip(&mut self.columns.raw);
+        let (gains, values): (Vec<f64>, Vec<f64>) =
+            senders.with_min_len(SENDERS_PER_TASK).map(price).unzip();
+        (gains.into_iter().sum(), values.into())
     }
 }

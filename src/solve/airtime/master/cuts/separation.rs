@@ -14,7 +14,7 @@ use crate::solve::airtime::routing::by_hub;
 use crate::solve::airtime::tuning::TUNING;
 
 impl Cuts<'_> {
-    /// The share of its demand that the shares take across a cut.
+    /// The fraction of its demand that the shares take across a cut.
     fn served(&self, cut: &CutRow, point: &Point<'_>) -> f64 {
         self.capacity(cut) / cut.demand(&point.rates)
     }

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::{Outflow, Stream};
 use crate::channel::Allowed;
+use crate::network::SenderIndex;
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::master::{Column, nearest_in_rate};
 use crate::solve::airtime::menu::OneRate;
@@ -41,12 +42,12 @@ impl Stream {
     pub(super) fn shortened(
         &self,
         problem: &Problem<'_>,
-        node: usize,
+        sender: SenderIndex,
         allowance: f64,
     ) -> Vec<Column> {
         let mut columns = self.columns.clone();
         columns.sort_by(|a, b| a.transmission.rate.total_cmp(&b.transmission.rate));
-        while let Some((at, joined)) = self.mildest_merge(problem, node, &columns, allowance) {
+        while let Some((at, joined)) = self.mildest_merge(problem, sender, &columns, allowance) {
             columns.splice(at..at + 2, [joined]);
         }
         columns
@@ -57,15 +58,15 @@ impl Stream {
     fn mildest_merge(
         &self,
         problem: &Problem<'_>,
-        node: usize,
+        sender: SenderIndex,
         columns: &[Column],
         allowance: f64,
     ) -> Option<(usize, Column)> {
         if columns.len() < 2 {
             return None;
         }
-        let has_real_rates =
-            *problem.allowed == Allowed::AnyRate && !problem.network.has_rate_table();
+        let has_real_rates = *problem.allowed == Allowed::AnyRate
+            && !problem.network.link_model(sender).has_rate_table();
         let rows = || {
             let outflows = self.outflows.iter();
             outflows.flat_map(|outflow| {
@@ -93,7 +94,7 @@ impl Stream {
                 .iter()
                 .map(|column| column.share.value / share.value * column.transmission.rate);
             let mean = has_real_rates
-                .then(|| OneRate::new(&problem.network.sender(node), mean.sum(), None));
+                .then(|| OneRate::new(&problem.network.sender(sender), mean.sum(), None));
             let larger = if fast.share.value > slow.share.value {
                 fast
             } else {

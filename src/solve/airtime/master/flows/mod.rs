@@ -13,12 +13,13 @@ mod pricing;
 mod seed;
 mod subsets;
 
-use itertools::{Itertools, izip};
+use itertools::izip;
 
 use super::units::FlowUnit;
 use super::{Column, Common, Generated, Point, SessionLp, Units};
 use crate::certificate::SinkPrices;
 use crate::error::Error;
+use crate::network::{ByHub, BySender, HubIndex};
 use crate::solve::airtime::barrier::{BlockColumn, Layout, Pair, Stage};
 use crate::solve::airtime::menu::OneRate;
 use crate::solve::airtime::problem::{Commodity, Demand, Problem};
@@ -32,10 +33,9 @@ pub(super) struct Flows<'a> {
     commodities: &'a [Commodity],
     /// By commodity, the data per unit of time that counts as a flow of 1.
     flow_units: Vec<f64>,
-    /// By commodity and hub. Sinks and hubs with no path have none.
-    balances: Vec<Vec<Option<Pair>>>,
-    /// By node.
-    streams: Vec<Vec<Stream>>,
+    /// By commodity. Sinks and hubs with no path have none.
+    balances: Vec<ByHub<Option<Pair>>>,
+    streams: BySender<Vec<Stream>>,
 }
 
 /// What a sender sends to all its neighbours, or without overhearing to one.
@@ -61,8 +61,8 @@ struct Outflow {
 impl Flows<'_> {
     /// A hub with no path to the sink is as dear as a source.
     fn prices(&self, point: &Point<'_>) -> Vec<SinkPrices> {
-        let list = |(commodity, &unit, balances): (&Commodity, &f64, &Vec<Option<Pair>>)| {
-            let price = |hub: usize| {
+        let list = |(commodity, &unit, balances): (&Commodity, &f64, &ByHub<Option<Pair>>)| {
+            let price = |hub: HubIndex| {
                 balances[hub].map_or(f64::INFINITY, |row| row.value * point.scale / unit)
             };
             self.units.levelled(
@@ -85,7 +85,7 @@ impl SessionLp for Flows<'_> {
         {
             let row =
                 |pair: &'a mut Option<Pair>| Some(layout.row(pair.as_mut()?, 0.0, Stage::Middle));
-            let rows = pairs.iter_mut().map(row).collect_vec();
+            let rows: ByHub<_> = pairs.iter_mut().map(row).collect();
             for demand in &commodity.demands {
                 if let Some(row) = rows[demand.hub] {
                     layout.entry(
@@ -97,7 +97,7 @@ impl SessionLp for Flows<'_> {
             }
             balances.push(rows);
         }
-        for (node, streams) in self.streams.iter_mut().enumerate() {
+        for (sender, streams) in self.streams.iter_mut_enumerated() {
             for Stream {
                 columns, outflows, ..
             } in streams
@@ -108,15 +108,18 @@ impl SessionLp for Flows<'_> {
                 let shares = layout.variables(shares, Stage::First);
                 shares
                     .iter()
-                    .for_each(|share| common.charge(layout, share, node, 1.0));
+                    .for_each(|share| common.charge(layout, share, sender, 1.0));
                 for outflow in outflows {
                     let (rows, unit) = (&balances[outflow.commodity], outflow.unit);
-                    let Some(tail) = rows[self.problem.hubs[node]] else {
+                    let Some(tail) = rows[self.problem.tails[sender]] else {
                         continue;
                     };
                     let (links, flows): (Vec<u32>, Vec<_>) = (outflow.links.iter_mut())
                         .map(|(link, flow)| {
-                            (*link, (rows[self.problem.head(node, *link as usize)], flow))
+                            (
+                                *link,
+                                (rows[self.problem.head(sender, *link as usize)], flow),
+                            )
                         })
                         .unzip();
                     let (sets, duals): (Vec<&[u32]>, Vec<_>) = outflow
@@ -144,7 +147,7 @@ impl SessionLp for Flows<'_> {
         }
     }
 
-    fn choose_point(&mut self, airtimes: &[f64], mu: f64, spent: &mut [f64]) {
+    fn choose_point(&mut self, airtimes: &BySender<f64>, mu: f64, spent: &mut BySender<f64>) {
         for row in self.balances.iter_mut().flatten().flatten() {
             *row = Pair::centred(row.value, mu);
         }
@@ -175,16 +178,16 @@ impl SessionLp for Flows<'_> {
         });
         let least = negligible * flows.fold(f64::MAX, f64::min);
         let mut allotments = Vec::new();
-        for (node, streams) in self.streams.iter().enumerate() {
+        for (sender, streams) in self.streams.iter_enumerated() {
             for stream in streams
                 .iter()
                 .filter(|stream| stream.largest_flow() >= least)
             {
-                let columns = stream.shortened(self.problem, node, least).into_iter();
+                let columns = stream.shortened(self.problem, sender, least).into_iter();
                 allotments.extend(columns.map(|column| Allotment {
-                    node,
+                    sender,
                     transmission: column.transmission,
-                    share: column.share.value + self.units.spare_airtime(node),
+                    share: column.share.value + self.units.spare_airtime(sender),
                 }));
             }
         }

@@ -1,8 +1,8 @@
 //! Prices rates and links.
 //!
 //! A sender's best transmission at the LP's prices earns v, by (21), and its airtime costs w. The
-//! barrier keeps what the sender has in the LP a margin below w, which is wide for an idle sender and
-//! narrow for a busy one. A rate or link enters once it would use up a good part of that margin. So
+//! barrier keeps what the sender's columns earn below w by their reduced cost, which is large for an idle
+//! sender and small for a busy one. A rate or link enters once it would earn a good part of that. So
 //! idle senders stay small, and when nothing enters, v <= w everywhere and the LP's bound is true.
 
 use itertools::Itertools;
@@ -10,13 +10,15 @@ use rayon::prelude::*;
 
 use super::{FlowUnit, Flows, Stream, prefixes, stream_for};
 use crate::certificate::{SinkPrices, level_sets};
+use crate::network::{ByHub, BySender, SenderIndex};
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::master::{Column, Point, Terms};
-use crate::solve::airtime::menu::{Offer, OneRate, best_offer};
+use crate::solve::airtime::menu::OneRate;
+use crate::solve::airtime::offer::{Offer, best_offer};
 use crate::solve::airtime::tuning::TUNING;
 
-/// Below this many nodes a thread costs more than it saves.
-const NODES_PER_TASK: usize = 16;
+/// Below this many senders a thread costs more than it saves.
+const SENDERS_PER_TASK: usize = 16;
 
 /// One commodity's links at a sender that lead to a lower price, steepest first, with their drops.
 struct Downhill {
@@ -26,29 +28,29 @@ struct Downhill {
 }
 
 impl Flows<'_> {
-    /// Adds what is worth adding. Returns about what that will gain, and a bound on v by node.
+    /// Adds what is worth adding. Returns about what that will gain, and a bound on each sender's v.
     pub(super) fn add_columns(
         &mut self,
         prices: &[SinkPrices],
         point: &Point<'_>,
-    ) -> (f64, Vec<f64>) {
+    ) -> (f64, BySender<f64>) {
         let (problem, units, flow_units, balances) =
             (self.problem, self.units, &self.flow_units, &self.balances);
-        let price = |(node, streams): (usize, &mut Vec<Stream>)| {
+        let price = |(sender, streams): (SenderIndex, &mut Vec<Stream>)| {
             let terms = Terms::new(
                 point,
-                node,
+                sender,
                 streams.iter().flat_map(|stream| &stream.columns),
             );
-            let receivers = level_sets(problem.network, prices, node);
-            let (offer, bound) = best_offer(problem, node, &receivers, terms.pricing_slack());
+            let receivers = level_sets(problem.network, prices, sender);
+            let (offer, bound) = best_offer(problem, sender, &receivers, terms.pricing_slack());
             let Some(offer) = offer.filter(|_| terms.may_send()) else {
                 return (0.0, bound);
             };
             let downhill = |index: usize| {
-                let heads = problem.network.neighbours(node).iter();
-                let own = prices[index].at(node);
-                let drops = heads.map(|&to| (own - prices[index].at(to as usize)) / point.scale);
+                let heads = problem.network.neighbours(sender).iter();
+                let own = prices[index].at(problem.network.owner(sender));
+                let drops = heads.map(|&to| (own - prices[index].at(to)) / point.scale);
                 let mut links = (0..)
                     .zip(drops)
                     .filter(|&(_, drop)| drop > 0.0)
@@ -56,11 +58,12 @@ impl Flows<'_> {
                 links.sort_by(|a, b| b.1.total_cmp(&a.1));
                 Downhill {
                     index,
-                    unit: units.at_sender(node, flow_units[index]),
+                    unit: units.at_sender(sender, flow_units[index]),
                     links,
                 }
             };
-            let has_balance = |balances: &Vec<Option<Pair>>| balances[problem.hubs[node]].is_some();
+            let has_balance =
+                |balances: &ByHub<Option<Pair>>| balances[problem.tails[sender]].is_some();
             let lists = balances
                 .iter()
                 .positions(has_balance)
@@ -69,13 +72,10 @@ impl Flows<'_> {
             let stream = stream_for(streams, &offer.transmission);
             (terms.airtime * stream.admit(offer, &lists, &terms), bound)
         };
-        let by_node = self
-            .streams
-            .par_iter_mut()
-            .enumerate()
-            .with_min_len(NODES_PER_TASK);
-        let (gains, values): (Vec<f64>, _) = by_node.map(price).unzip();
-        (gains.into_iter().sum(), values)
+        let senders = problem.network.par_senders().zip(&mut self.streams.raw);
+        let (gains, values): (Vec<f64>, Vec<f64>) =
+            senders.with_min_len(SENDERS_PER_TASK).map(price).unzip();
+        (gains.into_iter().sum(), values.into())
     }
 }
 
@@ -97,7 +97,7 @@ impl Stream {
             .max_by(|a, b| a.1.total_cmp(&b.1));
         let rate_gain = offer.value / terms.scale - best.map_or(0.0, |(_, value)| value);
         let column = match best {
-            Some((column, _)) if rate_gain <= TUNING.rate_gain * terms.margin => column,
+            Some((column, _)) if rate_gain <= TUNING.rate_gain * terms.reduced_cost => column,
             _ => {
                 self.make_way();
                 terms.add_column(&mut self.columns, offer);
@@ -121,7 +121,7 @@ impl Stream {
         let total: f64 = missing.iter().map(|link| link.0).sum();
         let (mut left, mut added) = (total, Vec::new());
         for (gain, list, link) in missing {
-            if left <= TUNING.link_gain * terms.margin {
+            if left <= TUNING.link_gain * terms.reduced_cost {
                 break;
             }
             left -= gain;

@@ -1,10 +1,10 @@
-//! The first rows and columns: each node's anypath lists, and a point of about the right size.
+//! The first rows and columns: each hub's anypath lists, and a point of about the right size.
 
 use itertools::Itertools;
 
 use super::{Flows, Stream, prefixes, stream_for};
 use crate::flow::Stop;
-use crate::solve::airtime::anypath::{Anypaths, Extent, Forwarder, Router, shares_taken};
+use crate::solve::airtime::anypath::{Anypaths, Extent, Forwarder, Router};
 use crate::solve::airtime::barrier::{Halt, Pair};
 use crate::solve::airtime::master::{Column, Units};
 use crate::solve::airtime::problem::Problem;
@@ -19,10 +19,7 @@ impl<'a> Flows<'a> {
         units: &'a Units<'a>,
         stop: Stop<'_>,
     ) -> Result<Self, Halt> {
-        let (own, nodes) = (
-            problem.commodities_of(session),
-            problem.network.node_count(),
-        );
+        let (own, network) = (problem.commodities_of(session), problem.network);
         let mut lp = Self {
             problem,
             units,
@@ -33,9 +30,9 @@ impl<'a> Flows<'a> {
                 .collect(),
             commodities: &problem.commodities[own.clone()],
             balances: Vec::new(),
-            streams: (0..nodes).map(|_| Vec::new()).collect(),
+            streams: network.senders().map(|_| Vec::new()).collect(),
         };
-        let even = vec![1.0; nodes];
+        let even = network.by_sender(1.0);
         for (commodity, router) in routers[own].iter().enumerate() {
             let paths = router
                 .as_ref()
@@ -60,7 +57,7 @@ impl<'a> Flows<'a> {
         let mean_label: f64 = demands
             .map(|d| self.units.of_demand(d) / self.flow_units[index] * paths.labels[d.hub])
             .sum();
-        let mut balances = vec![None; self.streams.len()];
+        let mut balances = self.problem.network.by_hub(None);
         for &Forwarder { hub, .. } in &paths.forwarders {
             let price = 0.1 + (paths.labels[hub] / mean_label).min(2.0);
             balances[hub] = Some(Pair {
@@ -76,16 +73,16 @@ impl<'a> Flows<'a> {
         let problem = self.problem;
         let Forwarder {
             hub,
-            node,
+            sender,
             transmission,
         } = *forwarder;
-        let (shares, _) = shares_taken(transmission, paths.listeners(forwarder));
+        let (shares, _) = transmission.shares_taken(paths.listeners(forwarder));
         let largest = shares.iter().map(|&(_, share)| share).fold(0.0, f64::max);
         let major = shares
             .iter()
             .filter(|&&(_, share)| share >= TUNING.minor_listener.min(largest));
         let listeners = major.map(|&(link, _)| link as u32).collect_vec();
-        let stream = stream_for(&mut self.streams[node], transmission);
+        let stream = stream_for(&mut self.streams[sender], transmission);
         let serves = |column: &Column, link: u32| {
             column.transmission.heard_by(&[link]) >= transmission.heard_by(&[link])
         };
@@ -99,7 +96,7 @@ impl<'a> Flows<'a> {
                 share: Pair::default(),
             });
         }
-        let head = |link: u32| problem.head(node, link as usize);
+        let head = |link: u32| problem.head(sender, link as usize);
         let least_heard =
             TUNING.strong_link * transmission.hears.iter().copied().fold(0.0, f64::max);
         let is_strong = |&link: &u32| {
@@ -111,7 +108,7 @@ impl<'a> Flows<'a> {
         };
         let strong = (0..transmission.hears.len() as u32).filter(is_strong);
         let links = listeners.iter().copied().chain(strong).collect_vec();
-        let outflow = stream.outflow(index, self.units.at_sender(node, self.flow_units[index]));
+        let outflow = stream.outflow(index, self.units.at_sender(sender, self.flow_units[index]));
         let outflow = &mut stream.outflows[outflow];
         links
             .iter()
@@ -130,14 +127,13 @@ impl<'a> Flows<'a> {
         }
         let heads = menu
             .arrivals
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|&(head, _)| paths.labels[head].is_finite());
         for (head, arrival) in
             heads.flat_map(|(head, arrivals)| arrivals.iter().map(move |arrival| (head, arrival)))
         {
-            let (node, link) = (arrival.node as usize, [arrival.link]);
-            let tail = self.problem.hubs[node];
+            let (sender, link) = (arrival.sender, [arrival.link]);
+            let tail = self.problem.tails[sender];
             let heard = menu.transmissions[arrival.places()].iter();
             let best = heard.max_by(|a, b| a.heard_by(&link).total_cmp(&b.heard_by(&link)));
             let is_needed = tail != head
@@ -147,8 +143,8 @@ impl<'a> Flows<'a> {
                 continue;
             };
             let (stream, unit) = (
-                stream_for(&mut self.streams[node], best),
-                self.units.at_sender(node, unit),
+                stream_for(&mut self.streams[sender], best),
+                self.units.at_sender(sender, unit),
             );
             let serves = |column: &Column| {
                 unit.per_airtime(&column.transmission, &link) >= unit.per_airtime(best, &link)

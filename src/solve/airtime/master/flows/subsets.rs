@@ -10,20 +10,20 @@ use rayon::prelude::*;
 
 use super::{Flows, Outflow, Stream, prefixes};
 use crate::channel::Part;
-use crate::network::Side;
+use crate::network::{HubIndex, SenderIndex, Side};
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::master::Column;
 use crate::solve::airtime::tuning::TUNING;
 
-/// Below this many nodes a thread costs more than it saves.
-const NODES_PER_TASK: usize = 32;
+/// Below this many senders a thread costs more than it saves.
+const SENDERS_PER_TASK: usize = 32;
 
 impl Flows<'_> {
     /// Adds rows that are violated by more than the barrier can resolve. Returns the sum of their
     /// violations, each times its drop in price: about what they will cost.
     pub(super) fn add_subsets(&mut self, mu: f64) -> f64 {
         let (problem, balances) = (self.problem, &self.balances);
-        let of_sender = |(node, streams): (usize, &mut Vec<Stream>)| {
+        let of_sender = |(sender, streams): (SenderIndex, &mut Vec<Stream>)| {
             let mut cost = 0.0;
             for Stream {
                 columns, outflows, ..
@@ -31,9 +31,9 @@ impl Flows<'_> {
             {
                 for outflow in outflows {
                     let balances = &balances[outflow.commodity];
-                    let price_at = |hub: usize| balances[hub].map_or(0.0, |row| row.value);
-                    let price = |link: u32| price_at(problem.head(node, link as usize));
-                    let own_price = price_at(problem.hubs[node]);
+                    let price_at = |hub: HubIndex| balances[hub].map_or(0.0, |row| row.value);
+                    let price = |link: u32| price_at(problem.head(sender, link as usize));
+                    let own_price = price_at(problem.tails[sender]);
                     outflow.drop_slack_subsets(columns);
                     let violated = outflow.violated_sets(columns, price, mu / own_price.max(1.0));
                     if let Some((excess, set)) = violated.first() {
@@ -47,34 +47,34 @@ impl Flows<'_> {
             }
             cost
         };
-        let by_node = self
-            .streams
-            .par_iter_mut()
-            .enumerate()
-            .with_min_len(NODES_PER_TASK);
-        by_node.map(of_sender).collect::<Vec<_>>().into_iter().sum()
+        let senders = problem.network.par_senders().zip(&mut self.streams.raw);
+        senders
+            .with_min_len(SENDERS_PER_TASK)
+            .map(of_sender)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .sum()
     }
 
     /// Adds the violated rows of the links across a cut, given by hub.
     pub(super) fn add_cut(&mut self, side: &Side, mu: f64) {
-        let problem = self.problem;
+        let (problem, is_inside) = (self.problem, |hub: HubIndex| side[hub.first_node()]);
         let inside = self
             .streams
-            .iter_mut()
-            .enumerate()
-            .filter(|(node, _)| side[problem.hubs[*node]]);
-        for (node, streams) in inside {
+            .iter_mut_enumerated()
+            .filter(|&(sender, _)| is_inside(problem.tails[sender]));
+        for (sender, streams) in inside {
             for Stream {
                 columns, outflows, ..
             } in streams
             {
                 for outflow in outflows
                     .iter_mut()
-                    .filter(|outflow| !side[self.commodities[outflow.commodity].hub])
+                    .filter(|outflow| !is_inside(self.commodities[outflow.commodity].hub))
                 {
                     let links = outflow.links.iter().map(|&(link, _)| link);
                     let across = links
-                        .filter(|&link| !side[problem.head(node, link as usize)])
+                        .filter(|&link| !is_inside(problem.head(sender, link as usize)))
                         .collect_vec();
                     if outflow.flow(&across) > outflow.capacity(columns, &across) {
                         outflow.add_subset(columns, across, mu);

@@ -10,11 +10,13 @@ use itertools::Itertools;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
+use typed_index_collections::ti_vec;
 
 use super::local_search::LocalSearch;
 use super::{Domain, Time};
 use crate::flow::Stop;
-use crate::network::Side;
+
+use crate::network::{BySender, ByVertex, VertexIndex};
 use crate::solve::airtime::barrier::Pair;
 use crate::solve::airtime::tuning::TUNING;
 
@@ -22,18 +24,25 @@ use crate::solve::airtime::tuning::TUNING;
 const SENDERS_PER_TASK: usize = 200;
 
 impl Time {
-    /// Adds the slots that are worth adding, among them the best one around the nodes `heaviest`.
+    /// Adds the slots that are worth adding, among them the best one around the senders `heaviest`.
     /// Returns about what they will gain.
-    pub fn add_slots(&mut self, heaviest: &Side, mu: f64, round: usize, stop: Stop<'_>) -> f64 {
+    pub fn add_slots(
+        &mut self,
+        heaviest: &BySender<bool>,
+        mu: f64,
+        round: usize,
+        stop: Stop<'_>,
+    ) -> f64 {
         let with_slots = self
             .domains
             .iter_mut()
             .filter(|domain| !domain.slots.is_empty());
         let gains = with_slots.map(|domain| {
             let hint = domain
-                .nodes
+                .senders
                 .iter()
-                .positions(|&node| heaviest[node])
+                .positions(|&sender| heaviest[sender])
+                .map(VertexIndex::new)
                 .collect_vec();
             domain.slots.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
             let found = domain.heavy_slots(&hint, round, stop);
@@ -45,15 +54,20 @@ impl Time {
 }
 
 impl Domain {
-    fn weight(&self, senders: &[usize]) -> f64 {
+    fn weight(&self, senders: &[VertexIndex]) -> f64 {
         senders.iter().map(|&sender| self.turns[sender].value).sum()
     }
 
     /// Local optima around the hint and around the longest slots, which must come first.
-    fn heavy_slots(&self, hint: &[usize], round: usize, stop: Stop<'_>) -> BTreeSet<Vec<usize>> {
-        let senders = self.nodes.len();
+    fn heavy_slots(
+        &self,
+        hint: &[VertexIndex],
+        round: usize,
+        stop: Stop<'_>,
+    ) -> BTreeSet<Vec<VertexIndex>> {
+        let senders = self.senders.len();
         let searches = TUNING.least_searches + senders / TUNING.senders_per_search;
-        let weights = self.turns.iter().map(|turn| turn.value).collect_vec();
+        let weights = self.turns.iter().map(|turn| turn.value).collect();
         let search = |index: usize| {
             let mut rng = ChaCha8Rng::seed_from_u64((round * searches + index) as u64);
             let start = match index {
@@ -72,12 +86,12 @@ impl Domain {
 
     /// Keeps the longest slots, which must come first, and any that a sender depends on.
     fn drop_idle_slots(&mut self) {
-        let most = TUNING.slots_per_sender * self.nodes.len() + TUNING.least_searches;
+        let most = TUNING.slots_per_sender * self.senders.len() + TUNING.least_searches;
         let granted = self.granted();
         let mut left = granted.clone();
         for index in (most..self.slots.len()).rev() {
             let (senders, share) = &self.slots[index];
-            let can_spare = |&sender: &usize| {
+            let can_spare = |&sender: &VertexIndex| {
                 left[sender] - share.value > TUNING.kept_airtime * granted[sender]
             };
             if senders.iter().all(can_spare) {
@@ -90,7 +104,7 @@ impl Domain {
     }
 
     /// Adds those of these slots that are heavier than all at hand. Returns the largest gain.
-    fn admit(&mut self, found: BTreeSet<Vec<usize>>, mu: f64) -> f64 {
+    fn admit(&mut self, found: BTreeSet<Vec<VertexIndex>>, mu: f64) -> f64 {
         let weights = self.slots.iter().map(|(senders, _)| self.weight(senders));
         let (at_hand, usual_share) = (weights.fold(0.0, f64::max), self.slots[0].1.value);
         let mut gain = 0.0_f64;
@@ -108,13 +122,14 @@ impl Domain {
 
 /// Full slots that between them hold every sender. Each takes first the senders that have had the
 /// fewest turns.
-pub(super) fn covering_slots(rivals: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    let (mut turns, mut slots) = (vec![0; rivals.len()], BTreeSet::new());
+pub(super) fn covering_slots(rivals: &ByVertex<Vec<VertexIndex>>) -> Vec<Vec<VertexIndex>> {
+    let (mut turns, mut slots) = (ti_vec![0; rivals.len()], BTreeSet::new());
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     while turns.contains(&0) {
-        let by_need =
-            (0..rivals.len()).sorted_by_cached_key(|&sender| (turns[sender], rng.random::<u32>()));
-        let (mut senders, mut is_blocked) = (Vec::new(), vec![false; rivals.len()]);
+        let by_need = rivals
+            .keys()
+            .sorted_by_cached_key(|&sender| (turns[sender], rng.random::<u32>()));
+        let (mut senders, mut is_blocked) = (Vec::new(), ti_vec![false; rivals.len()]);
         for sender in by_need {
             if !is_blocked[sender] {
                 senders.push(sender);

@@ -3,14 +3,17 @@
 //! A node that some source cannot reach would make the rate 0, so the sinks are the nodes that
 //! *all* sources reach, over links and cables. Sources are found the same way, backwards.
 
-use super::components::{Components, Heading};
-use super::suggest::{counted, listed, quoted};
-use super::{End, Network, Session, Source};
+use itertools::Itertools;
+
+use super::sessions::in_session;
 use crate::error::InputError;
+use crate::network::components::{Components, Heading};
+use crate::network::suggest::{counted, listed, quoted};
+use crate::network::{ByNode, End, HubIndex, Network, NodeIndex, Pattern, Session, Source};
 
 impl Network {
     /// Fills in the sessions as the pattern says, and tells who was left out.
-    pub(super) fn follow_pattern(&mut self) -> Result<Vec<String>, InputError> {
+    pub(in crate::network) fn follow_pattern(&mut self) -> Result<Vec<String>, InputError> {
         let mut remarks = Vec::new();
         if self.pattern.is_per_node() {
             self.sessions = self.sessions_per_node(&mut remarks)?;
@@ -18,8 +21,8 @@ impl Network {
         }
         self.put_gateways_at_their_end()?;
         let role = match (self.pattern.sources, self.pattern.sinks) {
-            (_, End::Everyone) => Role::Sink,
-            (End::Everyone, _) => Role::Source,
+            (_, End::Everyone) => TerminalRole::Sink,
+            (End::Everyone, _) => TerminalRole::Source,
             _ => return self.check_sources_need_the_air().map(|()| remarks),
         };
         let mut sessions = std::mem::take(&mut self.sessions);
@@ -27,11 +30,11 @@ impl Network {
         for (index, session) in sessions.iter_mut().enumerate() {
             let mut said = Vec::new();
             match role {
-                Role::Sink => {
+                TerminalRole::Sink => {
                     let sources = session.sources.iter().map(|source| source.node);
                     session.sinks = census.opposite(&Vec::from_iter(sources), &mut said)?;
                 }
-                Role::Source => {
+                TerminalRole::Source => {
                     session.sources = sources(census.opposite(&session.sinks, &mut said)?)
                 }
             }
@@ -42,6 +45,70 @@ impl Network {
         }
         self.sessions = sessions;
         self.check_sources_need_the_air().map(|()| remarks)
+    }
+
+    /// With traffic for every node, how many have no way to take part in all of it.
+    pub(crate) fn cut_off_count(&self) -> Option<usize> {
+        let Pattern {
+            sources,
+            sinks,
+            download,
+            upload,
+        } = self.pattern;
+        let mut roles = Vec::new();
+        if download || sinks == End::Everyone {
+            let sources = self
+                .sources()
+                .iter()
+                .map(|source| source.node)
+                .collect_vec();
+            roles.push((Heading::WithTheLinks, sources));
+        }
+        if upload || sources == End::Everyone {
+            roles.push((
+                Heading::AgainstTheLinks,
+                self.sessions.last()?.sinks.clone(),
+            ));
+        }
+        let reach = roles
+            .iter()
+            .map(|(heading, starts)| Components::new(self, *heading).reached_by_all(starts));
+        let reach = reach.collect_vec();
+        let is_cut_off = |&node: &NodeIndex| reach.iter().any(|is_reached| !is_reached[node]);
+        (!reach.is_empty()).then(|| self.node_indices().filter(is_cut_off).count())
+    }
+
+    /// Cables have no limit, so a source that is wired to all its sinks has no rate to find.
+    fn check_sources_need_the_air(&self) -> Result<(), InputError> {
+        if self.sharing.wired.is_empty() {
+            return Ok(());
+        }
+        let hubs = self.hubs();
+        for (index, session) in self.sessions.iter().enumerate() {
+            let Ok(hub) = session
+                .sinks
+                .iter()
+                .map(|&sink| hubs[sink])
+                .all_equal_value()
+            else {
+                continue;
+            };
+            if let Some(source) = session
+                .sources
+                .iter()
+                .find(|source| hubs[source.node] == hub)
+            {
+                let error = InputError::new(
+                    format!(
+                        "the source {} is wired to all its sinks, so no radio limits its rate",
+                        quoted(self.id(source.node))
+                    ),
+                    "choose another source or sink, or leave out the cables between them",
+                );
+                return Err(in_session(error, index, self.sessions.len()));
+            }
+        }
+        Ok(())
     }
 
     /// The gateways are one wired group, so the first stands for all.
@@ -77,7 +144,7 @@ impl Network {
         let gateways = &self.gateways.joined;
         let mut sessions = Vec::new();
         if self.pattern.download {
-            let sinks = Census::new(self, Role::Sink).opposite(gateways, remarks)?;
+            let sinks = Census::new(self, TerminalRole::Sink).opposite(gateways, remarks)?;
             sessions.extend(sinks.into_iter().map(|sink| Session {
                 sources: sources(vec![gateways[0]]),
                 sinks: vec![sink],
@@ -85,7 +152,9 @@ impl Network {
         }
         if self.pattern.upload {
             sessions.push(Session {
-                sources: sources(Census::new(self, Role::Source).opposite(gateways, remarks)?),
+                sources: sources(
+                    Census::new(self, TerminalRole::Source).opposite(gateways, remarks)?,
+                ),
                 sinks: vec![gateways[0]],
             });
         }
@@ -93,13 +162,13 @@ impl Network {
     }
 }
 
-fn sources(nodes: Vec<usize>) -> Vec<Source> {
+fn sources(nodes: Vec<NodeIndex>) -> Vec<Source> {
     nodes.into_iter().map(Source::of_weight_one).collect()
 }
 
 /// The role that is given to every node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Role {
+enum TerminalRole {
     Sink,
     Source,
 }
@@ -107,16 +176,16 @@ enum Role {
 /// Finds the nodes that can play a role.
 struct Census<'a> {
     network: &'a Network,
-    role: Role,
+    role: TerminalRole,
     components: Components,
-    hubs: Vec<usize>,
+    hubs: ByNode<HubIndex>,
 }
 
 impl<'a> Census<'a> {
-    fn new(network: &'a Network, role: Role) -> Self {
+    fn new(network: &'a Network, role: TerminalRole) -> Self {
         let heading = match role {
-            Role::Sink => Heading::WithTheLinks,
-            Role::Source => Heading::AgainstTheLinks,
+            TerminalRole::Sink => Heading::WithTheLinks,
+            TerminalRole::Source => Heading::AgainstTheLinks,
         };
         Self {
             network,
@@ -129,9 +198,9 @@ impl<'a> Census<'a> {
     /// The nodes that can be at the other end from all of `named`, and need the air for it.
     fn opposite(
         &self,
-        named: &[usize],
+        named: &[NodeIndex],
         remarks: &mut Vec<String>,
-    ) -> Result<Vec<usize>, InputError> {
+    ) -> Result<Vec<NodeIndex>, InputError> {
         let Self {
             network,
             components,
@@ -139,19 +208,19 @@ impl<'a> Census<'a> {
             ..
         } = self;
         let is_reached = components.reached_by_all(named);
-        let is_named = network.side_of(named.iter().copied());
-        let is_named_hub = network.side_of(named.iter().map(|&node| hubs[node]));
+        let is_named = network.node_set(named.iter().copied());
+        let is_named_hub = network.node_set(named.iter().map(|&node| hubs[node].first_node()));
         let (wired, others): (Vec<_>, Vec<_>) = is_named
-            .zeroes()
-            .partition(|&node| is_named_hub[hubs[node]]);
+            .others()
+            .partition(|&node| is_named_hub[hubs[node].first_node()]);
         let (chosen, unreached): (Vec<_>, Vec<_>) =
-            (others.into_iter()).partition(|&node| is_reached[components.of_node[node]]);
+            (others.into_iter()).partition(|&node| is_reached[node]);
 
         let (noun, opposite, cut_off) = match (self.role, network.pattern.uses_gateways()) {
-            (Role::Sink, false) => ("sink", "source", "that not every source reaches"),
-            (Role::Sink, true) => ("sink", "gateway", "that no gateway reaches"),
-            (Role::Source, false) => ("source", "sink", "with no way to every sink"),
-            (Role::Source, true) => ("source", "gateway", "with no way to a gateway"),
+            (TerminalRole::Sink, false) => ("sink", "source", "that not every source reaches"),
+            (TerminalRole::Sink, true) => ("sink", "gateway", "that no gateway reaches"),
+            (TerminalRole::Source, false) => ("source", "sink", "with no way to every sink"),
+            (TerminalRole::Source, true) => ("source", "gateway", "with no way to a gateway"),
         };
         if chosen.is_empty() {
             return Err(InputError::new(
@@ -163,8 +232,8 @@ impl<'a> Census<'a> {
         }
         let count = counted(chosen.len(), "node");
         let (taken, group) = match (self.role, network.pattern.is_per_node()) {
-            (Role::Sink, true) => (format!("gave {count} a download"), "download"),
-            (Role::Source, true) => (format!("gave {count} an upload"), "upload"),
+            (TerminalRole::Sink, true) => (format!("gave {count} a download"), "download"),
+            (TerminalRole::Source, true) => (format!("gave {count} an upload"), "upload"),
             (_, false) => (format!("took {count} as {noun}s"), noun),
         };
         remarks.push(taken);

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::object::{Object, for_each, text_of};
 use crate::error::InputError;
-use crate::formats::columns::{Heading, Row, check_column_count};
+use crate::formats::columns::{Heading, TableRow, check_column_count};
 use crate::formats::json;
 use crate::network::limits::{MAX_LINK_ROWS, too_many_links};
 use crate::network::suggest::listed;
@@ -23,7 +23,7 @@ pub(in crate::formats) struct Records<'a> {
 
 impl<'a> Records<'a> {
     /// Finding the columns takes a pass of its own, as records may differ in them.
-    pub(super) fn new(
+    pub(in crate::formats) fn new(
         text: &'a str,
         list: (&'a str, &'a RawValue),
         reserved: Vec<&'static str>,
@@ -80,7 +80,7 @@ impl<'a> Records<'a> {
     pub(in crate::formats) fn for_each(
         &self,
         is_used: &[bool],
-        mut visit: impl FnMut(&Object<'a>, Row<'_, '_>) -> Result<(), InputError>,
+        mut visit: impl FnMut(&Object<'a>, TableRow<'_, '_>) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
         let mut cells = Vec::new();
         for_each(self.text, self.list, |position, record| {
@@ -102,7 +102,7 @@ impl<'a> Records<'a> {
             };
             visit(
                 &record,
-                Row {
+                TableRow {
                     position,
                     cell: &cell,
                 },

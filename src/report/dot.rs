@@ -2,27 +2,28 @@
 
 use itertools::Itertools;
 use petgraph::dot::{Config, Dot, RankDir};
-use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
+use petgraph::graph::{self, DiGraph, EdgeReference};
 use petgraph::visit::EdgeRef;
 
-use crate::report::overview::Overview;
-use crate::report::text::plain;
+use super::overview::Overview;
+use super::text::plain;
+use crate::network::NodeIndex;
 
 /// The nodes and links that carry flow, and the cables among those nodes. A link's width is its load.
-pub(crate) fn graphviz(overview: &Overview<'_>) -> String {
+pub(super) fn graphviz(overview: &Overview<'_>) -> String {
     let (network, loads) = (overview.network, overview.loads());
     let terminals = overview.terminals();
     let nodes = loads
         .keys()
-        .flat_map(|&(from, to)| [from, to])
+        .flat_map(|&(from, to)| [network.owner(from), to])
         .chain(terminals.iter().copied());
     let nodes = nodes.sorted_unstable().dedup().collect_vec();
     let mut graph = DiGraph::<String, String>::new();
     for &node in &nodes {
-        let schedule = overview
-            .senders
-            .contains_key(&node)
-            .then(|| overview.rates_of(node));
+        let senders = network
+            .senders_of(node)
+            .filter(|sender| overview.senders.contains_key(sender));
+        let schedule = senders.map(|sender| overview.rates_of(sender));
         // Graphviz expands entities in labels; petgraph escapes quotes and backslashes.
         graph.add_node(
             [plain(network.id(node)).replace('&', "&amp;")]
@@ -31,11 +32,11 @@ pub(crate) fn graphviz(overview: &Overview<'_>) -> String {
                 .join("\n"),
         );
     }
-    let index = |node: usize| nodes.binary_search(&node).ok().map(NodeIndex::new);
+    let index = |node: NodeIndex| nodes.binary_search(&node).ok().map(graph::NodeIndex::new);
     let mut styles = Vec::new();
     let heaviest = loads.values().copied().fold(0.0, f64::max);
     for (&(from, to), &load) in &loads {
-        if let Some((from, to)) = index(from).zip(index(to)) {
+        if let Some((from, to)) = index(network.owner(from)).zip(index(to)) {
             graph.add_edge(from, to, overview.rates.exact(load));
             styles.push(format!("penwidth = {:.2} ", 0.5 + 7.0 * load / heaviest));
         }
@@ -47,14 +48,14 @@ pub(crate) fn graphviz(overview: &Overview<'_>) -> String {
         }
     }
     let link_style = |_, link: EdgeReference<'_, String>| styles[link.id().index()].clone();
-    let node_style = |_, (index, _): (NodeIndex, &String)| {
+    let node_style = |_, (index, _): (graph::NodeIndex, &String)| {
         let node = nodes[index.index()];
         let outline = if terminals.contains(&node) {
             "peripheries = 2 "
         } else {
             ""
         };
-        let fill = if overview.is_bottleneck(node) {
+        let fill = if overview.has_bottleneck(node) {
             "style = filled fillcolor = \"#fdd9b5\" "
         } else {
             ""

@@ -1,12 +1,15 @@
-//! What a draft says about all its links, and which of those settings go together.
+//! The links and their model under a question's settings, and which of those settings go together.
 
-use crate::channel::{Decibels, Delivery, Fading, Protocol, Radio, RateLaw, Signal};
+use std::sync::Arc;
+
+use crate::channel::{Decibels, Delivery, Fading, Protocol, Radio, RateLaw};
 use crate::error::{InputError, Setting};
-use crate::network::faint::Floor;
+use crate::network::goodput::Goodput;
 use crate::network::limits::BANDWIDTHS;
+use crate::network::question::LinkSettings;
 use crate::network::row::Quality;
 use crate::network::suggest::quoted;
-use crate::network::{Goodput, Link, LinkModel};
+use crate::network::{Link, LinkModel, Mesh, NodeIndex, Question, SenderIndex, Topology};
 
 /// The units that can be converted into each other, each in bit/s.
 const BIT_RATES: [(&str, f64); 4] = [
@@ -18,43 +21,60 @@ const BIT_RATES: [(&str, f64); 4] = [
 /// Maps are of Wi-Fi meshes.
 const LINK_RATE_UNIT: &str = "Mbit/s";
 
-#[derive(Debug, Clone, Default)]
-pub(crate) struct LinkSettings {
-    pub power: Option<Decibels>,
-    /// Added to every link's mean SNR.
-    pub power_offset: Option<Decibels>,
-    pub signal: Option<Signal>,
-    pub fading: Option<Fading>,
-    pub radio: Option<Radio>,
-    /// In hertz.
-    pub bandwidth: Option<f64>,
-    pub unit: Option<String>,
-    /// In bytes, for a radio that gives goodput.
-    pub payload: Option<usize>,
-    /// The physical rate of measured links that name none.
-    pub link_rate: Option<f64>,
-    /// Whether a measured link's rate of 1 was given, and does not just stand for none.
-    pub names_rates: bool,
-    pub floor: Floor,
+/// The links and their model. The mesh's own links are shared if the settings leave them as they are.
+pub(super) fn resolve(
+    mesh: &Mesh,
+    question: &Question,
+    remarks: &mut Vec<String>,
+) -> Result<(Arc<Topology>, LinkModel), InputError> {
+    let (settings, mut topology) = (&question.links, mesh.topology.clone());
+    if settings.are_for_measured_links(mesh) {
+        let changes_rates = settings.link_rate.is_some() || settings.radio.is_some();
+        let mut links = if changes_rates {
+            topology.owned_links()
+        } else {
+            Vec::new()
+        };
+        let model = settings.for_measured_links(mesh, &mut links, remarks)?;
+        if changes_rates {
+            topology = Arc::new(topology.with_links(links));
+        }
+        return Ok((topology, model));
+    }
+    let (model, boost) = (
+        settings.for_fading_links(remarks)?,
+        settings.boost(mesh.power),
+    );
+    settings
+        .power_level(mesh.power)
+        .checked()
+        .map_err(|error| error.at("power_db"))?;
+    if let Some((survey, floor)) = mesh.survey.as_ref().zip(question.floor.snr)
+        && let Some(links) = survey.links_if_more(Decibels(floor.checked()?.0 - boost))?
+    {
+        topology = Arc::new(Topology::of_nodes(
+            topology.nodes.clone(),
+            links.into_iter(),
+        ));
+    }
+    if boost != 0.0 {
+        Arc::make_mut(&mut topology).boost(boost)?;
+    }
+    Ok((topology, model))
 }
 
 impl LinkSettings {
-    /// The kind of link that the settings imply, for a network without links.
-    pub(super) fn imply_measured_links(&self) -> bool {
-        self.link_rate.is_some()
-            || (self.unit.is_some() && self.radio.is_none() && self.bandwidth.is_none())
-    }
-
-    /// Also gives the links their final rates: the link rate where they name none, and then goodput.
-    pub(super) fn for_measured_links(
+    /// The model of measured links. Gives the links their final rates: the link rate where they name
+    /// none, and then goodput.
+    fn for_measured_links(
         &self,
-        links: &mut [(u32, u32, Link)],
-        has_node_powers: bool,
+        mesh: &Mesh,
+        links: &mut [(SenderIndex, NodeIndex, Link)],
         remarks: &mut Vec<String>,
     ) -> Result<LinkModel, InputError> {
-        let protocol = self.measured_protocol(has_node_powers)?;
+        let protocol = self.measured_protocol(mesh)?;
         let mut unit = checked_unit(self.unit.as_ref())?;
-        let is_unrated = !self.names_rates && tables(links).flatten().all(|row| row.rate == 1.0);
+        let is_unrated = !mesh.names_rates && tables(links).flatten().all(|row| row.rate == 1.0);
         let link_rate = self.link_rate.or(protocol.and_then(Protocol::only_rate));
         let row = Quality::Delivery(Delivery::new(link_rate.unwrap_or(1.0), 1.0));
         row.check().map_err(|error| error.at("the link rate"))?;
@@ -102,11 +122,11 @@ impl LinkSettings {
     }
 
     /// Refuses what only fading links can use. Of a radio, measured links use the protocol.
-    fn measured_protocol(&self, has_node_powers: bool) -> Result<Option<Protocol>, InputError> {
+    fn measured_protocol(&self, mesh: &Mesh) -> Result<Option<Protocol>, InputError> {
         let fading_settings = [
             ("`fading`", self.fading.is_some()),
             ("`signal`", self.signal.is_some()),
-            ("`power_db`", self.power.is_some() || has_node_powers),
+            ("`power_db`", mesh.power.is_some() || mesh.has_node_powers),
             ("the power offset", self.power_offset.is_some()),
             ("the bandwidth", self.bandwidth.is_some()),
         ];
@@ -127,10 +147,7 @@ impl LinkSettings {
         protocol.transpose()
     }
 
-    pub(super) fn for_fading_links(
-        &self,
-        remarks: &mut Vec<String>,
-    ) -> Result<LinkModel, InputError> {
+    fn for_fading_links(&self, remarks: &mut Vec<String>) -> Result<LinkModel, InputError> {
         let rate_law = self.rate_law()?;
         if self.link_rate.is_some() {
             return Err(InputError::new(
@@ -158,13 +175,10 @@ impl LinkSettings {
         if self.signal.is_some() && !matches!(rate_law, RateLaw::Shannon(_)) {
             remarks.push("`signal` has no effect beside a radio or a bandwidth".to_owned());
         }
-        let power = self.power.unwrap_or_default().0 + self.power_offset.unwrap_or_default().0;
+
         Ok(LinkModel::Fading {
             fading: self.fading.clone().unwrap_or_default(),
             rate_law,
-            power: Decibels(power)
-                .checked()
-                .map_err(|error| error.at("power_db"))?,
         })
     }
 
@@ -218,7 +232,9 @@ fn checked_unit(unit: Option<&String>) -> Result<Option<String>, InputError> {
     }
 }
 
-fn tables(links: &mut [(u32, u32, Link)]) -> impl Iterator<Item = &mut Box<[Delivery]>> {
+fn tables(
+    links: &mut [(SenderIndex, NodeIndex, Link)],
+) -> impl Iterator<Item = &mut Box<[Delivery]>> {
     links.iter_mut().filter_map(|(_, _, link)| match link {
         Link::Measured(table) => Some(table),
         Link::Fading(_) => None,

@@ -1,5 +1,8 @@
 //! What the readers of JSON formats share.
 
+pub(super) mod object;
+pub(super) mod records;
+
 use std::borrow::Cow;
 use std::fmt;
 

@@ -90,7 +90,7 @@ impl<'de> Deserialize<'de> for Object<'de> {
 }
 
 /// Visits the entries of a list that lies within `text`, numbered from 1. An error gets its entry's line.
-pub(super) fn for_each<'a>(
+pub(in crate::formats) fn for_each<'a>(
     text: &str,
     (key, list): (&str, &'a RawValue),
     mut visit: impl FnMut(usize, &'a RawValue) -> Result<(), InputError>,
@@ -134,7 +134,7 @@ impl<'de, F: FnMut(&'de RawValue) -> bool> Visitor<'de> for Entries<F> {
 }
 
 /// A value as the text of a cell.
-pub(super) fn text_of(value: &RawValue) -> Cow<'_, str> {
+pub(in crate::formats) fn text_of(value: &RawValue) -> Cow<'_, str> {
     let other = if value.get() == "null" {
         ""
     } else {

@@ -1,0 +1,144 @@
+//! The price of every node for one sink, held as the few that differ from the rest.
+
+use crate::network::NodeIndex;
+use itertools::{EitherOrBoth, Itertools};
+
+/// The prices for one sink of one session.
+#[derive(Debug, Clone)]
+pub(crate) struct SinkPrices {
+    pub session: usize,
+    pub sink: NodeIndex,
+    /// The price of every node that is not listed.
+    elsewhere: f64,
+    /// Nodes, rising, with their prices.
+    listed: Vec<(NodeIndex, f64)>,
+}
+
+impl SinkPrices {
+    /// `listed` names no node twice.
+    pub fn new(
+        session: usize,
+        sink: NodeIndex,
+        elsewhere: f64,
+        listed: impl IntoIterator<Item = (NodeIndex, f64)>,
+    ) -> Self {
+        let mut listed = listed.into_iter().collect_vec();
+        listed.sort_by_key(|&(node, _)| node);
+        Self {
+            session,
+            sink,
+            elsewhere,
+            listed,
+        }
+    }
+
+    pub fn of_all(session: usize, sink: NodeIndex, by_node: impl IntoIterator<Item = f64>) -> Self {
+        let listed = (0..).map(NodeIndex::new).zip(by_node).collect();
+        Self {
+            session,
+            sink,
+            elsewhere: 0.0,
+            listed,
+        }
+    }
+
+    pub fn key(&self) -> (usize, NodeIndex) {
+        (self.session, self.sink)
+    }
+
+    pub fn elsewhere(&self) -> f64 {
+        self.elsewhere
+    }
+
+    pub fn listed(&self) -> &[(NodeIndex, f64)] {
+        &self.listed
+    }
+
+    pub fn at(&self, node: NodeIndex) -> f64 {
+        match self.listed.get(node.index()) {
+            Some(&(listed, price)) if listed == node => price,
+            _ => (self
+                .listed
+                .binary_search_by_key(&node, |&(listed, _)| listed))
+            .map_or(self.elsewhere, |place| self.listed[place].1),
+        }
+    }
+
+    pub fn dearest(&self) -> f64 {
+        let listed = self.listed.iter().map(|&(_, price)| price);
+        listed.fold(self.elsewhere, f64::max)
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        self.elsewhere *= factor;
+        self.listed
+            .iter_mut()
+            .for_each(|(_, price)| *price *= factor);
+    }
+
+    /// The prices that `combine` makes of these and the other's, node by node.
+    pub fn combined(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        let pairs = (self.listed.iter()).merge_join_by(&other.listed, |a, b| a.0.cmp(&b.0));
+        let listed = pairs.map(|pair| match pair {
+            EitherOrBoth::Both(&(node, own), &(_, others)) => (node, combine(own, others)),
+            EitherOrBoth::Left(&(node, own)) => (node, combine(own, other.elsewhere)),
+            EitherOrBoth::Right(&(node, others)) => (node, combine(self.elsewhere, others)),
+        });
+        Self {
+            elsewhere: combine(self.elsewhere, other.elsewhere),
+            listed: listed.collect(),
+            ..*self
+        }
+    }
+
+    /// The same prices of this many nodes, listing only those that differ from `elsewhere`.
+    pub fn relative_to(&self, elsewhere: f64, nodes: usize) -> Self {
+        let differs = |&(_, price): &(NodeIndex, f64)| price != elsewhere;
+        let listed = if elsewhere == self.elsewhere {
+            self.listed.iter().copied().filter(differs).collect()
+        } else {
+            (0..nodes)
+                .map(NodeIndex::new)
+                .map(|node| (node, self.at(node)))
+                .filter(differs)
+                .collect()
+        };
+        Self {
+            elsewhere,
+            listed,
+            ..*self
+        }
+    }
+
+    /// The same prices of this many nodes, leaving out those at 0 or those at the top, whichever are more.
+    pub fn shortened(&self, nodes: usize) -> Self {
+        let count = |price: f64| {
+            let unlisted = if price == self.elsewhere {
+                nodes - self.listed.len()
+            } else {
+                0
+            };
+            unlisted
+                + self
+                    .listed
+                    .iter()
+                    .filter(|listed| listed.1 == price)
+                    .count()
+        };
+        let dearest = self.dearest();
+        self.relative_to(
+            if count(dearest) > count(0.0) {
+                dearest
+            } else {
+                0.0
+            },
+            nodes,
+        )
+    }
+}
+
+/// One session's lists, among some that are in order of session.
+pub(crate) fn of_session(prices: &[SinkPrices], session: usize) -> &[SinkPrices] {
+    let first_from = |session: usize| prices.partition_point(|list| list.session < session);
+    &prices[first_from(session)..first_from(session + 1)]
+}

@@ -1,0 +1,341 @@
+//! Splits a network into islands: parts that share neither conflicts nor cuts.
+//!
+//! A city's map is many radio islands that meet only in the gateways' wired group, the junction. If
+//! every session starts or ends there, no data has a reason to pass through it, and each island is a
+//! network of its own.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use petgraph::unionfind::UnionFind;
+
+use super::nodes::Nodes;
+use super::topology::SenderSpec;
+use super::{
+    ByNode, BySender, Gateways, HubIndex, Network, NodeIndex, SenderIndex, Session, Sharing,
+    Source, Topology,
+};
+
+/// A part of a network, with its share of the traffic.
+pub(crate) struct Island {
+    pub network: Network,
+    /// What each of its nodes, senders, sessions and demands is in the whole network. All are rising.
+    pub nodes: ByNode<NodeIndex>,
+    pub senders: BySender<SenderIndex>,
+    pub sessions: Vec<usize>,
+    pub demands: Vec<usize>,
+    /// Its own node that stands for the junction, if there is one.
+    pub junction: Option<NodeIndex>,
+}
+
+impl Island {
+    /// A whole network as its only island.
+    pub fn whole(network: &Network) -> Self {
+        Self {
+            network: network.clone(),
+            nodes: network.node_indices().collect(),
+            senders: network.senders().collect(),
+            sessions: (0..network.sessions.len()).collect(),
+            demands: (0..network.demand_count()).collect(),
+            junction: None,
+        }
+    }
+
+    /// Its own index for a node of the whole network that it holds.
+    pub fn local(&self, node: NodeIndex) -> NodeIndex {
+        self.nodes.partition_point(|&other| other < node)
+    }
+}
+
+/// The name of an island within one [`Split`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Label(usize);
+
+/// Which island each sender is on, and each part of the traffic. No island is copied out until asked for.
+pub(crate) struct Split<'a> {
+    network: &'a Network,
+    hubs: ByNode<HubIndex>,
+    junction: Option<HubIndex>,
+    labels: BySender<Label>,
+    members: foldhash::HashMap<Label, Vec<SenderIndex>>,
+    traffic: BTreeMap<Label, IslandTraffic>,
+}
+
+/// An island's traffic, by the indices of the whole network.
+#[derive(Default, Clone)]
+struct IslandTraffic {
+    sessions: Vec<(usize, Session)>,
+    demands: Vec<usize>,
+}
+
+impl<'a> Split<'a> {
+    /// At the largest hub that holds an end of every session, if there is one.
+    pub fn by_traffic(network: &'a Network) -> Self {
+        let hubs = network.hubs();
+        let junction = junction(network, &hubs);
+        Self::new(network, hubs, junction)
+    }
+
+    /// At the hub of this node, which must hold an end of every session.
+    pub fn at(network: &'a Network, node: NodeIndex) -> Self {
+        let hubs = network.hubs();
+        let junction = hubs[node];
+        Self::new(network, hubs, Some(junction))
+    }
+
+    fn new(network: &'a Network, hubs: ByNode<HubIndex>, junction: Option<HubIndex>) -> Self {
+        let labels = labels(network, &hubs, junction);
+        let mut members = foldhash::HashMap::<_, Vec<_>>::default();
+        for (sender, &label) in labels.iter_enumerated() {
+            members.entry(label).or_default().push(sender);
+        }
+        let mut split = Self {
+            network,
+            hubs,
+            junction,
+            labels,
+            members,
+            traffic: BTreeMap::new(),
+        };
+        split.traffic = split.divided_traffic();
+        split
+    }
+
+    /// The island of a node outside the junction.
+    pub fn label(&self, node: NodeIndex) -> Label {
+        self.labels[first_sender(self.network, node)]
+    }
+
+    /// The islands that have traffic.
+    pub fn with_traffic(&self) -> impl Iterator<Item = Label> {
+        self.traffic.keys().copied()
+    }
+
+    /// Whether all traffic is on one island that holds every node, so that nothing is gained.
+    pub fn is_whole(&self) -> bool {
+        let only = self.with_traffic().exactly_one();
+        only.is_ok_and(|label| self.nodes(label).len() == self.network.node_count())
+    }
+
+    /// Copies an island out. One without traffic has a session with no ends.
+    pub fn island(&self, label: Label) -> Island {
+        let (network, nodes) = (self.network, self.nodes(label));
+        let local = |node: NodeIndex| nodes.partition_point(|&other| other < node);
+        let senders: BySender<SenderIndex> = nodes
+            .iter()
+            .flat_map(|&node| network.senders_of(node))
+            .collect();
+        let spec = |&sender: &SenderIndex| SenderSpec {
+            owner: local(network.owner(sender)),
+            ..network.topology.senders[sender]
+        };
+        let mut links = Vec::new();
+        for (from, &sender) in senders
+            .iter_enumerated()
+            .filter(|&(_, &sender)| self.labels[sender] == label)
+        {
+            let own = network.links_from(sender).zip(network.neighbours(sender));
+            links.extend(own.map(|(index, &to)| (from, local(to), network.link(index).clone())));
+        }
+        let ids = Nodes::of_ids(nodes.iter().map(|&node| network.id(node)));
+        let topology = Topology::new(
+            Arc::new(ids),
+            senders.iter().map(spec).collect(),
+            links.into_iter(),
+        );
+
+        let traffic = self.traffic.get(&label).cloned().unwrap_or_default();
+        let (sessions, mut carried): (_, Vec<_>) = traffic.sessions.into_iter().unzip();
+        for Session { sources, sinks } in &mut carried {
+            let ends = sources
+                .iter_mut()
+                .map(|source| &mut source.node)
+                .chain(sinks);
+            ends.for_each(|node| *node = local(*node));
+        }
+        carried.resize(carried.len().max(1), Session::default());
+        let sharing = self.sharing_among(&nodes, &senders);
+        Island {
+            network: Network {
+                question: network.question.clone(),
+                gateways: Gateways::apart_from(&sharing.wired),
+                sharing,
+                ..Network::stand_in(Arc::new(topology), network.link_models.clone(), carried)
+            },
+            junction: self.junction.map(|hub| local(hub.first_node())),
+            demands: traffic.demands,
+            sessions,
+            senders,
+            nodes,
+        }
+    }
+
+    /// Gateways that only listen to an island are among its nodes, since senders conflict through them.
+    fn nodes(&self, label: Label) -> ByNode<NodeIndex> {
+        let (network, own) = (self.network, self.members[&label].iter());
+        let heard = own
+            .clone()
+            .flat_map(|&sender| network.neighbours(sender))
+            .copied();
+        let nodes = own
+            .map(|&sender| network.owner(sender))
+            .chain(heard)
+            .chain(self.junction.map(HubIndex::first_node));
+        nodes.sorted_unstable().dedup().collect()
+    }
+
+    fn sharing_among(&self, nodes: &ByNode<NodeIndex>, senders: &BySender<SenderIndex>) -> Sharing {
+        fn kept<T: Clone>(
+            values: &BTreeMap<SenderIndex, T>,
+            senders: &BySender<SenderIndex>,
+        ) -> BTreeMap<SenderIndex, T> {
+            let own = |(local, sender)| Some((local, values.get(sender)?.clone()));
+            senders.iter_enumerated().filter_map(own).collect()
+        }
+        let Sharing {
+            channels,
+            conflicts,
+            duties,
+            wired: _,
+        } = &self.network.sharing;
+        let local = |sender: SenderIndex| senders.binary_search(&sender).ok();
+        let groups = nodes
+            .keys()
+            .into_group_map_by(|&local| self.hubs[nodes[local]]);
+        Sharing {
+            channels: kept(channels, senders),
+            conflicts: conflicts
+                .iter()
+                .filter_map(|&[a, b]| Some([local(a)?, local(b)?]))
+                .collect(),
+            duties: kept(duties, senders),
+            wired: groups
+                .into_values()
+                .filter(|group| group.len() > 1)
+                .sorted()
+                .collect(),
+        }
+    }
+
+    /// A session from the junction is divided by its sinks, and any other by its sources.
+    fn divided_traffic(&self) -> BTreeMap<Label, IslandTraffic> {
+        let is_inner = |node: NodeIndex| Some(self.hubs[node]) == self.junction;
+        let moved = |node: NodeIndex| {
+            if is_inner(node) {
+                self.hubs[node].first_node()
+            } else {
+                node
+            }
+        };
+        let (mut traffic, mut first_demand) = (BTreeMap::<Label, IslandTraffic>::new(), 0);
+        for (index, session) in self.network.sessions.iter().enumerate() {
+            let sources = session.sources.iter().map(|source| Source {
+                node: moved(source.node),
+                ..*source
+            });
+            let demands = (first_demand..).zip(sources);
+            let sinks = session.sinks.iter().map(|&sink| moved(sink));
+            let mut add = |label: Label, demands: Vec<(usize, Source)>, sinks: Vec<NodeIndex>| {
+                let (demands, sources): (Vec<_>, _) = demands.into_iter().unzip();
+                let island = traffic.entry(label).or_default();
+                island.demands.extend(demands);
+                island.sessions.push((index, Session { sources, sinks }));
+            };
+            if session.sources.iter().all(|source| is_inner(source.node)) {
+                let outer = sinks.filter(|&sink| !is_inner(sink));
+                for (label, sinks) in outer.into_group_map_by(|&sink| self.label(sink)) {
+                    add(label, demands.clone().collect(), sinks);
+                }
+            } else {
+                let outer = demands.filter(|(_, source)| !is_inner(source.node));
+                for (label, demands) in
+                    outer.into_group_map_by(|(_, source)| self.label(source.node))
+                {
+                    add(label, demands, sinks.clone().unique().collect());
+                }
+            }
+            first_demand += session.sources.len();
+        }
+        traffic
+    }
+}
+
+/// The hub that holds all sources or all sinks of every session.
+fn junction(network: &Network, hubs: &ByNode<HubIndex>) -> Option<HubIndex> {
+    let first = &network.sessions[0];
+    let ends = first
+        .sources
+        .first()
+        .map(|source| source.node)
+        .into_iter()
+        .chain(first.sinks.first().copied());
+    let holds_an_end = |hub: HubIndex, session: &Session| {
+        session
+            .sources
+            .iter()
+            .all(|source| hubs[source.node] == hub)
+            || session.sinks.iter().all(|&sink| hubs[sink] == hub)
+    };
+    let candidates = ends.map(|node| hubs[node]);
+    let junctions = candidates.filter(|&hub| {
+        network
+            .sessions
+            .iter()
+            .all(|session| holds_an_end(hub, session))
+    });
+    junctions.max_by_key(|&hub| hubs.iter().filter(|&&other| other == hub).count())
+}
+
+/// A node outside the junction is on the island of all its senders, so the first stands for it.
+fn first_sender(network: &Network, node: NodeIndex) -> SenderIndex {
+    SenderIndex::new(network.topology.sender_range(node).start)
+}
+
+/// Gives one label to all senders that must be solved together.
+fn labels(
+    network: &Network,
+    hubs: &ByNode<HubIndex>,
+    junction: Option<HubIndex>,
+) -> BySender<Label> {
+    let (senders, conflicts) = (network.sender_count(), network.conflicts());
+    let is_outer = |&node: &NodeIndex| Some(hubs[node]) != junction;
+    let element = |node: NodeIndex| first_sender(network, node).index();
+    let mut parts = UnionFind::new(senders + conflicts.clique_count());
+    for sender in network.senders() {
+        let heard = network.neighbours(sender);
+        let nodes = heard
+            .iter()
+            .copied()
+            .chain([hubs[network.owner(sender)].first_node()]);
+        let cliques = conflicts.cliques_of(sender).filter(|_| !heard.is_empty());
+        for other in nodes
+            .filter(is_outer)
+            .map(element)
+            .chain(cliques.map(|clique| senders + clique))
+        {
+            parts.union(sender.index(), other);
+        }
+    }
+    // A fair rate is traded against others, so all that limit it must be seen together.
+    let is_traded = network.objective().among(network.demand_count()).is_mean();
+    for session in &network.sessions {
+        let sources = session
+            .sources
+            .iter()
+            .map(|source| source.node)
+            .filter(is_outer);
+        let sinks = session.sinks.iter().copied().filter(is_outer);
+        if junction.is_none() || (is_traded && sinks.clone().next().is_some()) {
+            for (a, b) in sources.chain(sinks).map(element).tuple_windows() {
+                parts.union(a, b);
+            }
+        }
+    }
+    parts
+        .into_labeling()
+        .into_iter()
+        .take(senders)
+        .map(Label)
+        .collect()
+}

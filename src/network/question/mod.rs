@@ -1,0 +1,98 @@
+//! What is asked of a mesh: the traffic, the objective, what senders share, and the links' settings.
+//!
+//! An instance's keys, the flags, the builders and Python's keywords all fill in a [`Question`].
+//! [`Question::under`] lays one over another, and `resolve` turns a mesh and a question into a network.
+//! Nodes are named here as the user named them, and nothing has been checked yet.
+
+mod ends;
+mod links;
+mod setters;
+
+pub(crate) use ends::Ends;
+pub(crate) use links::{Floor, LinkSettings};
+pub(crate) use setters::{owned, question_setters};
+
+use super::suggest::counted;
+use super::{Medium, Mesh, Objective};
+use crate::error::InputError;
+
+/// `None`, false and an empty list leave a setting to the question beneath, or else to its default.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Question {
+    pub ends: Ends,
+    pub gateways: Option<Vec<String>>,
+    /// Whether the nodes that the mesh marks are gateways too.
+    pub marked_gateways: bool,
+    pub objective: Option<Objective>,
+    pub overhearing: Option<bool>,
+    pub medium: Option<Medium>,
+    /// The duty of senders without one of their own.
+    pub duty: Option<f64>,
+    pub conflicts: Option<Vec<[String; 2]>>,
+    /// Nodes, each with a channel in place of the one that the mesh gives it. The last counts.
+    pub channels: Vec<(String, String)>,
+    /// Groups that have a node in common are one group. They add to the mesh's own cables.
+    pub wired: Vec<Vec<String>>,
+    /// Whether the mesh's own cables, and the wired groups beneath, are left out.
+    pub radio_only: bool,
+    pub links: LinkSettings,
+    pub floor: Floor,
+}
+
+impl Question {
+    /// This question with the settings of `over` in place of its own. The notes tell of what that
+    /// drops, or does not reach.
+    pub fn under(
+        self,
+        over: &Self,
+        mesh: &Mesh,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
+        let ends = self.ends.under(&over.ends, over.has_gateways())?;
+        if over.duty.is_some() && !mesh.duties.is_empty() {
+            let nodes = counted(mesh.duties.len(), "node");
+            notes.push(format!(
+                "--duty does not apply to {nodes} with a `duty` in the file"
+            ));
+        }
+        let replaces_wired = over.radio_only || !over.wired.is_empty();
+        if replaces_wired && !self.wired.is_empty() {
+            let groups = counted(self.wired.len(), "wired group");
+            notes.push(format!("left out the file's {groups}"));
+        }
+        let is_measured = self.links.are_for_measured_links(mesh);
+        Ok(Self {
+            ends,
+            gateways: over.gateways.clone().or(self.gateways),
+            marked_gateways: over.marked_gateways
+                || (self.marked_gateways && over.gateways.is_none()),
+            objective: over.objective.or(self.objective),
+            overhearing: over.overhearing.or(self.overhearing),
+            medium: over.medium.or(self.medium),
+            duty: over.duty.or(self.duty),
+            conflicts: over.conflicts.clone().or(self.conflicts),
+            channels: [self.channels, over.channels.clone()].concat(),
+            wired: if replaces_wired {
+                over.wired.clone()
+            } else {
+                self.wired
+            },
+            radio_only: over.radio_only || self.radio_only,
+            links: self.links.under(&over.links, is_measured, notes),
+            floor: self.floor.under(over.floor),
+        })
+    }
+
+    pub(super) fn has_gateways(&self) -> bool {
+        self.marked_gateways || self.named_gateways().next().is_some()
+    }
+
+    pub(super) fn named_gateways(&self) -> impl Iterator<Item = &str> {
+        self.gateways.iter().flatten().map(String::as_str)
+    }
+
+    /// The names of the sources, sinks and gateways.
+    pub(super) fn terminal_names(&self) -> impl Iterator<Item = &str> {
+        self.ends.names().chain(self.named_gateways())
+    }
+}

@@ -1,0 +1,102 @@
+//! The methods that `NetworkBuilder` and `ReadOptions` both have, written once.
+
+/// Expands to methods that fill in the question at this path from `self`.
+macro_rules! question_setters {
+    ($($question:ident).+) => {
+        /// Adds a source of weight 1.
+        pub fn source(mut self, id: impl AsRef<str>) -> Self {
+            self.$($question).+.ends.named.sources.push((id.as_ref().to_owned(), 1.0));
+            self
+        }
+
+        /// Adds a sink. Every sink must receive the data of every source.
+        pub fn sink(mut self, id: impl AsRef<str>) -> Self {
+            self.$($question).+.ends.named.sinks.push(id.as_ref().to_owned());
+            self
+        }
+
+        /// Adds a gateway. The gateways are joined by cable. They are the source where only
+        /// sinks are given, and the sink where only sources are.
+        pub fn gateway(mut self, id: impl AsRef<str>) -> Self {
+            self.$($question).+.gateways.get_or_insert_default().push(id.as_ref().to_owned());
+            self
+        }
+
+        /// Chooses which senders on one channel take turns. By default none do.
+        pub fn medium(mut self, medium: $crate::Medium) -> Self {
+            self.$($question).+.medium = Some(medium);
+            self
+        }
+
+        /// Limits the share of time, above 0 and up to 1, in which a node without a duty of its
+        /// own sends.
+        pub fn duty(mut self, duty: f64) -> Self {
+            self.$($question).+.duty = Some(duty);
+            self
+        }
+
+        /// Joins nodes by cable, so that they pass data among themselves freely. Groups with a
+        /// node in common become one. They replace an instance's `wired`, and add to a map's cables.
+        pub fn wired(mut self, group: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+            let group = $crate::network::question::owned(group);
+            self.$($question).+.wired.extend((!group.is_empty()).then_some(group));
+            self
+        }
+
+        /// Chooses real (the default) or complex signalling on fading links.
+        pub fn signal(mut self, signal: $crate::Signal) -> Self {
+            self.$($question).+.links.signal = Some(signal);
+            self
+        }
+
+        /// Chooses how the links fade. The default is independent Rayleigh fading.
+        pub fn fading(mut self, fading: $crate::Fading) -> Self {
+            self.$($question).+.links.fading = Some(fading);
+            self
+        }
+
+        /// Lets fading links carry only this radio's rates, in place of Shannon's. On measured
+        /// links, a radio that gives goodput turns each physical rate into its goodput.
+        pub fn radio(mut self, radio: $crate::Radio) -> Self {
+            self.$($question).+.links.radio = Some(radio);
+            self
+        }
+
+        /// Sets the physical rate of measured links that name none, or whose rates are all 1. It
+        /// is in the radio's unit or Mbit/s, unless a [`unit`](Self::unit) is named.
+        pub fn link_rate(mut self, rate: f64) -> Self {
+            self.$($question).+.links.link_rate = Some(rate);
+            self
+        }
+
+        /// Leaves out fading links with a lower mean SNR. They carry nothing and make no conflict.
+        pub fn min_snr(mut self, snr: $crate::Decibels) -> Self {
+            self.$($question).+.floor.snr = Some(snr);
+            self
+        }
+
+        /// Leaves out links that deliver a smaller fraction of their packets at every rate.
+        pub fn min_delivery(mut self, p: f64) -> Self {
+            self.$($question).+.floor.delivery = Some(p);
+            self
+        }
+
+        /// Gives Shannon's rates on fading links in bit/s, for a channel of this many hertz.
+        pub fn bandwidth(mut self, hertz: f64) -> Self {
+            self.$($question).+.links.bandwidth = Some(hertz);
+            self
+        }
+
+        /// Names the unit of the rates of measured links or of a radio, such as "Mbit/s". It is a
+        /// label and converts nothing.
+        pub fn unit(mut self, unit: impl AsRef<str>) -> Self {
+            self.$($question).+.links.unit = Some(unit.as_ref().to_owned());
+            self
+        }
+    };
+}
+pub(crate) use question_setters;
+
+pub(crate) fn owned(ids: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    ids.into_iter().map(|id| id.as_ref().to_owned()).collect()
+}

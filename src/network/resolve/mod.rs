@@ -1,0 +1,138 @@
+//! Turns a mesh and a question into a network.
+//!
+//! The link settings give the senders (`links`), and the names become indices (`sessions`, `sharing`).
+//! Then the `floor` leaves out faint links, and traffic for `everyone` is found on those that remain.
+
+mod everyone;
+mod floor;
+mod links;
+#[cfg(feature = "python")]
+mod reserve;
+mod sessions;
+mod sharing;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::question::Ends;
+use super::{End, Gateways, Medium, Mesh, Network, Pattern, Question};
+use crate::error::InputError;
+
+impl Network {
+    /// The remarks tell the user what the question made of the mesh. Without `needs_terminals`, for
+    /// work that solves nothing, the sources or sinks may be missing.
+    pub(super) fn resolve(
+        mesh: Mesh,
+        question: Question,
+        needs_terminals: bool,
+        remarks: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
+        resolve(Arc::new(mesh), question, None, needs_terminals, remarks)
+    }
+
+    /// The same mesh, with `over` laid over this network's question.
+    pub(crate) fn ask(
+        &self,
+        over: &Question,
+        needs_terminals: bool,
+        remarks: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
+        let mut question = Question::clone(&self.question);
+        if over.ends.gives_sources() || over.ends.gives_sinks() {
+            // One end replaces the same as it would in this network's instance.
+            question.ends = self.stored_ends();
+        }
+        let question = question.under(over, &self.mesh, remarks)?;
+        let same_links = (over.links.is_unset() && over.floor.is_unset()).then_some(self);
+        resolve(
+            self.mesh.clone(),
+            question,
+            same_links,
+            needs_terminals,
+            remarks,
+        )
+    }
+
+    /// The ends as an instance stores them, by the nodes' ids. Those that follow from the gateways
+    /// stay a rule, so that other gateways can be tried. All others are listed.
+    pub(crate) fn stored_ends(&self) -> Ends {
+        if self.pattern.is_per_node() {
+            return self.question.ends.clone();
+        }
+        let (mut ends, mut sessions) = (Ends::default(), self.sessions());
+        if sessions.len() > 1 {
+            ends.sessions = Some(sessions);
+            return ends;
+        }
+        ends.named = sessions.remove(0);
+        if self.pattern.uses_gateways() {
+            let Pattern { sources, sinks, .. } = self.pattern;
+            ends.named.sources.retain(|_| sources == End::Named);
+            ends.named.sinks.retain(|_| sinks == End::Named);
+            (ends.all_sources, ends.all_sinks) = (sources == End::Everyone, sinks == End::Everyone);
+        }
+        ends
+    }
+}
+
+/// `same_links` is a network on this mesh whose link settings and floor are the question's.
+fn resolve(
+    mut mesh: Arc<Mesh>,
+    question: Question,
+    mut same_links: Option<&Network>,
+    needs_terminals: bool,
+    remarks: &mut Vec<String>,
+) -> Result<Network, InputError> {
+    let wired = question.wired.iter().flatten().map(String::as_str);
+    let names = question.terminal_names().chain(wired);
+    remarks.extend(
+        names
+            .filter_map(|name| mesh.topology.nodes.explain(name))
+            .unique(),
+    );
+    if let Some(nodes) = sharing::with_wired_nodes(&mesh.topology.nodes, &question, remarks)? {
+        Arc::make_mut(&mut mesh).topology = Arc::new(mesh.topology.with_more_nodes(nodes));
+        same_links = None;
+    }
+    let (topology, link_models) = match same_links {
+        Some(network) => (network.topology.clone(), network.link_models.clone()),
+        None => {
+            let (topology, model) = links::resolve(&mesh, &question, remarks)?;
+            (topology, [model].into())
+        }
+    };
+    let pattern = question.ends.pattern(question.has_gateways());
+    let sessions = sessions::named(&question, pattern, &topology.nodes, needs_terminals)?;
+    let sharing = sharing::resolve(&mesh, &question, &topology)?;
+    let gateways = sessions::gateways(&mesh, &question)?;
+    if question.medium.is_none() && !sharing.channels.is_empty() {
+        remarks.push(format!(
+            "the nodes' channels have no effect until the medium is {} or {}",
+            Medium::Single,
+            Medium::Reuse
+        ));
+    }
+    let mut network = Network {
+        mesh,
+        question: Arc::new(question),
+        topology,
+        link_models,
+        gateways: Gateways::apart_from(&sharing.wired),
+        sharing,
+        sessions,
+        pattern,
+    };
+    network.join_gateways(gateways)?;
+    remarks.extend(network.gateway_note());
+    let left_out = match same_links {
+        Some(_) => None,
+        None => network.apply_floor()?,
+    };
+    let followed = network.follow_pattern().map_err(|error| match &left_out {
+        Some(left_out) => error.and_fix(&format!(" ({left_out})")),
+        None => error,
+    })?;
+    remarks.extend(left_out.into_iter().chain(followed));
+    Ok(network)
+}
