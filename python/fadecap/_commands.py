@@ -205,7 +205,7 @@ def sweep(
     powers = _numbers(power_db, "power_db")
     network, flags = network_and_flags(network, keywords, powers)
     text = _native.sweep(network._native, powers, distributed, flags, thread_count(threads))
-    return Curves(_columns(text))
+    return Curves(_columns(relabel(json.loads(text), network._ids.node)))
 
 
 def region(
@@ -229,7 +229,7 @@ def link(snr_db: Any, *, threads: int | None = None, **keywords: Unpack[LinkKeyw
 
         array = numpy.asarray(snr_db)
     snrs = _numbers(snr_db if array is None else array.ravel(), "snr_db")
-    columns = _columns(_native.link(snrs, to_flags(keywords), thread_count(threads)))
+    columns = _columns(json.loads(_native.link(snrs, to_flags(keywords), thread_count(threads))))
     if array is not None:
         return Curves({key: numpy.reshape(column, array.shape) for key, column in columns.items()})
     if is_collection(snr_db):
@@ -247,8 +247,7 @@ def _numbers(values: Any, name: str) -> list[float]:
     return numbers
 
 
-def _columns(text: str) -> dict[str, list[Any]]:
-    points = json.loads(text)
+def _columns(points: list[dict[str, Any]]) -> dict[str, list[Any]]:
     return {key: [point[key] for point in points] for key in points[0]}
 
 

@@ -8,7 +8,7 @@ from . import _native
 # The keys of instances and results that hold ids, by how deep in lists the ids lie.
 _DEPTHS = {
     **dict.fromkeys(["from", "to", "id", "node", "sink", "source", "target"], 0),
-    **dict.fromkeys(["sources", "sinks", "unreachable_sinks", "source_side"], 1),
+    **dict.fromkeys(["sources", "sinks", "unreachable_sinks", "cut_off", "source_side"], 1),
     **dict.fromkeys(["chosen", "gateways", "isolated", "senders", "path", "order"], 1),
     **dict.fromkeys(["conflicts", "wired"], 2),
 }

@@ -42,8 +42,8 @@ class ReadKeywords(TypedDict, total=False):
     min_delivery: float | None
     path_loss: float | None
     tx_dbm: float | None
-    frequency: float | None
-    bandwidth: float | None
+    frequency: float | str | None
+    bandwidth: float | str | None
     fading: str | Mapping[str, Any] | None
     signal: Signal | None
     power_offset: float | None
@@ -58,6 +58,7 @@ class ReadKeywords(TypedDict, total=False):
     matrix: str | None
     decimal_comma: bool | None
     format: str | None
+    sheet: str | None
     encoding: str | None
 
 

@@ -131,6 +131,11 @@ class Solution(Result):
         return self._keys.get("prices", [])  # type: ignore[no-any-return]
 
     @property
+    def cut_off(self) -> list[Hashable]:
+        """The nodes that traffic for every node leaves out. The rate is not theirs."""
+        return self._keys.get("cut_off", [])  # type: ignore[no-any-return]
+
+    @property
     def demands(self) -> list[dict[str, Any]]:
         """With `fair`, the `rate` of each `session` and `source`. `service` has them by node."""
         return self._keys.get("demands", [])  # type: ignore[no-any-return]
@@ -138,7 +143,8 @@ class Solution(Result):
     @cached_property
     def service(self) -> list[dict[str, Any]]:
         """What each `node` gets, the worst served first: its `rate` in each `direction`, and the
-        `hops`, `weakest_link` and `limit` of its main route."""
+        `hops`, `weakest_link` and `limit` of its main route. One that is cut off has a rate of 0,
+        and no `session`."""
         return self._labelled(self._native.service(self.network._native))  # type: ignore[no-any-return]
 
     @cached_property

@@ -90,3 +90,18 @@ def test_a_method_that_takes_no_cables_reads_them_as_links():
     assert fadecap.solve(table, **ends).rate == pytest.approx(0.9, rel=2e-6)
     assert fadecap.solve(table, method="cutset", **ends).rate == pytest.approx(0.5, rel=2e-6)
     assert fadecap.distributed(table, **ends).rate == pytest.approx(0.5, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "traffic", [{"gateway": 0, "download": True}, {"source": 0, "all_sinks": True}]
+)
+def test_a_node_out_of_range_is_named_even_after_pickling(traffic):
+    sites = pd.DataFrame({"x_km": [0, 0.1, 9], "y_km": 0})
+    network = fadecap.read(sites, **(BUDGET | {"frequency": "2.4GHz"}), **traffic)
+    for copy in [network, pickle.loads(pickle.dumps(network))]:
+        solution = fadecap.solve(copy)
+        assert solution.rate == pytest.approx(one_rate(snr_db(100)), rel=2e-6)
+        assert solution.cut_off == [2]
+        assert (solution.service[0]["node"], solution.service[0]["rate"]) == (2, 0)
+        assert fadecap.verify(network, solution).cut_off == [2]
+        assert fadecap.sweep(copy, [0, 60]).cut_off == [[2], []]

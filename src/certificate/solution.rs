@@ -47,6 +47,10 @@ pub struct Solution {
     pub sinks: Vec<String>,
     /// The sinks that some source has no path to. If there is one, the rate is 0.
     pub unreachable_sinks: Vec<String>,
+    /// The nodes that traffic for every node leaves out, for want of a way that carries anything. The
+    /// rate is not theirs. Only a stored solution can lack this list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<Vec<String>>,
     /// From format 3: each demand's own rate, if the network asks for fair ones.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub demands: Vec<DemandRate>,

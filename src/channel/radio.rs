@@ -249,26 +249,40 @@ impl Radio {
     }
 
     /// For a named radio of physical rates: what its figures are, and which radio gives goodput.
-    /// It is known by its table, since that is all that an instance file stores of it.
     pub(crate) fn caveat(&self) -> Option<&'static str> {
-        let caveats = [
+        self.as_physical().map(|(caveat, _)| caveat)
+    }
+
+    /// The width of the channel, if this is a named radio.
+    pub(crate) fn hertz(&self) -> Option<f64> {
+        let of_protocol = self.protocol.map(Protocol::hertz);
+        of_protocol.or_else(|| self.as_physical().map(|(_, hertz)| hertz))
+    }
+
+    /// The caveat and the channel's width of a named radio of physical rates. It is known by its
+    /// table, since that is all that an instance file stores of it.
+    fn as_physical(&self) -> Option<(&'static str, f64)> {
+        let named = [
             (
                 Self::wifi_g(),
                 "802.11g: physical rates at the worst thresholds allowed; for goodput use wifi-g",
+                20e6,
             ),
             (
                 Self::wifi_n(),
                 "802.11n: physical rates at the worst thresholds allowed; for goodput use wifi-n",
+                20e6,
             ),
             (
                 Self::lora(),
                 "lora: physical rates, without the low-data-rate rule of SF11 and SF12; for goodput use meshtastic-longfast or another preset",
+                125e3,
             ),
         ];
-        let own = caveats
+        let own = named
             .into_iter()
-            .find(|(radio, _)| radio.rows == self.rows);
-        own.map(|(_, caveat)| caveat)
+            .find(|(radio, ..)| radio.rows == self.rows);
+        own.map(|(_, caveat, hertz)| (caveat, hertz))
     }
 
     /// The linear SNR that a rate needs; infinite for a rate that the radio lacks.

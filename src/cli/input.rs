@@ -80,8 +80,8 @@ pub(crate) struct InputFlags {
     /// Leave out links that deliver less at every rate
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     min_delivery: Option<f64>,
-    /// Give Shannon's rates in bit/s, for a channel of this width, such as 20e6
-    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
+    /// Give Shannon's rates in bit/s, for a channel of this width, such as 20MHz or 20e6
+    #[arg(long, value_name = "HZ", value_parser = hertz, allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     bandwidth: Option<f64>,
     /// How links fade: rayleigh, rayleigh:CORRELATION, nakagami:M, rician:K with K linear, or with a radio none
     #[arg(long, value_name = "LAW", help_heading = LINKS, hide_short_help = true)]
@@ -101,10 +101,10 @@ pub(crate) struct InputFlags {
     /// The transmit power, with both antennas' gains, of sites that have none of their own
     #[arg(long, value_name = "DBM", allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
     tx_dbm: Option<f64>,
-    /// The frequency that the sites send on, such as 2.4e9
-    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
+    /// The frequency that the sites send on, such as 868MHz or 2.4e9
+    #[arg(long, value_name = "HZ", value_parser = hertz, allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
     frequency: Option<f64>,
-    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate or type; for sites, as id, x, y, lat, lon or tx_dbm
+    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate, type or bidir; for sites, as id, name, x, y, lat, lon, z, height, tx_dbm, channel, duty or gateway
     #[arg(long, value_name = "ROLE=NAME", help_heading = READING, hide_short_help = true)]
     column: Vec<String>,
     /// How to combine repeated links that disagree
@@ -134,6 +134,9 @@ pub(crate) struct InputFlags {
     /// The file's format [default: found from its content and name]
     #[arg(id = "input_format", long = "format", value_name = "FORMAT", value_parser = one_of::<Format>(FORMATS), help_heading = READING, hide_short_help = true)]
     format: Option<Format>,
+    /// The sheet of a workbook [default: the only one with such a table]
+    #[arg(long, value_name = "NAME", help_heading = READING, hide_short_help = true)]
+    sheet: Option<String>,
     /// The file's encoding, such as windows-1251 [default: found from its content]
     #[arg(long, value_name = "NAME", help_heading = READING, hide_short_help = true)]
     encoding: Option<String>,
@@ -163,6 +166,17 @@ fn one_of<T: FromStr<Err = InputError> + Clone + Send + Sync + 'static>(
     names: impl Into<PossibleValuesParser>,
 ) -> impl TypedValueParser<Value = T> {
     names.into().try_map(|name| name.parse::<T>())
+}
+
+/// Hertz, or with a prefix as in 868MHz, 2.4 GHz or 125k.
+fn hertz(text: &str) -> Result<f64, &'static str> {
+    let text = text.trim().to_ascii_lowercase();
+    let text = text.strip_suffix("hz").unwrap_or(&text);
+    let prefixed = [('k', 3), ('m', 6), ('g', 9)]
+        .into_iter()
+        .find_map(|(prefix, power)| Some(format!("{}e{power}", text.strip_suffix(prefix)?.trim())));
+    let hertz = prefixed.as_deref().unwrap_or(text).trim().parse();
+    hertz.map_err(|_| "give it as in 868MHz, 2.4GHz or 2.4e9")
 }
 
 impl InputFlags {
@@ -225,6 +239,7 @@ impl InputFlags {
             .each(&self.matrix, ReadOptions::matrix)
             .decimal_comma(self.decimal_comma)
             .each(self.format, ReadOptions::format)
+            .each(&self.sheet, ReadOptions::sheet)
             .each(&self.encoding, ReadOptions::encoding);
         for column in &self.column {
             let (role, name) = column.split_once('=').ok_or_else(|| {

@@ -31,6 +31,7 @@ impl ReadOptions {
 /// Puts the options' question to a network that has been read already.
 pub(crate) fn ask(network: &Network, options: &ReadOptions) -> Result<Reading, InputError> {
     options.refuse_table_layout()?;
+    options.refuse_sheet()?;
     options.refuse_path_loss()?;
     options.refuse_columns()?;
     options.check_wired()?;

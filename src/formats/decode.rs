@@ -37,12 +37,12 @@ const BINARY_FILES: [(&[u8], &str, &str); 14] = [
     (
         b"PK\x03\x04",
         "a zip archive or a spreadsheet workbook",
-        "unpack it, or save the sheet as CSV",
+        "unpack it, or save the sheet as CSV; a network may also be in .xlsx",
     ),
     (
         b"\xd0\xcf\x11\xe0",
-        "an Excel workbook",
-        "save the sheet as CSV",
+        "an Excel workbook in the old format, or one with a password",
+        "save the sheet as CSV; a network may also be in .xlsx",
     ),
     (b"\x1f\x8b", "packed with gzip twice", "unpack it first"),
     (

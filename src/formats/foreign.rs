@@ -1,7 +1,8 @@
 //! Names the kinds of file that are not read here, with the way to one that is.
 
 use super::columns::{Heading, Role, is_missing, is_number};
-use super::table::sites;
+use super::options::ReadOptions;
+use super::table::sites::{self, ESTIMATE_LINKS};
 use crate::error::InputError;
 
 /// How much of a file's start is looked at.
@@ -14,8 +15,11 @@ const LIST_SITES: &str =
     "save them as CSV with the columns id,lat,lon or id,x,y, and read that with --path-loss";
 
 /// What `text` is, if it is of a known kind. It is asked only once reading has failed. A table
-/// is judged by its shape only if the user has not described it (`is_undescribed`).
-pub(super) fn recognise(text: &str, is_undescribed: bool) -> Option<InputError> {
+/// is judged by its shape only if the user has not described it in the options.
+pub(super) fn recognise(text: &str, options: &ReadOptions) -> Option<InputError> {
+    let is_plain_table = options.matrix.is_none() && options.header.is_empty();
+    let reads_sites = options.path_loss.is_some();
+    let is_undescribed = is_plain_table && options.columns.is_empty() && !reads_sites;
     let end = (0..=SNIFFED_BYTES.min(text.len())).rfind(|&end| text.is_char_boundary(end))?;
     let start = text[..end].trim_start();
     let (kind, fix) = match start.bytes().next()? {
@@ -23,7 +27,8 @@ pub(super) fn recognise(text: &str, is_undescribed: bool) -> Option<InputError> 
         b'<' => xml(start),
         _ => return plain(start, is_undescribed),
     }?;
-    Some(verdict(kind, fix))
+    // A map's points are read as sites, so the reader's own complaint stands then.
+    (!reads_sites || fix != ESTIMATE_LINKS).then(|| verdict(kind, fix))
 }
 
 fn verdict(kind: &str, fix: &str) -> InputError {
@@ -58,7 +63,7 @@ fn json(start: &str, whole: &str) -> Verdict {
     } else if has("FeatureCollection") {
         (
             "GeoJSON, which gives positions and not how good links are",
-            LIST_SITES,
+            ESTIMATE_LINKS,
         )
     } else if has("adjacency") && has("multigraph") || has("elements") && has("data") {
         (
@@ -91,7 +96,7 @@ fn xml(start: &str) -> Verdict {
             ),
             "<kml" => (
                 "KML, which gives positions and not how good links are",
-                LIST_SITES,
+                ESTIMATE_LINKS,
             ),
             _ => (
                 "a web page",

@@ -16,6 +16,17 @@ impl ReadOptions {
         ))
     }
 
+    /// Refuses `--sheet`, for input that is no workbook.
+    pub(super) fn refuse_sheet(&self) -> Result<(), InputError> {
+        match self.sheet {
+            Some(_) => Err(InputError::new(
+                "--sheet applies to an .xlsx workbook, and this is none",
+                "remove --sheet",
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// Refuses the options of path loss, for input that is no table of sites.
     pub(super) fn refuse_path_loss(&self) -> Result<(), InputError> {
         if self.path_loss.or(self.tx_dbm).or(self.frequency).is_none() {

@@ -1,8 +1,8 @@
 //! Reads networks from files, and writes them as native instances.
 //!
-//! The readers take native JSON and TOML, tables of links or of sites (CSV, TSV, JSON records), K7
-//! traces, NetJSON, GraphML, NetworkX node-link JSON, matrices, meshviewer maps and olsrd's
-//! jsoninfo, gzipped or not.
+//! The readers take native JSON and TOML, tables of links or of sites (CSV, TSV, Excel, JSON
+//! records), the points of GeoJSON and KML, K7 traces, NetJSON, GraphML, NetworkX node-link JSON,
+//! matrices, meshviewer maps and olsrd's jsoninfo, gzipped or not.
 //! `docs/formats.md` is the reference.
 //!
 //! ```
@@ -15,12 +15,14 @@
 //! # Ok::<(), fadecap::InputError>(())
 //! ```
 
+mod archive;
 #[cfg(feature = "python")]
 mod asking;
 mod columns;
 mod decode;
 mod detect;
 mod foreign;
+mod gateway_marks;
 mod graphml;
 mod inspect;
 mod instances;
@@ -34,11 +36,12 @@ mod native;
 mod node_attributes;
 mod notes;
 mod options;
-
 mod results;
 mod spellings;
 mod table;
+mod workbook;
 pub(crate) mod write;
+mod xml;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -65,6 +68,7 @@ use crate::error::InputError;
 use crate::network::Network;
 use crate::network::draft::Draft;
 use crate::network::suggest::counted;
+use archive::Content;
 use decode::Decoded;
 
 const CODE_PAGE_NOTE: &str =
@@ -122,11 +126,22 @@ pub fn read_radio(name_or_path: impl AsRef<Path>) -> Result<Radio, InputError> {
 
 fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
     let mut notes = Vec::new();
-    let unpacked = load::unpack(bytes)?;
+    let mut unpacked = load::unpack(bytes)?;
+    let (mut format, mut encoding) = (options.format, options.encoding.as_deref());
+    match archive::open(&unpacked, options, &mut notes)? {
+        Some(Content::Sheet(text)) => {
+            (unpacked, format, encoding) = (text.into_bytes().into(), Some(Format::Table), None)
+        }
+        Some(Content::Kml(bytes)) => {
+            options.refuse_sheet()?;
+            unpacked = bytes.into();
+        }
+        None => options.refuse_sheet()?,
+    }
     let Decoded {
         text,
         assumed_code_page,
-    } = decode::decode(&unpacked, options.encoding.as_deref())?;
+    } = decode::decode(&unpacked, encoding)?;
     let with_hint = |error: InputError| {
         if assumed_code_page {
             error.with_hint(CODE_PAGE_NOTE)
@@ -134,12 +149,9 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
             error
         }
     };
-    let mut draft = parse(&text, name, options, &mut notes).map_err(|error| {
-        let is_plain_table = options.matrix.is_none() && options.header.is_empty();
-        let is_undescribed =
-            is_plain_table && options.columns.is_empty() && options.path_loss.is_none();
-        foreign::recognise(&text, is_undescribed).unwrap_or_else(|| with_hint(error))
-    })?;
+    let format = format.unwrap_or_else(|| detect::detect(&text, name));
+    let mut draft = parse(&text, format, options, &mut notes)
+        .map_err(|error| foreign::recognise(&text, options).unwrap_or_else(|| with_hint(error)))?;
     // The text of a large file takes as much memory as its network.
     drop(text);
     drop(unpacked);
@@ -172,7 +184,7 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
 
 fn parse(
     text: &str,
-    name: &str,
+    format: Format,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Draft, InputError> {
@@ -188,25 +200,19 @@ fn parse(
             "remove the lines with ```",
         ));
     }
-    let format = options.format.unwrap_or_else(|| detect::detect(text, name));
-
     if !matches!(format, Format::Table | Format::K7) {
         options.refuse_table_layout()?;
     }
-    match (options.path_loss, format) {
-        (Some(exponent), Format::Table) if options.matrix.is_none() => {
-            return table::sites::read(text, exponent, options, notes);
+    if let Some(exponent) = options.path_loss {
+        let text = match format {
+            Format::Json => json_graph::quote_non_finite(text),
+            _ => text.into(),
+        };
+        if let Some(draft) = table::sites::read(&text, format, exponent, options, notes)? {
+            return Ok(draft);
         }
-        (Some(exponent), Format::Json) => {
-            return table::sites::read(
-                &json_graph::quote_non_finite(text),
-                exponent,
-                options,
-                notes,
-            );
-        }
-        _ => options.refuse_path_loss()?,
     }
+    options.refuse_path_loss()?;
     let native = match format {
         Format::Toml => native::read_toml(text)?,
         Format::Json => match native::read_json(text) {

@@ -1,17 +1,23 @@
 //! What a graph file says about its nodes: other names, positions, channels, duties and gateway marks.
 
-use super::columns::{Heading, Role, is_missing};
+use super::columns::{is_missing, yes_or_no};
+use super::gateway_marks::GatewayMarks;
 use crate::error::InputError;
 use crate::network::draft::{Draft, NodeSetting};
+use crate::network::nodes::meshtastic_number;
 use crate::network::suggest::counted;
 
 const METRES_PER_DEGREE: f64 = 111_195.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum NodeAttribute {
-    /// These two only in a table of sites.
+    /// These four only in a table of sites.
     Id,
     Power,
+    /// Over any one level, such as the sea.
+    Altitude,
+    /// Over the ground, and so over the altitude if there is one.
+    Height,
     Name,
     Channel,
     Duty,
@@ -43,33 +49,15 @@ impl NodeAttribute {
             _ => return None,
         })
     }
-
-    /// The attribute that a column of a table of sites holds. Its name may have a unit.
-    pub fn of_heading(heading: &Heading) -> Option<Self> {
-        let attribute = match &*heading.stem {
-            "id" | "node" | "nodeid" | "site" | "siteid" => Self::Id,
-            "sitename" | "nodename" => Self::Name,
-            "xm" | "easting" => Self::X,
-            "ym" | "northing" => Self::Y,
-            "tx" | "txdbm" | "txpower" | "power" | "eirp" => Self::Power,
-            stem => Self::called(stem).filter(|&attribute| attribute != Self::Point)?,
-        };
-        let fits = match (attribute, heading.remark.as_deref()) {
-            (Self::X | Self::Y, Some(unit)) => ["m", "km", "metres", "meters"].contains(&unit),
-            (Self::Power, remark) => {
-                remark.is_none() && heading.unit.is_none_or(|unit| Role::Rssi.takes(unit))
-            }
-            _ => true,
-        };
-        fits.then_some(attribute)
-    }
 }
 
 /// Collects the attributes of all nodes. Names and positions change no rate, so one that makes no
 /// sense is passed over.
 #[derive(Default)]
 pub(super) struct NodeAttributes {
-    names: Vec<(String, String)>,
+    /// Whether a node's channel is Meshtastic's. By default the ids tell.
+    pub has_meshtastic_channels: Option<bool>,
+    marks: GatewayMarks,
     /// Each node's id with its x and y, or with its longitude and latitude.
     planar: Vec<(String, [f64; 2])>,
     geographic: Vec<(String, [f64; 2])>,
@@ -85,13 +73,16 @@ impl NodeAttributes {
         attributes: impl IntoIterator<Item = (NodeAttribute, impl AsRef<str>)>,
     ) -> Result<(), InputError> {
         let [mut x, mut y, mut longitude, mut latitude] = [None; 4];
-        let (mut is_gateway, mut gateway) = (None, false);
+        let (mut is_gateway, mut gateway) = (None, None);
         for (attribute, text) in attributes {
             let text = text.as_ref().trim();
             match attribute {
                 _ if is_missing(text) => {}
-                NodeAttribute::Id | NodeAttribute::Power => {}
-                NodeAttribute::Name => self.names.push((id.to_owned(), text.to_owned())),
+                NodeAttribute::Id
+                | NodeAttribute::Power
+                | NodeAttribute::Altitude
+                | NodeAttribute::Height => {}
+                NodeAttribute::Name => draft.set(id, NodeSetting::Name(text))?,
                 NodeAttribute::Channel => {
                     draft.set(id, NodeSetting::Channel(text))?;
                     self.channels += 1;
@@ -102,8 +93,10 @@ impl NodeAttributes {
                     draft.set(id, NodeSetting::Duty(duty))?;
                     self.duties += 1;
                 }
-                NodeAttribute::IsGateway => is_gateway = Some(is_yes(text)),
-                NodeAttribute::Gateway => gateway = is_yes(text),
+                NodeAttribute::IsGateway => is_gateway = Some(text.to_owned()),
+                // An old map has both a mark, among a node's flags, and the gateway that it uses.
+                NodeAttribute::Gateway if gateway.as_deref().and_then(yes_or_no).is_some() => {}
+                NodeAttribute::Gateway => gateway = Some(text.to_owned()),
                 NodeAttribute::X => x = finite(text),
                 NodeAttribute::Y => y = finite(text),
                 NodeAttribute::Point => {
@@ -120,9 +113,7 @@ impl NodeAttributes {
                 }
             }
         }
-        if is_gateway.unwrap_or(gateway) {
-            draft.set(id, NodeSetting::Gateway)?;
-        }
+        self.marks.add(id, is_gateway, gateway);
         if let Some(point) = x.zip(y) {
             self.place(id, point.into(), false);
         }
@@ -143,10 +134,17 @@ impl NodeAttributes {
         places.push((id.to_owned(), place));
     }
 
-    /// Comes after the links, which must not find their ends by these names.
-    pub fn finish(self, draft: &mut Draft, notes: &mut Vec<String>) {
-        for (id, name) in &self.names {
-            draft.alias(id, name);
+    pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
+        self.marks.finish(draft, notes)?;
+        let has_meshtastic_ids = || draft.ids().any(|id| meshtastic_number(id).is_some());
+        if self.channels > 0
+            && self
+                .has_meshtastic_channels
+                .unwrap_or_else(has_meshtastic_ids)
+        {
+            self.channels = 0;
+            draft.forget_channels();
+            notes.push("dropped the nodes' channels: in Meshtastic a channel is the index or name of a key, and no frequency".to_owned());
         }
         let (positions, kind) = if self.geographic.len() >= self.planar.len() {
             (in_metres(self.geographic), "a latitude and longitude")
@@ -164,13 +162,8 @@ impl NodeAttributes {
                 notes.push(format!("took {what} for {}", counted(count, "node")));
             }
         }
+        Ok(())
     }
-}
-
-fn is_yes(text: &str) -> bool {
-    ["true", "yes", "y", "x", "1", "1.0"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(text))
 }
 
 fn finite(text: &str) -> Option<f64> {

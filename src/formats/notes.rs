@@ -19,6 +19,7 @@ pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) ->
     if tally.repeats > 0 {
         let how = match merge {
             None => "with equal values",
+            Some(Merge::Mean) if tally.has_bare_rates => "by the mean rate",
             Some(Merge::Mean) if measured => "by the mean delivery probability",
             Some(Merge::Mean) => "by the mean SNR, as a linear power",
             Some(Merge::Max) => "by keeping the best",
@@ -37,7 +38,9 @@ pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) ->
         ));
     }
     if tally.silent > 0 {
-        let (noun, value) = if measured {
+        let (noun, value) = if tally.has_bare_rates {
+            ("link", "rate 0")
+        } else if measured {
             ("row", "p = 0")
         } else {
             ("link", "gain 0")

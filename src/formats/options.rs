@@ -48,6 +48,7 @@ pub struct ReadOptions {
     pub(super) noise_dbm: Option<f64>,
 
     pub(super) format: Option<Format>,
+    pub(super) sheet: Option<String>,
     pub(super) encoding: Option<String>,
     pub(super) undirected: bool,
     pub(super) decimal_comma: bool,
@@ -121,7 +122,7 @@ impl ReadOptions {
         self
     }
 
-    /// Reads a table of sites, and estimates their links by log-distance path loss with this exponent.
+    /// Reads a table of sites or the points of a map, and estimates their links by log-distance path loss with this exponent.
     /// Terrain and walls are not modelled. Links end at [`min_snr`](Self::min_snr), by default the
     /// radio's lowest threshold or else 0 dB.
     ///
@@ -165,8 +166,8 @@ impl ReadOptions {
     }
 
     /// Reads the column or link attribute `name` in a role: `from`, `to`, `snr_db`, `gain`, `p`,
-    /// `etx`, `rssi`, `noise`, `rate` or `type`. A table of sites has `id`, `name`, `x`, `y`, `lat`,
-    /// `lon`, `tx_dbm`, `channel`, `duty` and `gateway`.
+    /// `etx`, `rssi`, `noise`, `rate`, `type` or `bidir`. A table of sites has `id`, `name`, `x`, `y`,
+    /// `lat`, `lon`, `z`, `height`, `tx_dbm`, `channel`, `duty` and `gateway`.
     pub fn column(mut self, role: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.columns
             .push((role.as_ref().to_owned(), name.as_ref().to_owned()));
@@ -189,6 +190,12 @@ impl ReadOptions {
     /// Reads this format, whatever the content and the name suggest.
     pub fn format(mut self, format: Format) -> Self {
         self.format = Some(format);
+        self
+    }
+
+    /// Reads this sheet of a workbook. By default it is the only one that holds such a table.
+    pub fn sheet(mut self, name: impl AsRef<str>) -> Self {
+        self.sheet = Some(name.as_ref().to_owned());
         self
     }
 

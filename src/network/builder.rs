@@ -146,6 +146,11 @@ impl NetworkBuilder {
         self.attempt(|draft| draft.set(id.as_ref(), NodeSetting::Position([x, y])))
     }
 
+    /// Gives a node a name, which text and reports show, and which may stand for it as a terminal.
+    pub fn node_name(self, id: impl AsRef<str>, name: impl AsRef<str>) -> Self {
+        self.attempt(|draft| draft.set(id.as_ref(), NodeSetting::Name(name.as_ref())))
+    }
+
     /// Adds a node. Only a node without links needs this.
     pub fn node(self, id: impl AsRef<str>) -> Self {
         self.attempt(|draft| draft.declare(id.as_ref()).map(drop))

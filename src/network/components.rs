@@ -11,7 +11,7 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::{ByNode, Network, NodeIndex, SenderIndex, Session};
+use super::{ByNode, Link, Network, NodeIndex, SenderIndex, Session};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Heading {
@@ -28,22 +28,24 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Cables lead both ways, and a sender with a duty of 0 sends nothing.
+    /// Over the links that carry anything, which those of a sender with a duty of 0 do not. Cables lead
+    /// both ways.
     pub fn new(network: &Network, heading: Heading) -> Self {
-        Self::of_senders(network, heading, |sender| network.duty(sender) > 0.0)
+        Self::of_links(network, heading, |sender, link| {
+            network.duty(sender) > 0.0 && network.link_model(sender).carries(link)
+        })
     }
 
-    /// With only the links of the senders that pass `sends`.
-    fn of_senders(
+    fn of_links(
         network: &Network,
         heading: Heading,
-        sends: impl Fn(SenderIndex) -> bool,
+        is_used: impl Fn(SenderIndex, &Link) -> bool,
     ) -> Self {
         let mut graph =
             DiGraph::<(), ()>::with_capacity(network.node_count(), network.link_count());
         let nodes: ByNode<_> = network.node_indices().map(|_| graph.add_node(())).collect();
-        for sender in network.senders().filter(|&sender| sends(sender)) {
-            for &receiver in network.neighbours(sender) {
+        for (sender, receiver, link) in network.sender_links() {
+            if is_used(sender, link) {
                 let (from, to) = (nodes[network.owner(sender)], nodes[receiver]);
                 match heading {
                     Heading::WithTheLinks => graph.add_edge(from, to, ()),
@@ -143,7 +145,7 @@ impl Components {
 impl Network {
     /// The sinks, of any session, that one of its sources has no path to, by air or by cable.
     pub(crate) fn stranded_sinks(&self) -> Vec<NodeIndex> {
-        let components = Components::of_senders(self, Heading::WithTheLinks, |_| true);
+        let components = Components::of_links(self, Heading::WithTheLinks, |_, _| true);
         components.missed_sinks(&self.sessions)
     }
 }

@@ -42,6 +42,11 @@ impl Goodput {
         Ok(Self { protocol, rates })
     }
 
+    pub(super) fn aggregation_note(&self) -> Option<String> {
+        let physical = self.rates.iter().map(|&(_, physical)| physical);
+        self.protocol.aggregation_note(physical)
+    }
+
     pub(super) fn physical_rate(&self, goodput: f64) -> Option<f64> {
         let found = (self.rates).binary_search_by(|rates| rates.0.total_cmp(&goodput));
         found.ok().map(|index| self.rates[index].1)

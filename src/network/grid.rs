@@ -2,7 +2,7 @@
 
 use itertools::Either;
 
-pub(super) struct Grid<'a, const AXES: usize> {
+pub(crate) struct Grid<'a, const AXES: usize> {
     points: &'a [[f64; AXES]],
     side: f64,
     cells: foldhash::HashMap<[i64; AXES], Vec<usize>>,

@@ -79,6 +79,17 @@ impl LinkModel {
         }
     }
 
+    /// Whether a link ever delivers a packet. One below a radio's lowest threshold may not.
+    pub(super) fn carries(&self, link: &Link) -> bool {
+        match (link, self.radio()) {
+            // The first test spares most links the fading law, which may be slow.
+            (Link::Fading(snr), Some(radio)) => {
+                *snr >= radio.lowest_threshold() || self.best_delivery(link) > 0.0
+            }
+            _ => true,
+        }
+    }
+
     fn goodput(&self) -> Option<&Goodput> {
         match self {
             Self::Measured { goodput, .. } => goodput.as_ref(),

@@ -13,7 +13,7 @@ use crate::error::{InputError, Setting};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Merge {
-    /// The mean of the delivery probabilities, or of the SNRs as linear powers.
+    /// The mean of the delivery probabilities, of the SNRs as linear powers, or of rates that stand alone.
     Mean,
     /// The best link: the highest delivery probability or SNR.
     Max,
@@ -31,6 +31,8 @@ pub(crate) struct Tally {
     pub silent: usize,
     /// Rows beyond the first of their link and rate.
     pub repeats: usize,
+    /// Whether each row gave only a rate.
+    pub has_bare_rates: bool,
     /// Whatever else the user should know about how the network was put together.
     pub remarks: Vec<String>,
 }
@@ -48,7 +50,16 @@ pub(super) struct Merger<'a> {
 impl Merger<'_> {
     pub fn links(&self, rows: Vec<LinkRow>) -> Result<(Vec<NodeLink>, Tally), InputError> {
         let mut links = Vec::with_capacity(rows.len());
-        let mut tally = Tally::default();
+        let mut tally = Tally {
+            has_bare_rates: matches!(
+                rows.first(),
+                Some(LinkRow {
+                    quality: Quality::Rate(_),
+                    ..
+                })
+            ),
+            ..Tally::default()
+        };
         let mut sender_rows = Vec::new();
         let (order, ends) = order_by_sender(&rows, self.nodes.len());
         let mut start = 0;
@@ -96,6 +107,7 @@ impl Merger<'_> {
             repeated_rows += repeats[1..].iter().filter(|row| is_written(row)).count();
             match repeats[0].quality {
                 Quality::Delivery(row) if value > 0.0 => table.push(Delivery::new(row.rate, value)),
+                Quality::Rate(_) if value > 0.0 => table.push(Delivery::new(value, 1.0)),
                 Quality::Snr(_) | Quality::Gain(_) if value > f64::NEG_INFINITY => {
                     tally.repeats += repeated_rows;
                     // Adding 0 turns -0 into 0, which an instance would otherwise store with its sign.
@@ -121,12 +133,13 @@ impl Merger<'_> {
         })
     }
 
-    /// The delivery probability, or the mean SNR in dB.
+    /// The delivery probability, the rate of a link without loss, or the mean SNR in dB.
     fn value(&self, row: &LinkRow) -> f64 {
         match row.quality {
             Quality::Snr(snr) => snr.0,
             Quality::Gain(gain) => self.powers[row.from].0 + Decibels::from_linear(gain).0,
             Quality::Delivery(delivery) => delivery.p,
+            Quality::Rate(rate) => rate,
         }
     }
 
@@ -166,7 +179,9 @@ impl Merger<'_> {
                 0.0
             }
             (Some(Merge::Last), _) => self.value(last),
-            (Some(Merge::Mean), Quality::Delivery(_)) => values.sum::<f64>() / count,
+            (Some(Merge::Mean), Quality::Delivery(_) | Quality::Rate(_)) => {
+                values.sum::<f64>() / count
+            }
             (Some(Merge::Mean), _) => {
                 Decibels::from_linear(values.map(|snr| Decibels(snr).linear()).sum::<f64>() / count)
                     .0
@@ -178,6 +193,7 @@ impl Merger<'_> {
         let describe = |row: &LinkRow| match row.quality {
             Quality::Snr(snr) => format!("{} dB", snr.0),
             Quality::Gain(gain) => format!("gain {gain}"),
+            Quality::Rate(rate) => format!("rate {rate}"),
             Quality::Delivery(Delivery { rate: 1.0, p }) => format!("p = {p}"),
             Quality::Delivery(Delivery { rate, p }) => format!("p = {p} for rate {rate}"),
         };
@@ -254,10 +270,10 @@ fn is_stand_in(row: &LinkRow) -> bool {
     row.copied_by == Some(Direction::BothUnlessListed)
 }
 
-/// Fading rows have no rate, so those of one link all fall in one group.
+/// What tells the rows of one link apart. A link of any other kind has one value, so its rows are repeats.
 fn rate(row: &LinkRow) -> f64 {
     match row.quality {
         Quality::Delivery(delivery) => delivery.rate,
-        Quality::Snr(_) | Quality::Gain(_) => 0.0,
+        Quality::Snr(_) | Quality::Gain(_) | Quality::Rate(_) => 0.0,
     }
 }

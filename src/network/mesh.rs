@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::sites::Survey;
 use super::{NodeIndex, Topology};
 use crate::channel::Decibels;
+use crate::error::InputError;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Mesh {
@@ -20,12 +21,16 @@ pub(crate) struct Mesh {
     /// The transmit power over noise of nodes that have none of their own.
     pub(super) power: Option<Decibels>,
     pub(super) has_node_powers: bool,
+    /// The lowest noise level that turned a received power into an SNR, if any did.
+    pub(super) noise_dbm: Option<f64>,
     /// The pairs of nodes that a map or a table joins by cable or tunnel.
     pub(super) cables: Vec<(NodeIndex, NodeIndex)>,
     pub(super) channels: BTreeMap<NodeIndex, String>,
     pub(super) duties: BTreeMap<NodeIndex, f64>,
     /// The nodes that are marked as gateways, rising. They need not be in use.
     pub marked_gateways: Vec<NodeIndex>,
+    /// Set if the file's marks may mean something else. No node is marked then.
+    pub(super) unclear_marks: Option<InputError>,
     /// By node, up to the last that has one.
     pub(super) positions: Vec<Option<[f64; 2]>>,
 }

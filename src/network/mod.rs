@@ -4,12 +4,13 @@ mod builder;
 pub(crate) mod components;
 mod contents;
 mod cut;
+mod cut_off;
 pub(crate) mod draft;
 mod gateways;
 mod generate;
 mod goodput;
 mod graphs;
-mod grid;
+pub(crate) mod grid;
 mod indices;
 pub(crate) mod islands;
 pub(crate) mod limits;
@@ -165,6 +166,16 @@ impl Network {
 
     pub(crate) fn id(&self, node: NodeIndex) -> &str {
         self.topology.nodes.id(node)
+    }
+
+    /// What people call a node, if its file says.
+    pub(crate) fn name(&self, node: NodeIndex) -> Option<&str> {
+        self.topology.nodes.name(node)
+    }
+
+    /// The node that an id or a name stands for, as in a flag.
+    pub(crate) fn node_called(&self, name: &str) -> Option<NodeIndex> {
+        self.topology.nodes.find(name)
     }
 
     /// The node with exactly this id. Its other names do not count.

@@ -24,7 +24,9 @@ pub(super) struct Nodes {
     ids: IndexSet<String, foldhash::fast::RandomState>,
     /// Other names of nodes. One that several nodes have names none. An id comes first.
     aliases: HashMap<String, Option<NodeIndex>>,
-    /// Whether 2.0 finds the node 2.
+    /// What people call the nodes, where that is not their id.
+    names: HashMap<NodeIndex, String>,
+    /// Whether 2.0 and !00000002 find the node 2.
     pub matches_by_value: bool,
 }
 
@@ -67,6 +69,18 @@ impl Nodes {
         *owner = owner.filter(|&owner| owner == node);
     }
 
+    /// Gives a node a name that finds it. Its first name is the one that results show.
+    pub fn call(&mut self, node: NodeIndex, name: &str) {
+        self.alias(node, name);
+        if canonical(name) != self.id(node) {
+            self.names.entry(node).or_insert_with(|| name.to_owned());
+        }
+    }
+
+    pub fn name(&self, node: NodeIndex) -> Option<&str> {
+        self.names.get(&node).map(String::as_str)
+    }
+
     pub fn aliases(&self) -> impl Iterator<Item = (&str, NodeIndex)> {
         self.aliases
             .iter()
@@ -80,8 +94,7 @@ impl Nodes {
     /// By its id or another name, in any spelling that looks the same.
     pub fn find(&self, id: &str) -> Option<NodeIndex> {
         let by_name = |id: &str| self.with_id(id).or_else(|| *self.aliases.get(id)?);
-        by_name(&canonical(id))
-            .or_else(|| by_name(&self.matches_by_value.then(|| whole_number(id))??))
+        by_name(&canonical(id)).or_else(|| by_name(&self.matches_by_value.then(|| id_value(id))??))
     }
 
     /// The node that plays a role such as "sink". It must exist already.
@@ -143,6 +156,20 @@ impl Nodes {
     pub fn len(&self) -> usize {
         self.ids.len()
     }
+}
+
+/// The plain digits of the number that an id stands for, if it is one in any spelling.
+pub(crate) fn id_value(id: &str) -> Option<String> {
+    let hexadecimal = meshtastic_number(id).map(|number| number.to_string());
+    hexadecimal.or_else(|| whole_number(id))
+}
+
+/// Meshtastic writes a node's number both in decimal and as `!` with eight hexadecimal digits. Some
+/// tools drop the leading zeros.
+pub(crate) fn meshtastic_number(id: &str) -> Option<u32> {
+    let digits = id.strip_prefix('!')?;
+    let is_number = (6..=8).contains(&digits.len()) && !digits.starts_with('+');
+    u32::from_str_radix(digits, 16).ok().filter(|_| is_number)
 }
 
 /// The plain digits of a whole number that is written as 2, as pandas's 2.0 or 2,0, or as

@@ -13,6 +13,8 @@ pub(crate) enum Quality {
     /// A linear factor on the sender's power.
     Gain(f64),
     Delivery(Delivery),
+    /// The one rate of a link that loses nothing.
+    Rate(f64),
 }
 
 /// Which ways a row applies.
@@ -31,6 +33,7 @@ pub(crate) enum Numbering {
     Link,
     Line,
     Record,
+    Feature,
 }
 
 impl Numbering {
@@ -39,6 +42,7 @@ impl Numbering {
             Self::Link => format!("link {position}"),
             Self::Line => format!("line {position}"),
             Self::Record => format!("record {position}"),
+            Self::Feature => format!("feature {position}"),
         }
     }
 }
@@ -64,7 +68,7 @@ impl Quality {
     }
 
     pub(super) fn is_measured(self) -> bool {
-        matches!(self, Self::Delivery(_))
+        matches!(self, Self::Delivery(_) | Self::Rate(_))
     }
 
     pub fn check(self) -> Result<(), InputError> {
@@ -74,6 +78,7 @@ impl Quality {
             {
                 (format!("{value} is not a finite number"), "give the link's value, or remove the link".to_owned())
             }
+            Self::Rate(0.0) => return Ok(()),
             Self::Snr(snr) => return snr.checked().map(drop),
             Self::Gain(gain) if gain < 0.0 => (
                 format!("the gain {gain:?} is negative, so it is probably in dB"),
@@ -83,7 +88,7 @@ impl Quality {
                 format!("the delivery probability {p:?} is outside [0, 1]"),
                 "give a fraction such as 0.85; in a table, write 85% or end the column's name with (%)".to_owned(),
             ),
-            Self::Delivery(Delivery { rate, .. }) if !TABLE_RATES.contains(&rate) => (
+            Self::Rate(rate) | Self::Delivery(Delivery { rate, .. }) if !TABLE_RATES.contains(&rate) => (
                 format!("the rate {rate:?} is out of range"),
                 format!("give a rate from {:e} to {:e}", TABLE_RATES.start(), TABLE_RATES.end()),
             ),

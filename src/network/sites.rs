@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
+use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
@@ -31,6 +32,8 @@ pub(super) fn distance_loss(exponent: f64, distance: f64) -> f64 {
 pub(crate) struct Site {
     /// East and north in metres, or the longitude and latitude in degrees.
     pub place: [f64; 2],
+    /// In metres, over any one level. A site without one is taken to be level with each other site.
+    pub height: Option<f64>,
     /// The transmit power over the noise.
     pub power: Decibels,
 }
@@ -54,7 +57,7 @@ impl PathLoss {
         if !FREQUENCIES.contains(&hertz) {
             return Err(InputError::new(
                 format!("the frequency {hertz} Hz is out of range"),
-                "give it in hertz, such as 2.4e9 or 868e6",
+                "give it in hertz or with its unit, such as 2.4e9 or 868MHz",
             ));
         }
         let first_metre = 20.0 * (4.0 * PI * hertz / SPEED_OF_LIGHT).log10();
@@ -64,37 +67,14 @@ impl PathLoss {
         })
     }
 
-    /// In metres, how far a sender of this power is heard with at least the SNR `floor`.
-    pub fn range(self, power: Decibels, floor: Decibels) -> f64 {
-        10f64.powf((power.0 - self.first_metre - floor.0) / (10.0 * self.exponent))
+    /// In dB, what a signal loses over this many metres, taken as at least 1.
+    fn over(self, metres: f64) -> f64 {
+        self.first_metre + distance_loss(self.exponent, metres.max(1.0))
     }
 
-    /// `path` gives the length of the way between two points from their distance, and is no shorter.
-    fn links_among<const AXES: usize>(
-        self,
-        sites: &[Site],
-        points: &[[f64; AXES]],
-        path: impl Fn(f64) -> f64,
-        floor: Decibels,
-        mut add: impl FnMut(NodeIndex, NodeIndex, Decibels) -> Result<(), InputError>,
-    ) -> Result<(), InputError> {
-        let range = |site: &Site| self.range(site.power, floor).max(1.0) * RANGE_MARGIN;
-        let median = sites
-            .iter()
-            .map(range)
-            .sorted_by(f64::total_cmp)
-            .nth(sites.len() / 2);
-        let grid = Grid::new(points, median.unwrap_or(1.0));
-        for (from, site) in sites.iter().enumerate() {
-            for (to, distance) in grid.near(from, range(site)) {
-                let loss = self.first_metre + distance_loss(self.exponent, path(distance).max(1.0));
-                let snr = Decibels(site.power.0 - loss);
-                if snr >= floor {
-                    add(NodeIndex::new(from), NodeIndex::new(to), snr)?;
-                }
-            }
-        }
-        Ok(())
+    /// In metres, how far a sender of this power is heard with at least the SNR `floor`.
+    fn range(self, power: Decibels, floor: Decibels) -> f64 {
+        10f64.powf((power.0 - self.first_metre - floor.0) / (10.0 * self.exponent))
     }
 }
 
@@ -114,30 +94,63 @@ impl Survey {
     pub fn links(
         &self,
         floor: Decibels,
-        add: impl FnMut(NodeIndex, NodeIndex, Decibels) -> Result<(), InputError>,
+        mut add: impl FnMut(NodeIndex, NodeIndex, Decibels) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
-        let Self {
-            sites, path_loss, ..
-        } = self;
-        let places = sites.iter().map(|site| site.place);
-        if !self.is_geographic {
-            return path_loss.links_among(
-                sites,
-                &places.collect_vec(),
-                |metres| metres,
-                floor,
-                add,
-            );
+        let mut add_if_heard = |from: usize, to: usize, chord: f64| {
+            let snr =
+                self.sites[from].power.0 - self.path_loss.over(self.distance(from, to, chord));
+            match Decibels(snr) >= floor {
+                true => add(NodeIndex::new(from), NodeIndex::new(to), Decibels(snr)),
+                false => Ok(()),
+            }
+        };
+        let range = |site: &Site| self.path_loss.range(site.power, floor).max(1.0) * RANGE_MARGIN;
+        let ranges = self.sites.iter().map(range).collect_vec();
+        if self.is_geographic {
+            let points = self.sites.iter().map(|site| in_space(site.place));
+            pairs_within(&points.collect_vec(), &ranges, &mut add_if_heard)
+        } else {
+            let points = self.sites.iter().map(|site| site.place);
+            pairs_within(&points.collect_vec(), &ranges, &mut add_if_heard)
         }
-        // Points in space need no projection, so poles and the date line are no special cases.
-        let points = places.map(|place| {
-            let [(east, meridian), (north, equator)] =
-                place.map(|degrees| degrees.to_radians().sin_cos());
-            [equator * meridian, equator * east, north].map(|axis| EARTH_RADIUS * axis)
+    }
+
+    /// In metres, how far the strongest site is heard with at least the SNR `floor`.
+    pub fn longest_range(&self, floor: Decibels) -> f64 {
+        let ranges = (self.sites.iter()).map(|site| self.path_loss.range(site.power, floor));
+        ranges.fold(0.0, f64::max)
+    }
+
+    /// The first site among `named`, the nearest to it of `others`, and the metres between them.
+    pub(super) fn nearest(
+        &self,
+        named: &[NodeIndex],
+        others: &[NodeIndex],
+    ) -> Option<(f64, NodeIndex, NodeIndex)> {
+        // A node that only a cable names has no site.
+        let point = |node: NodeIndex| {
+            let [east, north] = self.sites.get(node.index())?.place;
+            Some(Vector3::from(match self.is_geographic {
+                true => in_space([east, north]),
+                false => [east, north, 0.0],
+            }))
+        };
+        let (one, from) = named.iter().find_map(|&node| Some((node, point(node)?)))?;
+        let distances = others.iter().filter_map(|&other| {
+            let chord = (point(other)? - from).norm();
+            Some((self.distance(one.index(), other.index(), chord), one, other))
         });
-        let great_circle =
-            |chord: f64| 2.0 * EARTH_RADIUS * (chord / (2.0 * EARTH_RADIUS)).min(1.0).asin();
-        path_loss.links_among(sites, &points.collect_vec(), great_circle, floor, add)
+        distances.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// The metres between two sites, from the straight line between their places on the ground.
+    fn distance(&self, one: usize, other: usize, chord: f64) -> f64 {
+        let level = match self.is_geographic {
+            true => 2.0 * EARTH_RADIUS * (chord / (2.0 * EARTH_RADIUS)).min(1.0).asin(),
+            false => chord,
+        };
+        let heights = self.sites[one].height.zip(self.sites[other].height);
+        heights.map_or(level, |(one, other)| level.hypot(one - other))
     }
 
     /// All links that reach `floor`, in order, unless the mesh lists them already.
@@ -160,4 +173,24 @@ impl Survey {
         links.sort_unstable_by_key(|&(from, to, _)| (from, to));
         Ok(Some(links))
     }
+}
+
+/// Points in space need no projection, so poles and the date line are no special cases.
+fn in_space(degrees: [f64; 2]) -> [f64; 3] {
+    let [(east, meridian), (north, equator)] = degrees.map(|angle| angle.to_radians().sin_cos());
+    [equator * meridian, equator * east, north].map(|axis| EARTH_RADIUS * axis)
+}
+
+/// Visits each point with every other that lies within its range, and the distance between them.
+fn pairs_within<const AXES: usize>(
+    points: &[[f64; AXES]],
+    ranges: &[f64],
+    visit: &mut impl FnMut(usize, usize, f64) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    let mut sorted = ranges.iter().copied().sorted_by(f64::total_cmp);
+    let grid = Grid::new(points, sorted.nth(ranges.len() / 2).unwrap_or(1.0));
+    ranges.iter().enumerate().try_for_each(|(from, &range)| {
+        grid.near(from, range)
+            .try_for_each(|(to, distance)| visit(from, to, distance))
+    })
 }

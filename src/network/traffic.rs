@@ -66,6 +66,11 @@ impl Pattern {
         self.download || self.upload
     }
 
+    /// Whether every node that can takes part, so that the others are left out.
+    pub fn is_for_everyone(self) -> bool {
+        self.is_per_node() || self.sources == End::Everyone || self.sinks == End::Everyone
+    }
+
     pub fn uses_gateways(self) -> bool {
         self.is_per_node() || self.sources == End::Gateways || self.sinks == End::Gateways
     }
@@ -119,6 +124,10 @@ impl Network {
 }
 
 impl Session {
+    pub fn source_nodes(&self) -> Vec<NodeIndex> {
+        self.sources.iter().map(|source| source.node).collect()
+    }
+
     pub fn total_weight(&self) -> f64 {
         self.sources.iter().map(|source| source.weight).sum()
     }

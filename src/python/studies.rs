@@ -155,12 +155,13 @@ pub(super) fn sweep(
     let (network, settings) = (network.network.clone(), settings(flags)?);
     workers::run(py, threads, move |interrupt| {
         let distributed = DistributedSettings::new().interrupt(Arc::clone(&interrupt));
-        json(&crate::sweep(
+        let points = crate::sweep(
             &network,
             powers_db.into_iter().map(Decibels),
             &settings.interrupt(interrupt),
             with_distributed.then_some(&distributed),
-        )?)
+        )?;
+        json(&Vec::from_iter(points.iter().map(crate::SweepPoint::whole)))
     })
 }
 

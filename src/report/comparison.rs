@@ -1,7 +1,9 @@
 //! The optimum beside other schemes.
 
-use super::text::{RateFormat, Table, percent, short, some};
+use super::names::{short_node, some_nodes};
+use super::text::{RateFormat, Table, percent};
 use crate::certificate::{Solution, Status};
+use crate::network::Network;
 use crate::study::compare::{Bounds, Comparison};
 
 /// Bounds this close agree in the digits shown.
@@ -9,6 +11,7 @@ const SETTLED: f64 = 1e-3;
 
 /// Each scheme with its rate and a remark, the optimum first.
 pub(crate) fn schemes(
+    network: &Network,
     solution: &Solution,
     comparison: &Comparison,
 ) -> Vec<(&'static str, f64, String)> {
@@ -46,9 +49,13 @@ pub(crate) fn schemes(
             Some(bounds) => bounded("with overhearing", bounds),
             None => bounded("no overhearing", without_overhearing),
         }),
-        single_path
-            .as_ref()
-            .map(|best| ("best single path", best.rate, some(&best.path, 8))),
+        single_path.as_ref().map(|best| {
+            (
+                "best single path",
+                best.rate,
+                some_nodes(network, &best.path, 8),
+            )
+        }),
         ett_routing
             .as_ref()
             .map(|bounds| bounded("best ETT paths", bounds)),
@@ -59,7 +66,7 @@ pub(crate) fn schemes(
     schemes.into_iter().flatten().collect()
 }
 
-pub(crate) fn comparison(solution: &Solution, comparison: &Comparison) -> Table {
+pub(crate) fn comparison(network: &Network, solution: &Solution, comparison: &Comparison) -> Table {
     let of_optimum = |rate: f64| {
         if solution.rate > 0.0 {
             percent(rate / solution.rate)
@@ -67,7 +74,7 @@ pub(crate) fn comparison(solution: &Solution, comparison: &Comparison) -> Table 
             "-".to_owned()
         }
     };
-    let rows = schemes(solution, comparison)
+    let rows = schemes(network, solution, comparison)
         .into_iter()
         .map(|(name, rate, remark)| {
             vec![
@@ -81,13 +88,14 @@ pub(crate) fn comparison(solution: &Solution, comparison: &Comparison) -> Table 
 }
 
 pub(crate) fn power_gains(
+    network: &Network,
     solution: &Solution,
     comparison: &Comparison,
     most: usize,
 ) -> Option<Table> {
     let rows = comparison.gain_per_db.iter().take(most).map(|gain| {
         vec![
-            short(&gain.node),
+            short_node(network, &gain.node),
             RateFormat::of(&solution.unit).rounded(gain.gain, 3),
         ]
     });

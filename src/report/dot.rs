@@ -26,7 +26,7 @@ pub(super) fn graphviz(overview: &Overview<'_>) -> String {
         let schedule = senders.map(|sender| overview.rates_of(sender));
         // Graphviz expands entities in labels; petgraph escapes quotes and backslashes.
         graph.add_node(
-            [plain(network.id(node)).replace('&', "&amp;")]
+            [network.full_label(node, plain).replace('&', "&amp;")]
                 .into_iter()
                 .chain(schedule)
                 .join("\n"),

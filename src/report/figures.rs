@@ -2,10 +2,12 @@
 
 use plotters::prelude::SeriesLabelPosition;
 
+use super::model::scope;
 pub(crate) use super::plot::Plot;
 use super::text::{RateFormat, short};
 use crate::certificate::Method;
 use crate::distributed::TracePoint;
+use crate::network::suggest::counted;
 use crate::study::link::LinkPoint;
 use crate::study::region::Region;
 use crate::study::sweep::SweepPoint;
@@ -75,13 +77,23 @@ pub(crate) fn sweep(points: &[SweepPoint], method: Method, unit: &str) -> Plot {
         Method::Lp => "flow LP",
         _ => "optimum",
     };
+    let over = points.first().and_then(|point| scope(&point.allowed, unit));
+    let solved = over.map_or(solved.to_owned(), |over| format!("{solved} over {over}"));
+    let left_out = points.iter().map(|point| point.cut_off.len()).max();
+    let title = match left_out {
+        None | Some(0) => "Multicast rate against power".to_owned(),
+        Some(most) => format!(
+            "Multicast rate against power, with up to {} cut off",
+            counted(most, "node")
+        ),
+    };
     let curves: [Curve<'_, SweepPoint>; 3] = [
-        (solved, &|point| Some(point.rate)),
+        (&solved, &|point| Some(point.rate)),
         ("distributed algorithm", &|point| point.distributed),
         ("ergodic upper bound", &|point| point.ergodic_bound),
     ];
     rates(
-        "Multicast rate against power",
+        &title,
         "transmit power over noise (dB)",
         unit,
         points,

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use super::cut_off::CutOff;
 use super::demands::{Spread, demands, noun};
-use super::text::{RateFormat, Table, number, percent, short, some, with_unit};
+use super::model::{model, radio_caveat, scope};
+use super::names::{short_node, some_nodes};
+use super::text::{RateFormat, Table, number, own_rate, percent, some, with_unit};
 use crate::certificate::{Solution, Terminals};
-use crate::channel::{Allowed, Radio};
 use crate::network::suggest::counted;
-use crate::network::{End, LinkModel, Medium, Network};
+use crate::network::{End, LinkModel, Network};
 
 const MOST_SESSIONS: usize = 4;
 /// The reader is told if a single fair rate may be further than this fraction from its optimum.
@@ -23,6 +25,8 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
     } else {
         rate_of_sessions(network, solution)
     };
+    let (_, rate) = &mut facts[0];
+    *rate = CutOff::of(network, solution).after(std::mem::take(rate));
     if network.is_fair() && solution.rate > 0.0 {
         facts.extend(spreads(network, solution));
     }
@@ -36,9 +40,8 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
         ),
     ));
     facts.push(("model", model(network)));
-    let caveat = network.main_link_model().radio().and_then(Radio::caveat);
-    facts.extend(caveat.map(|caveat| ("radio", caveat.to_owned())));
-    facts.extend(cause_of_no_rate(solution).map(|cause| ("cause", cause)));
+    facts.extend(radio_caveat(network).map(|caveat| ("radio", caveat.to_owned())));
+    facts.extend(cause_of_no_rate(network, solution).map(|cause| ("cause", cause)));
     facts.extend(allowed(solution).map(|allowed| ("over", allowed)));
     if let LinkModel::Measured { unit: None, .. } = network.main_link_model() {
         let unit = "that of the table's rates (--unit names it), or else of one perfect link (--link-rate gives it)";
@@ -82,7 +85,7 @@ fn rate_per_node(network: &Network, solution: &Solution) -> Vec<Fact> {
 
 fn gateways(network: &Network) -> String {
     match network.gateways().exactly_one() {
-        Ok(id) => short(id),
+        Ok(id) => short_node(network, id),
         Err(_) => counted(network.gateways().len(), "gateway"),
     }
 }
@@ -117,8 +120,8 @@ fn rate_of_sessions(network: &Network, solution: &Solution) -> Vec<Fact> {
 fn ends(network: &Network, sources: &BTreeMap<String, f64>, sinks: &[String]) -> String {
     let has_weights = sources.values().any(|&weight| weight != 1.0);
     let weighted = |(id, weight): (&String, &f64)| match has_weights {
-        true => format!("{id} (x{})", number(*weight)),
-        false => id.clone(),
+        true => format!("{} (x{})", network.label_of(id), number(*weight)),
+        false => network.label_of(id).into_owned(),
     };
     let end = |end: End, named: String| match end {
         End::Gateways => gateways(network),
@@ -135,13 +138,13 @@ fn ends(network: &Network, sources: &BTreeMap<String, f64>, sinks: &[String]) ->
             network.pattern.sources,
             some(sources.iter().map(weighted), 4)
         ),
-        end(network.pattern.sinks, some(sinks, 4))
+        end(network.pattern.sinks, some_nodes(network, sinks, 4))
     )
 }
 
 /// The least, median and best rates, for downloads and uploads apart.
 fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
-    let (rates, demands) = (RateFormat::of(network.unit()), demands(network, solution));
+    let demands = demands(network, solution);
     // A gap g on the mean leaves each of n rates uncertain by about the root of 2 g n.
     let is_loose = 2.0 * solution.gap() * demands.len() as f64 > LOOSE_RATE.powi(2);
     let caveat = if is_loose {
@@ -156,7 +159,7 @@ fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
             best,
             way,
         } = Spread::of(demands)?;
-        let [least, median, best] = [least, median, best].map(|rate| rates.own(rate));
+        let [least, median, best] = [least, median, best].map(|rate| own_rate(rate, network));
         let line = format!("least {least}, median {median}, best {best}{caveat}");
         (demands.len() > 1).then(|| (way.map_or("sources", noun), line))
     };
@@ -166,56 +169,11 @@ fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
         .collect()
 }
 
-/// What the bound assumes: who may pass a packet on, what a rate is, and who takes turns.
-fn model(network: &Network) -> String {
-    let forwarding = if network.overhears() {
-        "overhearing"
-    } else {
-        "routing without overhearing"
-    };
-    let link_model = network.main_link_model();
-    let rates = match (link_model.protocol(), link_model.radio()) {
-        (Some(protocol), _) => format!(
-            "{} goodput at {} bytes",
-            protocol.name(),
-            protocol.payload()
-        ),
-        (_, Some(radio)) if radio.caveat().is_some() => "physical rates".to_owned(),
-        _ if network.has_rate_table() => "rates as listed, with no overhead".to_owned(),
-        _ => "Shannon's rates".to_owned(),
-    };
-    let sharing = &network.sharing;
-    let unlabelled = usize::from(sharing.channels.len() < network.sender_count());
-    let channels = match sharing.channels.values().unique().count() + unlabelled {
-        1 => "one channel".to_owned(),
-        count => format!("each of {count} channels"),
-    };
-    let turns = match network.medium() {
-        Medium::Separate => "a channel per sender".to_owned(),
-        Medium::Single => format!("one sender at a time on {channels}"),
-        Medium::Reuse => format!("neighbours take turns on {channels}"),
-    };
-    let limited = network
-        .senders()
-        .filter(|&sender| network.duty(sender) < 1.0);
-    let counts = [
-        (sharing.conflicts.len(), "listed conflict"),
-        (limited.count(), "duty limit"),
-        (sharing.wired.len(), "wired group"),
-    ];
-    let counts = counts.into_iter().filter(|&(count, _)| count > 0);
-    let counts = counts.map(|(count, what)| counted(count, what));
-    [forwarding.to_owned(), rates, turns]
-        .into_iter()
-        .chain(counts)
-        .join("; ")
-}
-
-fn cause_of_no_rate(solution: &Solution) -> Option<String> {
+fn cause_of_no_rate(network: &Network, solution: &Solution) -> Option<String> {
     if !solution.unreachable_sinks.is_empty() {
         return Some(format!(
             "no path leads to {}",
-            some(&solution.unreachable_sinks, 10)
+            some_nodes(network, &solution.unreachable_sinks, 10)
         ));
     }
     (solution.upper <= 0.0).then(|| "no allowed rate gets through to every sink".to_owned())
@@ -224,16 +182,7 @@ fn cause_of_no_rate(solution: &Solution) -> Option<String> {
 /// The transmissions that the bound ranges over, if they are not the usual ones.
 fn allowed(solution: &Solution) -> Option<String> {
     let rates = RateFormat::of(&solution.unit);
-    let scope = match &solution.allowed {
-        Allowed::AnyRate => return None,
-        Allowed::Grid(count) => format!("{count} rates per node"),
-        Allowed::Rates(listed) => {
-            let listed = listed.iter().map(|&rate| rates.exact(rate));
-            format!("the rates {}", some(listed, 8))
-        }
-        Allowed::Layers(count) => format!("up to {count} superposition layers"),
-        Allowed::EndlessLayers => "any number of superposition layers".to_owned(),
-    };
+    let scope = scope(&solution.allowed, &solution.unit)?;
     let Some(upper) = solution.continuous_upper.filter(|&upper| upper > 0.0) else {
         return Some(scope);
     };

@@ -2,12 +2,15 @@
 
 mod bottleneck;
 pub(crate) mod comparison;
+pub(crate) mod cut_off;
 mod demands;
 mod document;
 mod dot;
 pub(crate) mod figures;
 pub(crate) mod headline;
 mod html;
+pub(crate) mod model;
+pub(crate) mod names;
 pub(crate) mod overview;
 pub(crate) mod placement;
 pub(crate) mod plan;

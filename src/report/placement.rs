@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::text::{RateFormat, Table, plain, significant, with_unit};
+use super::cut_off::CutOff;
+use super::model::{radio_caveat, scope};
+use super::text::{RateFormat, Table, significant, with_unit};
 use crate::certificate::Status;
 use crate::network::Network;
 use crate::network::suggest::counted;
@@ -32,12 +34,16 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
     };
     let mut facts = vec![(
         "now",
-        format!("{floor}{}{kind}", with_unit(*before, network)),
+        CutOff::among(network, &network.cut_off_ids())
+            .after(format!("{floor}{}{kind}", with_unit(*before, network))),
     )];
     for step in steps {
         let served = (step.newly_served > 0)
             .then(|| format!(", serving {} more", counted(step.newly_served, "node")));
-        let (node, gain) = (plain(&step.node), gain(placement, step.rate));
+        let (node, gain) = (
+            network.full_label_of(&step.node),
+            gain(placement, step.rate),
+        );
         facts.push((
             "add",
             format!(
@@ -47,6 +53,12 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
             ),
         ));
     }
+    let still_cut_off = CutOff::among(network, &placement.cut_off).named();
+    facts.extend(
+        still_cut_off
+            .filter(|_| !steps.is_empty())
+            .map(|nodes| ("still", nodes)),
+    );
     let among = counted(candidates.len(), "candidate");
     facts.push((
         "proof",
@@ -59,6 +71,8 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
             _ => format!("{status}: the rates are reached, but another choice may be better"),
         },
     ));
+    facts.extend(scope(&placement.allowed, network.unit()).map(|scope| ("over", scope)));
+    facts.extend(radio_caveat(network).map(|caveat| ("radio", caveat.to_owned())));
     if *status == Status::Optimal && steps.len() < count {
         facts.push(("note", "no further candidate is left".to_owned()));
     }
@@ -74,10 +88,11 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
             node, rate, upper, ..
         } = candidate;
         let (low, high) = (rates.brief(*rate), rates.brief(*upper));
+        let node = network.full_label_of(node);
         match low == high {
-            true => vec![plain(node), low, gain(placement, *rate)],
-            false if upper.is_finite() => vec![plain(node), format!("{low} to {high}")],
-            false => vec![plain(node), "not tried".to_owned()],
+            true => vec![node, low, gain(placement, *rate)],
+            false if upper.is_finite() => vec![node, format!("{low} to {high}")],
+            false => vec![node, "not tried".to_owned()],
         }
     };
     let table = Table::new(

@@ -39,7 +39,7 @@ pub(crate) fn plan(network: &Network, solution: &Solution, forwarding: &[Forward
         let _ = write!(
             text,
             "\n{} at rate {}, in decoding order\n{}",
-            plain(&entry.node),
+            plain(&network.label_of(&entry.node)),
             rates.brief(entry.rate),
             layer_table(&entry.layers, rates)
         );
@@ -57,11 +57,15 @@ pub(crate) fn plan(network: &Network, solution: &Solution, forwarding: &[Forward
             .iter()
             .filter(|list| list.share >= BRIEFEST_LIST)
             .map(move |list| {
-                let order = list.order.iter().map(|id| plain(id)).join(" > ");
+                let order = list
+                    .order
+                    .iter()
+                    .map(|id| plain(&network.label_of(id)))
+                    .join(" > ");
                 vec![
-                    plain(&stream.node),
+                    plain(&network.label_of(&stream.node)),
                     transmit_rate(network, stream.rate) + &part,
-                    plain(&stream.sink) + &session,
+                    plain(&network.label_of(&stream.sink)) + &session,
                     percent(list.share),
                     order,
                 ]

@@ -1,5 +1,6 @@
 //! What each node gets, and what limits it.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use itertools::Itertools;
@@ -8,19 +9,24 @@ use super::bottleneck::Limit;
 use super::demands::{Demand, demands, noun};
 use super::overview::Overview;
 use super::route::{Route, main_routes};
-use super::text::{Table, percent, short, significant};
+use super::text::{Table, own_rate, percent, short, significant};
 
 use crate::formats::write::csv::DemandRow;
-use crate::network::{Link, NodeIndex, SenderIndex};
+use crate::network::{Link, NodeIndex, SenderIndex, Way};
 
 /// Demands are ranked in steps of this relative size, so that the solver's noise does not order equal ones.
 const TIE: f64 = 1e-3;
+
+/// What a row calls the nodes in its words about a route.
+type Naming<'f, 'a> = &'f dyn Fn(NodeIndex) -> Cow<'a, str>;
 
 /// The demands with their routes, the worst served first. Where all have one rate, those that take
 /// the most of the scarce airtime come first.
 pub(crate) struct Service<'a> {
     overview: &'a Overview<'a>,
     pub demands: Vec<(Demand, Route)>,
+    /// The demands that are cut off.
+    pub unserved: Vec<(NodeIndex, Option<Way>)>,
 }
 
 impl<'a> Service<'a> {
@@ -39,7 +45,11 @@ impl<'a> Service<'a> {
                 Reverse((route.airtime.ln() / TIE).round() as i64),
             )
         });
-        Self { overview, demands }
+        Self {
+            overview,
+            demands,
+            unserved: overview.network.unserved(overview.network.pattern),
+        }
     }
 
     /// The demands with their routes, but only where the question is what each node gets.
@@ -52,49 +62,75 @@ impl<'a> Service<'a> {
             .then(|| Self::new(overview))
     }
 
+    /// The demands that are cut off and then the others, with each node called by its id.
     pub fn rows(&self) -> impl Iterator<Item = DemandRow<'a>> {
-        self.demands.iter().map(|(demand, route)| DemandRow {
+        let network = self.overview.network;
+        let by_id = move |node| network.id(node).into();
+        let served = self.demands.iter();
+        (self
+            .unserved
+            .iter()
+            .map(|&demand| self.unserved_row(demand)))
+        .chain(served.map(move |(demand, route)| self.row(demand, route, &by_id)))
+    }
+
+    fn unserved_row(&self, (node, way): (NodeIndex, Option<Way>)) -> DemandRow<'a> {
+        DemandRow::cut_off(self.overview.network.id(node), way.map(noun))
+    }
+
+    fn row(&self, demand: &Demand, route: &Route, call: Naming<'_, 'a>) -> DemandRow<'a> {
+        DemandRow {
             node: self.overview.network.id(demand.node),
             direction: demand.way.map(noun),
-            session: demand.session,
+            session: Some(demand.session),
             rate: demand.rate,
             hops: route.hops,
             weakest_link: route
                 .weakest
-                .map_or_else(String::new, |link| self.link(link.from, link.to)),
+                .map_or_else(String::new, |link| self.link(link.from, link.to, call)),
             limit: route.dearest.map_or_else(
                 || "other nodes' needs".to_owned(),
-                |dearest| self.limit(dearest.sender),
+                |dearest| self.limit(dearest.sender, call),
             ),
-        })
+        }
     }
 
-    pub fn table(&self, most: usize, name: fn(&str) -> String) -> Table {
+    /// The first `unserved` of the demands that are cut off, above the first `served` of the others.
+    pub fn table(&self, unserved: usize, served: usize, show: fn(&str) -> String) -> Table {
         let network = self.overview.network;
         let is_two_way = network.pattern.download && network.pattern.upload;
-        let line = |row: DemandRow<'_>| {
-            let which = match row.direction {
-                Some(direction) if is_two_way => format!(" ({direction})"),
-                None if network.sessions.len() > 1 => format!(" (session {})", row.session),
+        let has_rates = network.is_fair() || unserved.min(self.unserved.len()) > 0;
+        let line = |(node, row): (NodeIndex, DemandRow<'_>)| {
+            let which = match (row.direction, row.session) {
+                (Some(direction), _) if is_two_way => format!(" ({direction})"),
+                (None, Some(session)) if network.sessions.len() > 1 => {
+                    format!(" (session {session})")
+                }
                 _ => String::new(),
             };
-            let rate = network.is_fair().then(|| self.overview.rates.own(row.rate));
-            let why = [row.hops.to_string(), row.weakest_link, row.limit];
-            [name(row.node) + &which]
+            let rate = has_rates.then(|| own_rate(row.rate, network));
+            [network.full_label(node, show) + &which]
                 .into_iter()
                 .chain(rate)
-                .chain(why)
+                .chain([row.hops.to_string(), row.weakest_link, row.limit])
                 .collect()
         };
-        let who: &[&str] = match network.is_fair() {
-            true => &["worst served", "rate"],
-            false => &["hardest to serve"],
+        let who = match network.is_fair() {
+            true => "worst served",
+            false => "hardest to serve",
         };
-        let header = [who, &["hops", "weakest link", "limited by"]].concat();
-        Table::new(&header, self.rows().take(most).map(line))
+        let header = [who].into_iter().chain(has_rates.then_some("rate"));
+        let header = Vec::from_iter(header.chain(["hops", "weakest link", "limited by"]));
+        let by_label = |node| network.label(node);
+        let unserved = self.unserved.iter().take(unserved);
+        let unserved = unserved.map(|&demand| (demand.0, self.unserved_row(demand)));
+        let served = self.demands.iter().take(served);
+        let served =
+            served.map(|(demand, route)| (demand.node, self.row(demand, route, &by_label)));
+        Table::new(&header, unserved.chain(served).map(line))
     }
 
-    fn link(&self, from: SenderIndex, to: NodeIndex) -> String {
+    fn link(&self, from: SenderIndex, to: NodeIndex, call: Naming<'_, 'a>) -> String {
         let network = self.overview.network;
         let quality = match network.link_between(from, to) {
             Some(Link::Fading(snr)) => format!("{} dB", significant(snr.0, 3)),
@@ -111,14 +147,14 @@ impl<'a> Service<'a> {
             }
             None => String::new(),
         };
-        let [from, to] = [network.owner(from), to].map(|node| short(network.id(node)));
+        let [from, to] = [network.owner(from), to].map(|node| short(&call(node)));
         format!("{from} -> {to} ({quality})")
     }
 
     /// Why this sender can have no more airtime.
-    fn limit(&self, sender: SenderIndex) -> String {
+    fn limit(&self, sender: SenderIndex, call: Naming<'_, 'a>) -> String {
         let network = self.overview.network;
-        let name = |sender: SenderIndex| short(&network.sender_id(sender));
+        let name = |sender: SenderIndex| short(&call(network.owner(sender)));
         let bottleneck = self.overview.bottleneck_of(sender);
         let busiest = bottleneck.map_or(sender, |bottleneck| bottleneck.senders[0]);
         match bottleneck.map(|bottleneck| &bottleneck.limit) {
@@ -127,7 +163,7 @@ impl<'a> Service<'a> {
             Some(Limit::OwnTime) => format!("{} sends all the time", name(sender)),
             Some(Limit::Channel) => "the busy channel".to_owned(),
             Some(&Limit::Around(centre)) => {
-                format!("busy air around {}", short(network.id(centre)))
+                format!("busy air around {}", short(&call(centre)))
             }
             _ => format!("busy air around {}", name(sender)),
         }

@@ -18,6 +18,8 @@ const SCREEN_SENDERS: usize = 10;
 const SCREEN_SENDERS_BESIDE_FRAME: usize = 5;
 const SCREEN_SLOTS: usize = 4;
 const SCREEN_DEMANDS: usize = 5;
+/// Of those demands, the most that are cut off. The rest of the rows say what limits the others.
+const SCREEN_CUT_OFF: usize = 2;
 const SCREEN_SENDERS_BESIDE_DEMANDS: usize = 3;
 
 /// The answer on about one screen, or with every demand, bottleneck, sender and slot.
@@ -40,8 +42,10 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
     let name = if whole { plain } else { short };
     let service = Service::if_asked(overview);
     if let Some(service) = &service {
-        let table = service.table(most(SCREEN_DEMANDS), name);
-        section(table, service.demands.len(), "demand");
+        let unserved = most(SCREEN_CUT_OFF).min(service.unserved.len());
+        let table = service.table(unserved, most(SCREEN_DEMANDS) - unserved, name);
+        let total = service.unserved.len() + service.demands.len();
+        section(table, total, "demand");
     }
     section(
         bottlenecks(overview, most(SCREEN_BOTTLENECKS)),
@@ -85,7 +89,7 @@ pub(crate) fn crossing(network: &Network, side: &Side) -> String {
     let senders = some(
         boundary
             .iter()
-            .map(|(sender, _)| network.sender_id(*sender)),
+            .map(|(sender, _)| network.sender_label(*sender)),
         3,
     );
     if boundary.is_empty() {
@@ -93,7 +97,7 @@ pub(crate) fn crossing(network: &Network, side: &Side) -> String {
     }
     format!(
         "{senders} -> {}",
-        some(receivers.unique().map(|node| network.id(node)), 3)
+        some(receivers.unique().map(|node| network.label(node)), 3)
     )
 }
 
@@ -102,7 +106,7 @@ fn describe(network: &Network, bottleneck: &Bottleneck) -> String {
         bottleneck
             .senders
             .iter()
-            .map(|&sender| network.sender_id(sender)),
+            .map(|&sender| network.sender_label(sender)),
         4,
     );
     let first = bottleneck.senders.first();
@@ -118,7 +122,7 @@ fn describe(network: &Network, bottleneck: &Bottleneck) -> String {
             None if network.sharing.channels.is_empty() => format!("the whole channel: {senders}"),
             None => format!("the default channel: {senders}"),
         },
-        Limit::Around(centre) => format!("around {}: {senders}", short(network.id(*centre))),
+        Limit::Around(centre) => format!("around {}: {senders}", short(&network.label(*centre))),
         Limit::Clique => format!("taking turns: {senders}"),
         Limit::Spread => format!("in overlapping conflicts: {senders}"),
     }
@@ -153,7 +157,7 @@ pub(crate) fn schedule(overview: &Overview<'_>, most: usize, name: fn(&str) -> S
         let busy = overview
             .prices_airtime()
             .then(|| percent(overview.senders[&sender].scheduled()));
-        [name(&overview.network.sender_id(sender)) + mark]
+        [name(&overview.network.sender_label(sender)) + mark]
             .into_iter()
             .chain(busy)
             .chain([overview.rates_of(sender)])
@@ -183,7 +187,7 @@ fn frame(overview: &Overview<'_>, most_slots: usize, most_senders: usize) -> Tab
             let senders = some(
                 senders
                     .iter()
-                    .map(|&sender| overview.network.sender_id(sender)),
+                    .map(|&sender| overview.network.sender_label(sender)),
                 most_senders,
             );
             vec![index.to_string(), percent(*share), senders]

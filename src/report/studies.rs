@@ -2,9 +2,12 @@
 
 use itertools::Itertools;
 
+use super::cut_off::CutOff;
+use super::model::{radio_caveat, scope};
+use super::names::{short_node, some_nodes};
 use super::plan::layer_table;
 use super::text::{
-    RateFormat, Table, number, percent, plain, rate_mix, short, significant, some, with_unit,
+    RateFormat, Table, in_packets, number, percent, plain, rate_mix, significant, with_unit,
 };
 use crate::certificate::{Forwarding, Solution};
 use crate::distributed::DistributedRun;
@@ -90,8 +93,8 @@ pub(crate) fn link_range(points: &[LinkPoint], layers: usize, unit: &str) -> Str
     format!("in {unit}\n{}", Table::new(&header, points.iter().map(row)))
 }
 
-pub(crate) fn sweep(points: &[SweepPoint], unit: &str) -> String {
-    let rates = RateFormat::of(unit);
+pub(crate) fn sweep(network: &Network, points: &[SweepPoint]) -> String {
+    let rates = RateFormat::of(network.unit());
     let mut header = vec!["power (dB)", "rate", "status", "ergodic bound"];
     header.extend(
         points
@@ -104,7 +107,7 @@ pub(crate) fn sweep(points: &[SweepPoint], unit: &str) -> String {
     let row = |point: &SweepPoint| {
         let cells = [
             number(point.power_db),
-            rates.exact(point.rate),
+            rates.exact(point.rate) + &in_packets(point.rate, network),
             point.status.to_string(),
             optional(point.ergodic_bound, rates),
         ];
@@ -119,11 +122,21 @@ pub(crate) fn sweep(points: &[SweepPoint], unit: &str) -> String {
             )
             .collect()
     };
-    format!("in {unit}\n{}", Table::new(&header, points.iter().map(row)))
+    let over = points
+        .first()
+        .and_then(|point| scope(&point.allowed, network.unit()));
+    let mut text = format!("in {}", plain(network.unit()));
+    text.extend(over.map(|over| format!("; the rate and its status are over {over}")));
+    text += &format!("\n{}", Table::new(&header, points.iter().map(row)));
+    text.extend(radio_caveat(network).map(|caveat| format!("\n{caveat}\n")));
+    text
 }
 
-pub(crate) fn region(region: &Region) -> String {
-    let [first, second] = region.sources.each_ref().map(|source| short(source));
+pub(crate) fn region(network: &Network, region: &Region) -> String {
+    let [first, second] = region
+        .sources
+        .each_ref()
+        .map(|source| short_node(network, source));
     let table = Table::new(
         &[&first, &second],
         region.points.iter().map(|point| {
@@ -132,9 +145,11 @@ pub(crate) fn region(region: &Region) -> String {
                 .to_vec()
         }),
     );
+    let mut title = format!("boundary of the rate region, in {}", plain(&region.unit));
+    title.extend(scope(&region.allowed, &region.unit).map(|over| format!(", over {over}")));
     format!(
-        "boundary of the rate region, in {}\n{table}{}: nothing lies more than {} beyond it\n",
-        plain(&region.unit),
+        "{}\n{table}{}: nothing lies more than {} beyond it\n",
+        CutOff::among(network, &region.cut_off).after(title),
         region.status,
         percent(region.gap)
     )
@@ -201,11 +216,11 @@ pub(crate) fn simulation(network: &Network, simulation: &Simulation, optimum: &S
     Table::facts([
         (
             "decoded",
-            format!(
+            CutOff::of(network, optimum).after(format!(
                 "{}, {} of the optimum",
                 with_unit(rate, network),
                 percent(rate / optimum.rate)
-            ),
+            )),
         ),
         (
             "95% interval",
@@ -242,10 +257,10 @@ pub(crate) fn distributed(
     let facts = Table::facts([
         (
             "delivered",
-            format!(
+            CutOff::of(network, solution).after(format!(
                 "{}, by the averaged schedule",
                 with_unit(solution.rate, network)
-            ),
+            )),
         ),
         (
             "upper",
@@ -282,12 +297,12 @@ pub(crate) fn distributed(
         let usual = usual.map(|(sink, list)| {
             format!(
                 "for {}: {}",
-                short(sink),
-                some(&list.order, 4).replace(", ", " > ")
+                short_node(network, sink),
+                some_nodes(network, &list.order, 4).replace(", ", " > ")
             )
         });
         vec![
-            short(node),
+            short_node(network, node),
             rate_mix(network, entries.into_iter().take(SCREEN_RATES)) + more,
             usual.unwrap_or_default(),
         ]

@@ -255,10 +255,25 @@ impl fmt::Display for Table {
 
 pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
     let rates = RateFormat::of(network.unit());
-    match rates.prefixed(rate) {
+    let shown = match rates.prefixed(rate) {
         Some(_) => rates.exact(rate),
         None => format!("{} {}", number(rate), plain(network.unit())),
-    }
+    };
+    shown + &in_packets(rate, network)
+}
+
+/// One demand's fair rate.
+pub(crate) fn own_rate(rate: f64, network: &Network) -> String {
+    RateFormat::of(network.unit()).own(rate) + &in_packets(rate, network)
+}
+
+/// What follows a rate of a radio whose users count packets, and otherwise nothing.
+pub(crate) fn in_packets(rate: f64, network: &Network) -> String {
+    let protocol = network.main_link_model().protocol();
+    let packets = protocol.and_then(|protocol| protocol.packets_per_hour(rate));
+    packets.map_or_else(String::new, |packets| {
+        format!(" ({} packets per hour)", significant(packets, 3))
+    })
 }
 
 #[cfg(test)]

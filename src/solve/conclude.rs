@@ -98,6 +98,7 @@ pub(super) fn unproved(
             .into_iter()
             .map(|sink| network.id(sink).to_owned())
             .collect(),
+        cut_off: Some(network.cut_off_ids()),
         demands: Vec::new(),
         overhearing: network.overhears(),
         schedule: Vec::new(),

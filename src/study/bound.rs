@@ -28,6 +28,8 @@ pub struct BoundStudy {
     pub unit: String,
     /// The sinks that some source has no path to.
     pub unreachable_sinks: Vec<String>,
+    /// The nodes that traffic for every node leaves out.
+    pub cut_off: Vec<String>,
 }
 
 /// Finds the ergodic bound and the optimum.
@@ -46,5 +48,6 @@ pub fn bound_study(network: &Network, settings: &Settings) -> Result<BoundStudy,
         theorem_2: theorem_two(network),
         unit: solution.unit,
         unreachable_sinks: solution.unreachable_sinks,
+        cut_off: solution.cut_off.unwrap_or_default(),
     })
 }

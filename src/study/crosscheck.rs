@@ -62,6 +62,9 @@ pub struct Check {
     pub seconds: f64,
     /// False if its proof fails, or its result contradicts that of `auto`.
     pub agrees: bool,
+    /// Whether it gave no result, as it does not fit the network or ran out of time. It then
+    /// contradicts nothing, and confirms nothing.
+    pub skipped: bool,
     /// Why it was skipped, stopped short or disagrees.
     pub note: String,
 }
@@ -210,6 +213,7 @@ impl Checker<'_> {
                 .map_or(why.clone(), |why| format!("skipped: {why}"));
             Check {
                 agrees: !fits,
+                skipped: !fits,
                 note: why,
                 ..Check::default()
             }
@@ -267,6 +271,7 @@ fn written_out(network: &Network, settings: &Settings) -> Result<Check, Error> {
     if written.solution.method != settings.method {
         return Ok(Check {
             agrees: true,
+            skipped: true,
             note: Status::TimeLimit.to_string(),
             ..Check::default()
         });

@@ -10,10 +10,11 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::certificate::{Solution, Status};
+use crate::channel::Allowed;
 use crate::error::{Error, InputError};
 use crate::network::{Network, Task, Traffic};
 use crate::numeric::{dot, golden_maximum};
-use crate::solve::{Settings, solve};
+use crate::solve::{Run, Settings, solve};
 
 /// The boundary counts as traced when no achievable pair lies further outside it than this fraction.
 pub(crate) const TOLERANCE: f64 = 1e-3;
@@ -33,6 +34,10 @@ pub struct Region {
     pub points: Vec<[f64; 2]>,
     /// Scaling the polygon of the points by 1 + gap covers every achievable pair.
     pub gap: f64,
+    /// The transmissions that the region ranges over.
+    pub allowed: Allowed,
+    /// The nodes that traffic for every node leaves out.
+    pub cut_off: Vec<String>,
 }
 
 /// An achievable pair, and the proved line through or just beyond it.
@@ -107,6 +112,8 @@ pub fn region(network: &Network, settings: &Settings) -> Result<Region, Error> {
         status,
         points: probes.iter().map(|probe| probe.point).collect(),
         gap,
+        allowed: Run::start(network, settings)?.allowed,
+        cut_off: network.cut_off_ids(),
     })
 }
 

@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use crate::certificate::Status;
-use crate::channel::Decibels;
+use crate::channel::{Allowed, Decibels};
 use crate::distributed::{DistributedSettings, distributed};
 use crate::error::Error;
 use crate::network::{Network, Task};
 use crate::solve::{Settings, ergodic_bound, solve};
 
-/// The answers at one power.
+/// The answers at one power. It serialises as a flat row, without `cut_off` and `allowed`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SweepPoint {
@@ -30,6 +30,31 @@ pub struct SweepPoint {
     /// With traffic for every node: how many are cut off at this power, and left out of the rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub left_out: Option<usize>,
+    /// The ids of those nodes.
+    #[serde(skip)]
+    pub cut_off: Vec<String>,
+    /// The transmissions that `rate` and `upper` range over. `distributed` may use any real rate.
+    #[serde(skip)]
+    pub allowed: Allowed,
+}
+
+#[cfg(feature = "cli")]
+impl SweepPoint {
+    /// All its fields, for JSON.
+    pub(crate) fn whole(&self) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Whole<'a> {
+            #[serde(flatten)]
+            row: &'a SweepPoint,
+            cut_off: &'a [String],
+            allowed: &'a Allowed,
+        }
+        Whole {
+            row: self,
+            cut_off: &self.cut_off,
+            allowed: &self.allowed,
+        }
+    }
 }
 
 /// Solves the network at each power, as [`Network::with_power`] sets it. An interrupt ends the list
@@ -54,6 +79,7 @@ pub fn sweep(
             Err(Error::Unsupported(_)) => None,
             bound => Some(bound?.value),
         };
+        let cut_off = solution.cut_off.unwrap_or_default();
         points.push(SweepPoint {
             power_db: power.0,
             status: solution.status,
@@ -61,7 +87,9 @@ pub fn sweep(
             upper: solution.upper,
             ergodic_bound: bound,
             distributed: delivered,
-            left_out: network.cut_off_count(),
+            left_out: network.pattern.is_for_everyone().then_some(cut_off.len()),
+            cut_off,
+            allowed: solution.allowed,
         });
         if solution.status == Status::Interrupted {
             break;

@@ -2,6 +2,7 @@
 
 mod batch;
 mod comparison;
+mod cut_off;
 mod damaged_solutions;
 mod export;
 mod manual;

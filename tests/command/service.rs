@@ -38,7 +38,7 @@ fn the_summary_states_the_model_and_names_the_modes() {
     assert_eq!(
         cells(&goodput, "model"),
         [
-            "routing without overhearing; wifi-n:20:1 goodput at 1472 bytes; one sender at a time on one channel"
+            "routing without overhearing; no fading; wifi-n:20:1 goodput at 1472 bytes; one sender at a time on one channel"
         ]
     );
     assert_eq!(goodput.matches("(MCS 4)").count(), 2, "{goodput}");
@@ -52,7 +52,7 @@ fn the_summary_states_the_model_and_names_the_modes() {
         let text = text(&format!("--radio {radio}"));
         assert_eq!(
             cells(&text, "model"),
-            ["overhearing; physical rates; a channel per sender"]
+            ["overhearing; Rayleigh fading; physical rates; a channel per sender"]
         );
         assert!(cells(&text, "radio")[0].contains(advice), "{text}");
     }
@@ -71,7 +71,9 @@ fn fair_rates_are_listed_from_the_worst_with_their_limits() {
         ["3 served by radio, 1 wired to a gateway, 2 cut off"]
     );
     let worst = text.split_once("limited by\n").unwrap().1;
-    assert!(worst.starts_with("b "), "{text}");
+    let order: Vec<_> = worst.lines().take(3).map(|line| &line[..1]).collect();
+    assert_eq!(order, ["x", "y", "b"]);
+    assert_eq!(cells(worst, "x"), ["0", "0", "cut off"]);
     assert_eq!(cells(worst, "b")[..3], ["0.1", "2", "a -> b (25%)"]);
     assert!(cells(worst, "b")[3].starts_with("busy air around"));
     assert_eq!(
@@ -84,14 +86,15 @@ fn fair_rates_are_listed_from_the_worst_with_their_limits() {
 fn one_common_rate_names_the_node_that_takes_most_of_the_scarce_airtime() {
     let text = two_islands().text("solve city.json --upload");
     assert!(
-        cells(&text, "rate")[0].ends_with("for each of 3 uploads through 2 gateways"),
+        cells(&text, "rate")[0]
+            .ends_with("for each of 3 uploads through 2 gateways, with 2 of 8 nodes cut off: x, y"),
         "{text}"
     );
     let hardest = text.split_once("limited by\n").unwrap().1;
-    let order: Vec<_> = hardest.lines().take(3).map(|line| &line[..1]).collect();
-    assert_eq!(order, ["b", "a", "c"]);
-    assert_eq!(cells(hardest, "c")[2], "other nodes' needs");
-    assert_eq!(cells(hardest, "b")[..2], ["2", "b -> a (25%)"]);
+    let order: Vec<_> = hardest.lines().take(5).map(|line| &line[..1]).collect();
+    assert_eq!(order, ["x", "y", "b", "a", "c"]);
+    assert_eq!(cells(hardest, "c")[3], "other nodes' needs");
+    assert_eq!(cells(hardest, "b")[..3], ["0.167", "2", "b -> a (25%)"]);
 }
 
 #[test]
@@ -104,8 +107,9 @@ fn the_csv_has_a_row_for_each_nodes_download_and_upload() {
         .deserialize::<BTreeMap<String, String>>()
         .map(Result::unwrap);
     let rows: Vec<_> = rows.filter(|row| row["record"] == "demand").collect();
-    assert_eq!(rows.len(), 6);
-    for (node, rate, hops) in [("a", 0.25, "1"), ("b", 0.05, "2"), ("c", 0.25, "1")] {
+    assert_eq!(rows.len(), 10);
+    let served = [("a", 0.25, "1"), ("b", 0.05, "2"), ("c", 0.25, "1")];
+    for (node, rate, hops) in served.into_iter().chain([("x", 0.0, "0"), ("y", 0.0, "0")]) {
         for direction in ["download", "upload"] {
             let mut rows = rows.iter();
             let row = rows
@@ -162,4 +166,54 @@ fn the_page_draws_each_island_by_itself_with_the_worst_first() {
     };
     assert_eq!(["a", "b", "c"].map(colour), ["rate4", "rate0", "rate4"]);
     assert!(page.contains(": 1 node\"") && page.contains(": 2 nodes\""));
+}
+
+#[test]
+fn text_and_reports_call_nodes_by_name_and_data_keeps_their_ids() {
+    let scratch = Scratch::new();
+    let sites = "aa:01,Hall,0,0\naa:02,<Mill>,100,0\naa:03,Barn,0,100\naa:04,Barn,9000,0\n";
+    scratch.write("sites.csv", format!("id,name,x,y\n{sites}"));
+    scratch.text("convert sites.csv --path-loss 3 --tx-dbm 20 --frequency 2.4GHz --noise-dbm -95 -o named.toml");
+    let question = "named.toml --gateway Hall --download --medium reuse";
+    let text = scratch.text(&format!(
+        "solve {question} --plan --report page.html --dot flows.dot --csv rates.csv"
+    ));
+    // Two nodes are called Barn, so that name alone would find neither.
+    assert!(
+        cells(&text, "rate")[0].ends_with("through Hall, with 1 of 4 nodes cut off: Barn (aa:04)")
+    );
+    assert!(cells(&text, "<Mill> (aa:02)")[2].starts_with("Hall -> <Mill> ("));
+    let page = scratch.read("page.html");
+    assert!(page.contains("&lt;Mill&gt; (aa:02)") && !page.contains("<Mill>"));
+    assert!(scratch.read("flows.dot").contains("Hall (aa:01)"));
+    assert!(!scratch.read("rates.csv").contains("Hall"));
+    assert_eq!(
+        scratch.json(&format!("solve {question}"))["cut_off"][0],
+        "aa:04"
+    );
+    assert!(
+        scratch
+            .text(&format!("place {question}"))
+            .contains("Barn (aa:03)")
+    );
+}
+
+#[test]
+fn meshtastic_rates_come_in_packets_too_and_with_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("link.csv", "from,to,snr_db\ns,d,0\n");
+    let solve = "solve link.csv --source s --sink d --fading none --radio meshtastic-longfast";
+    let text = scratch.text(solve);
+    // A packet takes 681.984 ms.
+    assert!(
+        cells(&text, "rate")[0].contains("(5279 packets per hour)"),
+        "{text}"
+    );
+    assert!(cells(&text, "radio")[0].contains("floods"));
+    assert!(
+        scratch
+            .run(&format!("{solve} --json"))
+            .stderr
+            .contains("floods")
+    );
 }

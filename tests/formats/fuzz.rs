@@ -8,11 +8,12 @@ use rand::{RngExt, SeedableRng};
 
 use crate::sites::budget;
 use crate::support::*;
+use crate::workbooks::survey_with;
 
 const MARKS: &str = "\",;\n\r\t #{}[]<>&\\-.%é\u{feff}\u{2212}\u{7f}";
 /// Values and names that some reader treats specially.
 const WORDS: &str = "0 -0 1 -1 0.1 -32 102 4096 1e9 1e308 -1e308 1e999 5e-324 NaN null true [] {} \
-    vpn other 4294967295 ^all type rate snr etx lq nlq node neighbor lat lon name links";
+    vpn other 4294967295 ^all type rate snr etx lq nlq node neighbor lat lon name links bidir z km";
 
 fn rounds(usual: u64) -> u64 {
     std::env::var("FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
@@ -96,6 +97,7 @@ fn any_bytes_give_a_sound_network_or_a_full_error() {
         "from,to,linkType,lq,nlq,tx_rate\ns,r,RF,0.9,0.8,26\nr,d,DTD,1,1,\ns,d,RF,0.001,0.1,6\n",
         "from,to,etx\ns,r,1024\nr,x,102\nx,d,4096\n",
         r#"[{"node": "d", "neighbor": "s", "snr": 5}, {"node": "s", "neighbor": "d", "snr": -32}]"#,
+        "from,to,tx_rate,rx_rate,bidir\ns,!0a000001,39,13,yes\n167772161,d,6,,\n",
         RELAY_K7,
         RELAY_GRAPHML,
         RELAY_NODE_LINK,
@@ -109,6 +111,9 @@ fn any_bytes_give_a_sound_network_or_a_full_error() {
     let sites = [
         "id,x,y,tx_dbm,channel,duty,gateway\ns,0,0,20,6,0.5,yes\nr,90,10,,1,,\nd,200.5,-30,17,,,\n",
         r#"[{"id": "s", "name": "Hall", "lat": 51.3, "lon": 12.4}, {"id": "d", "lat": 51.301, "lon": 12.4}]"#,
+        "id;x (ft);y_ft;z (m);height (m);gateway\ns;0;0;400;3;1\nd;1.200,5;-30';;9;s\n",
+        GEOJSON,
+        KML,
     ]
     .map(|text| (text.as_bytes().to_vec(), budget()));
     let samples = [&links[..], &sites, &[(gzip(RELAY_CSV), plain)]].concat();
@@ -163,4 +168,26 @@ fn any_bytes_give_a_radio_that_can_be_stored_or_a_full_error() {
             Err(error) => assert_is_full(&error),
         }
     }
+}
+
+#[test]
+fn a_damaged_workbook_gives_a_network_or_a_full_error() {
+    let members = [
+        "workbook",
+        "styles",
+        "sharedStrings",
+        "worksheets/sheet2",
+        "worksheets/sheet3",
+    ];
+    let (rounds, mut accepted) = (rounds(20_000) / 50, 0);
+    for seed in 0..rounds {
+        let rng = || ChaCha8Rng::seed_from_u64(seed);
+        let member = format!("xl/{}.xml", members[seed as usize % members.len()]);
+        let workbook = survey_with(&member, |bytes| damaged(&bytes, &mut rng()));
+        match read_bytes(&workbook, "x.xlsx", &s_to_d()) {
+            Ok(_) => accepted += 1,
+            Err(error) => assert_is_full(&error),
+        }
+    }
+    assert!(0 < accepted && accepted < rounds);
 }

@@ -212,3 +212,53 @@ fn a_faint_link_that_halves_the_rate_gets_a_note_with_its_cure() {
         &["--min-delivery 0.01"],
     );
 }
+
+#[test]
+fn settings_that_no_real_radio_has_get_a_note() {
+    let has_note = |file: &str, radio: &str, options: ReadOptions, words: &str| {
+        let reading = read(file, &options.radio(radio.parse().unwrap()));
+        reading.notes.concat().contains(words)
+    };
+    // Thermal noise is -101 dBm in 20 MHz, -95 in 80 MHz and -123 in 125 kHz.
+    for (radio, noise, is_too_low) in [
+        ("wifi-ac", -95.0, true),
+        ("wifi-ac", -94.0, false),
+        ("wifi-g", -95.0, false),
+        ("802.11g", -101.0, true),
+        ("lora", -122.0, false),
+        ("meshtastic-longslow", -123.0, true),
+    ] {
+        let (flag, column) = (
+            s_to_d().noise_dbm(noise),
+            format!("from,to,rssi,noise\ns,d,-70,{noise}"),
+        );
+        assert_eq!(
+            has_note("from,to,rssi\ns,d,-70", radio, flag, "thermal"),
+            is_too_low
+        );
+        assert_eq!(has_note(&column, radio, s_to_d(), "thermal"), is_too_low);
+    }
+    for (radio, rate, is_legacy) in [
+        ("wifi-n", 48, true),
+        ("wifi-ac", 11, true),
+        ("wifi-n", 65, false),
+        ("wifi-n:40", 54, false),
+        ("wifi-g", 48, false),
+    ] {
+        let file = format!("from,to,rate,p\ns,d,{rate},1");
+        assert_eq!(
+            has_note(&file, radio, s_to_d(), "cannot aggregate"),
+            is_legacy
+        );
+    }
+    for bytes in [233, 234] {
+        let options = s_to_d().payload(bytes);
+        let is_noted = has_note(
+            "from,to,snr\ns,d,0",
+            "meshtastic-longfast",
+            options,
+            "ends at 233",
+        );
+        assert_eq!(is_noted, bytes > 233);
+    }
+}

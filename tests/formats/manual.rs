@@ -34,19 +34,21 @@ fn every_column_name_in_the_manual_has_its_role() {
         .take_while(|row| !row.is_empty())
         .map(|row| row.split('|').collect())
         .collect();
-    assert_eq!(rows.len(), 10);
+    assert_eq!(rows.len(), 11);
     for row in rows {
         let role = row[1].trim_matches([' ', '`']);
         let header = match role {
             "rssi" | "noise" => ["from", "to", "rssi", "noise"],
             "snr_db" | "gain" | "etx" => ["from", "to", role, "sent"],
-            "type" => ["from", "to", "p", "type"],
+            "type" | "bidir" => ["from", "to", "p", role],
             _ => ["from", "to", "p", "rate"],
         };
         let values = if header[2] == "rssi" {
             "\ns,d,-70,-95"
         } else if role == "type" {
             "\ns,r,1,rf\nr,d,1,vpn"
+        } else if role == "bidir" {
+            "\ns,d,1,yes"
         } else {
             "\ns,d,1,4"
         };

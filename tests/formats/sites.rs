@@ -13,6 +13,8 @@ use crate::support::*;
 
 /// Free-space loss over one metre at 2.4 GHz.
 const FIRST_METRE: f64 = 40.052_008_056;
+/// The links of two sites 100 m apart.
+pub const HUNDRED_METRES: [&str; 2] = ["d>s 14.947992dB", "s>d 14.947992dB"];
 const PAIR: &str = "id,x,y\ns,0,0\nd,60,80";
 
 pub fn budget() -> ReadOptions {
@@ -55,7 +57,7 @@ fn sites_have_the_links_that_trying_every_pair_finds() {
     let mut sites = (0..300)
         .map(|_| [-2000.0..2000.0, -2000.0..2000.0, 5.0..30.0].map(|range| rng.random_range(range)))
         .collect_vec();
-    sites.extend([[0.0, 0.0, 70.0], [0.0, 0.5, -50.0], [0.0, 0.0, 45.0]]);
+    sites.extend([[1.0, 0.0, 70.0], [1.0, 0.5, -50.0], [1.0, 0.0, 45.0]]);
     assert_links("x,y", &sites, |a, b| (a[0] - b[0]).hypot(a[1] - b[1]));
 
     let haversine = |a: [f64; 3], b: [f64; 3]| {
@@ -110,11 +112,7 @@ fn a_table_of_sites_has_many_spellings() {
         ),
     ];
     for (file, options) in cases {
-        assert_eq!(
-            links(file, &options),
-            ["d>s 14.947992dB", "s>d 14.947992dB"],
-            "{file}"
-        );
+        assert_eq!(links(file, &options), HUNDRED_METRES, "{file}");
         assert_notes(file, &options, &["terrain and walls are not modelled"]);
     }
 }
@@ -131,7 +129,7 @@ fn sites_keep_their_settings_and_are_stored_with_their_links() {
     assert_eq!(stored["gateways"], json!(["s"]));
     assert_eq!(
         stored["nodes"][0],
-        json!({"id": "s", "channel": "6", "duty": 0.5, "gateway": true, "x": 0.0, "y": 0.0})
+        json!({"id": "s", "name": "Hall", "channel": "6", "duty": 0.5, "gateway": true, "x": 0.0, "y": 0.0})
     );
     assert_eq!(
         instance(&read(stored.to_string(), &ReadOptions::new()).network),
@@ -188,7 +186,14 @@ fn mistakes_in_sites_and_their_flags_are_named() {
         ("id,x,y\ns,0,0\nd,1,", budget(), "--skip-empty"),
         ("id,x,y\ns,0,0\nd,1e300,0", budget(), "line 3"),
         ("id,lat,lon\ns,120,50", budget(), "decimal degrees"),
-        ("id,x (ft),y (ft)\ns,0,0", budget(), "in metres"),
+        ("id,x (px),y (px)\ns,0,0", budget(), "in metres"),
+        ("s 0 0\nd 60 80", budget(), "--header id,x,y"),
+        ("s,0,0\nd,60,80", budget(), "--header id,x,y"),
+        (
+            PAIR,
+            budget().tx_dbm(0.0).gateway("s").download(true),
+            r#"end at 68 m or less, where the SNR falls to 0 dB, and the nearest to "s" is "d", 100 m away"#,
+        ),
         ("id,x,y,Power (mW)\ns,0,0,50", budget(), "dBm"),
         ("id,x,y\ns,0,0\nTotal,0,0", budget(), "summary"),
         ("from,to,x,y\ns,d,0,0", budget(), "lists links"),
@@ -199,12 +204,7 @@ fn mistakes_in_sites_and_their_flags_are_named() {
     for (file, options, complaint) in cases {
         assert_refused(file, &options, &[complaint]);
     }
-    let degrees = "id,x,y\ns,12.301,51.34\nd,12.302,51.341";
-    assert_notes(
-        degrees,
-        &budget().source("s").sink("d"),
-        &["--column lon=x"],
-    );
+    assert_refused("id,x,y\ns,0,0", &budget().sheet("Sites"), &["workbook"]);
 }
 
 #[test]

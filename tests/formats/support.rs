@@ -19,6 +19,8 @@ pub const RELAY_K7: &str = include_str!("samples/relay.k7");
 pub const RELAY_NODE_LINK: &str = include_str!("samples/relay.node-link.json");
 pub const MESH_NETJSON: &str = include_str!("samples/mesh.netjson.json");
 pub const MESHVIEWER: &str = include_str!("samples/meshviewer.json");
+pub const GEOJSON: &str = include_str!("samples/roofs.geojson");
+pub const KML: &str = include_str!("samples/roofs.kml");
 pub const SCHEMA: &str = include_str!("../../docs/instance.schema.json");
 pub const JSONINFO: &str = include_str!("samples/jsoninfo.json");
 
@@ -106,4 +108,15 @@ pub fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(content.as_ref()).unwrap();
     encoder.finish().unwrap()
+}
+
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in members {
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }

@@ -50,10 +50,18 @@ fn a_small_payload_pays_the_same_overhead() {
 
 #[test]
 fn a_meshtastic_packet_takes_its_symbols_time() {
-    // A packet of 56 bytes, after 28.25 fixed symbols. LongSlow's are long enough to carry two bits less.
+    // A packet of 56 bytes, after 28.25 fixed symbols. Those of TinySlow and LongSlow are long enough to
+    // carry two bits less.
     for (preset, blocks, coded_bits, symbol_seconds, threshold) in [
         ("meshtastic-shortturbo", 17.0, 5.0, 0.000_256, -7.5),
         ("meshtastic-longfast", 11.0, 5.0, 0.008_192, -17.5),
+        ("meshtastic-mediumturbo", 13.0, 5.0, 0.001_024, -12.5),
+        ("meshtastic-litefast", 13.0, 5.0, 0.004_096, -12.5),
+        ("meshtastic-liteslow", 12.0, 5.0, 0.008_192, -15.0),
+        ("meshtastic-narrowfast", 17.0, 6.0, 0.002_048, -7.5),
+        ("meshtastic-narrowslow", 15.0, 6.0, 0.004_096, -10.0),
+        ("meshtastic-tinyfast", 17.0, 5.0, 128.0 / 15_600.0, -7.5),
+        ("meshtastic-tinyslow", 20.0, 6.0, 256.0 / 15_600.0, -10.0),
         ("MESHTASTIC_LONG_SLOW", 12.0, 8.0, 0.032_768, -20.0),
     ] {
         let rates: Vec<_> = preset.parse::<Radio>().unwrap().rates().collect();

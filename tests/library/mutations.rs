@@ -62,6 +62,14 @@ fn cases() -> Vec<Case> {
         ("correlated", correlated),
         ("cut off", cut_off.clone()),
         ("cut off, shared", cut_off.medium(Medium::Single)),
+        (
+            "left out",
+            Network::builder()
+                .link("s", "d", Decibels(8.0))
+                .link("far", "s", Decibels(9.0))
+                .gateway("s")
+                .download(),
+        ),
         ("duty", one_link(8.0).node_duty("s", 0.1)),
     ];
     let restricted = [
@@ -142,6 +150,7 @@ impl Case {
         let is_true = claim.rate <= truth.upper * (1.0 + ROUNDING)
             && reaches(claim.upper)
             && claim.continuous_upper.is_none_or(reaches)
+            && (claim.cut_off.is_none() || cut_off(&claim) == cut_off(&truth))
             && (claim.status != Status::Optimal
                 || claim.gap() <= claim.tolerance * (1.0 + ROUNDING));
         assert!(
@@ -167,6 +176,10 @@ impl Case {
         too_low["upper"] = (0.5 * self.solution.upper).into();
         [too_high, too_low]
     }
+}
+
+fn cut_off(solution: &Solution) -> Vec<&String> {
+    solution.cut_off.iter().flatten().sorted().collect()
 }
 
 /// The numbers that grow in proportion when a solution delivers more.

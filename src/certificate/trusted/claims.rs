@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::{CUTS_FORMAT, NEWEST_FORMAT, Solution, Terminals};
-use crate::network::{Feature, Network, Task};
+use crate::network::{End, Feature, Network, Pattern, Task};
 
 /// The unit of a table that names none.
 const UNNAMED_UNIT: &str = "table units";
@@ -33,7 +33,8 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
         "its unit is {unit:?}, but the network's is {:?}",
         network.unit()
     );
-    check_terminals(network, solution)
+    check_terminals(network, solution)?;
+    check_cut_off(network, solution)
 }
 
 /// A solution has one kind of upper proof. Parts of the other kind would go unchecked, and so would
@@ -180,6 +181,36 @@ fn check_terminals(network: &Network, solution: &Solution) -> Result<(), Rejecti
             .iter()
             .eq(solution.unreachable_sinks.iter().sorted()),
         "the unreachable sinks are {unreachable:?}"
+    );
+    Ok(())
+}
+
+/// A network may name the ends that a solution found for itself, as a converted instance does. The
+/// solution may then list those that all sinks, or all sources, would leave out.
+fn check_cut_off(network: &Network, solution: &Solution) -> Result<(), Rejection> {
+    let Some(claimed) = &solution.cut_off else {
+        return Ok(());
+    };
+    let own = network.pattern;
+    let listed_ends = [
+        Pattern {
+            sinks: End::Everyone,
+            ..own
+        },
+        Pattern {
+            sources: End::Everyone,
+            ..own
+        },
+    ];
+    let is_claimed = |pattern| {
+        let nodes = network.cut_off_from(pattern).into_iter();
+        let ids = nodes.map(|node| network.id(node));
+        ids.sorted().eq(claimed.iter().sorted())
+    };
+    ensure!(
+        is_claimed(own) || (!own.is_for_everyone() && listed_ends.into_iter().any(is_claimed)),
+        "the nodes that are cut off are {:?}",
+        network.cut_off_ids()
     );
     Ok(())
 }

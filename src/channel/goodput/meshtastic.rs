@@ -1,4 +1,6 @@
 //! The airtime of a Meshtastic packet, by the LoRa formula of Semtech's data sheets.
+//!
+//! It is the packet's time alone: the wait before sending and acknowledgements are not charged.
 
 use super::PhysicalMode;
 
@@ -14,29 +16,37 @@ const LONG_SYMBOL: f64 = 0.016;
 pub(super) struct Preset {
     name: &'static str,
     spreading_factor: u8,
-    kilohertz: u32,
+    pub hertz: u32,
     /// The bits sent for every four bits of data.
     coded_bits: u8,
 }
 
 impl Preset {
-    pub const ALL: [Self; 9] = [
-        Self::new("ShortTurbo", 7, 500, 5),
-        Self::new("ShortFast", 7, 250, 5),
-        Self::new("ShortSlow", 8, 250, 5),
-        Self::new("MediumFast", 9, 250, 5),
-        Self::new("MediumSlow", 10, 250, 5),
-        Self::new("LongTurbo", 11, 500, 8),
-        Self::new("LongFast", 11, 250, 5),
-        Self::new("LongModerate", 11, 125, 8),
-        Self::new("LongSlow", 12, 125, 8),
+    /// As the firmware's `MeshRadio.h` sets them below 1 GHz.
+    pub const ALL: [Self; 16] = [
+        Self::new("ShortTurbo", 7, 500_000, 5),
+        Self::new("ShortFast", 7, 250_000, 5),
+        Self::new("ShortSlow", 8, 250_000, 5),
+        Self::new("MediumTurbo", 9, 500_000, 5),
+        Self::new("MediumFast", 9, 250_000, 5),
+        Self::new("MediumSlow", 10, 250_000, 5),
+        Self::new("LongTurbo", 11, 500_000, 8),
+        Self::new("LongFast", 11, 250_000, 5),
+        Self::new("LongModerate", 11, 125_000, 8),
+        Self::new("LongSlow", 12, 125_000, 8),
+        Self::new("LiteFast", 9, 125_000, 5),
+        Self::new("LiteSlow", 10, 125_000, 5),
+        Self::new("NarrowFast", 7, 62_500, 6),
+        Self::new("NarrowSlow", 8, 62_500, 6),
+        Self::new("TinyFast", 7, 15_600, 5),
+        Self::new("TinySlow", 8, 15_600, 6),
     ];
 
-    const fn new(name: &'static str, spreading_factor: u8, kilohertz: u32, coded_bits: u8) -> Self {
+    const fn new(name: &'static str, spreading_factor: u8, hertz: u32, coded_bits: u8) -> Self {
         Self {
             name,
             spreading_factor,
-            kilohertz,
+            hertz,
             coded_bits,
         }
     }
@@ -68,7 +78,7 @@ impl Preset {
     }
 
     fn symbol_seconds(self) -> f64 {
-        f64::from(1 << self.spreading_factor) / f64::from(1000 * self.kilohertz)
+        f64::from(1 << self.spreading_factor) / f64::from(self.hertz)
     }
 }
 

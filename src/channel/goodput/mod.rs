@@ -3,6 +3,8 @@
 mod meshtastic;
 mod wifi;
 
+use itertools::Itertools;
+
 use crate::error::InputError;
 use meshtastic::Preset;
 pub(super) use meshtastic::lora_threshold;
@@ -14,6 +16,8 @@ const WIFI_PAYLOAD: usize = 1472;
 const LARGEST_WIFI_PAYLOAD: usize = 2268;
 /// About a position or a short message.
 const MESHTASTIC_PAYLOAD: usize = 40;
+/// The most that Meshtastic takes from an application, its `DATA_PAYLOAD_LEN`.
+const LARGEST_MESHTASTIC_PAYLOAD: usize = 233;
 const LARGEST_LORA_PACKET: usize = 255;
 /// Tables of Meshtastic's rates are rounded, and some count the low-data-rate rule.
 const PRESET_RATE_ROUNDING: f64 = 0.2;
@@ -97,16 +101,76 @@ impl Protocol {
     }
 
     pub(super) fn with_payload(self, payload: usize) -> Result<Self, InputError> {
-        let largest = match self.standard {
-            Standard::Wifi(_) => LARGEST_WIFI_PAYLOAD,
-            Standard::Meshtastic(_) => LARGEST_LORA_PACKET - meshtastic::HEADER_BYTES,
+        // Stored instances may fill a LoRa packet, so that gets a note and no refusal.
+        let (largest, fitting) = match self.standard {
+            Standard::Wifi(_) => (LARGEST_WIFI_PAYLOAD, LARGEST_WIFI_PAYLOAD),
+            Standard::Meshtastic(_) => (
+                LARGEST_MESHTASTIC_PAYLOAD,
+                LARGEST_LORA_PACKET - meshtastic::HEADER_BYTES,
+            ),
         };
-        if (1..=largest).contains(&payload) {
+        if (1..=fitting).contains(&payload) {
             return Ok(Self { payload, ..self });
         }
         Err(InputError::new(
             format!("a packet of {} cannot carry {payload} bytes", self.name()),
             format!("give a payload from 1 to {largest} bytes"),
+        ))
+    }
+
+    pub fn is_meshtastic(self) -> bool {
+        matches!(self.standard, Standard::Meshtastic(_))
+    }
+
+    /// A warning if the payload fits a packet, but no application can send it.
+    pub fn payload_note(self) -> Option<String> {
+        (self.is_meshtastic() && self.payload > LARGEST_MESHTASTIC_PAYLOAD).then(|| {
+            format!(
+                "Meshtastic's payload ends at {LARGEST_MESHTASTIC_PAYLOAD} bytes, so no real node sends {}",
+                self.payload
+            )
+        })
+    }
+
+    /// How a real mesh differs from the model, where that costs it most of the rate.
+    pub fn caveat(self) -> Option<&'static str> {
+        self.is_meshtastic().then_some(
+            "real Meshtastic floods its packets and backs off before each, so it gets far less than this routed optimum",
+        )
+    }
+
+    /// A goodput in packets per hour, if that is how the protocol's users count.
+    pub fn packets_per_hour(self, goodput: f64) -> Option<f64> {
+        self.is_meshtastic()
+            .then(|| 3600.0 * goodput / (8 * self.payload) as f64)
+    }
+
+    /// The width of its channel.
+    pub fn hertz(self) -> f64 {
+        match self.standard {
+            Standard::Wifi(wifi) => 1e6 * f64::from(wifi.megahertz()),
+            Standard::Meshtastic(preset) => f64::from(preset.hertz),
+        }
+    }
+
+    /// A warning if the protocol sends aggregates, and some of these measured rates cannot carry them.
+    pub fn aggregation_note(self, rates: impl Iterator<Item = f64>) -> Option<String> {
+        let Standard::Wifi(wifi) = self.standard else {
+            return None;
+        };
+        let rates = rates.filter(|&rate| wifi.is_legacy(rate)).collect_vec();
+        let fastest = rates.iter().copied().reduce(f64::max)?;
+        let [charged, real] = [wifi, Wifi::G].map(|wifi| wifi.goodput(fastest, 1, self.payload));
+        let effect = match charged > real {
+            true => format!(
+                "; {fastest} is taken to give {charged:.1}, but gives {real:.1} (--radio wifi-g) unless it is the MCS rate of another channel"
+            ),
+            false => ", so their packets are sent one by one".to_owned(),
+        };
+        Some(format!(
+            "{} cannot aggregate packets at the 802.11a/b/g rates among the links ({} Mbit/s){effect}",
+            self.name(),
+            rates.iter().join(", ")
         ))
     }
 

@@ -125,6 +125,21 @@ impl Wifi {
         }
     }
 
+    pub fn megahertz(self) -> u32 {
+        match self {
+            Self::B | Self::G => 20,
+            Self::N(channel) | Self::Ac(channel) => channel.megahertz,
+        }
+    }
+
+    /// Whether this standard sends aggregates, and has this rate only from those before it.
+    pub fn is_legacy(self, rate: f64) -> bool {
+        let mut earlier = DSSS_RATES.iter().chain(&OFDM_RATES);
+        matches!(self, Self::N(_) | Self::Ac(_))
+            && earlier.any(|mode| mode.0 == rate)
+            && self.modes().iter().all(|mode| mode.rate != rate)
+    }
+
     /// In Mbit/s, with the short guard interval and all streams.
     pub fn highest_rate(self) -> f64 {
         match self {

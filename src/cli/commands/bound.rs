@@ -2,8 +2,10 @@ use super::NetworkFile;
 use crate::cli::progress::watched;
 use crate::cli::{Exit, Failure, Session};
 use crate::network::{Network, Task};
+use crate::report::cut_off::CutOff;
+use crate::report::names::some_nodes;
 use crate::report::solution::crossing;
-use crate::report::text::{RateFormat, Table, percent, significant, some, with_unit};
+use crate::report::text::{RateFormat, Table, percent, significant, with_unit};
 use crate::solve::Settings;
 use crate::study::{BoundStudy, bound_study};
 
@@ -29,7 +31,7 @@ impl Arguments {
 
 fn describe(network: &Network, study: &BoundStudy) -> String {
     if !study.unreachable_sinks.is_empty() {
-        let sinks = some(&study.unreachable_sinks, LISTED_SINKS);
+        let sinks = some_nodes(network, &study.unreachable_sinks, LISTED_SINKS);
         return format!("the ergodic bound is 0: no path leads to {sinks}\n");
     }
     let rates = RateFormat::of(network.unit());
@@ -44,7 +46,10 @@ fn describe(network: &Network, study: &BoundStudy) -> String {
         percent(study.rate / study.ergodic_bound)
     );
     let mut facts = vec![
-        ("ergodic bound", with_unit(study.ergodic_bound, network)),
+        (
+            "ergodic bound",
+            CutOff::among(network, &study.cut_off).after(with_unit(study.ergodic_bound, network)),
+        ),
         ("its cut", crossing(network, &network.node_set(nodes))),
         ("achievable", achievable),
         ("gap", rates.exact(study.gap)),

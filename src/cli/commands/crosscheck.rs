@@ -1,17 +1,18 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::cli::flags::{RateFlags, seconds};
 use crate::cli::input::InputFlags;
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
 use crate::formats::{display_name, read_submission};
+use crate::report::cut_off::CutOff;
 use crate::report::studies;
 use crate::report::text::{Table, percent, plain};
 
-use crate::study::crosscheck::{SUBMISSION, crosscheck};
+use crate::study::crosscheck::{Check, SUBMISSION, crosscheck};
 
 /// Run every method that fits and check that they agree, or judge your own schedule
 #[derive(clap::Args)]
@@ -68,7 +69,7 @@ impl Arguments {
                 .find(|check| check.method == SUBMISSION)
                 .and_then(|check| check.difference)
             {
-                verdict = format!(
+                verdict += &format!(
                     "your schedule delivers {} less than the optimum\n",
                     percent((-difference).max(0.0))
                 );
@@ -82,9 +83,15 @@ impl Arguments {
                 ))
             )]);
             table.rows.extend(part.rows);
-            results.push(
-                json!({ "instance": display_name(path), "unit": network.unit(), "checks": checks }),
-            );
+            let left_out = CutOff::among(&network, &network.cut_off_ids()).named();
+            verdict
+                .extend(left_out.map(|nodes| format!("{}: {nodes}\n", plain(&display_name(path)))));
+            results.push(json!({
+                "instance": display_name(path),
+                "unit": network.unit(),
+                "cut_off": network.cut_off_ids(),
+                "checks": Vec::from_iter(checks.iter().map(entry)),
+            }));
         }
         verdict += if agree {
             "no disagreement\n"
@@ -96,4 +103,13 @@ impl Arguments {
         })?;
         Ok(Exit::done_if(agree))
     }
+}
+
+/// A method that was skipped neither agrees nor disagrees.
+fn entry(check: &Check) -> Value {
+    let mut entry = json!(check);
+    if check.skipped {
+        entry["agrees"] = Value::Null;
+    }
+    entry
 }

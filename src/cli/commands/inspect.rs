@@ -3,8 +3,10 @@ use serde::Serialize;
 use super::NetworkFile;
 use crate::cli::{Exit, Failure, Session};
 use crate::formats::{Inspection, inspect, read_path};
+use crate::network::Network;
 use crate::network::suggest::counted;
-use crate::report::text::{Table, plain, significant, some};
+use crate::report::names::some_nodes;
+use crate::report::text::{Table, plain, significant};
 
 /// The text shows this many parts and rates; the JSON has them all.
 const SHOWN_ROWS: usize = 12;
@@ -29,12 +31,14 @@ impl Arguments {
         let options = self.network.flags.options()?.terminals_optional();
         let reading = read_path(&self.network.file, &options)?;
         let (notes, inspection) = (&reading.notes, &inspect(&reading.network));
-        session.answer(&Json { notes, inspection }, || text(inspection, notes))?;
+        session.answer(&Json { notes, inspection }, || {
+            text(&reading.network, inspection, notes)
+        })?;
         Ok(Exit::Done)
     }
 }
 
-fn text(found: &Inspection, notes: &[String]) -> String {
+fn text(network: &Network, found: &Inspection, notes: &[String]) -> String {
     let mut facts = vec![
         ("nodes", found.nodes.to_string()),
         (
@@ -56,7 +60,11 @@ fn text(found: &Inspection, notes: &[String]) -> String {
             "positions",
             counted(found.positions, "node"),
         ),
-        (found.isolated.len(), "no link", some(&found.isolated, 4)),
+        (
+            found.isolated.len(),
+            "no link",
+            some_nodes(network, &found.isolated, 4),
+        ),
     ];
     facts.extend(
         optional
@@ -66,14 +74,17 @@ fn text(found: &Inspection, notes: &[String]) -> String {
     );
     let parts = found.parts.iter().map(|part| {
         vec![
-            plain(&part.best_connected),
+            network.full_label_of(&part.best_connected),
             part.nodes.to_string(),
             part.mutually_reachable.to_string(),
         ]
     });
     let nodes = found.best_connected.iter().map(|node| {
         let counts = [node.heard_by, node.hears, node.reaches].map(|count| count.to_string());
-        [plain(&node.node)].into_iter().chain(counts).collect()
+        [network.full_label_of(&node.node)]
+            .into_iter()
+            .chain(counts)
+            .collect()
     });
     let spreads = found.quality.iter().map(|spread| {
         let name = spread.rate.map_or("mean SNR in dB".to_owned(), |rate| {

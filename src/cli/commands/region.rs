@@ -52,7 +52,7 @@ impl Arguments {
         session.save(self.svg.as_ref(), &|output| {
             figures::region(&region).write(output)
         })?;
-        session.answer(&region, || studies::region(&region))?;
+        session.answer(&region, || studies::region(&network, &region))?;
         Ok(Exit::for_status(region.status))
     }
 }

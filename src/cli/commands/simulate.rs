@@ -53,6 +53,7 @@ struct Json<'a> {
     optimum: f64,
     unit: &'a str,
     unreachable_sinks: &'a [String],
+    cut_off: &'a Option<Vec<String>>,
 }
 
 impl Arguments {
@@ -65,6 +66,7 @@ impl Arguments {
             optimum: optimum.rate,
             unit: &optimum.unit,
             unreachable_sinks: &optimum.unreachable_sinks,
+            cut_off: &optimum.cut_off,
         };
         session.answer(&json, || {
             studies::simulation(&network, &simulation, &optimum).to_string()

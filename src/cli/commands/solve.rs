@@ -15,6 +15,7 @@ use crate::formats::{Instances, ReadOptions, display_name, open_instances, read_
 use crate::network::Network;
 use crate::report::Report;
 use crate::report::comparison::{comparison, power_gains, schemes};
+use crate::report::cut_off::CutOff;
 use crate::report::headline::headline;
 use crate::report::plan::plan;
 use crate::report::solution::summary;
@@ -90,6 +91,7 @@ enum Body<'a> {
         continuous_upper: Option<f64>,
         unit: &'a str,
         unreachable_sinks: &'a [String],
+        cut_off: &'a Option<Vec<String>>,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         demands: &'a [DemandRate],
         #[serde(skip_serializing_if = "Clone::clone")]
@@ -171,6 +173,7 @@ impl Arguments {
             continuous_upper,
             ref unit,
             ref unreachable_sinks,
+            ref cut_off,
             ref demands,
             overhearing,
             ..
@@ -185,6 +188,7 @@ impl Arguments {
                 continuous_upper,
                 unit,
                 unreachable_sinks,
+                cut_off,
                 demands,
                 overhearing,
             }
@@ -214,6 +218,7 @@ impl Arguments {
         let remark = medium_remark(network);
         if session.json {
             note(&display_name(path), remark.as_slice());
+            note(&display_name(path), caveat(network).as_slice());
         }
         let shows_details = !(session.json || self.brief);
         let report = (shows_details || self.writes_files()).then(|| {
@@ -250,12 +255,13 @@ impl Arguments {
         let mut text = lists.map_or_else(String::new, |lists| plan(network, solution, lists));
         if let Some(compared) = solved.comparison.as_ref().filter(|_| self.compare) {
             let gains = power_gains(
+                network,
                 solution,
                 compared,
                 if self.plan { usize::MAX } else { SCREEN_GAINS },
             );
             text.extend(
-                [comparison(solution, compared)]
+                [comparison(network, solution, compared)]
                     .into_iter()
                     .chain(gains)
                     .map(|table| format!("\n{table}")),
@@ -271,6 +277,7 @@ impl Arguments {
             let reading = read_bytes(&content?, &name, options)?;
             notes = reading.notes;
             notes.extend(medium_remark(&reading.network));
+            notes.extend(caveat(&reading.network));
             let solved = self.solve(&reading.network, settings.clone())?;
             let Solved {
                 solution,
@@ -281,9 +288,11 @@ impl Arguments {
                 serde_json::to_string(&self.json(Some(&name), &solved))
                     .map_err(std::io::Error::from)?
             } else {
-                let others = comparison
-                    .iter()
-                    .flat_map(|comparison| schemes(solution, comparison).into_iter().skip(1));
+                let others = comparison.iter().flat_map(|comparison| {
+                    schemes(&reading.network, solution, comparison)
+                        .into_iter()
+                        .skip(1)
+                });
                 let rates = RateFormat::of(&solution.unit);
                 let (multiple, unit) = rates
                     .prefixed(solution.rate)
@@ -291,12 +300,14 @@ impl Arguments {
                 let others: String = others
                     .map(|(scheme, rate, _)| format!("\t{scheme} {}", rates.brief(rate)))
                     .collect();
+                let left_out = CutOff::of(&reading.network, solution).named();
                 format!(
-                    "{}\t{}\t{}\t{}{others}",
+                    "{}\t{}\t{}\t{}{others}{}",
                     plain(&name),
                     number(solution.rate / multiple),
                     plain(unit),
-                    solution.status
+                    solution.status,
+                    left_out.map_or_else(String::new, |nodes| format!("\t{nodes}"))
                 )
             };
             Ok((text, Exit::for_status(solution.status)))
@@ -325,4 +336,9 @@ fn medium_remark(network: &Network) -> Option<String> {
     (is_measured && network.question().medium.is_none()).then(|| {
         "this assumes a channel per sender; if they share one, add --medium reuse or --medium single".to_owned()
     })
+}
+
+/// What the headline says of the protocol, for output that has no headline.
+fn caveat(network: &Network) -> Option<String> {
+    Some(network.main_link_model().protocol()?.caveat()?.to_owned())
 }

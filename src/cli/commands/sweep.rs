@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use serde::Serialize;
+
 use super::NetworkFile;
 use crate::certificate::Status;
 use crate::channel::Decibels;
@@ -10,8 +12,9 @@ use crate::cli::{Exit, Failure, Session};
 use crate::distributed::DistributedSettings;
 use crate::formats::display_name;
 use crate::formats::write::csv::write_rows;
+use crate::report::model::scope;
 use crate::report::{figures, studies};
-use crate::study::sweep;
+use crate::study::{SweepPoint, sweep};
 
 /// Show the rate against transmit power
 #[derive(clap::Args)]
@@ -37,6 +40,13 @@ pub(in crate::cli) struct Arguments {
     network: NetworkFile,
 }
 
+/// The last column of a table whose rates are over a grid, a list or layers.
+#[derive(Serialize)]
+struct Scope {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    over: Option<String>,
+}
+
 impl Arguments {
     pub fn run(self, session: &mut Session) -> Result<Exit, Failure> {
         let options = self.solver.reading(&self.network.flags)?;
@@ -56,13 +66,20 @@ impl Arguments {
         let points = sweep(&network, powers, &settings, distributed)?;
         let method = settings.method;
         drop(settings);
-        session.save(self.csv.as_ref(), &|output| write_rows(&points, output))?;
+        let rows = points.iter().map(|point| {
+            let over = scope(&point.allowed, network.unit());
+            (point, Scope { over })
+        });
+        let whole = Vec::from_iter(points.iter().map(SweepPoint::whole));
+        session.save(self.csv.as_ref(), &|output| {
+            write_rows(rows.clone(), output)
+        })?;
         session.save(self.svg.as_ref(), &|output| {
             figures::sweep(&points, method, network.unit()).write(output)
         })?;
         session.answer(
-            &serde_json::json!({ "unit": network.unit(), "points": points }),
-            || studies::sweep(&points, network.unit()),
+            &serde_json::json!({ "unit": network.unit(), "points": whole }),
+            || studies::sweep(&network, &points),
         )?;
         Ok(Exit::done_if(
             points.iter().all(|point| point.status == Status::Optimal),

@@ -9,6 +9,7 @@ use crate::cli::{Exit, Failure, Session};
 use crate::formats::read_solution;
 use crate::network::limits::SOURCE_WEIGHTS;
 use crate::network::{Network, Source};
+use crate::report::cut_off::CutOff;
 use crate::report::headline::headline;
 
 /// Recheck a stored solution's proofs from the network alone
@@ -82,6 +83,7 @@ pub(crate) fn verdict(network: &mut Network, solution: &mut Solution, tolerance:
         "medium": network.medium(),
         "sources": solution.sources,
         "sinks": solution.sinks,
+        "cut_off": CutOff::of(network, solution).ids().collect_vec(),
         "sessions": sessions.collect_vec(),
         "from_solution": adopted,
     })

@@ -1,6 +1,7 @@
 //! Reads a cell as a number in its column's role and unit.
 
 use super::faults::Fault;
+use super::marks::yes_or_no;
 use super::names::{Heading, Role, Unit};
 use super::numbers::{Numbers, is_missing};
 use crate::error::InputError;
@@ -67,6 +68,23 @@ impl Cells {
         })
     }
 
+    /// Nothing for an empty cell.
+    pub(super) fn mark(&self, text: &str, column: usize) -> Result<Option<bool>, Fault> {
+        let text = text.trim();
+        match yes_or_no(text) {
+            None if !is_missing(text) => {
+                let cause = format!(
+                    "in {}, {} is neither yes nor no",
+                    self.name(column),
+                    quoted(text)
+                );
+                let error = InputError::new(cause, "write yes or no, or rename the column");
+                Err(Fault::Invalid("with neither yes nor no", error))
+            }
+            mark => Ok(mark),
+        }
+    }
+
     pub(super) fn name(&self, column: usize) -> String {
         quoted(&self.headings[column].text)
     }
@@ -85,6 +103,8 @@ impl Cells {
             Role::Rssi => "RSSI in dBm",
             Role::Noise => "noise in dBm",
             Role::Type => "the link's type",
+            Role::Bidir if self.headings[column].marks_one_way() => "whether it works one way only",
+            Role::Bidir => "whether it works both ways",
             Role::Rate => {
                 return (self.rate_unit(column))
                     .map_or("rate".to_owned(), |unit| format!("rate in {unit}"));

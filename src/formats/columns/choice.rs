@@ -14,6 +14,8 @@ pub(super) struct Choice {
     pub columns: [Option<usize>; Role::ALL.len()],
     /// Set if the column of `p` has a twin for the way back.
     pub two_way: Option<TwoWay>,
+    /// The twin of the column of rates, for the way back.
+    pub rate_back: Option<usize>,
 }
 
 impl Choice {
@@ -23,6 +25,7 @@ impl Choice {
 
     pub fn uses(&self, column: usize) -> bool {
         self.columns.contains(&Some(column))
+            || self.rate_back == Some(column)
             || self
                 .two_way
                 .is_some_and(|pair| pair.has_value_in(column) || pair.cost == Some(column))

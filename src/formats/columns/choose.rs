@@ -24,7 +24,6 @@ pub(in crate::formats) fn names_a_measure(options: &ReadOptions) -> bool {
 }
 
 /// The columns of the sender and the receiver, in a table with these names.
-#[cfg(feature = "python")]
 pub(crate) fn end_columns(
     names: &[String],
     options: &ReadOptions,
@@ -83,6 +82,7 @@ impl<'a> Chooser<'a> {
             .into_iter()
             .max_by_key(|&column| headings[column].stem.len());
         chooser.choice.columns[Role::Type as usize] = chooser.choice.column(Role::Type).or(surest);
+        chooser.find(Role::Bidir)?;
         Ok(chooser)
     }
 
@@ -262,7 +262,13 @@ impl<'a> Chooser<'a> {
         match measures[..] {
             // As in an instance, each link may have either.
             [_] | [Role::Snr, Role::Gain] => Ok(()),
-            [] if self.find(Role::Rssi)? || self.unused().next().is_none() => Ok(()),
+            [] if self.choice.column(Role::Rate).is_some() => Ok(()),
+            [] if self.find(Role::Rssi)?
+                || self.take_lone_rate()
+                || self.unused().next().is_none() =>
+            {
+                Ok(())
+            }
             [] => {
                 let name = self
                     .unused()
@@ -275,7 +281,7 @@ impl<'a> Chooser<'a> {
                         listed(self.unused())
                     ),
                     format!(
-                        "say what it holds with --column ROLE={}, where {MEASURE_HELP}",
+                        "say what it holds with --column ROLE={}, where {MEASURE_HELP}; or rate, for links with a delivery of 1",
                         shell_word(name)
                     ),
                 ))
@@ -294,6 +300,21 @@ impl<'a> Chooser<'a> {
         }
     }
 
+    /// Takes the links to lose nothing, if a rate is all that the file says of them. Any other column
+    /// could be a measure of loss by a name that is not known.
+    fn take_lone_rate(&mut self) -> bool {
+        let is_rate = |heading: &Heading| {
+            heading.usual_role() == Some(Role::Rate) || heading.has_unit_of_rate()
+        };
+        match self.columns(|heading| !heading.text.is_empty() && !heading.is_rate_back())[..] {
+            [column] if is_rate(&self.headings[column]) => {
+                self.choice.columns[Role::Rate as usize] = Some(column);
+                true
+            }
+            _ => false,
+        }
+    }
+
     /// Whichever value of a pair is named, each goes to the direction that its protocol means.
     fn pair_directions(&mut self) {
         let Some(column) = self.choice.column(Role::P) else {
@@ -302,7 +323,28 @@ impl<'a> Chooser<'a> {
         self.choice.two_way = TwoWay::find(self.headings).find(|pair| pair.has_value_in(column));
         if let Some(pair) = self.choice.two_way {
             self.choice.columns[Role::P as usize] = Some(pair.forward);
+            self.choice.columns[Role::Bidir as usize] = None;
         }
+    }
+
+    fn pair_rates(&mut self) -> Result<(), InputError> {
+        let back = self.columns(Heading::is_rate_back).first().copied();
+        let Some((there, back)) = self.choice.column(Role::Rate).zip(back) else {
+            return Ok(());
+        };
+        self.choice.rate_back = Some(back);
+        let [there, back] = [there, back].map(|column| &self.headings[column]);
+        if back.unit.is_none() || back.unit == there.unit {
+            return Ok(());
+        }
+        Err(InputError::new(
+            format!(
+                "the rates {} and {} have different units",
+                quoted(&there.text),
+                quoted(&back.text)
+            ),
+            "give both in one unit, and name it in both headings",
+        ))
     }
 
     /// The rate that goes with a delivery probability, and the noise that goes with an RSSI.
@@ -313,8 +355,11 @@ impl<'a> Chooser<'a> {
             has(Role::Rssi),
             has(Role::Noise),
         );
-        if !measured && has(Role::Rate) {
-            return Err(needless(Role::Rate, "a rate goes with p or etx only"));
+        if !measured && has(Role::Rate) && self.choice.measures().next().is_some() {
+            return Err(needless(
+                Role::Rate,
+                "a rate goes with p or etx only, or stands alone",
+            ));
         }
         if noise && (!rssi || options.noise_dbm.is_some()) {
             return Err(needless(
@@ -325,6 +370,7 @@ impl<'a> Chooser<'a> {
         if measured && !self.find(Role::Rate)? {
             self.take_one(Role::Rate, self.columns(Heading::is_rate_by_unit))?;
         }
+        self.pair_rates()?;
         match options.noise_dbm {
             Some(noise) if !(noise.is_finite() && noise <= 0.0) => Err(InputError::new(
                 format!("the noise level {noise} is not a negative number of dBm"),

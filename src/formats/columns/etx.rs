@@ -19,8 +19,11 @@ const DEAD_IN_16_BITS: f64 = 65_535.0;
 /// 102 / 1024, however it was rounded.
 const ETHERNET: RangeInclusive<f64> = 0.099..=0.1001;
 const SCALED_ETHERNET: f64 = 102.0;
-/// RPL's unit. A network whose best link is this bad does not work, so its values are scaled.
-const LEAST_SCALE: f64 = 128.0;
+/// Babel's cost for a cable. It gives a perfect radio link 256, and RPL 128.
+const LEAST_SCALE: f64 = 96.0;
+/// A network whose best link is this bad does not work, so a whole number from here on may be a
+/// scaled cost that was set by hand.
+const LEAST_SET_COST: f64 = 10.0;
 
 pub(super) fn is_dead(cost: f64) -> bool {
     cost >= DEAD || cost == DEAD_IN_16_BITS
@@ -44,10 +47,12 @@ pub(super) struct Etx {
     dead: Sightings,
     /// Dead if the values are not scaled.
     divided_dead: Sightings,
-    /// Values that fit olsrd's scale, and whole numbers that fit only a smaller one.
+    /// Values that fit olsrd's scale, and those that fit only a smaller one.
     scaled: Sightings,
     otherwise_scaled: Sightings,
     has_plain: bool,
+    /// Whether some value is plain unless those of a smaller scale stand beside it.
+    has_set_cost: bool,
 }
 
 impl Etx {
@@ -77,8 +82,10 @@ impl Etx {
             self.scaled.add(position);
         } else if etx == SCALED_ETHERNET {
             // This fits either scale.
-        } else if etx >= LEAST_SCALE && etx.fract() == 0.0 {
+        } else if etx >= LEAST_SCALE {
             self.otherwise_scaled.add(position);
+        } else if etx >= LEAST_SET_COST && etx.fract() == 0.0 {
+            self.has_set_cost = true;
         } else {
             self.has_plain = true;
         }
@@ -104,7 +111,7 @@ impl Etx {
             "with an infinite ETX, such as olsrd's 4194304",
             "took as dead",
         );
-        if self.has_plain {
+        if self.has_plain || (self.has_set_cost && self.otherwise_scaled.count == 0) {
             report(
                 &self.divided_dead,
                 "with olsrd's infinite ETX of 4096",
@@ -119,12 +126,12 @@ impl Etx {
                 let dead = (DEAD / SCALE).sqrt().recip();
                 draft.revise_deliveries(|p| if p == dead { 0.0 } else { p });
             }
-        } else if let Some(rows) = self.otherwise_scaled.describe("below 1024", numbering) {
+        } else if let Some(rows) = self.otherwise_scaled.describe("from 96 to 1023", numbering) {
             return Err(InputError::new(
                 format!(
-                    "every ETX is {LEAST_SCALE} or more, so they are scaled, but not by olsrd's 1024: there are {rows}"
+                    "no ETX is that of a good link, so they are scaled, but not by olsrd's 1024: there are {rows}"
                 ),
-                "divide them by the value of a perfect link, which is 128 in RPL",
+                "divide them by the value of a perfect link, which is 128 in RPL and 256 in Babel; Babel gives a cable 96, so mark those links in a column `type`",
             ));
         } else if self.scaled.count > 0 || (self.dead.count > 0 && self.divided_dead.count > 0) {
             notes.push("divided every ETX by 1024, olsrd's value for a perfect link".to_owned());

@@ -8,16 +8,17 @@ mod etx;
 mod faults;
 mod kinds;
 mod levels;
+mod marks;
 mod names;
 mod numbers;
 mod two_way;
 
 pub(super) use cells::Cells;
 pub(super) use choice::MEASURES;
-#[cfg(feature = "python")]
 pub(crate) use choose::end_columns;
 pub(super) use choose::names_a_measure;
 pub(super) use faults::{Fault, LeftOut};
+pub(super) use marks::yes_or_no;
 pub(super) use names::{Heading, Role};
 pub(super) use numbers::{Numbers, is_missing, is_number};
 pub(super) use two_way::is_two_way;
@@ -32,6 +33,7 @@ use crate::network::merge::Merge;
 use crate::network::row::{Direction, Quality};
 use choice::Choice;
 use etx::Etx;
+use faults::Sightings;
 use kinds::{Kind, Kinds};
 use two_way::{Protocol, TwoWay};
 
@@ -62,6 +64,9 @@ pub(super) struct Columns<'a> {
     left_out: LeftOut,
     etx: Etx,
     kinds: Kinds,
+    marked_two_way: Sightings,
+    /// In dBm.
+    least_noise: Option<f64>,
 }
 
 impl<'a> Columns<'a> {
@@ -80,6 +85,8 @@ impl<'a> Columns<'a> {
             options,
             left_out: LeftOut::default(),
             etx: Etx::default(),
+            marked_two_way: Sightings::default(),
+            least_noise: options.noise_dbm,
         })
     }
 
@@ -149,14 +156,58 @@ impl<'a> Columns<'a> {
         if let Some(columns) = self.choice.two_way {
             return self.add_both_ways(draft, ends, columns, row);
         }
-        let direction = match direction {
-            Direction::OneWay if self.options.undirected => Direction::BothUnlessListed,
-            direction => direction,
+        let read = self.direction_of(row, direction).and_then(|direction| {
+            let quality = self.quality(row).and_then(possible)?;
+            Ok((direction, quality))
+        });
+        let (direction, quality) = match read {
+            Ok(read) => read,
+            Err(fault) => return self.leave_out(fault, row.position),
         };
-        match self.quality(row).and_then(possible) {
-            Ok(quality) => draft.link(ends, quality, direction, row.position),
+        let tells_way_back = direction != Direction::OneWay || matches!(quality, Quality::Rate(_));
+        let Some(rate_back) = self.choice.rate_back.filter(|_| tells_way_back) else {
+            return draft.link(ends, quality, direction, row.position);
+        };
+        draft.link(ends, quality, Direction::OneWay, row.position)?;
+        let back = self.rate(row, Some(rate_back)).map(|rate| match quality {
+            Quality::Delivery(there) => Quality::Delivery(Delivery::new(rate, there.p)),
+            _ => Quality::Rate(rate),
+        });
+        match back.and_then(possible) {
+            Ok(back) => draft.stand_in((ends.1, ends.0), back, row.position),
             Err(fault) => self.leave_out(fault, row.position),
         }
+    }
+
+    /// Which ways a row applies, where its format says `direction`.
+    fn direction_of(
+        &mut self,
+        row: TableRow<'_, '_>,
+        direction: Direction,
+    ) -> Result<Direction, Fault> {
+        let is_two_way = match (self.column(Role::Bidir), self.column(Role::Type)) {
+            (Some(column), _) => {
+                let mark = self.cells.mark((row.cell)(column), column)?;
+                mark.map(|mark| mark != self.cells.headings[column].marks_one_way())
+            }
+            // Gephi says it in the link's type.
+            (None, Some(column))
+                if (row.cell)(column).trim().eq_ignore_ascii_case("undirected") =>
+            {
+                Some(true)
+            }
+            _ => None,
+        };
+        if is_two_way == Some(true) {
+            self.marked_two_way.add(row.position);
+        }
+        Ok(match (direction, is_two_way) {
+            (Direction::BothWays, _) => direction,
+            _ if self.options.undirected => Direction::BothUnlessListed,
+            (_, Some(true)) => Direction::BothUnlessListed,
+            (_, Some(false)) => Direction::OneWay,
+            (_, None) => direction,
+        })
     }
 
     pub fn leave_out(&mut self, fault: Fault, position: usize) -> Result<(), InputError> {
@@ -209,14 +260,19 @@ impl<'a> Columns<'a> {
             false => Direction::OneWay,
         };
         let is_olsr = pair.protocol == Protocol::Olsr;
-        for (p, (ends, is_hearsay)) in values
-            .into_iter()
-            .zip([((from, to), false), ((to, from), is_olsr)])
-        {
+        let rate = self.column(Role::Rate);
+        let ways = [
+            ((from, to), rate, false),
+            ((to, from), self.choice.rate_back.or(rate), is_olsr),
+        ];
+        for (p, (ends, rate, is_hearsay)) in values.into_iter().zip(ways) {
             if is_one_sided && matches!(p, Ok(0.0)) {
                 continue;
             }
-            match p.and_then(|p| self.delivery(p, row)).and_then(possible) {
+            match p
+                .and_then(|p| self.delivery(p, row, rate))
+                .and_then(possible)
+            {
                 Err(fault) => self.leave_out(fault, row.position)?,
                 Ok(quality) if is_hearsay => draft.stand_in(ends, quality, row.position)?,
                 Ok(quality) => draft.link(ends, quality, direction, row.position)?,
@@ -226,8 +282,12 @@ impl<'a> Columns<'a> {
     }
 
     fn quality(&mut self, row: TableRow<'_, '_>) -> Result<Quality, Fault> {
+        let rate = self.column(Role::Rate);
         let Some((mut measure, mut column)) = self.measure() else {
-            return Ok(Quality::Gain(1.0));
+            return match rate {
+                Some(_) => self.rate(row, rate).map(Quality::Rate),
+                None => Ok(Quality::Gain(1.0)),
+            };
         };
         if let (Role::Snr, Some(gain)) = (measure, self.column(Role::Gain)) {
             match [column, gain].map(|column| is_missing((row.cell)(column).trim())) {
@@ -243,26 +303,35 @@ impl<'a> Columns<'a> {
             (Role::Snr, ..) | (Role::Rssi, _, Some(0.0)) => levels::from_snr(value),
             (Role::Rssi, _, Some(noise)) => levels::from_rssi_over(value, noise),
             (Role::Rssi, Some(noise), _) => {
-                levels::from_rssi(value, self.number(row, noise, Role::Noise)?)
+                let noise = self.number(row, noise, Role::Noise)?;
+                let quality = levels::from_rssi(value, noise)?;
+                self.least_noise = Some(self.least_noise.map_or(noise, |least| least.min(noise)));
+                Ok(quality)
             }
             (Role::Etx, ..) => {
                 let p = self.etx.delivery(value, row.position)?;
-                self.delivery(p, row)
+                self.delivery(p, row, rate)
             }
-            _ => self.delivery(value, row),
+            _ => self.delivery(value, row, rate),
         }
     }
 
-    fn delivery(&mut self, p: f64, row: TableRow<'_, '_>) -> Result<Quality, Fault> {
-        let rate = match (
-            self.column(Role::Rate),
-            self.options.question.links.link_rate,
-        ) {
-            (None, _) => 1.0,
-            (Some(column), Some(rate)) if is_missing((row.cell)(column).trim()) => rate,
-            (Some(column), _) => self.number(row, column, Role::Rate)?,
-        };
-        Ok(Quality::Delivery(Delivery::new(rate, p)))
+    fn delivery(
+        &mut self,
+        p: f64,
+        row: TableRow<'_, '_>,
+        rate: Option<usize>,
+    ) -> Result<Quality, Fault> {
+        Ok(Quality::Delivery(Delivery::new(self.rate(row, rate)?, p)))
+    }
+
+    /// The rate in a column, or 1 if the file has no such column.
+    fn rate(&mut self, row: TableRow<'_, '_>, column: Option<usize>) -> Result<f64, Fault> {
+        match (column, self.options.question.links.link_rate) {
+            (None, _) => Ok(1.0),
+            (Some(column), Some(rate)) if is_missing((row.cell)(column).trim()) => Ok(rate),
+            (Some(column), _) => self.number(row, column, Role::Rate),
+        }
     }
 
     fn number(&mut self, row: TableRow<'_, '_>, column: usize, role: Role) -> Result<f64, Fault> {
@@ -288,6 +357,9 @@ impl<'a> Columns<'a> {
         if self.choice.column(Role::Snr).is_some() {
             notes.extend(levels::drop_quartered_markers(draft));
         }
+        let two_way = self.marked_two_way.describe("marked so", draft.numbering);
+        notes.extend(two_way.map(|rows| format!("took as working both ways {rows}")));
+        draft.noise_dbm = self.least_noise;
         draft.names_rates = self.choice.column(Role::Rate).is_some();
         draft.question.links.unit = self
             .choice
@@ -308,9 +380,13 @@ impl<'a> Columns<'a> {
         let mut readings: Vec<_> = (Role::ALL.into_iter())
             .filter_map(|role| Some((role, self.column(role)?)))
             .map(|(role, column)| {
-                let back = self.choice.two_way.filter(|_| role == Role::P);
+                let back = match role {
+                    Role::P => self.choice.two_way.map(|pair| pair.back),
+                    Role::Rate => self.choice.rate_back,
+                    _ => None,
+                };
                 let back =
-                    back.map(|pair| format!("; {} as that of the way back", cells.name(pair.back)));
+                    back.map(|back| format!("; {} as that of the way back", cells.name(back)));
                 format!(
                     "{} as {}{}",
                     cells.name(column),
@@ -320,6 +396,9 @@ impl<'a> Columns<'a> {
             })
             .collect();
         match (self.measure(), self.options.noise_dbm) {
+            (None, _) if self.column(Role::Rate).is_some() => {
+                readings.push("no losses, so every link has a delivery of 1".to_owned());
+            }
             (None, _) => readings.push("no link values, so every mean SNR is 0 dB".to_owned()),
             (Some((Role::P | Role::Etx, _)), _)
                 if self.column(Role::Rate).is_none()

@@ -16,10 +16,12 @@ pub(in crate::formats) enum Role {
     Noise,
     Rate,
     Type,
+    /// Whether the link works both ways.
+    Bidir,
 }
 
 impl Role {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::From,
         Self::To,
         Self::Snr,
@@ -30,6 +32,7 @@ impl Role {
         Self::Noise,
         Self::Rate,
         Self::Type,
+        Self::Bidir,
     ];
 
     /// The role's name in `--column ROLE=NAME`.
@@ -45,6 +48,7 @@ impl Role {
             Self::Noise => "noise",
             Self::Rate => "rate",
             Self::Type => "type",
+            Self::Bidir => "bidir",
         }
     }
 
@@ -187,12 +191,25 @@ impl Heading {
             "noise" | "noisedbm" | "noisefloor" => Role::Noise,
             "rate" | "bitrate" | "datarate" | "txrate" | "phyrate" | "txbitrate" => Role::Rate,
             "type" | "linktype" => Role::Type,
+            "bidir" | "bidirectional" | "isbidirectional" | "bothways" | "twoway"
+            | "undirected" => Role::Bidir,
+            _ if self.marks_one_way() => Role::Bidir,
             _ => return None,
         };
         let fits = self.unit.is_none_or(|unit| role.takes(unit));
         // A remark may change the meaning of a value, but on a rate it is just the unit.
         let plain = self.remark.is_none() || matches!(role, Role::From | Role::To | Role::Rate);
         (fits && plain).then_some(role)
+    }
+
+    /// Whether a yes in this column says that a link does not work both ways.
+    pub fn marks_one_way(&self) -> bool {
+        ["directed", "isdirected", "oneway"].contains(&&*self.stem)
+    }
+
+    /// Whether this is the rate at which a link's first node receives, as AREDN and `iw` call it.
+    pub fn is_rate_back(&self) -> bool {
+        ["rxrate", "rxbitrate", "rxphyrate"].contains(&&*self.stem)
     }
 
     /// In a list of neighbours, the end of a signal that this is: the node hears its neighbour.
@@ -210,10 +227,12 @@ impl Heading {
     /// Whether only its unit, as in `mbps` or `speed (kbit/s)`, shows that this is a transmit rate.
     pub fn is_rate_by_unit(&self) -> bool {
         let stems = ["", "speed", "linkspeed", "phy", "tx", "mode", "modulation"];
+        self.has_unit_of_rate() && stems.contains(&&*self.stem)
+    }
+
+    pub fn has_unit_of_rate(&self) -> bool {
         // A column `bits` is more often the length of a packet.
-        matches!(self.unit, Some(Unit::Rate(_)))
-            && stems.contains(&&*self.stem)
-            && !self.text.eq_ignore_ascii_case("bits")
+        matches!(self.unit, Some(Unit::Rate(_))) && !self.text.eq_ignore_ascii_case("bits")
     }
 
     /// Whether a transmit rate may be meant, though the name is not sure enough to act on.

@@ -45,6 +45,8 @@ fn plain_number(cell: &str) -> Option<f64> {
 struct Mark {
     /// Some number has it where it can only be the decimal mark.
     is_decimal: bool,
+    /// Some number has it twice, so there it sets off thousands.
+    is_grouping: bool,
     /// The first number such as 1,250, in which it could also group thousands, and its position.
     doubtful: Option<(String, usize)>,
 }
@@ -57,6 +59,8 @@ pub(in crate::formats) struct Numbers {
     comma: Mark,
     /// Whether the comma is the decimal mark unless the numbers show otherwise.
     pub expects_comma: bool,
+    /// Whether thousands are so usual that a point is in doubt too, unless the numbers show otherwise.
+    pub doubts_point: bool,
 }
 
 impl Numbers {
@@ -122,7 +126,9 @@ impl Numbers {
         if may_be_thousands && is_first_group(whole) && is_later_group(fraction) {
             mark.doubtful
                 .get_or_insert_with(|| (digits.to_owned(), position));
-        } else if !whole.contains(symbol) {
+        } else if whole.contains(symbol) {
+            mark.is_grouping = true;
+        } else {
             mark.is_decimal = true;
         }
     }
@@ -133,11 +139,15 @@ impl Numbers {
             point,
             comma,
             expects_comma,
+            doubts_point,
         } = self;
         let has_commas = comma.is_decimal || comma.doubtful.is_some();
         let comma_is_decimal =
             comma_is_certain || (!point.is_decimal && (comma.is_decimal || expects_comma));
-        let point_is_decimal = !comma_is_certain && !has_commas;
+        let point_is_decimal =
+            !comma_is_certain && !has_commas && (point.is_decimal || !doubts_point);
+        let comma_is_decimal = comma_is_decimal && !comma.is_grouping;
+        let point_is_decimal = point_is_decimal && !point.is_grouping;
         let (number, position, fix) = match (comma.doubtful, point.doubtful) {
             (Some((number, position)), _) if !comma_is_decimal => (
                 number,
@@ -147,7 +157,7 @@ impl Numbers {
             (_, Some((number, position))) if !point_is_decimal => (
                 number,
                 position,
-                "write thousands without a separator, and use one decimal mark throughout",
+                "write thousands without a separator, and use one decimal mark throughout: between semicolons, a comma",
             ),
             _ => return Ok(has_commas),
         };

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::xml::{Cursor, Element};
 use crate::error::InputError;
 use crate::formats::columns::check_column_count;
 use crate::formats::node_attributes::NodeAttribute;
+use crate::formats::xml::{Cursor, Element};
 use crate::network::suggest::quoted;
 
 #[derive(Default)]

@@ -1,16 +1,15 @@
 //! GraphML: keys declare the attributes, then one graph lists the nodes and edges.
 
 mod keys;
-mod xml;
 
 use std::collections::BTreeMap;
 
 use keys::Keys;
-use xml::{Cursor, Element};
 
 use super::columns::{Columns, Heading, TableRow};
 use super::node_attributes::NodeAttributes;
 use super::options::ReadOptions;
+use super::xml::{Cursor, Element};
 use crate::error::InputError;
 use crate::network::draft::Draft;
 use crate::network::row::{Direction, Numbering};
@@ -271,7 +270,7 @@ impl<'a> Graph<'a> {
         notes.push(format!("read as GraphML; {direction}"));
         self.columns.finish(&mut self.draft, notes)?;
         notes.extend(unified);
-        self.node_attributes.finish(&mut self.draft, notes);
+        self.node_attributes.finish(&mut self.draft, notes)?;
         Ok(self.draft)
     }
 }

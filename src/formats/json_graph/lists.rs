@@ -98,7 +98,7 @@ impl<'a> Lists<'a> {
         if !must_be_listed {
             notes.extend(draft.unify_numbers());
         }
-        node_attributes.finish(&mut draft, notes);
+        node_attributes.finish(&mut draft, notes)?;
         Ok(draft)
     }
 

@@ -14,6 +14,7 @@ pub(super) struct NodePart;
 #[derive(Clone, Copy)]
 enum NodeKey {
     Id,
+    Name,
     Power,
     Channel,
     Duty,
@@ -29,6 +30,7 @@ impl<'de> Part<'de> for NodePart {
     fn read<A: MapAccess<'de>>(reader: &mut Reader<'de>, mut map: A) -> Result<(), A::Error> {
         let mut keys = Keys::new(&[
             ("id", NodeKey::Id),
+            ("name", NodeKey::Name),
             ("power_db", NodeKey::Power),
             ("channel", NodeKey::Channel),
             ("duty", NodeKey::Duty),
@@ -36,11 +38,12 @@ impl<'de> Part<'de> for NodePart {
             ("x", NodeKey::X),
             ("y", NodeKey::Y),
         ]);
-        let (mut id, mut channel, mut is_gateway) = (None, None, false);
+        let (mut id, mut name, mut channel, mut is_gateway) = (None, None, None, false);
         let (mut power, mut duty, mut x, mut y) = (None, None, None, None);
         while let Some(key) = keys.next(reader, &mut map)? {
             match key {
                 NodeKey::Id => id = Some(map.next_value_seed(Id(reader.syntax))?),
+                NodeKey::Name => name = Some(map.next_value_seed(Id(reader.syntax))?),
                 NodeKey::Channel => channel = Some(map.next_value_seed(Id(reader.syntax))?),
                 NodeKey::Power => power = Some(Decibels(map.next_value::<Number>()?.0)),
                 NodeKey::Duty => duty = Some(map.next_value::<Number>()?.0),
@@ -52,6 +55,7 @@ impl<'de> Part<'de> for NodePart {
         let id = id.ok_or_else(|| reader.missing("a node", "id"))?;
         let position = x.or(y).map(|_| [x, y].map(|axis| axis.unwrap_or(f64::NAN)));
         let settings = [
+            name.as_deref().map(NodeSetting::Name),
             power.map(NodeSetting::Power),
             channel.as_deref().map(NodeSetting::Channel),
             duty.map(NodeSetting::Duty),

@@ -43,10 +43,8 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
     let (mesh, sharing) = (network.mesh(), &network.sharing);
     let has_settings =
         sharing.channels.len() + sharing.duties.len() + mesh.marked_gateways.len() > 0;
-    let has_positions = network
-        .node_indices()
-        .any(|node| mesh.position(node).is_some());
-    if has_settings || has_positions || !links_imply_nodes(network) {
+    let is_described = |node| mesh.position(node).is_some() || network.name(node).is_some();
+    if has_settings || network.node_indices().any(is_described) || !links_imply_nodes(network) {
         writer.list("nodes", network.node_indices(), Writer::node)?;
     }
     writer.list("links", network.sender_links(), Writer::link)?;
@@ -73,6 +71,9 @@ impl<W: Write> Writer<'_, W> {
     fn node(&mut self, node: NodeIndex) -> io::Result<()> {
         let network = self.network;
         self.field("{", "id", network.id(node))?;
+        if let Some(name) = network.name(node) {
+            self.field(", ", "name", name)?;
+        }
         for sender in network.senders_of(node) {
             if let Some(channel) = network.sharing.channels.get(&sender) {
                 self.field(", ", "channel", channel)?;

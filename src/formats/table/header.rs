@@ -57,7 +57,7 @@ impl<'a> Header<'a> {
             let has = |role| headings.iter().any(|heading| plays(heading, role));
             let roles = Role::ALL
                 .into_iter()
-                .filter(|&role| role != Role::Type && has(role));
+                .filter(|&role| !matches!(role, Role::Type | Role::Bidir) && has(role));
             (has(Role::From) && has(Role::To), roles.count())
         };
         match Self::likeliest(text, first_line, &judge) {

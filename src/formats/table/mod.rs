@@ -12,7 +12,7 @@ mod spill;
 
 pub(super) use radio::read_radio;
 
-use super::columns::{Columns, TableRow};
+use super::columns::{Columns, TableRow, end_columns};
 use super::json::records::Records;
 use super::options::ReadOptions;
 use crate::error::InputError;
@@ -97,6 +97,17 @@ pub(super) fn read(
     }
     notes.extend(commented_out);
     Ok(draft)
+}
+
+/// Whether a sheet's text has the header of the table that the options ask for.
+pub(super) fn has_header(text: &str, options: &ReadOptions) -> bool {
+    if options.path_loss.is_some() {
+        return sites::has_header(text, options);
+    }
+    // Words such as "from May to June" are one cell, and no header.
+    Header::find(text, 1, options).is_ok_and(|header| {
+        header.separator.0 == b'\t' && end_columns(&header.names, options).is_ok()
+    })
 }
 
 /// Reads a JSON list with a record for each link.

@@ -36,9 +36,12 @@ fn plays(heading: &Heading, role: Role) -> bool {
 }
 
 pub(in crate::formats) fn read_radio(text: &str) -> Result<Radio, InputError> {
-    let table = Table::open(text, &|heading| {
-        plays(heading, Role::Rate) || plays(heading, Role::Snr)
-    })?;
+    let is_known = |heading: &Heading| plays(heading, Role::Rate) || plays(heading, Role::Snr);
+    let table = Table::open(
+        text,
+        &is_known,
+        "give it a header, and separate its cells by commas",
+    )?;
     let headings = table.headings();
     let column = |role| {
         let columns = headings.iter().positions(|heading| plays(heading, role));

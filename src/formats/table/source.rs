@@ -1,4 +1,5 @@
-//! A table's headings and rows, whether it is text with separators or a JSON list of records.
+//! A table's headings and rows, whether it is text with separators, a JSON list of records, or
+//! gathered from another kind of file.
 
 use super::header::Header;
 use super::rows::{Rows, is_total};
@@ -12,11 +13,24 @@ use crate::network::row::Numbering;
 pub(super) enum Table<'a> {
     Text(Header<'a>),
     Records(Records<'a>),
+    Listed(Listed),
+}
+
+pub(super) struct Listed {
+    pub names: Vec<String>,
+    /// Each with its position, and the cells that it has by their columns.
+    pub rows: Vec<(usize, Vec<(usize, String)>)>,
+    pub numbering: Numbering,
 }
 
 impl<'a> Table<'a> {
-    /// In text, the header is the first line with the most headings that pass `is_known`.
-    pub fn open(text: &'a str, is_known: &dyn Fn(&Heading) -> bool) -> Result<Self, InputError> {
+    /// In text, the header is the first line with the most headings that pass `is_known`. `fix` is
+    /// for text that has none.
+    pub fn open(
+        text: &'a str,
+        is_known: &dyn Fn(&Heading) -> bool,
+        fix: &str,
+    ) -> Result<Self, InputError> {
         if detect(text, "") == Format::Json {
             return Records::of_file(text).map(Self::Records);
         }
@@ -26,10 +40,7 @@ impl<'a> Table<'a> {
         };
         let header = Header::likeliest(text, 1, &judge).map(|(header, _)| Self::Text(header));
         header.ok_or_else(|| {
-            InputError::new(
-                "the content is no table",
-                "give it a header, and separate its cells by commas",
-            )
+            InputError::new("the content is no table, or a table with no header", fix)
         })
     }
 
@@ -37,6 +48,7 @@ impl<'a> Table<'a> {
         match self {
             Self::Text(header) => header.headings(),
             Self::Records(records) => records.headings(),
+            Self::Listed(listed) => listed.names.iter().map(|name| Heading::new(name)).collect(),
         }
     }
 
@@ -45,6 +57,7 @@ impl<'a> Table<'a> {
         match self {
             Self::Text(header) => header.place(),
             Self::Records(_) => "the records".to_owned(),
+            Self::Listed(_) => "the points".to_owned(),
         }
     }
 
@@ -52,6 +65,7 @@ impl<'a> Table<'a> {
         match self {
             Self::Text(_) => Numbering::Line,
             Self::Records(_) => Numbering::Record,
+            Self::Listed(listed) => listed.numbering,
         }
     }
 
@@ -74,6 +88,21 @@ impl<'a> Table<'a> {
             Self::Records(records) => {
                 let all = vec![true; records.names.len()];
                 return records.for_each(&all, |_, row| settle(visit(row), row.position));
+            }
+            Self::Listed(listed) => {
+                return listed.rows.iter().try_for_each(|&(position, ref cells)| {
+                    let cell = |wanted| {
+                        let found = cells.iter().find(|&&(column, _)| column == wanted);
+                        found.map_or("", |(_, text)| text.trim())
+                    };
+                    settle(
+                        visit(TableRow {
+                            position,
+                            cell: &cell,
+                        }),
+                        position,
+                    )
+                });
             }
         };
         let mut rows = Rows::new(header.body, header.body_line, header.separator.0);

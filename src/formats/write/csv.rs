@@ -41,11 +41,26 @@ pub(crate) struct DemandRow<'a> {
     pub node: &'a str,
     /// `download` or `upload`, if the traffic is one of those.
     pub direction: Option<&'static str>,
-    pub session: usize,
+    /// A demand that is cut off has no session.
+    pub session: Option<usize>,
     pub rate: f64,
     pub hops: usize,
     pub weakest_link: String,
     pub limit: String,
+}
+
+impl<'a> DemandRow<'a> {
+    pub fn cut_off(node: &'a str, direction: Option<&'static str>) -> Self {
+        Self {
+            node,
+            direction,
+            session: None,
+            rate: 0.0,
+            hops: 0,
+            weakest_link: String::new(),
+            limit: "cut off".to_owned(),
+        }
+    }
 }
 
 /// The further columns of a table with demands or named modes.
@@ -59,7 +74,7 @@ struct Explanation {
 }
 
 /// Writes a solution's two bounds, fair rates, schedule, flows and frame as one table, in which the
-/// first column tells the kinds of row apart.
+/// first column tells the kinds of row apart. A node that is cut off is a demand with a rate of 0.
 ///
 /// # Errors
 /// If writing fails.
@@ -67,7 +82,11 @@ pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> 
     let demands = solution
         .demands
         .iter()
-        .map(|demand| demand_record(&demand.source, demand.session, demand.rate));
+        .map(|demand| demand_record(&demand.source, Some(demand.session), demand.rate));
+    let cut_off = solution.cut_off.iter().flatten();
+    let demands = cut_off
+        .map(|id| demand_record(id, None, 0.0))
+        .chain(demands);
     write_plain(
         solution,
         bounds(solution).chain(demands).chain(plan(solution)),
@@ -76,9 +95,9 @@ pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> 
 }
 
 /// Writes the table of [`write_csv`] with these demands, and with the names of the radio's modes.
-pub(crate) fn write_explained_csv(
-    solution: &Solution,
-    demands: Vec<DemandRow<'_>>,
+pub(crate) fn write_explained_csv<'a>(
+    solution: &'a Solution,
+    mut demands: Vec<DemandRow<'a>>,
     mode_name: &dyn Fn(f64) -> Option<String>,
     output: &mut dyn Write,
 ) -> io::Result<()> {
@@ -88,6 +107,10 @@ pub(crate) fn write_explained_csv(
         .any(|entry| mode_name(entry.rate).is_some());
     if demands.is_empty() && !names_modes {
         return write_csv(solution, output);
+    }
+    if demands.is_empty() {
+        let cut_off = solution.cut_off.iter().flatten();
+        demands.extend(cut_off.map(|id| DemandRow::cut_off(id, None)));
     }
     let bounds =
         bounds(solution).map(|(record, sharing)| (record, sharing, Explanation::default()));
@@ -140,7 +163,7 @@ fn bounds(solution: &Solution) -> impl Iterator<Item = (Record, Sharing)> {
     })
 }
 
-fn demand_record(node: &str, session: usize, rate: f64) -> (Record, Sharing) {
+fn demand_record(node: &str, session: Option<usize>, rate: f64) -> (Record, Sharing) {
     let record = Record {
         record: "demand",
         node: as_text(node),
@@ -150,7 +173,7 @@ fn demand_record(node: &str, session: usize, rate: f64) -> (Record, Sharing) {
     (
         record,
         Sharing {
-            session: Some(session),
+            session,
             slot: None,
         },
     )

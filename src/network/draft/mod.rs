@@ -39,6 +39,10 @@ pub(crate) struct Draft {
     pub power: Option<Decibels>,
     /// Whether a measured link's rate of 1 was given, and does not just stand for none.
     pub names_rates: bool,
+    /// The lowest noise level that turned a received power into an SNR, if any did.
+    pub noise_dbm: Option<f64>,
+    /// Why the file's gateway marks cannot be used, if they cannot.
+    pub unclear_marks: Option<InputError>,
     /// The sites that the links were estimated from, if they were.
     pub survey: Option<Survey>,
     /// What the file or the builder itself asks.
@@ -51,6 +55,10 @@ impl Draft {
             numbering,
             ..Self::default()
         }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
     }
 
     pub fn ids(&self) -> impl Iterator<Item = &str> {
@@ -82,6 +90,11 @@ impl Draft {
         self.node_settings.set(node, id, setting)
     }
 
+    /// Takes back the nodes' channels.
+    pub fn forget_channels(&mut self) {
+        self.node_settings.channels.clear();
+    }
+
     pub fn is_declared(&self, id: &str) -> bool {
         self.nodes
             .find(id)
@@ -95,7 +108,7 @@ impl Draft {
         }
     }
 
-    /// From now on takes 2, 2.0 and 2.000e+00 for one node. Gives a note if the file has two of them.
+    /// From now on takes 2, 2.0, 2.000e+00 and !00000002 for one node. Gives a note if the file has two of them.
     pub fn unify_numbers(&mut self) -> Option<String> {
         let unified = numeric_ids::unify(&self.nodes, |node| {
             self.node_settings.declared.contains(node.index())
@@ -283,11 +296,14 @@ impl Draft {
             self.rows.len() * ASSEMBLY_BYTES_PER_ROW + self.nodes.len() * ASSEMBLY_BYTES_PER_NODE,
         )?;
         let Self {
-            nodes,
+            mut nodes,
             rows,
             node_settings: mut own,
             ..
         } = self;
+        for (node, name) in &own.names {
+            nodes.call(*node, name);
+        }
         let mut powers = ti_vec![self.power.unwrap_or_default(); nodes.len()];
         for (&node, &power) in &own.powers {
             powers[node] = Decibels(power);
@@ -312,6 +328,8 @@ impl Draft {
             names_rates: self.names_rates,
             power: self.power,
             has_node_powers: !own.powers.is_empty(),
+            noise_dbm: self.noise_dbm,
+            unclear_marks: self.unclear_marks,
             cables: self.cables,
             channels: own.channels.clone(),
             duties: own.duties.clone(),

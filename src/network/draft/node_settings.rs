@@ -1,4 +1,4 @@
-//! What a draft says about single nodes: power, channel, duty, position and gateway mark.
+//! What a draft says about single nodes: name, power, channel, duty, position and gateway mark.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
@@ -13,6 +13,8 @@ use crate::network::{ByNode, Network, NodeIndex};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum NodeSetting<'a> {
+    /// What people call it. A blank one is none.
+    Name(&'a str),
     Power(Decibels),
     Channel(&'a str),
     Duty(f64),
@@ -23,6 +25,8 @@ pub(crate) enum NodeSetting<'a> {
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct NodeSettings {
+    /// They are given to the nodes last, as links must not find their ends by them.
+    pub names: Vec<(NodeIndex, String)>,
     pub powers: BTreeMap<NodeIndex, f64>,
     pub channels: BTreeMap<NodeIndex, String>,
     pub duties: BTreeMap<NodeIndex, f64>,
@@ -41,6 +45,11 @@ impl NodeSettings {
         setting: NodeSetting<'_>,
     ) -> Result<(), InputError> {
         match setting {
+            NodeSetting::Name(name) => {
+                let name = Some(name.trim()).filter(|name| !name.is_empty());
+                self.names.extend(name.map(|name| (node, name.to_owned())));
+                Ok(())
+            }
             NodeSetting::Power(power) => {
                 let earlier = self.powers.insert(node, power.checked()?.0);
                 agree(id, "powers", earlier, power.0, " dB")
@@ -97,6 +106,9 @@ impl NodeSettings {
             *values = (std::mem::take(values).into_iter())
                 .map(|(node, value)| (numbers[node], value))
                 .collect();
+        }
+        for (node, _) in &mut self.names {
+            *node = numbers[*node];
         }
         moved(&mut self.powers, numbers);
         moved(&mut self.channels, numbers);

@@ -1,8 +1,9 @@
-//! Finds the nodes that a file spells in two ways, because a column of ids passed through floats.
+//! Finds the nodes that a file spells in two ways, because a column of ids passed through floats, or
+//! because Meshtastic writes them both in decimal and in hexadecimal.
 
 use indexmap::IndexMap;
 
-use crate::network::nodes::{Nodes, whole_number};
+use crate::network::nodes::{Nodes, id_value, meshtastic_number, whole_number};
 use crate::network::{ByNode, NodeIndex};
 
 const DECIMAL_MARKS: [char; 2] = ['.', ','];
@@ -14,11 +15,16 @@ pub(super) struct Unified {
     pub numbers: ByNode<NodeIndex>,
 }
 
+/// Whether an id may be a number in another spelling than plain digits.
+fn is_unusual(id: &str) -> bool {
+    id.contains(DECIMAL_MARKS) || id.starts_with('!')
+}
+
 /// The first two ids that are one whole number.
 pub(super) fn twins(nodes: &Nodes) -> Option<[&str; 2]> {
-    let mut floats = nodes.ids().filter(|id| id.contains(DECIMAL_MARKS));
-    floats.find_map(|id| {
-        let twin = nodes.id(nodes.find(&whole_number(id)?)?);
+    let mut unusual = nodes.ids().filter(|id| is_unusual(id));
+    unusual.find_map(|id| {
+        let twin = nodes.id(nodes.find(&id_value(id)?)?);
         (twin != id).then_some([twin, id])
     })
 }
@@ -28,18 +34,22 @@ pub(super) fn twins(nodes: &Nodes) -> Option<[&str; 2]> {
 pub(super) fn unify(nodes: &Nodes, is_declared: impl Fn(NodeIndex) -> bool) -> Option<Unified> {
     let is_fraction =
         |id: &str| id.replace(',', ".").parse::<f64>().is_ok() && whole_number(id).is_none();
-    let mut dotted = nodes.ids().filter(|id| id.contains(DECIMAL_MARKS));
-    if dotted.clone().any(is_fraction) || !dotted.any(|id| whole_number(id).is_some()) {
+    let mut unusual = nodes.ids().filter(|id| is_unusual(id));
+    if unusual.clone().any(is_fraction) || !unusual.any(|id| id_value(id).is_some()) {
         return None;
     }
+    let is_hexadecimal = |node| meshtastic_number(nodes.id(node)).is_some();
     // By value, the node whose spelling stands for all.
     let mut spellings = IndexMap::new();
     let mut numbers = ByNode::with_capacity(nodes.len());
     for (node, id) in (0..).map(NodeIndex::new).zip(nodes.ids()) {
-        let entry = spellings.entry(whole_number(id).unwrap_or_else(|| id.to_owned()));
+        let entry = spellings.entry(id_value(id).unwrap_or_else(|| id.to_owned()));
         numbers.push(NodeIndex::new(entry.index()));
         let kept = entry.or_insert(node);
-        if *kept != node && is_declared(node) && is_declared(std::mem::replace(kept, node)) {
+        if is_hexadecimal(node) || is_hexadecimal(*kept) {
+            // People know a node by this spelling, and no file means it as a label.
+            *kept = if is_hexadecimal(*kept) { *kept } else { node };
+        } else if *kept != node && is_declared(node) && is_declared(std::mem::replace(kept, node)) {
             return None;
         }
     }
@@ -47,7 +57,8 @@ pub(super) fn unify(nodes: &Nodes, is_declared: impl Fn(NodeIndex) -> bool) -> O
     let mut unified = Nodes::default();
     for (value, &node) in &spellings {
         let id = nodes.id(node);
-        let is_respelled = !is_declared(node) && (is_mixed || id.contains('+'));
+        let is_respelled =
+            !is_declared(node) && !is_hexadecimal(node) && (is_mixed || id.contains('+'));
         unified.number(if is_respelled { value } else { id }).ok()?;
     }
     for (number, value) in (0..).map(NodeIndex::new).zip(spellings.keys()) {

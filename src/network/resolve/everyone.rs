@@ -1,15 +1,16 @@
 //! Finds the sessions of a traffic pattern: every node that can take part becomes a sink, or a source.
 //!
 //! A node that some source cannot reach would make the rate 0, so the sinks are the nodes that
-//! *all* sources reach, over links and cables. Sources are found the same way, backwards.
+//! *all* sources reach, over cables and links that carry anything. Sources are found the same way, backwards.
 
 use itertools::Itertools;
 
 use super::sessions::in_session;
 use crate::error::InputError;
-use crate::network::components::{Components, Heading};
+use crate::network::components::Heading;
+use crate::network::cut_off::{Census, Others};
 use crate::network::suggest::{counted, listed, quoted};
-use crate::network::{ByNode, End, HubIndex, Network, NodeIndex, Pattern, Session, Source};
+use crate::network::{End, Network, NodeIndex, Session, Source};
 
 impl Network {
     /// Fills in the sessions as the pattern says, and tells who was left out.
@@ -26,16 +27,15 @@ impl Network {
             _ => return self.check_sources_need_the_air().map(|()| remarks),
         };
         let mut sessions = std::mem::take(&mut self.sessions);
-        let (census, is_alone) = (Census::new(self, role), sessions.len() == 1);
+        let (casting, is_alone) = (Casting::new(self, role), sessions.len() == 1);
         for (index, session) in sessions.iter_mut().enumerate() {
             let mut said = Vec::new();
             match role {
                 TerminalRole::Sink => {
-                    let sources = session.sources.iter().map(|source| source.node);
-                    session.sinks = census.opposite(&Vec::from_iter(sources), &mut said)?;
+                    session.sinks = casting.opposite(&session.source_nodes(), &mut said)?
                 }
                 TerminalRole::Source => {
-                    session.sources = sources(census.opposite(&session.sinks, &mut said)?)
+                    session.sources = sources(casting.opposite(&session.sinks, &mut said)?)
                 }
             }
             remarks.extend(said.into_iter().map(|remark| match is_alone {
@@ -45,37 +45,6 @@ impl Network {
         }
         self.sessions = sessions;
         self.check_sources_need_the_air().map(|()| remarks)
-    }
-
-    /// With traffic for every node, how many have no way to take part in all of it.
-    pub(crate) fn cut_off_count(&self) -> Option<usize> {
-        let Pattern {
-            sources,
-            sinks,
-            download,
-            upload,
-        } = self.pattern;
-        let mut roles = Vec::new();
-        if download || sinks == End::Everyone {
-            let sources = self
-                .sources()
-                .iter()
-                .map(|source| source.node)
-                .collect_vec();
-            roles.push((Heading::WithTheLinks, sources));
-        }
-        if upload || sources == End::Everyone {
-            roles.push((
-                Heading::AgainstTheLinks,
-                self.sessions.last()?.sinks.clone(),
-            ));
-        }
-        let reach = roles
-            .iter()
-            .map(|(heading, starts)| Components::new(self, *heading).reached_by_all(starts));
-        let reach = reach.collect_vec();
-        let is_cut_off = |&node: &NodeIndex| reach.iter().any(|is_reached| !is_reached[node]);
-        (!reach.is_empty()).then(|| self.node_indices().filter(is_cut_off).count())
     }
 
     /// Cables have no limit, so a source that is wired to all its sinks has no rate to find.
@@ -144,7 +113,7 @@ impl Network {
         let gateways = &self.gateways.joined;
         let mut sessions = Vec::new();
         if self.pattern.download {
-            let sinks = Census::new(self, TerminalRole::Sink).opposite(gateways, remarks)?;
+            let sinks = Casting::new(self, TerminalRole::Sink).opposite(gateways, remarks)?;
             sessions.extend(sinks.into_iter().map(|sink| Session {
                 sources: sources(vec![gateways[0]]),
                 sinks: vec![sink],
@@ -153,7 +122,7 @@ impl Network {
         if self.pattern.upload {
             sessions.push(Session {
                 sources: sources(
-                    Census::new(self, TerminalRole::Source).opposite(gateways, remarks)?,
+                    Casting::new(self, TerminalRole::Source).opposite(gateways, remarks)?,
                 ),
                 sinks: vec![gateways[0]],
             });
@@ -174,14 +143,13 @@ enum TerminalRole {
 }
 
 /// Finds the nodes that can play a role.
-struct Census<'a> {
+struct Casting<'a> {
     network: &'a Network,
     role: TerminalRole,
-    components: Components,
-    hubs: ByNode<HubIndex>,
+    census: Census<'a>,
 }
 
-impl<'a> Census<'a> {
+impl<'a> Casting<'a> {
     fn new(network: &'a Network, role: TerminalRole) -> Self {
         let heading = match role {
             TerminalRole::Sink => Heading::WithTheLinks,
@@ -190,8 +158,7 @@ impl<'a> Census<'a> {
         Self {
             network,
             role,
-            components: Components::new(network, heading),
-            hubs: network.hubs(),
+            census: Census::new(network, heading),
         }
     }
 
@@ -201,21 +168,12 @@ impl<'a> Census<'a> {
         named: &[NodeIndex],
         remarks: &mut Vec<String>,
     ) -> Result<Vec<NodeIndex>, InputError> {
-        let Self {
-            network,
-            components,
-            hubs,
-            ..
-        } = self;
-        let is_reached = components.reached_by_all(named);
-        let is_named = network.node_set(named.iter().copied());
-        let is_named_hub = network.node_set(named.iter().map(|&node| hubs[node].first_node()));
-        let (wired, others): (Vec<_>, Vec<_>) = is_named
-            .others()
-            .partition(|&node| is_named_hub[hubs[node].first_node()]);
-        let (chosen, unreached): (Vec<_>, Vec<_>) =
-            (others.into_iter()).partition(|&node| is_reached[node]);
-
+        let network = self.network;
+        let Others {
+            reached: chosen,
+            cut_off: unreached,
+            wired,
+        } = self.census.beside(named);
         let (noun, opposite, cut_off) = match (self.role, network.pattern.uses_gateways()) {
             (TerminalRole::Sink, false) => ("sink", "source", "that not every source reaches"),
             (TerminalRole::Sink, true) => ("sink", "gateway", "that no gateway reaches"),
@@ -223,12 +181,14 @@ impl<'a> Census<'a> {
             (TerminalRole::Source, true) => ("source", "gateway", "with no way to a gateway"),
         };
         if chosen.is_empty() {
-            return Err(InputError::new(
-                format!(
-                    "no node can be a {noun}: each is cut off from a {opposite}, or wired to one"
+            let cause = format!("no node can be a {noun}");
+            return Err(match network.weak_links(named, &unreached) {
+                Some((why, fix)) => InputError::new(format!("{cause}: {why}"), fix),
+                None => InputError::new(
+                    format!("{cause}: each is cut off from a {opposite}, or wired to one"),
+                    format!("choose another {opposite}, or check the direction of the links"),
                 ),
-                format!("choose another {opposite}, or check the direction of the links"),
-            ));
+            });
         }
         let count = counted(chosen.len(), "node");
         let (taken, group) = match (self.role, network.pattern.is_per_node()) {

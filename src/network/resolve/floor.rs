@@ -8,7 +8,7 @@ use crate::channel::Decibels;
 use crate::error::InputError;
 use crate::network::components::{Components, Heading};
 use crate::network::question::Floor;
-use crate::network::suggest::{counted, listed};
+use crate::network::suggest::{counted, listed, quoted};
 use crate::network::{ByNode, End, Link, LinkModel, Medium, Network, NodeIndex, SenderIndex};
 
 /// A link that delivers less than this fraction of its packets carries next to nothing.
@@ -81,6 +81,37 @@ impl Network {
         }
         *self = pruned;
         Ok(Some(remark))
+    }
+
+    /// Why none of `others` is joined to `named`, and the fix, if links are too weak and not missing.
+    pub(super) fn weak_links(
+        &self,
+        named: &[NodeIndex],
+        others: &[NodeIndex],
+    ) -> Option<(String, &'static str)> {
+        let is_named = self.node_set(named.iter().copied());
+        let mut dead = self.sender_links().filter(|&(from, to, link)| {
+            is_named[self.owner(from)] != is_named[to] && !self.link_model(from).carries(link)
+        });
+        if let Some((from, ..)) = dead.next() {
+            let least = self.link_model(from).radio()?.lowest_threshold().0;
+            return Some((
+                format!("the links carry nothing, as the radio needs an SNR of {least} dB"),
+                "raise the power, or name a radio that needs less",
+            ));
+        }
+        let (survey, floor) = self.mesh.survey.as_ref().zip(self.question.floor.snr)?;
+        let boost = self.question.links.boost(self.mesh.power);
+        let range = survey.longest_range(Decibels(floor.0 - boost));
+        let (metres, one, other) = survey.nearest(named, others)?;
+        let [one, other] = [one, other].map(|node| quoted(self.id(node)));
+        Some((
+            format!(
+                "the sites are out of range: links end at {range:.0} m or less, where the SNR falls to {} dB, and the nearest to {one} is {other}, {metres:.0} m away",
+                floor.0
+            ),
+            "check the unit of the positions; raise --tx-dbm, which includes the antennas' gains; or lower --min-snr or --path-loss",
+        ))
     }
 
     /// Warns if senders take turns only because of links that carry next to nothing.

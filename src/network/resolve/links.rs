@@ -20,6 +20,10 @@ const BIT_RATES: [(&str, f64); 4] = [
 ];
 /// Maps are of Wi-Fi meshes.
 const LINK_RATE_UNIT: &str = "Mbit/s";
+/// At room temperature.
+const THERMAL_DBM_PER_HERTZ: f64 = -174.0;
+/// In dB, what a good receiver adds to thermal noise. It gives Wi-Fi's customary -95 dBm in 20 MHz.
+const NOISE_FIGURE: f64 = 6.0;
 
 /// The links and their model. The mesh's own links are shared if the settings leave them as they are.
 pub(super) fn resolve(
@@ -45,6 +49,7 @@ pub(super) fn resolve(
         settings.for_fading_links(remarks)?,
         settings.boost(mesh.power),
     );
+    remarks.extend(mesh.noise_dbm.and_then(|noise| settings.noise_note(noise)));
     settings
         .power_level(mesh.power)
         .checked()
@@ -115,9 +120,11 @@ impl LinkSettings {
                 .flatten()
                 .for_each(|row| row.rate = row.rate * given / wanted);
         }
+        let goodput = Goodput::convert(protocol, tables(links))?;
+        remarks.extend(goodput.aggregation_note());
         Ok(LinkModel::Measured {
             unit: Some(protocol.unit().to_owned()),
-            goodput: Some(Goodput::convert(protocol, tables(links))?),
+            goodput: Some(goodput),
         })
     }
 
@@ -179,6 +186,19 @@ impl LinkSettings {
         Ok(LinkModel::Fading {
             fading: self.fading.clone().unwrap_or_default(),
             rate_law,
+        })
+    }
+
+    /// A warning if no receiver on this channel can be as quiet as the level that gave the SNRs.
+    fn noise_note(&self, noise_dbm: f64) -> Option<String> {
+        let hertz = self.bandwidth.or_else(|| self.radio.as_ref()?.hertz())?;
+        let floor = (THERMAL_DBM_PER_HERTZ + Decibels::from_linear(hertz).0).round();
+        (noise_dbm <= floor).then(|| {
+            format!(
+                "the noise level {noise_dbm} dBm is at or under the thermal noise in {} MHz, {floor} dBm, so the SNRs are too high; a good receiver has about {} dBm",
+                hertz / 1e6,
+                floor + NOISE_FIGURE
+            )
         })
     }
 

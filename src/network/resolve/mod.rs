@@ -17,6 +17,7 @@ use itertools::Itertools;
 
 use super::question::Ends;
 use super::{End, Gateways, Medium, Mesh, Network, Pattern, Question};
+use crate::channel::Protocol;
 use crate::error::InputError;
 
 impl Network {
@@ -99,6 +100,7 @@ fn resolve(
         Some(network) => (network.topology.clone(), network.link_models.clone()),
         None => {
             let (topology, model) = links::resolve(&mesh, &question, remarks)?;
+            remarks.extend(model.protocol().and_then(Protocol::payload_note));
             (topology, [model].into())
         }
     };

@@ -1,4 +1,5 @@
-//! What a pickled network needs beside its instance, so that more power brings the same links back.
+//! What a pickled network needs beside its instance, so that more power brings the same links back,
+//! and the nodes that are cut off are still known.
 
 use std::sync::Arc;
 
@@ -7,14 +8,17 @@ use serde::{Deserialize, Serialize};
 use super::links;
 use crate::channel::Decibels;
 use crate::error::InputError;
-use crate::network::question::Floor;
+use crate::network::question::{Ends, Floor};
 use crate::network::sites::Survey;
-use crate::network::{Network, Question};
+use crate::network::{End, Network, Question};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Reserve {
     floor: Floor,
     survey: Option<Survey>,
+    /// An instance lists the nodes that these found.
+    all_sources: bool,
+    all_sinks: bool,
 }
 
 impl Network {
@@ -31,23 +35,41 @@ impl Network {
             sites.iter_mut().for_each(|site| site.power.0 += boost);
             *listed_to = Decibels(listed_to.0 + boost);
         }
+        // Several sessions can be given only together with their ends.
+        let is_everyone = |end| self.sessions.len() == 1 && end == End::Everyone;
+        let reserve = Reserve {
+            floor,
+            survey,
+            all_sources: is_everyone(self.pattern.sources),
+            all_sinks: is_everyone(self.pattern.sinks),
+        };
         Ok((
             Self {
                 topology,
                 ..self.clone()
             },
-            Reserve { floor, survey },
+            reserve,
         ))
     }
 
     /// Undoes [`without_floor`](Self::without_floor) on the network read from its instance.
     pub(crate) fn with_reserve(
         mut self,
-        Reserve { floor, survey }: Reserve,
+        Reserve {
+            floor,
+            survey,
+            all_sources,
+            all_sinks,
+        }: Reserve,
     ) -> Result<Self, InputError> {
         Arc::make_mut(&mut self.mesh).survey = survey;
         self.ask(
             &Question {
+                ends: Ends {
+                    all_sources,
+                    all_sinks,
+                    ..Ends::default()
+                },
                 floor,
                 ..Question::default()
             },

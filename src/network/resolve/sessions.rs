@@ -10,6 +10,13 @@ use crate::network::{End, Mesh, NodeIndex, Pattern, Question, Session, Source, T
 
 pub(super) fn gateways(mesh: &Mesh, question: &Question) -> Result<Vec<NodeIndex>, InputError> {
     let (marked, nodes) = (&mesh.marked_gateways, &mesh.topology.nodes);
+    if let Some(error) = mesh
+        .unclear_marks
+        .as_ref()
+        .filter(|_| question.marked_gateways)
+    {
+        return Err(error.clone());
+    }
     if question.marked_gateways && marked.is_empty() && question.named_gateways().next().is_none() {
         return Err(InputError::new(
             "no node is marked as a gateway, by `is_gateway` or `gateway`",

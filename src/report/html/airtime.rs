@@ -67,11 +67,11 @@ impl<'a> Airtime<'a> {
         } else {
             ""
         };
-        let id = &self.overview.network.sender_id(sender);
+        let network = self.overview.network;
         format!(
             r#"<tr{class}><td title="{}">{}</td>"#,
-            escape(id),
-            escape(&short(id))
+            escape(&network.full_label(network.owner(sender), str::to_owned)),
+            escape(&short(&network.sender_label(sender)))
         )
     }
 

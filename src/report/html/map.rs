@@ -260,8 +260,8 @@ impl<'a> Map<'a> {
         format!(
             r#"<g class="flow{}"><title>{} → {}: {}</title><path stroke-width="{width:.1}" d="M{:.0} {:.0}L{:.0} {:.0}"/>{head}</g>"#,
             if crosses { " across" } else { "" },
-            escape(network.id(from)),
-            escape(network.id(to)),
+            escape(&network.label(from)),
+            escape(&network.label(to)),
             rates.brief(flow),
             a.x,
             a.y,
@@ -283,12 +283,12 @@ impl<'a> Map<'a> {
         let marked = marked.take(MOST_MARKS).collect_vec();
         let mut svg: String = marked.iter().rev().map(|&node| self.mark(node)).collect();
         let candidate = |node: NodeIndex, radius: f64| {
-            let id = scene.overview.network.id(node);
+            let label = scene.overview.network.label(node);
             Candidate {
                 name: scene
                     .marks
                     .get(&node)
-                    .map_or_else(|| id.to_owned(), |number| format!("{number}: {id}")),
+                    .map_or_else(|| label.to_string(), |number| format!("{number}: {label}")),
                 at: self.points[&node],
                 radius,
                 stands_out: scene.stands_out(node),

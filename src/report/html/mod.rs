@@ -14,13 +14,14 @@ mod scene;
 use std::fmt::Write;
 
 use super::comparison::{comparison, power_gains};
+use super::cut_off::CutOff;
 use super::headline::headline;
 use super::overview::Overview;
 use super::service::Service;
 use super::solution::bottlenecks;
 use super::text::{Table, short, with_unit};
 use crate::certificate::{Status, verify};
-use crate::network::NodeIndex;
+use crate::network::{Network, NodeIndex};
 use crate::study::compare::Comparison;
 use airtime::Airtime;
 use markup::{MOST_ROWS, escape, table};
@@ -69,6 +70,9 @@ pub(super) fn page(
         service.as_ref(),
         marks.iter().map(|mark| mark.0),
     );
+    let mut rate = with_unit(solution.rate, network);
+    let left_out = CutOff::of(network, solution).counted();
+    rate.extend(left_out.map(|nodes| format!(", with {nodes}")));
     format!(
         r#"<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -84,10 +88,10 @@ pub(super) fn page(
         layer_rules = network::layer_rules(),
         nodes = network.node_count(),
         links = network.link_count(),
-        rate = escape(&with_unit(solution.rate, network)),
+        rate = escape(&rate),
         verdict = escape(&verdict),
         facts = table("facts", &headline(network, solution), MOST_ROWS, 0),
-        marked = marked(&marks),
+        marked = marked(network, &marks),
         served = service
             .as_ref()
             .map_or_else(String::new, |service| served(&scene, service)),
@@ -96,12 +100,13 @@ pub(super) fn page(
     )
 }
 
-fn marked(marks: &[(NodeIndex, &(String, String))]) -> String {
+fn marked(network: &Network, marks: &[(NodeIndex, &(String, String))]) -> String {
     if marks.is_empty() {
         return String::new();
     }
-    let row = |(index, (_, (id, note))): (usize, &(_, &(String, String)))| {
-        vec![format!("{}: {id}", index + 1), note.clone()]
+    let row = |(index, (node, (_, note))): (usize, &(_, &(String, String)))| {
+        let node = network.full_label(*node, str::to_owned);
+        vec![format!("{}: {node}", index + 1), note.clone()]
     };
     let rows = Table::new(&[], marks.iter().enumerate().map(row));
     format!(
@@ -121,12 +126,22 @@ fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
     let histogram = scene
         .rate_scale
         .map(|scale| scale.histogram(rates, noun, scene.overview.rates));
-    let rows = table(
-        "service",
-        &service.table(MOST_ROWS, short),
-        OPEN_ROWS,
-        service.demands.len(),
-    );
+    // Those that are cut off have a table of their own, or many would push the rest out of sight.
+    let parts = [
+        (service.unserved.len(), MOST_ROWS, 0),
+        (service.demands.len(), 0, MOST_ROWS),
+    ];
+    let parts = parts.into_iter().filter(|&(total, ..)| total > 0);
+    let rows: String = parts
+        .map(|(total, unserved, served)| {
+            table(
+                "service",
+                &service.table(unserved, served, short),
+                OPEN_ROWS,
+                total,
+            )
+        })
+        .collect();
     format!(
         "<h2>What each node gets</h2>{}{rows}",
         histogram.unwrap_or_default()
@@ -146,13 +161,13 @@ fn details(
     );
     let mut html = format!(r#"<div class="columns"><section><h2>Bottleneck</h2>{limits}"#);
     if let Some(compared) = compared {
-        let schemes = comparison(overview.solution, compared);
+        let schemes = comparison(overview.network, overview.solution, compared);
         let _ = write!(
             html,
             "<h2>Other schemes</h2>{}",
             table("schemes", &schemes, MOST_ROWS, 0)
         );
-        if let Some(gains) = power_gains(overview.solution, compared, MOST_ROWS) {
+        if let Some(gains) = power_gains(overview.network, overview.solution, compared, MOST_ROWS) {
             let gains = table("gains", &gains, OPEN_ROWS, compared.gain_per_db.len());
             let _ = write!(html, "<h2>Where to spend</h2>{gains}");
         }

@@ -222,7 +222,7 @@ fn choices(overview: &Overview<'_>, streams: &[Stream]) -> String {
         return String::new();
     }
     let name = |&(session, sink): &Stream| {
-        let sink = escape(&short(overview.network.id(sink)));
+        let sink = escape(&short(&overview.network.label(sink)));
         if overview.network.sessions.len() > 1 && !overview.network.pattern.is_per_node() {
             format!("session {session} to {sink}")
         } else {

@@ -120,7 +120,7 @@ impl<'a> Scene<'a> {
                 self.airtime.rates_of(sender)
             )
         });
-        [Some(network.id(node).to_owned()), cable, rate]
+        [Some(network.full_label(node, str::to_owned)), cable, rate]
             .into_iter()
             .flatten()
             .chain(busy)

@@ -15,6 +15,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::certificate::Status;
+use crate::channel::Allowed;
 use crate::error::{Error, InputError};
 use crate::network::{Network, NodeIndex};
 use crate::solve::{Run, Settings};
@@ -62,6 +63,10 @@ pub struct Placement {
     pub tolerance: f64,
     /// The unit of all rates.
     pub unit: String,
+    /// The transmissions that the rates range over.
+    pub allowed: Allowed,
+    /// The nodes that are left out of `rate`, since even with the new gateways they have no way to one.
+    pub cut_off: Vec<String>,
     /// The new gateways, in order. They are fewer than asked for if candidates or time ran out.
     pub chosen: Vec<String>,
     /// The new gateways in order, each with the rate once it has been added.
@@ -222,6 +227,7 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
         let cause = "no candidate is left: each is wired to a gateway, or would leave traffic that needs no radio";
         return Err(InputError::new(cause, "name other candidates, or other traffic").into());
     }
+    let chosen = steps.iter().map(|step| step.node.clone()).collect_vec();
     Ok(Placement {
         status,
         before,
@@ -229,7 +235,9 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
         upper,
         tolerance: run.tolerance,
         unit: network.unit().to_owned(),
-        chosen: steps.iter().map(|step| step.node.clone()).collect(),
+        allowed: run.allowed.clone(),
+        cut_off: network.cut_off_with(&chosen)?,
+        chosen,
         steps,
         candidates,
     })

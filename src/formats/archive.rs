@@ -1,0 +1,68 @@
+//! Files that are zip archives: Excel's workbooks, and Google Earth's KMZ.
+
+use std::io::{self, Cursor, Read};
+
+use zip::ZipArchive;
+
+use super::load::{MAX_BYTES, check_size, read_all};
+use super::options::ReadOptions;
+use super::workbook;
+use crate::error::InputError;
+use crate::network::suggest::printable;
+
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+
+pub(super) enum Content {
+    /// As text with tabs between its cells.
+    Sheet(String),
+    Kml(Vec<u8>),
+}
+
+/// Nothing if the bytes are no archive of either kind.
+pub(super) fn open(
+    bytes: &[u8],
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Option<Content>, InputError> {
+    if !bytes.starts_with(ZIP_MAGIC) {
+        return Ok(None);
+    }
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let is_workbook = archive.index_for_name("xl/workbook.xml").is_some();
+    // Google Earth reads the first KML file, whatever its name.
+    let is_kml = |index: &usize| {
+        archive
+            .name_for_index(*index)
+            .is_some_and(|name| name.is_ok_and(|name| name.to_lowercase().ends_with(".kml")))
+    };
+    let kml = (0..archive.len()).find(is_kml);
+    if !is_workbook && kml.is_none() {
+        return Ok(None);
+    }
+    // An archive may understate its sizes, so they are measured before anything is stored.
+    let mut size = 0;
+    for index in 0..archive.len() {
+        let mut member = archive
+            .by_index(index)
+            .map_err(damaged)?
+            .take(MAX_BYTES + 1 - size);
+        size += io::copy(&mut member, &mut io::sink()).map_err(damaged)?;
+        check_size(size)?;
+    }
+    Ok(Some(match kml {
+        Some(index) if !is_workbook => {
+            Content::Kml(read_all(&mut archive.by_index(index).map_err(damaged)?, 0)?)
+        }
+        _ => Content::Sheet(workbook::sheet(bytes, options, notes)?),
+    }))
+}
+
+fn damaged(error: impl ToString) -> InputError {
+    InputError::new(
+        format!(
+            "the zip archive or workbook is damaged or cut short ({})",
+            printable(&error.to_string())
+        ),
+        "copy or save the file again, or save the sheet as CSV",
+    )
+}

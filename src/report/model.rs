@@ -1,0 +1,92 @@
+//! The model in which a result holds, in words.
+
+use itertools::Itertools;
+
+use super::text::{RateFormat, some};
+use crate::channel::{Allowed, Model};
+use crate::network::suggest::counted;
+use crate::network::{LinkModel, Medium, Network};
+
+/// What the bound assumes: who may pass a packet on, how links fade, what a rate is, and who takes turns.
+pub(super) fn model(network: &Network) -> String {
+    let forwarding = if network.overhears() {
+        "overhearing"
+    } else {
+        "routing without overhearing"
+    };
+    let link_model = network.main_link_model();
+    let rates = match (link_model.protocol(), link_model.radio()) {
+        (Some(protocol), _) => format!(
+            "{} goodput at {} bytes",
+            protocol.name(),
+            protocol.payload()
+        ),
+        (_, Some(radio)) if radio.caveat().is_some() => "physical rates".to_owned(),
+        _ if network.has_rate_table() => "rates as listed, with no overhead".to_owned(),
+        _ => "Shannon's rates".to_owned(),
+    };
+    let sharing = &network.sharing;
+    let unlabelled = usize::from(sharing.channels.len() < network.sender_count());
+    let channels = match sharing.channels.values().unique().count() + unlabelled {
+        1 => "one channel".to_owned(),
+        count => format!("each of {count} channels"),
+    };
+    let turns = match network.medium() {
+        Medium::Separate => "a channel per sender".to_owned(),
+        Medium::Single => format!("one sender at a time on {channels}"),
+        Medium::Reuse => format!("neighbours take turns on {channels}"),
+    };
+    let limited = network
+        .senders()
+        .filter(|&sender| network.duty(sender) < 1.0);
+    let counts = [
+        (sharing.conflicts.len(), "listed conflict"),
+        (limited.count(), "duty limit"),
+        (sharing.wired.len(), "wired group"),
+    ];
+    let counts = counts.into_iter().filter(|&(count, _)| count > 0);
+    let counts = counts.map(|(count, what)| counted(count, what));
+    [forwarding.to_owned(), losses(link_model), rates, turns]
+        .into_iter()
+        .chain(counts)
+        .join("; ")
+}
+
+fn losses(link_model: &LinkModel) -> String {
+    let LinkModel::Fading { fading, .. } = link_model else {
+        return "losses as measured".to_owned();
+    };
+    match fading.0 {
+        Model::Rayleigh => "Rayleigh fading".to_owned(),
+        Model::CorrelatedRayleigh { correlation } => {
+            format!("Rayleigh fading with correlation {correlation}")
+        }
+        Model::Nakagami { m } => format!("Nakagami fading with m = {m}"),
+        Model::Rician { k } => format!("Rician fading with K = {k}"),
+        Model::Custom(_) => "a custom fading law".to_owned(),
+        Model::Steady => "no fading".to_owned(),
+    }
+}
+
+/// What to know before trusting a radio's figures.
+pub(super) fn radio_caveat(network: &Network) -> Option<&'static str> {
+    let link_model = network.main_link_model();
+    match link_model.protocol() {
+        Some(protocol) => protocol.caveat(),
+        None => link_model.radio()?.caveat(),
+    }
+}
+
+/// The transmissions that a bound ranges over, if they are not the usual ones.
+pub(crate) fn scope(allowed: &Allowed, unit: &str) -> Option<String> {
+    Some(match allowed {
+        Allowed::AnyRate => return None,
+        Allowed::Grid(count) => format!("{count} rates per node"),
+        Allowed::Rates(listed) => {
+            let listed = listed.iter().map(|&rate| RateFormat::of(unit).exact(rate));
+            format!("the rates {}", some(listed, 8))
+        }
+        Allowed::Layers(count) => format!("up to {count} superposition layers"),
+        Allowed::EndlessLayers => "any number of superposition layers".to_owned(),
+    })
+}
