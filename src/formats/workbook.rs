@@ -80,6 +80,7 @@ pub(super) fn sheet(
 }
 
 fn rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, InputError> {
+    check_calculated(workbook, name)?;
     let merged = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut rows, mut width, mut bytes) = (Vec::<Vec<String>>::new(), 0, 0);
@@ -116,15 +117,6 @@ fn rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, Inp
             put(&mut rows, row as usize, column as usize, text)?;
         }
     }
-    // A program that writes a workbook may leave its formulas without values, and those are no blanks.
-    drop(cells);
-    let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
-        if cell.value == DataRef::Empty && cell.formula.is_some() {
-            let text = "a formula that was never calculated".to_owned();
-            put(&mut rows, cell.pos.0 as usize, cell.pos.1 as usize, text)?;
-        }
-    }
     // A value that spans several rows holds for each, but is stored only in the first.
     for span in merged {
         let (first, column) = (span.start.0 as usize, span.start.1 as usize);
@@ -135,6 +127,21 @@ fn rows(workbook: &mut Workbook<'_>, name: &str) -> Result<Vec<Vec<String>>, Inp
         }
     }
     Ok(rows)
+}
+
+/// A program that writes a workbook may leave its formulas without values, and those are no blanks.
+fn check_calculated(workbook: &mut Workbook<'_>, name: &str) -> Result<(), InputError> {
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+        if cell.value == DataRef::Empty && cell.formula.is_some() {
+            let row = u64::from(cell.pos.0) + 1;
+            return Err(InputError::new(
+                format!("a formula in row {row} was never calculated"),
+                "open the workbook in a spreadsheet program and save it, or name another sheet with --sheet",
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// A cell with all its digits, and the unit that its number format adds.

@@ -6,6 +6,9 @@ use super::components::{Components, Heading};
 use super::{ByNode, End, HubIndex, Network, NodeIndex, Pattern, Way};
 use crate::error::InputError;
 
+/// A demand that is left out: its node, and its way if it is a download or an upload.
+pub(crate) type Unserved = (NodeIndex, Option<Way>);
+
 /// Sorts the nodes by whether they can exchange data with the named end of a session.
 pub(super) struct Census<'a> {
     network: &'a Network,
@@ -53,7 +56,7 @@ impl Network {
     /// The nodes that are left out of some of the traffic, rising. Only traffic for every node has any:
     /// a named sink that cannot be reached makes the rate 0.
     pub(crate) fn cut_off(&self) -> Vec<NodeIndex> {
-        self.cut_off_from(self.pattern)
+        nodes_of(&self.unserved)
     }
 
     pub(crate) fn cut_off_ids(&self) -> Vec<String> {
@@ -65,17 +68,16 @@ impl Network {
     pub(crate) fn cut_off_with(&self, ids: &[String]) -> Result<Vec<String>, InputError> {
         let (mut network, added) = (self.clone(), self.numbers_of("gateway", ids)?);
         network.join_gateways([self.gateways.joined.clone(), added].concat())?;
+        network.unserved = network.find_unserved(network.pattern).into();
         Ok(network.cut_off_ids())
     }
 
-    /// The nodes that would be cut off if the sessions had followed from this pattern.
+    /// The nodes that are cut off if the sessions follow from this pattern, found afresh.
     pub(crate) fn cut_off_from(&self, pattern: Pattern) -> Vec<NodeIndex> {
-        let nodes = self.unserved(pattern).into_iter().map(|(node, _)| node);
-        nodes.sorted_unstable().dedup().collect()
+        nodes_of(&self.find_unserved(pattern))
     }
 
-    /// Each demand that a pattern leaves out: its node, and its way if it is a download or an upload.
-    pub(crate) fn unserved(&self, pattern: Pattern) -> Vec<(NodeIndex, Option<Way>)> {
+    pub(super) fn find_unserved(&self, pattern: Pattern) -> Vec<Unserved> {
         let mut unserved = Vec::new();
         let mut add = |heading, way, ends: Vec<Vec<NodeIndex>>| {
             let census = Census::new(self, heading);
@@ -99,4 +101,9 @@ impl Network {
         }
         unserved
     }
+}
+
+fn nodes_of(unserved: &[Unserved]) -> Vec<NodeIndex> {
+    let nodes = unserved.iter().map(|&(node, _)| node);
+    nodes.sorted_unstable().dedup().collect()
 }

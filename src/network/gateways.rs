@@ -28,7 +28,7 @@ impl Gateways {
 }
 
 /// Which way a node's own data goes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Way {
     Download,
     Upload,

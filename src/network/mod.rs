@@ -44,6 +44,7 @@ use rayon::prelude::*;
 pub use builder::NetworkBuilder;
 pub use contents::{LinkQuality, NetworkLink};
 pub(crate) use cut::{Boundary, Crossing, MOST_CUT_BITS, Side, Terminal};
+pub(crate) use cut_off::Unserved;
 pub(crate) use gateways::{Gateways, Way};
 pub use generate::Generator;
 pub(crate) use indices::{
@@ -80,6 +81,8 @@ pub struct Network {
     pub(crate) sessions: Vec<Session>,
     /// How the sessions follow from the gateways and the links.
     pub(crate) pattern: Pattern,
+    /// The demands that the pattern leaves out.
+    pub(crate) unserved: Arc<[Unserved]>,
     pub(crate) gateways: Gateways,
 }
 

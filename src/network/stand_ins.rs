@@ -24,6 +24,7 @@ impl Network {
             sharing: Sharing::default(),
             sessions,
             pattern: Pattern::default(),
+            unserved: Arc::default(),
             gateways: Gateways::default(),
         }
     }

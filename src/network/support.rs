@@ -141,6 +141,7 @@ impl Network {
             sharing,
             sessions,
             pattern: _,
+            unserved: _,
             gateways: _,
         } = self;
         let Question {

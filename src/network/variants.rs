@@ -100,6 +100,7 @@ impl Network {
             let network = network.with_rule(|question| question.ends = self.question.ends.clone());
             Ok(Self {
                 pattern: self.pattern,
+                unserved: network.find_unserved(self.pattern).into(),
                 ..network
             })
         };

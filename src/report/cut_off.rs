@@ -17,10 +17,14 @@ impl<'a> CutOff<'a> {
     pub fn of(network: &'a Network, solution: &Solution) -> Self {
         match &solution.cut_off {
             Some(ids) => Self::among(network, ids),
-            None => Self {
-                network,
-                nodes: network.cut_off(),
-            },
+            None => Self::in_network(network),
+        }
+    }
+
+    pub fn in_network(network: &'a Network) -> Self {
+        Self {
+            network,
+            nodes: network.cut_off(),
         }
     }
 

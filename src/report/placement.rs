@@ -34,8 +34,7 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
     };
     let mut facts = vec![(
         "now",
-        CutOff::among(network, &network.cut_off_ids())
-            .after(format!("{floor}{}{kind}", with_unit(*before, network))),
+        CutOff::in_network(network).after(format!("{floor}{}{kind}", with_unit(*before, network))),
     )];
     for step in steps {
         let served = (step.newly_served > 0)

@@ -12,7 +12,7 @@ use super::route::{Route, main_routes};
 use super::text::{Table, own_rate, percent, short, significant};
 
 use crate::formats::write::csv::DemandRow;
-use crate::network::{Link, NodeIndex, SenderIndex, Way};
+use crate::network::{Link, NodeIndex, SenderIndex, Unserved};
 
 /// Demands are ranked in steps of this relative size, so that the solver's noise does not order equal ones.
 const TIE: f64 = 1e-3;
@@ -26,7 +26,7 @@ pub(crate) struct Service<'a> {
     overview: &'a Overview<'a>,
     pub demands: Vec<(Demand, Route)>,
     /// The demands that are cut off.
-    pub unserved: Vec<(NodeIndex, Option<Way>)>,
+    pub unserved: &'a [Unserved],
 }
 
 impl<'a> Service<'a> {
@@ -48,7 +48,7 @@ impl<'a> Service<'a> {
         Self {
             overview,
             demands,
-            unserved: overview.network.unserved(overview.network.pattern),
+            unserved: &overview.network.unserved,
         }
     }
 
@@ -66,15 +66,13 @@ impl<'a> Service<'a> {
     pub fn rows(&self) -> impl Iterator<Item = DemandRow<'a>> {
         let network = self.overview.network;
         let by_id = move |node| network.id(node).into();
-        let served = self.demands.iter();
-        (self
-            .unserved
-            .iter()
-            .map(|&demand| self.unserved_row(demand)))
-        .chain(served.map(move |(demand, route)| self.row(demand, route, &by_id)))
+        let (unserved, served) = (self.unserved.iter(), self.demands.iter());
+        unserved
+            .map(|&demand| self.unserved_row(demand))
+            .chain(served.map(move |(demand, route)| self.row(demand, route, &by_id)))
     }
 
-    fn unserved_row(&self, (node, way): (NodeIndex, Option<Way>)) -> DemandRow<'a> {
+    fn unserved_row(&self, (node, way): Unserved) -> DemandRow<'a> {
         DemandRow::cut_off(self.overview.network.id(node), way.map(noun))
     }
 

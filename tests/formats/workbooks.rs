@@ -47,6 +47,16 @@ fn the_sheet_that_holds_the_table_asked_for_is_read_as_it_shows() {
 }
 
 #[test]
+fn a_column_without_a_name_is_passed_over() {
+    let aside = replacing(
+        LINKS_SHEET,
+        "<v>50</v></c>",
+        r#"<v>50</v></c><c r="F4"><v>7</v></c>"#,
+    );
+    assert_eq!(links(aside, &s_to_d()), links(SURVEY, &s_to_d()));
+}
+
+#[test]
 fn a_doubt_about_the_sheet_is_refused() {
     let two_of_links = replacing("xl/workbook.xml", r#" state="hidden""#, "");
     assert_refused(&two_of_links, &s_to_d(), &[r#""Links", "Old""#, "--sheet"]);
@@ -62,7 +72,11 @@ fn a_doubt_about_the_sheet_is_refused() {
 fn what_is_no_number_in_a_sheet_is_refused_with_its_row() {
     assert_refused(SURVEY, &s_to_d().sheet("Old"), &["line 2", "2024-05-01"]);
     let uncalculated = replacing(LINKS_SHEET, "<v>50</v>", "<v></v>");
-    assert_refused(uncalculated, &s_to_d(), &["line 4", "never calculated"]);
+    assert_refused(
+        uncalculated,
+        &s_to_d(),
+        &["Links", "row 4 was never calculated"],
+    );
     let stray = replacing(LINKS_SHEET, r#"r="C4""#, r#"r="XFD1048576""#);
     assert_refused(stray, &s_to_d(), &["Links", "stray cells"]);
     assert_refused(&SURVEY[..SURVEY.len() / 2], &s_to_d(), &["cut short"]);

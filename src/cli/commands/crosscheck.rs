@@ -83,7 +83,7 @@ impl Arguments {
                 ))
             )]);
             table.rows.extend(part.rows);
-            let left_out = CutOff::among(&network, &network.cut_off_ids()).named();
+            let left_out = CutOff::in_network(&network).named();
             verdict
                 .extend(left_out.map(|nodes| format!("{}: {nodes}\n", plain(&display_name(path)))));
             results.push(json!({

@@ -1,5 +1,7 @@
 //! Decides which column plays which role.
 
+use itertools::Itertools;
+
 use super::choice::{Choice, MEASURES, shell_word};
 use super::ends::packet_log;
 use super::names::{Heading, Role};
@@ -269,23 +271,7 @@ impl<'a> Chooser<'a> {
             {
                 Ok(())
             }
-            [] => {
-                let name = self
-                    .unused()
-                    .next()
-                    .filter(|_| self.unused().count() == 1)
-                    .unwrap_or("NAME");
-                Err(InputError::new(
-                    format!(
-                        "it is not clear how good the links are: the meaning of {} is unknown",
-                        listed(self.unused())
-                    ),
-                    format!(
-                        "say what it holds with --column ROLE={}, where {MEASURE_HELP}; or rate, for links with a delivery of 1",
-                        shell_word(name)
-                    ),
-                ))
-            }
+            [] => Err(self.unknown_measure()),
             _ => {
                 let flag = |&role: &Role| {
                     let name = &self.headings[self.choice.column(role)?].text;
@@ -300,14 +286,28 @@ impl<'a> Chooser<'a> {
         }
     }
 
+    fn unknown_measure(&self) -> InputError {
+        let name = self.unused().exactly_one().unwrap_or("NAME");
+        let mut fix = format!(
+            "say what it holds with --column ROLE={}, where {MEASURE_HELP}",
+            shell_word(name)
+        );
+        if let Some(&rate) = self.columns(Heading::holds_rates).first() {
+            let rate = shell_word(&self.headings[rate].text);
+            fix += &format!("; or for a delivery of 1 on every link, give --column rate={rate}");
+        }
+        let cause = format!(
+            "it is not clear how good the links are: the meaning of {} is unknown",
+            listed(self.unused())
+        );
+        InputError::new(cause, fix)
+    }
+
     /// Takes the links to lose nothing, if a rate is all that the file says of them. Any other column
     /// could be a measure of loss by a name that is not known.
     fn take_lone_rate(&mut self) -> bool {
-        let is_rate = |heading: &Heading| {
-            heading.usual_role() == Some(Role::Rate) || heading.has_unit_of_rate()
-        };
         match self.columns(|heading| !heading.text.is_empty() && !heading.is_rate_back())[..] {
-            [column] if is_rate(&self.headings[column]) => {
+            [column] if self.headings[column].holds_rates() => {
                 self.choice.columns[Role::Rate as usize] = Some(column);
                 true
             }

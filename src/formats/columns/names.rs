@@ -230,7 +230,12 @@ impl Heading {
         self.has_unit_of_rate() && stems.contains(&&*self.stem)
     }
 
-    pub fn has_unit_of_rate(&self) -> bool {
+    /// Whether this is a rate of any kind, such as a throughput.
+    pub fn holds_rates(&self) -> bool {
+        self.usual_role() == Some(Role::Rate) || self.has_unit_of_rate()
+    }
+
+    fn has_unit_of_rate(&self) -> bool {
         // A column `bits` is more often the length of a packet.
         matches!(self.unit, Some(Unit::Rate(_))) && !self.text.eq_ignore_ascii_case("bits")
     }

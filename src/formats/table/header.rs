@@ -251,9 +251,15 @@ impl<'a> Header<'a> {
             .map_or(0, |last| last + 1);
         // Spaces cannot mark an empty cell, so a short row would shift its values.
         let is_short = width < named && (self.separator.0 == b' ' || width < 2);
+        // No value spills over a tab, so there a column needs no name.
+        let expected = if self.separator.0 == b'\t' {
+            self.names.len()
+        } else {
+            named
+        };
         let overflows = row
             .cells()
-            .skip(named)
+            .skip(expected)
             .find(|cell| !cell.is_empty())
             .is_some_and(|cell| !cell.starts_with('#'));
         if !is_short && !overflows {

@@ -3,6 +3,7 @@
 //! A node that some source cannot reach would make the rate 0, so the sinks are the nodes that
 //! *all* sources reach, over cables and links that carry anything. Sources are found the same way, backwards.
 
+use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::sessions::in_session;
@@ -10,14 +11,15 @@ use crate::error::InputError;
 use crate::network::components::Heading;
 use crate::network::cut_off::{Census, Others};
 use crate::network::suggest::{counted, listed, quoted};
-use crate::network::{End, Network, NodeIndex, Session, Source};
+use crate::network::{End, Network, NodeIndex, Session, Source, Unserved, Way};
 
 impl Network {
     /// Fills in the sessions as the pattern says, and tells who was left out.
     pub(in crate::network) fn follow_pattern(&mut self) -> Result<Vec<String>, InputError> {
-        let mut remarks = Vec::new();
+        let (mut remarks, mut unserved) = (Vec::new(), IndexSet::new());
         if self.pattern.is_per_node() {
-            self.sessions = self.sessions_per_node(&mut remarks)?;
+            self.sessions = self.sessions_per_node(&mut remarks, &mut unserved)?;
+            self.unserved = unserved.into_iter().collect();
             return Ok(remarks);
         }
         self.put_gateways_at_their_end()?;
@@ -32,10 +34,12 @@ impl Network {
             let mut said = Vec::new();
             match role {
                 TerminalRole::Sink => {
-                    session.sinks = casting.opposite(&session.source_nodes(), &mut said)?
+                    session.sinks =
+                        casting.opposite(&session.source_nodes(), &mut said, &mut unserved)?
                 }
                 TerminalRole::Source => {
-                    session.sources = sources(casting.opposite(&session.sinks, &mut said)?)
+                    session.sources =
+                        sources(casting.opposite(&session.sinks, &mut said, &mut unserved)?)
                 }
             }
             remarks.extend(said.into_iter().map(|remark| match is_alone {
@@ -43,7 +47,7 @@ impl Network {
                 false => format!("session {index}: {remark}"),
             }));
         }
-        self.sessions = sessions;
+        (self.sessions, self.unserved) = (sessions, unserved.into_iter().collect());
         self.check_sources_need_the_air().map(|()| remarks)
     }
 
@@ -109,11 +113,16 @@ impl Network {
     }
 
     /// A session for each node's download, and then one for all uploads.
-    fn sessions_per_node(&self, remarks: &mut Vec<String>) -> Result<Vec<Session>, InputError> {
+    fn sessions_per_node(
+        &self,
+        remarks: &mut Vec<String>,
+        unserved: &mut IndexSet<Unserved>,
+    ) -> Result<Vec<Session>, InputError> {
         let gateways = &self.gateways.joined;
         let mut sessions = Vec::new();
         if self.pattern.download {
-            let sinks = Casting::new(self, TerminalRole::Sink).opposite(gateways, remarks)?;
+            let sinks =
+                Casting::new(self, TerminalRole::Sink).opposite(gateways, remarks, unserved)?;
             sessions.extend(sinks.into_iter().map(|sink| Session {
                 sources: sources(vec![gateways[0]]),
                 sinks: vec![sink],
@@ -122,7 +131,8 @@ impl Network {
         if self.pattern.upload {
             sessions.push(Session {
                 sources: sources(
-                    Casting::new(self, TerminalRole::Source).opposite(gateways, remarks)?,
+                    Casting::new(self, TerminalRole::Source)
+                        .opposite(gateways, remarks, unserved)?,
                 ),
                 sinks: vec![gateways[0]],
             });
@@ -162,11 +172,13 @@ impl<'a> Casting<'a> {
         }
     }
 
-    /// The nodes that can be at the other end from all of `named`, and need the air for it.
+    /// The nodes that can be at the other end from all of `named`, and need the air for it. Those
+    /// that are cut off join `unserved`.
     fn opposite(
         &self,
         named: &[NodeIndex],
         remarks: &mut Vec<String>,
+        unserved: &mut IndexSet<Unserved>,
     ) -> Result<Vec<NodeIndex>, InputError> {
         let network = self.network;
         let Others {
@@ -191,12 +203,17 @@ impl<'a> Casting<'a> {
             });
         }
         let count = counted(chosen.len(), "node");
-        let (taken, group) = match (self.role, network.pattern.is_per_node()) {
-            (TerminalRole::Sink, true) => (format!("gave {count} a download"), "download"),
-            (TerminalRole::Source, true) => (format!("gave {count} an upload"), "upload"),
-            (_, false) => (format!("took {count} as {noun}s"), noun),
+        let way = network.pattern.is_per_node().then_some(match self.role {
+            TerminalRole::Sink => Way::Download,
+            TerminalRole::Source => Way::Upload,
+        });
+        let (taken, group) = match way {
+            Some(Way::Download) => (format!("gave {count} a download"), "download"),
+            Some(Way::Upload) => (format!("gave {count} an upload"), "upload"),
+            None => (format!("took {count} as {noun}s"), noun),
         };
         remarks.push(taken);
+        unserved.extend(unreached.iter().map(|&node| (node, way)));
         for (nodes, why) in [
             (unreached, cut_off),
             (wired, &format!("wired to a {opposite}")),

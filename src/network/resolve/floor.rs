@@ -83,18 +83,23 @@ impl Network {
         Ok(Some(remark))
     }
 
-    /// Why none of `others` is joined to `named`, and the fix, if links are too weak and not missing.
+    /// Why none of `others` is joined to `named`, and the fix, if the cause is weak signals.
     pub(super) fn weak_links(
         &self,
         named: &[NodeIndex],
         others: &[NodeIndex],
     ) -> Option<(String, &'static str)> {
-        let is_named = self.node_set(named.iter().copied());
-        let mut dead = self.sender_links().filter(|&(from, to, link)| {
-            is_named[self.owner(from)] != is_named[to] && !self.link_model(from).carries(link)
-        });
-        if let Some((from, ..)) = dead.next() {
-            let least = self.link_model(from).radio()?.lowest_threshold().0;
+        let is_other = self.node_set(others.iter().copied());
+        let crossing = self.sender_links();
+        let crossing = crossing.filter(|&(from, to, _)| is_other[self.owner(from)] != is_other[to]);
+        let crossing = crossing
+            .map(|(from, _, link)| (self.link_model(from), link))
+            .collect_vec();
+        if crossing.iter().any(|(model, link)| model.carries(link)) {
+            return None;
+        }
+        if let Some((model, _)) = crossing.first() {
+            let least = model.radio()?.lowest_threshold().0;
             return Some((
                 format!("the links carry nothing, as the radio needs an SNR of {least} dB"),
                 "raise the power, or name a radio that needs less",

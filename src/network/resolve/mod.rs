@@ -124,6 +124,7 @@ fn resolve(
         sharing,
         sessions,
         pattern,
+        unserved: Arc::default(),
     };
     network.join_gateways(gateways)?;
     remarks.extend(network.gateway_note());

@@ -126,26 +126,25 @@ fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
     let histogram = scene
         .rate_scale
         .map(|scale| scale.histogram(rates, noun, scene.overview.rates));
-    // Those that are cut off have a table of their own, or many would push the rest out of sight.
-    let parts = [
-        (service.unserved.len(), MOST_ROWS, 0),
-        (service.demands.len(), 0, MOST_ROWS),
-    ];
-    let parts = parts.into_iter().filter(|&(total, ..)| total > 0);
-    let rows: String = parts
-        .map(|(total, unserved, served)| {
-            table(
-                "service",
-                &service.table(unserved, served, short),
-                OPEN_ROWS,
-                total,
-            )
-        })
-        .collect();
+    let served = service.table(0, MOST_ROWS, short);
+    let rows = table("service", &served, OPEN_ROWS, service.demands.len());
     format!(
-        "<h2>What each node gets</h2>{}{rows}",
-        histogram.unwrap_or_default()
+        "<h2>What each node gets</h2>{}{rows}{}",
+        histogram.unwrap_or_default(),
+        unserved(service)
     )
+}
+
+/// They have a table of their own, or many of them would push the other demands out of sight.
+fn unserved(service: &Service<'_>) -> String {
+    if service.unserved.is_empty() {
+        return String::new();
+    }
+    let mut demands = service.table(MOST_ROWS, 0, short);
+    demands.header = vec!["node".to_owned(), "rate".to_owned()];
+    demands.rows.iter_mut().for_each(|row| row.truncate(2));
+    let rows = table("service", &demands, OPEN_ROWS, service.unserved.len());
+    format!("<h2>Cut off</h2>{rows}")
 }
 
 fn details(
