@@ -21,7 +21,7 @@ pub struct SweepPoint {
     pub rate: f64,
     /// No schedule does better.
     pub upper: f64,
-    /// Absent for the models that [`ergodic_bound`] refuses.
+    /// Absent from all points if [`ergodic_bound`] refuses the network at any of them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ergodic_bound: Option<f64>,
     /// What the distributed algorithm delivers, if it was run.
@@ -94,6 +94,12 @@ pub fn sweep(
         if solution.status == Status::Interrupted {
             break;
         }
+    }
+    // More power may bring more sessions, and the points must still make one table.
+    if points.iter().any(|point| point.ergodic_bound.is_none()) {
+        points
+            .iter_mut()
+            .for_each(|point| point.ergodic_bound = None);
     }
     Ok(points)
 }

@@ -108,6 +108,18 @@ fn a_stored_solution_without_the_list_is_shown_with_the_networks() {
 }
 
 #[test]
+fn a_sweep_is_one_table_while_nodes_come_into_range() {
+    let scratch = Scratch::new();
+    scratch.write("mesh.csv", "from,to,snr_db\ng,a,10\ng,b,-10\n");
+    scratch.text(
+        "sweep mesh.csv --gateway g --download --min-snr 0 --power-db 0:20:20 --csv rates.csv",
+    );
+    let table = scratch.read("rates.csv");
+    let left_out = table.lines().map(|row| row.split(',').nth(4).unwrap());
+    assert_eq!(Vec::from_iter(left_out), ["left_out", "1", "0"]);
+}
+
+#[test]
 fn a_study_over_a_grid_names_it() {
     let scratch = Scratch::new();
     let sweep = "sweep instances/diamond.toml --power-db 0:2:2 --method cutset";
