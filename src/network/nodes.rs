@@ -164,6 +164,11 @@ pub(crate) fn id_value(id: &str) -> Option<String> {
     hexadecimal.or_else(|| whole_number(id))
 }
 
+/// What all spellings of one id have in common: its number if it is one, or else its text.
+pub(crate) fn id_key(id: &str) -> String {
+    id_value(id).unwrap_or_else(|| id.to_owned())
+}
+
 /// Meshtastic writes a node's number both in decimal and as `!` with eight hexadecimal digits. Some
 /// tools drop the leading zeros.
 pub(crate) fn meshtastic_number(id: &str) -> Option<u32> {

@@ -96,9 +96,14 @@ impl Survey {
         floor: Decibels,
         mut add: impl FnMut(NodeIndex, NodeIndex, Decibels) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
+        // Looking up each receiver's height misses the cache, and most tables give none.
+        let is_level = self.sites.iter().filter_map(|site| site.height).all_equal();
         let mut add_if_heard = |from: usize, to: usize, chord: f64| {
-            let snr =
-                self.sites[from].power.0 - self.path_loss.over(self.distance(from, to, chord));
+            let metres = match is_level {
+                true => self.over_ground(chord),
+                false => self.distance(from, to, chord),
+            };
+            let snr = self.sites[from].power.0 - self.path_loss.over(metres);
             match Decibels(snr) >= floor {
                 true => add(NodeIndex::new(from), NodeIndex::new(to), Decibels(snr)),
                 false => Ok(()),
@@ -145,12 +150,17 @@ impl Survey {
 
     /// The metres between two sites, from the straight line between their places on the ground.
     fn distance(&self, one: usize, other: usize, chord: f64) -> f64 {
-        let level = match self.is_geographic {
-            true => 2.0 * EARTH_RADIUS * (chord / (2.0 * EARTH_RADIUS)).min(1.0).asin(),
-            false => chord,
-        };
+        let level = self.over_ground(chord);
         let heights = self.sites[one].height.zip(self.sites[other].height);
         heights.map_or(level, |(one, other)| level.hypot(one - other))
+    }
+
+    /// The metres along the ground between two places that a straight line of `chord` metres joins.
+    fn over_ground(&self, chord: f64) -> f64 {
+        match self.is_geographic {
+            true => 2.0 * EARTH_RADIUS * (chord / (2.0 * EARTH_RADIUS)).min(1.0).asin(),
+            false => chord,
+        }
     }
 
     /// All links that reach `floor`, in order, unless the mesh lists them already.

@@ -56,6 +56,12 @@ pub(super) struct TableRow<'r, 'c> {
     pub cell: &'r dyn Fn(usize) -> &'c str,
 }
 
+/// The text in a column of a row that lists only the cells it has, each with its column.
+pub(super) fn listed_cell(cells: &[(usize, impl AsRef<str>)], wanted: usize) -> &str {
+    let found = cells.iter().find(|(column, _)| *column == wanted);
+    found.map_or("", |(_, text)| text.as_ref())
+}
+
 pub(super) struct Columns<'a> {
     cells: Cells,
     choice: Choice,

@@ -142,12 +142,12 @@ impl Numbers {
             doubts_point,
         } = self;
         let has_commas = comma.is_decimal || comma.doubtful.is_some();
-        let comma_is_decimal =
-            comma_is_certain || (!point.is_decimal && (comma.is_decimal || expects_comma));
-        let point_is_decimal =
-            !comma_is_certain && !has_commas && (point.is_decimal || !doubts_point);
-        let comma_is_decimal = comma_is_decimal && !comma.is_grouping;
-        let point_is_decimal = point_is_decimal && !point.is_grouping;
+        let comma_is_decimal = !comma.is_grouping
+            && (comma_is_certain || (!point.is_decimal && (comma.is_decimal || expects_comma)));
+        let point_is_decimal = !point.is_grouping
+            && !comma_is_certain
+            && !has_commas
+            && (point.is_decimal || !doubts_point);
         let (number, position, fix) = match (comma.doubtful, point.doubtful) {
             (Some((number, position)), _) if !comma_is_decimal => (
                 number,

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::object::{Object, for_each, text_of};
 use crate::error::InputError;
-use crate::formats::columns::{Heading, TableRow, check_column_count};
+use crate::formats::columns::{Heading, TableRow, check_column_count, listed_cell};
 use crate::formats::json;
 use crate::network::limits::{MAX_LINK_ROWS, too_many_links};
 use crate::network::suggest::listed;
@@ -96,15 +96,11 @@ impl<'a> Records<'a> {
                 }
                 cells.push((column, text_of(value)));
             }
-            let cell = |wanted| {
-                let found = cells.iter().find(|&&(column, _)| column == wanted);
-                found.map_or("", |(_, text)| &**text)
-            };
             visit(
                 &record,
                 TableRow {
                     position,
-                    cell: &cell,
+                    cell: &|column| listed_cell(&cells, column),
                 },
             )
         })

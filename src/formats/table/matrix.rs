@@ -9,7 +9,7 @@ use crate::error::InputError;
 use crate::formats::columns::{Columns, Heading, MEASURES, Role, TableRow, is_missing};
 use crate::formats::options::ReadOptions;
 use crate::network::draft::Draft;
-use crate::network::nodes::id_value;
+use crate::network::nodes::id_key;
 use crate::network::row::{Direction, Numbering};
 use crate::network::suggest::{counted, listed, quoted};
 
@@ -40,15 +40,14 @@ pub(super) fn read(
     {
         draft.node(id).map_err(|error| error.at("the labels"))?;
     }
-    let value_of = |id| id_value(id).unwrap_or_else(|| id.to_owned());
-    let receiver_values: Vec<_> = layout.receivers.iter().map(|id| value_of(id)).collect();
+    let receiver_values: Vec<_> = layout.receivers.iter().map(|id| id_key(id)).collect();
     let mut rows = Rows::new(text, 1, separator).with_empty_rows();
     let mut zeros = 0;
     for (line, from) in &layout.senders {
         while rows.advance()?.is_some_and(|reached| reached < *line) {}
         let (cells, own) = (
             rows.cells().skip(usize::from(layout.has_row_labels)),
-            value_of(from),
+            id_key(from),
         );
         for ((to, value), cell) in layout.receivers.iter().zip(&receiver_values).zip(cells) {
             let is_zero = cell.parse() == Ok(0.0);
@@ -94,9 +93,8 @@ pub(super) fn read(
 /// A pivot table has no column for a node that never receives, so the two edges may differ. They
 /// must not differ by a slip, though, or by a row of totals.
 fn one_sided_labels(layout: &Layout) -> Result<Option<String>, InputError> {
-    let value_of = |id: &String| id_value(id).unwrap_or_else(|| id.clone());
-    let senders: IndexSet<_> = layout.senders.iter().map(|(_, id)| value_of(id)).collect();
-    let receivers: IndexSet<_> = layout.receivers.iter().map(value_of).collect();
+    let senders: IndexSet<_> = layout.senders.iter().map(|(_, id)| id_key(id)).collect();
+    let receivers: IndexSet<_> = layout.receivers.iter().map(|id| id_key(id)).collect();
     let one_sided: Vec<_> = senders
         .symmetric_difference(&receivers)
         .map(String::as_str)

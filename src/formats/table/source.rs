@@ -4,7 +4,7 @@
 use super::header::Header;
 use super::rows::{Rows, is_total};
 use crate::error::InputError;
-use crate::formats::columns::{Fault, Heading, TableRow};
+use crate::formats::columns::{Fault, Heading, TableRow, listed_cell};
 use crate::formats::detect::detect;
 use crate::formats::json::records::Records;
 use crate::formats::options::Format;
@@ -91,17 +91,11 @@ impl<'a> Table<'a> {
             }
             Self::Listed(listed) => {
                 return listed.rows.iter().try_for_each(|&(position, ref cells)| {
-                    let cell = |wanted| {
-                        let found = cells.iter().find(|&&(column, _)| column == wanted);
-                        found.map_or("", |(_, text)| text.trim())
-                    };
-                    settle(
-                        visit(TableRow {
-                            position,
-                            cell: &cell,
-                        }),
+                    let row = TableRow {
                         position,
-                    )
+                        cell: &|column| listed_cell(cells, column).trim(),
+                    };
+                    settle(visit(row), position)
                 });
             }
         };

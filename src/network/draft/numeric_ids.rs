@@ -3,7 +3,7 @@
 
 use indexmap::IndexMap;
 
-use crate::network::nodes::{Nodes, id_value, meshtastic_number, whole_number};
+use crate::network::nodes::{Nodes, id_key, id_value, meshtastic_number, whole_number};
 use crate::network::{ByNode, NodeIndex};
 
 const DECIMAL_MARKS: [char; 2] = ['.', ','];
@@ -43,7 +43,7 @@ pub(super) fn unify(nodes: &Nodes, is_declared: impl Fn(NodeIndex) -> bool) -> O
     let mut spellings = IndexMap::new();
     let mut numbers = ByNode::with_capacity(nodes.len());
     for (node, id) in (0..).map(NodeIndex::new).zip(nodes.ids()) {
-        let entry = spellings.entry(id_value(id).unwrap_or_else(|| id.to_owned()));
+        let entry = spellings.entry(id_key(id));
         numbers.push(NodeIndex::new(entry.index()));
         let kept = entry.or_insert(node);
         if is_hexadecimal(node) || is_hexadecimal(*kept) {

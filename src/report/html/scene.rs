@@ -63,9 +63,7 @@ impl<'a> Scene<'a> {
             airtime,
             loads: overview.loads(),
             gateways: network.gateways.joined.iter().copied().collect(),
-            sources: terminals(network.pattern.sources, |session| {
-                session.sources.iter().map(|source| source.node).collect()
-            }),
+            sources: terminals(network.pattern.sources, Session::source_nodes),
             sinks: terminals(network.pattern.sinks, |session| session.sinks.clone()),
             wired: groups
                 .flat_map(|group| group.iter().map(move |&node| (node, &group[..])))

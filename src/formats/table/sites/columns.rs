@@ -93,18 +93,27 @@ impl SiteColumns {
         Ok(())
     }
 
-    /// The two roles that give a site's place. The other two are dropped.
-    pub fn settle_axes(&mut self) -> Result<[NodeAttribute; 2], InputError> {
+    /// Keeps the two roles that give a site's place, and drops the other two.
+    pub fn settle_axes(&mut self) -> Result<(), InputError> {
         let has = |axes: [NodeAttribute; 2]| axes.iter().all(|&axis| self.has(axis));
         let names_plane = PLANE.iter().any(|&axis| self.is_named(axis));
-        let (axes, others) = match (has(GLOBE), has(PLANE)) {
-            (true, true) if names_plane => (PLANE, GLOBE),
-            (true, _) => (GLOBE, PLANE),
-            (_, true) => (PLANE, GLOBE),
+        let others = match (has(GLOBE), has(PLANE)) {
+            (true, true) if names_plane => GLOBE,
+            (true, _) => PLANE,
+            (_, true) => GLOBE,
             _ => return Err(self.without_places()),
         };
         self.chosen.retain(|(role, _)| !others.contains(role));
-        Ok(axes)
+        Ok(())
+    }
+
+    /// The two roles that [`settle_axes`](Self::settle_axes) kept.
+    pub fn axes(&self) -> [NodeAttribute; 2] {
+        if self.has(NodeAttribute::Longitude) {
+            GLOBE
+        } else {
+            PLANE
+        }
     }
 
     fn without_places(&self) -> InputError {
@@ -264,13 +273,14 @@ fn is_length(role: NodeAttribute) -> bool {
     PLANE.contains(&role) || matches!(role, NodeAttribute::Altitude | NodeAttribute::Height)
 }
 
-pub(super) fn have_places(headings: &[Heading]) -> bool {
+/// Whether these are the headings of a table of sites.
+pub(super) fn lists_sites(headings: &[Heading]) -> bool {
     let has = |&axis: &NodeAttribute| {
         headings
             .iter()
             .any(|heading| role_of(heading) == Some(axis))
     };
-    PLANE.iter().all(has) || GLOBE.iter().all(has)
+    (PLANE.iter().all(has) || GLOBE.iter().all(has)) && !lists_links(headings)
 }
 
 /// A survey may say where each link was measured.

@@ -24,14 +24,14 @@ use crate::network::draft::Draft;
 use crate::network::row::{Direction, Numbering, Quality};
 use crate::network::sites::{PathLoss, Site, Survey};
 use crate::network::suggest::{counted, listed};
-use columns::{GLOBE, NAME_THE_COLUMNS, SiteColumns, have_places, lists_links, role_of};
+use columns::{GLOBE, NAME_THE_COLUMNS, SiteColumns, lists_links, lists_sites, role_of};
 use reader::SiteReader;
 
 pub(in crate::formats) const ESTIMATE_LINKS: &str = "estimate them, as in --path-loss 3 --tx-dbm 20 --frequency 2.4GHz --noise-dbm -95, or give measured links with the columns from,to,p";
 
 /// The mistake of reading a table of sites as one of links, if these headings are of sites.
 pub(in crate::formats) fn mistaken_for_links(headings: &[Heading]) -> Option<InputError> {
-    (have_places(headings) && !lists_links(headings)).then(|| {
+    lists_sites(headings).then(|| {
         InputError::new(
             "this is a table of node positions, which do not say how good links are",
             ESTIMATE_LINKS,
@@ -42,10 +42,8 @@ pub(in crate::formats) fn mistaken_for_links(headings: &[Heading]) -> Option<Inp
 /// Whether a text has the header of a table of sites.
 pub(in crate::formats) fn has_header(text: &str, options: &ReadOptions) -> bool {
     open_table(text, options).is_ok_and(|table| {
-        let headings = table.headings();
         // A sheet with a mistake in its header still counts, so that no other is read in its place.
-        (have_places(&headings) && !lists_links(&headings))
-            || choose_columns(&table, options).is_ok()
+        lists_sites(&table.headings()) || choose_columns(&table, options).is_ok()
     })
 }
 
@@ -70,8 +68,7 @@ pub(in crate::formats) fn read(
     let Some(table) = open(text, format, options, notes)? else {
         return Ok(None);
     };
-    let (columns, axes) =
-        choose_columns(&table, options).map_err(|error| error.at(table.place()))?;
+    let columns = choose_columns(&table, options).map_err(|error| error.at(table.place()))?;
     if options.tx_dbm.is_none() && !columns.has(NodeAttribute::Power) {
         return Err(needed(
             "the transmit power",
@@ -82,7 +79,7 @@ pub(in crate::formats) fn read(
         .ok_or_else(|| needed("a noise level from -200 to 0 dBm", "--noise-dbm -95"))?;
     let hertz = (options.frequency).ok_or_else(|| needed("the frequency", "--frequency 2.4GHz"))?;
     let path_loss = PathLoss::new(exponent, hertz)?;
-    let mut reader = SiteReader::new(&table, &columns, axes, noise_dbm, options);
+    let mut reader = SiteReader::new(&table, &columns, noise_dbm, options);
     let mut left_out = LeftOut::default();
     table.for_each(
         |row| reader.add(row),
@@ -95,7 +92,7 @@ pub(in crate::formats) fn read(
         .map_err(|error| error.at(table.place()))?;
     estimate_links(
         &mut draft,
-        (sites, axes == GLOBE),
+        (sites, columns.axes() == GLOBE),
         path_loss,
         &options.question,
         notes,
@@ -109,12 +106,12 @@ fn open<'a>(
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Option<Table<'a>>, InputError> {
-    let (points, kind, numbering) = match format {
-        Format::Json => (geojson::read(text)?, "GeoJSON", Numbering::Feature),
-        Format::GraphMl => (kml::read(text)?, "KML", Numbering::Line),
-        _ => (None, "", Numbering::Line),
+    let map = match format {
+        Format::Json => geojson::read(text)?.map(|points| (points, "GeoJSON", Numbering::Feature)),
+        Format::GraphMl => kml::read(text)?.map(|points| (points, "KML", Numbering::Line)),
+        _ => None,
     };
-    if let Some(points) = points {
+    if let Some((points, kind, numbering)) = map {
         notes.push(format!("read the points of {kind} as sites"));
         return Ok(Some(Table::Listed(points.into_table(numbering, notes))));
     }
@@ -137,10 +134,7 @@ fn open_table<'a>(text: &'a str, options: &ReadOptions) -> Result<Table<'a>, Inp
     Table::open(text, &is_known, NAME_THE_COLUMNS)
 }
 
-fn choose_columns(
-    table: &Table<'_>,
-    options: &ReadOptions,
-) -> Result<(SiteColumns, [NodeAttribute; 2]), InputError> {
+fn choose_columns(table: &Table<'_>, options: &ReadOptions) -> Result<SiteColumns, InputError> {
     let headings = table.headings();
     if lists_links(&headings) && !matches!(table, Table::Listed(_)) {
         return Err(InputError::new(
@@ -149,9 +143,9 @@ fn choose_columns(
         ));
     }
     let mut columns = SiteColumns::choose(headings, options)?;
-    let axes = columns.settle_axes()?;
+    columns.settle_axes()?;
     columns.check_power()?;
-    Ok((columns, axes))
+    Ok(columns)
 }
 
 fn needed(what: &str, example: &str) -> InputError {

@@ -36,14 +36,13 @@ impl<'a> SiteReader<'a> {
     pub fn new(
         table: &Table<'_>,
         columns: &'a SiteColumns,
-        axes: [NodeAttribute; 2],
         noise_dbm: f64,
         options: &'a ReadOptions,
     ) -> Self {
         Self {
             options,
             columns,
-            axes,
+            axes: columns.axes(),
             noise_dbm,
             values: Values::new(columns, table.expects_decimal_comma()),
             draft: Draft::numbered_by(table.numbering()),
