@@ -28,8 +28,8 @@ def as_content(data: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
     if keywords.get("matrix") is not None and is_collection(data):
         return _matrix(data, ids)
     if hasattr(data, "columns") and hasattr(data, "isna"):
-        as_table = _sites if "path_loss" in keywords else _table
-        return as_table(data, ids, keywords)
+        is_sites = "path_loss" in keywords and not ("nodes" in keywords and _has_ends(data, keywords))
+        return (_sites if is_sites else _table)(data, ids, keywords)
     if is_collection(data):
         raise InputError(
             "the matrix: nothing says what its cells hold\n"
@@ -40,6 +40,28 @@ def as_content(data: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
         f"a value of type {type(data).__name__} is not a network\n"
         "  fix: give a path, a dict, a NetworkX graph, a pandas table or a matrix"
     )
+
+
+def as_node_table(nodes: Any, ids: Ids, column: Any) -> str:
+    """What the keyword `nodes` holds, as JSON records."""
+    if isinstance(nodes, Mapping) and all(isinstance(row, Mapping) for row in nodes.values()):
+        return to_json([{**row, "id": ids.add_by_text(node)} for node, row in nodes.items()])
+    if hasattr(nodes, "columns") and hasattr(nodes, "isna"):
+        named = [flag.split("=", 1)[1] for flag in to_flags({"column": column})]
+        return _sites(nodes, ids, {"column": [one for one in named if one.startswith("id=")]}).text
+    raise InputError(
+        "nodes: it is no table\n"
+        '  fix: give a path, a pandas table, or a dict such as {"hall": {"uplink": 50}}'
+    )
+
+
+def _has_ends(table: Any, keywords: Mapping[str, Any]) -> bool:
+    names = _column_names(table, dict(keywords))
+    try:
+        _native.end_columns(names, to_flags({"column": keywords.get("column")}))
+    except InputError:
+        return False
+    return True
 
 
 def _instance(data: Mapping[str, Any], ids: Ids) -> Content:

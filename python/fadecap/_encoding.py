@@ -8,7 +8,7 @@ from ._errors import InputError
 from ._ids import is_collection
 
 # These flags take their whole list at once. The others are repeated.
-_COMMA_SEPARATED = ("header", "rates")
+_SEPARATORS = {"header": ",", "rates": ",", "uplink": "/", "tunnel": "/"}
 
 
 class Asked(NamedTuple):
@@ -17,6 +17,7 @@ class Asked(NamedTuple):
     flags: Sequence[str] = ()
     keys: str = '{"links": []}'  # What no flag can say, as an instance.
     channels: Sequence[tuple[str, str]] = ()
+    nodes: str | None = None  # A table of nodes that is no file, as JSON records.
     needs_terminals: bool = False
     swept_powers: Sequence[float] = ()
 
@@ -47,11 +48,14 @@ def to_flags(keywords: Mapping[str, Any]) -> list[str]:
         if value is True:
             flags.append(flag)
         elif isinstance(value, Mapping):
-            flags += [f"{flag}={role}={name}" for role, name in value.items()]
+            flags += [
+                f"{flag}={entry}" if key is None else f"{flag}={key}={entry}"
+                for key, entry in value.items()
+            ]
         elif not is_collection(value):
             flags.append(f"{flag}={value}")
-        elif keyword in _COMMA_SEPARATED:
-            flags.append(f"{flag}={','.join(map(str, value))}")
+        elif keyword in _SEPARATORS:
+            flags.append(f"{flag}={_SEPARATORS[keyword].join(map(str, value))}")
         else:
             flags += [f"{flag}={entry}" for entry in value]
     return flags

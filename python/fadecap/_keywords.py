@@ -9,6 +9,10 @@ from typing import Any, Literal, TypedDict
 
 Nodes = Hashable | Iterable[Hashable]
 """One node or several."""
+Speeds = float | str | tuple[float, float]
+"""A line's speed each way, or its speeds down and up, as in `(50, 10)` or `"50/10"`."""
+PerChannel = float | str | Mapping[Any, float | str] | Sequence[float | str]
+"""One value, or a value for each channel with None for all others, as in `{None: 20, 36: 23}`."""
 Signal = Literal["real", "complex"]
 
 
@@ -24,6 +28,9 @@ class ReadKeywords(TypedDict, total=False):
     sessions: Sequence[Mapping[str, Any]] | None
     gateway: Nodes
     gateways: bool | None
+    uplink: Speeds | None
+    tunnel: Speeds | None
+    nodes: Any
     download: bool | None
     upload: bool | None
     fair: bool | None
@@ -33,23 +40,24 @@ class ReadKeywords(TypedDict, total=False):
     wired: Iterable[Nodes] | None
     conflicts: Sequence[Sequence[Hashable]] | None
     channels: Mapping[Any, str | int] | None
+    interfaces: bool | None
     radio_only: bool | None
     cables_as_radio: bool | None
-    radio: str | PathLike[str] | Sequence[Mapping[str, Any]] | None
+    radio: str | PathLike[str] | Sequence[Mapping[str, Any] | str] | Mapping[Any, Any] | None
     payload: int | None
-    link_rate: float | None
+    link_rate: PerChannel | None
     min_snr: float | None
     min_delivery: float | None
     path_loss: float | None
-    tx_dbm: float | None
-    frequency: float | str | None
+    tx_dbm: PerChannel | None
+    frequency: PerChannel | None
     bandwidth: float | str | None
     fading: str | Mapping[str, Any] | None
     signal: Signal | None
     power_offset: float | None
     column: Mapping[str, str] | str | Sequence[str] | None
     merge: Literal["mean", "max", "min", "last"] | None
-    noise_dbm: float | None
+    noise_dbm: PerChannel | None
     unit: str | None
     undirected: bool | None
     skip_empty: bool | None

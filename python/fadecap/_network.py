@@ -29,9 +29,9 @@ class Network:
 
     @property
     def links(self) -> list[dict[str, Any]]:
-        """The directed links: `from`, `to`, and `snr_db` or `delivery`."""
-        links: list[dict[str, Any]] = self.to_dict()["links"]
-        return links
+        """The directed radio links: `from`, `to`, `snr_db` or `delivery`, and perhaps `channel`
+        and `type`."""
+        return [link for link in self.to_dict()["links"] if link.get("type") in (None, "dish")]
 
     @property
     def unit(self) -> str:
@@ -44,11 +44,13 @@ class Network:
         return instance
 
     def to_networkx(self) -> networkx.DiGraph:
-        """The nodes and links, with the keys of an instance as their attributes."""
+        """The nodes and links, with the keys of an instance as their attributes. It is a
+        `MultiDiGraph` if some nodes are linked in several ways, as on two channels."""
         import networkx
 
         instance = self.to_dict()
-        graph = networkx.DiGraph()
+        pairs = {(link["from"], link["to"]) for link in instance["links"]}
+        graph = networkx.DiGraph() if len(pairs) == len(instance["links"]) else networkx.MultiDiGraph()
         graph.add_nodes_from((node, {}) for node in self.nodes)
         graph.add_nodes_from((node.pop("id"), node) for node in instance.get("nodes", []))
         graph.add_edges_from((link.pop("from"), link.pop("to"), link) for link in instance["links"])

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._containers import as_content
+from ._containers import as_content, as_node_table
 from ._encoding import Asked, to_flags, to_json
 from ._errors import InputError
 from ._ids import Ids, is_collection, relabel
@@ -31,6 +31,7 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Network:
 
     The keywords are the command's flags for reading, such as `source`, `sinks`, `medium`, `duty`,
     `wired`, `radio` and `column`, and also `sources`, `sessions`, `conflicts` and `channels`.
+    `nodes` is a path, a pandas table, or a dict from each node to its attributes.
     """
     return only_network(network, keywords, needs_terminals=False)
 
@@ -86,8 +87,12 @@ def _network(data: Any, keywords: Mapping[str, Any], purpose: Asked) -> Network:
 
 def _asked(keywords: dict[str, Any], ids: Ids, purpose: Asked) -> Asked:
     channels = _channels(keywords.pop("channels", {}), ids)
+    nodes = None
+    if "nodes" in keywords and not isinstance(keywords["nodes"], (str, os.PathLike)):
+        nodes = as_node_table(keywords.pop("nodes"), ids, keywords.get("column"))
     keys = relabel({**_take_instance_keys(keywords), "links": []}, ids.text)
-    return purpose._replace(flags=_flags(keywords, ids), keys=to_json(keys), channels=channels)
+    flags = _flags(keywords, ids)
+    return purpose._replace(flags=flags, keys=to_json(keys), channels=channels, nodes=nodes)
 
 
 def _take_instance_keys(flags: dict[str, Any]) -> dict[str, Any]:
@@ -103,10 +108,24 @@ def _take_instance_keys(flags: dict[str, Any]) -> dict[str, Any]:
     wired = flags.get("wired")
     if isinstance(wired, (list, tuple)) and any(isinstance(group, (list, set)) for group in wired):
         keys["wired"] = flags.pop("wired")
-    for key in ("radio", "fading"):
-        if is_collection(flags.get(key)):
-            keys[key] = flags.pop(key)
-    return keys
+    if is_collection(flags.get("fading")):
+        keys["fading"] = flags.pop("fading")
+    return keys | _take_listed_radios(flags)
+
+
+def _take_listed_radios(flags: dict[str, Any]) -> dict[str, Any]:
+    """The keys for the radios that are given by their modes, and not by a name or a path."""
+
+    def is_listed(radio: Any) -> bool:
+        return is_collection(radio) and not any(isinstance(mode, str) for mode in radio)
+
+    radio = flags.get("radio")
+    if not isinstance(radio, Mapping):
+        return {"radio": flags.pop("radio")} if is_listed(radio) else {}
+    flags["radio"] = {channel: own for channel, own in radio.items() if not is_listed(own)}
+    listed = {channel: own for channel, own in radio.items() if is_listed(own)}
+    keys = {"radio": listed.pop(None)} if None in listed else {}
+    return keys | {"channels": [{"channel": key, "radio": own} for key, own in listed.items()]}
 
 
 def _flags(keywords: dict[str, Any], ids: Ids) -> list[str]:

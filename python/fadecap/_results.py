@@ -142,9 +142,9 @@ class Solution(Result):
 
     @cached_property
     def service(self) -> list[dict[str, Any]]:
-        """What each `node` gets, the worst served first: its `rate` in each `direction`, and the
-        `hops`, `weakest_link` and `limit` of its main route. One that is cut off has a rate of 0,
-        and no `session`."""
+        """What each `node` gets, the worst served first: its `rate` in each `direction`, its
+        households as `weight` with their `rate_per_weight`, and the `hops`, `weakest_link` and
+        `limit` of its main route. One that is cut off has a rate of 0, and no `session`."""
         return self._labelled(self._native.service(self.network._native))  # type: ignore[no-any-return]
 
     @cached_property

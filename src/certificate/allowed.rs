@@ -53,6 +53,11 @@ pub(crate) fn check_allowed(network: &Network, allowed: &Allowed) -> Result<(), 
             "superposition in layers does not combine with measured links: it needs a fading law"
         });
     }
+    if is_layered && network.has(Feature::Lines) {
+        return refuse(
+            "superposition in layers does not combine with lines with a speed: drop one of them",
+        );
+    }
     if is_layered && network.has(Feature::CorrelatedFading) {
         return refuse(
             "superposition in layers does not combine with correlated fading: drop one of them",

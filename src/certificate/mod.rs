@@ -16,7 +16,7 @@ pub(crate) use allowed::check_allowed;
 pub(crate) use names::{read_node, read_sender};
 pub use priorities::priorities;
 pub use rejection::Rejection;
-pub(crate) use solution::{CUTS_FORMAT, NEWEST_FORMAT, PRICES_FORMAT};
+pub(crate) use solution::{CUTS_FORMAT, DEMANDS_FORMAT, NEWEST_FORMAT, PRICES_FORMAT};
 pub use solution::{
     Chain, Cut, DefaultPrice, DemandRate, Flow, Forwarding, Method, Price, PriorityList,
     ScheduleEntry, Slot, Solution, Status, Terminals, Toll,

@@ -7,8 +7,18 @@ pub(crate) fn read_node(network: &Network, id: &str) -> Result<NodeIndex, Reject
     network.node_with_id(id).ok_or_else(|| unknown(id))
 }
 
-pub(crate) fn read_sender(network: &Network, id: &str) -> Result<SenderIndex, Rejection> {
-    network.sender_with_id(id).ok_or_else(|| unknown(id))
+pub(crate) fn read_sender(
+    network: &Network,
+    id: &str,
+    via: Option<&str>,
+) -> Result<SenderIndex, Rejection> {
+    let sender = network.sender_via(read_node(network, id)?, via);
+    sender.ok_or_else(|| {
+        Rejection::new(match via {
+            Some(via) => format!("{id:?} has no sender via {via:?}"),
+            None => format!("{id:?} has several senders, and no `via` says which is meant"),
+        })
+    })
 }
 
 fn unknown(id: &str) -> Rejection {

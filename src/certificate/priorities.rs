@@ -54,7 +54,8 @@ pub fn priorities(network: &Network, solution: &Solution) -> Result<Vec<Forwardi
             .sorted_by(|a, b| b.share.total_cmp(&a.share));
         Forwarding {
             session: solution.schedule[stream.entry].session,
-            node: network.sender_id(entry.sender).into_owned(),
+            node: network.id(network.owner(entry.sender)).to_owned(),
+            via: network.via(entry.sender),
             rate: entry.rate,
             sink: network.id(stream.sink).to_owned(),
             part: (parts.len() > 1).then_some(stream.part),

@@ -7,14 +7,16 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::channel::{Allowed, Layer};
-use crate::network::{Medium, Network, Session};
+use crate::network::{Medium, Network, SenderIndex, Session};
 
 /// The version of the solution format for the paper's model, whose bound is proved by cuts.
 pub(crate) const CUTS_FORMAT: u32 = 1;
 /// The version for all other networks, with a frame and prices.
 pub(crate) const PRICES_FORMAT: u32 = 2;
-/// The version for either kind of solution when it needs a key that those two lack.
-pub(crate) const NEWEST_FORMAT: u32 = 3;
+/// The version for either kind of solution with demands, chains, default prices or no overhearing.
+pub(crate) const DEMANDS_FORMAT: u32 = 3;
+/// The version for either kind that tells a node's senders apart, by `via`.
+pub(crate) const NEWEST_FORMAT: u32 = 4;
 
 /// A multicast rate with both of its proofs: a schedule and flows that reach `rate`, and weighted
 /// cuts or prices that nothing can push past `upper`. [`verify`](crate::verify) rechecks them.
@@ -107,8 +109,19 @@ impl Solution {
         }
     }
 
-    pub(crate) fn needs_newest_format(&self) -> bool {
-        !self.overhearing || self.demands.len() + self.chains.len() + self.default_prices.len() > 0
+    /// The first version that has all its keys, apart from those of a frame and prices.
+    pub(crate) fn least_format(&self) -> u32 {
+        let mut vias = (self.schedule.iter().map(|entry| &entry.via))
+            .chain(self.flows.iter().map(|flow| &flow.via))
+            .chain(self.slots.iter().flat_map(|slot| &slot.via))
+            .chain(self.tolls.iter().map(|toll| &toll.via))
+            .chain(self.priorities.iter().flatten().map(|stream| &stream.via));
+        let newer = self.demands.len() + self.chains.len() + self.default_prices.len();
+        match vias.any(Option::is_some) {
+            true => NEWEST_FORMAT,
+            false if !self.overhearing || newer > 0 => DEMANDS_FORMAT,
+            false => CUTS_FORMAT,
+        }
     }
 
     /// The network in which this solution's fair rates are one common rate, its `rate`, times weights.
@@ -217,6 +230,10 @@ pub struct ScheduleEntry {
     pub session: Option<usize>,
     /// The sender.
     pub node: String,
+    /// From format 4: which of the node's senders it is, such as `channel 36`, `dish to far` or
+    /// `line to internet`. A radio whose links name no channel has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
     /// The physical-layer rate; with superposition, the sum over layers.
     pub rate: f64,
     /// The share of the node's time.
@@ -232,9 +249,26 @@ impl ScheduleEntry {
         Self {
             session: None,
             node: node.into(),
+            via: None,
             rate,
             share,
             layers: Vec::new(),
+        }
+    }
+
+    /// Names one of the node's several senders, as in [`via`](Self::via).
+    #[must_use]
+    pub fn with_via(self, via: impl Into<String>) -> Self {
+        Self {
+            via: Some(via.into()),
+            ..self
+        }
+    }
+
+    pub(crate) fn of(network: &Network, sender: SenderIndex, rate: f64, share: f64) -> Self {
+        Self {
+            via: network.via(sender),
+            ..Self::new(network.id(network.owner(sender)), rate, share)
         }
     }
 }
@@ -250,6 +284,9 @@ pub struct Flow {
     pub sink: String,
     /// The sender.
     pub from: String,
+    /// From format 4: which of the node's senders it is, as in [`ScheduleEntry::via`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
     /// The receiver.
     pub to: String,
     /// Names the sender's schedule entry.
@@ -271,6 +308,12 @@ pub struct DemandRate {
     pub source: String,
     /// The data per unit of time that it sends to each of the session's sinks.
     pub rate: f64,
+    /// For a download or an upload, the node whose it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub node: Option<String>,
+    /// For a download or an upload, `rate` over the node's demand: what each household gets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rate_per_weight: Option<f64>,
 }
 
 /// An order of a session's sinks, in which the flow for each may also start at the sinks before it.
@@ -327,8 +370,19 @@ impl Terminals {
 pub struct Slot {
     /// Its share of the time. The shares sum to at most 1.
     pub share: f64,
-    /// The nodes that may send.
+    /// The nodes that may send. Lines take no airtime, and are in no slot.
     pub senders: Vec<String>,
+    /// From format 4: empty, or for each of `senders` its [`via`](ScheduleEntry::via).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub via: Vec<Option<String>>,
+}
+
+impl Slot {
+    /// Each sender's node and `via`.
+    pub(crate) fn members(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
+        let via = |index: usize| self.via.get(index)?.as_deref();
+        (self.senders.iter().enumerate()).map(move |(index, id)| (id.as_str(), via(index)))
+    }
 }
 
 /// What it is worth to move a unit of data from a node to a sink: the paper's q_i^d.
@@ -364,6 +418,9 @@ pub struct DefaultPrice {
 pub struct Toll {
     /// The sender.
     pub node: String,
+    /// From format 4: which of the node's senders it is, as in [`ScheduleEntry::via`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
     /// The toll.
     pub toll: f64,
 }
@@ -377,6 +434,9 @@ pub struct Forwarding {
     pub session: Option<usize>,
     /// The sender.
     pub node: String,
+    /// From format 4: which of the node's senders it is, as in [`ScheduleEntry::via`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<String>,
     /// Names the sender's schedule entry.
     pub rate: f64,
     /// The sink that the data is for.

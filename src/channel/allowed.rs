@@ -32,6 +32,7 @@ impl Allowed {
     /// A sender's rates, when they are finitely many.
     pub(crate) fn listed_rates(&self, sender: &Sender<'_>) -> Option<Vec<f64>> {
         match (self, sender) {
+            (_, Sender::Measured { is_line: true, .. }) => Some(sender.table_rates()),
             (Self::Rates(rates), _) if !sender.has_rate_table() => Some(rates.clone()),
             (Self::Rates(rates), _) => Some(
                 sender

@@ -18,6 +18,8 @@ pub(crate) enum Sender<'a> {
     },
     Measured {
         tables: Vec<&'a [Delivery]>,
+        /// A line has no choice of rate, so no list of rates limits it.
+        is_line: bool,
     },
 }
 
@@ -25,7 +27,7 @@ impl Sender<'_> {
     pub fn degree(&self) -> usize {
         match self {
             Self::Fading { mean_snrs, .. } => mean_snrs.len(),
-            Self::Measured { tables } => tables.len(),
+            Self::Measured { tables, .. } => tables.len(),
         }
     }
 
@@ -45,7 +47,7 @@ impl Sender<'_> {
                 rate_law,
                 mean_snrs,
             } => fading.hears(mean_snrs, rate_law.threshold(rate)),
-            Self::Measured { tables } => {
+            Self::Measured { tables, .. } => {
                 let listed = |table: &[Delivery]| {
                     let row = table.binary_search_by(|row| row.rate.total_cmp(&rate));
                     row.map_or(0.0, |row| table[row].p)
@@ -58,7 +60,7 @@ impl Sender<'_> {
     /// The rates that the tables list, rising, or the radio's; none if every real rate exists.
     pub fn table_rates(&self) -> Vec<f64> {
         let tables = match self {
-            Self::Measured { tables } => tables,
+            Self::Measured { tables, .. } => tables,
             Self::Fading { rate_law, .. } => return rate_law.table_rates(),
         };
         let rates = tables

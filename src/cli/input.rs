@@ -1,14 +1,18 @@
 //! The flags of every command that reads a network.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::values::{OnChannel, hertz, number, on_channel, once_each, radio_on_channel, speeds};
 use crate::channel::{Decibels, Fading, Signal};
 use crate::error::InputError;
 use crate::formats::{Format, Merge, ReadOptions, read_radio};
 use crate::network::question::{Ends, Floor, LinkSettings};
+use crate::network::speed::Uplink;
 use crate::network::{Medium, Objective, Question, Traffic};
 
 const TRAFFIC: &str = "Traffic (each overrides the file)";
@@ -32,12 +36,21 @@ pub(crate) struct InputFlags {
     /// Send the same data to every other node that the sources reach
     #[arg(long, conflicts_with = "sink", help_heading = TRAFFIC, hide_short_help = true)]
     all_sinks: bool,
-    /// A node with an uplink; repeat for several, which are then joined by cable
+    /// A node with an uplink; repeat for several
     #[arg(long, value_name = "ID", allow_negative_numbers = true, help_heading = TRAFFIC)]
     gateway: Vec<String>,
     /// Take as gateways all nodes that the file marks
     #[arg(long, help_heading = TRAFFIC)]
     gateways: bool,
+    /// Each gateway's line to the internet, such as 50/10, in the network's unit [default: no limit]
+    #[arg(long, value_name = "DOWN[/UP]", value_parser = speeds, allow_hyphen_values = true, help_heading = TRAFFIC)]
+    uplink: Option<Uplink>,
+    /// For a map: give each node with a tunnel one line of these speeds in its place
+    #[arg(long, value_name = "DOWN[/UP]", value_parser = speeds, allow_hyphen_values = true, help_heading = TRAFFIC, hide_short_help = true)]
+    tunnel: Option<Uplink>,
+    /// A table of the nodes' homes, uplinks and other attributes, joined to the links by id
+    #[arg(long, value_name = "FILE", help_heading = TRAFFIC, hide_short_help = true)]
+    nodes: Option<PathBuf>,
     /// Send each node data of its own from the gateways
     #[arg(long, help_heading = TRAFFIC)]
     download: bool,
@@ -62,18 +75,21 @@ pub(crate) struct InputFlags {
     /// Leave out the file's cables and tunnels
     #[arg(long, help_heading = AIRTIME, hide_short_help = true)]
     radio_only: bool,
+    /// For a map: take the interfaces that links connect as one channel, and each as a radio
+    #[arg(long, help_heading = AIRTIME, hide_short_help = true)]
+    interfaces: bool,
     /// Read a table's or graph's cables as radio links, as methods that take no cables do
     #[arg(long, conflicts_with = "radio_only", help_heading = AIRTIME, hide_short_help = true)]
     cables_as_radio: bool,
     /// Give the rates of a radio, such as wifi-g, wifi-n, wifi-ac or meshtastic-longfast
-    #[arg(long, value_name = "NAME|FILE", conflicts_with = "bandwidth", long_help = RADIOS, help_heading = LINKS)]
-    radio: Option<String>,
+    #[arg(long, value_name = "[CHANNEL=]NAME|FILE", conflicts_with = "bandwidth", long_help = RADIOS, help_heading = LINKS)]
+    radio: Vec<String>,
     /// The data in each of a radio's packets [default: 1472 for Wi-Fi, 40 for Meshtastic]
     #[arg(long, value_name = "BYTES", help_heading = LINKS, hide_short_help = true)]
     payload: Option<usize>,
     /// The physical rate of measured links that name none, in Mbit/s or the radio's unit
-    #[arg(long, value_name = "RATE", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
-    link_rate: Option<f64>,
+    #[arg(long, value_name = "[CHANNEL=]RATE", value_parser = on_channel(number), allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
+    link_rate: Vec<OnChannel<f64>>,
     /// Leave out links with a lower mean SNR [default for sites: the radio's lowest threshold, or 0]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     min_snr: Option<f64>,
@@ -93,18 +109,18 @@ pub(crate) struct InputFlags {
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = LINKS, hide_short_help = true)]
     power_offset: Option<f64>,
     /// The noise level, which turns an RSSI or a site's power into an SNR
-    #[arg(long, value_name = "DBM", allow_negative_numbers = true, help_heading = LINKS)]
-    noise_dbm: Option<f64>,
+    #[arg(long, value_name = "[CHANNEL=]DBM", value_parser = on_channel(number), allow_negative_numbers = true, help_heading = LINKS)]
+    noise_dbm: Vec<OnChannel<f64>>,
     /// Estimate links from the sites' distances, with this exponent; needs --tx-dbm, --frequency and --noise-dbm
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = SITES)]
     path_loss: Option<f64>,
     /// The transmit power, with both antennas' gains, of sites that have none of their own
-    #[arg(long, value_name = "DBM", allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
-    tx_dbm: Option<f64>,
+    #[arg(long, value_name = "[CHANNEL=]DBM", value_parser = on_channel(number), allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
+    tx_dbm: Vec<OnChannel<f64>>,
     /// The frequency that the sites send on, such as 868MHz or 2.4e9
-    #[arg(long, value_name = "HZ", value_parser = hertz, allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
-    frequency: Option<f64>,
-    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate, type or bidir; for sites, as id, name, x, y, lat, lon, z, height, tx_dbm, channel, duty or gateway
+    #[arg(long, value_name = "[CHANNEL=]HZ", value_parser = on_channel(hertz), allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
+    frequency: Vec<OnChannel<f64>>,
+    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate, type, bidir, channel or capacity; for sites and nodes, as id, name, x, y, lat, lon, z, height, tx_dbm, channel, channels, duty, demand, gateway, uplink or uplink_up
     #[arg(long, value_name = "ROLE=NAME", help_heading = READING, hide_short_help = true)]
     column: Vec<String>,
     /// How to combine repeated links that disagree
@@ -159,7 +175,8 @@ const RADIOS: &str = "Give the rates of a radio
 Goodput: wifi-b, wifi-g, wifi-n, wifi-ac, or a preset such as meshtastic-longfast
 With the channel's MHz and streams: wifi-n:40:2, wifi-ac:80:1
 Physical rates: 802.11g, 802.11n, lora
-Your own: a table with the columns rate, snr_db and, if you like, name";
+Your own: a table with the columns rate, snr_db and, if you like, name
+For one channel: 36=wifi-n, or dish=wifi-ac for dishes without one";
 
 /// Parses through the library, and lists `names` in the help and in completions.
 fn one_of<T: FromStr<Err = InputError> + Clone + Send + Sync + 'static>(
@@ -168,21 +185,10 @@ fn one_of<T: FromStr<Err = InputError> + Clone + Send + Sync + 'static>(
     names.into().try_map(|name| name.parse::<T>())
 }
 
-/// Hertz, or with a prefix as in 868MHz, 2.4 GHz or 125k.
-fn hertz(text: &str) -> Result<f64, &'static str> {
-    let text = text.trim().to_ascii_lowercase();
-    let text = text.strip_suffix("hz").unwrap_or(&text);
-    let prefixed = [('k', 3), ('m', 6), ('g', 9)]
-        .into_iter()
-        .find_map(|(prefix, power)| Some(format!("{}e{power}", text.strip_suffix(prefix)?.trim())));
-    let hertz = prefixed.as_deref().unwrap_or(text).trim().parse();
-    hertz.map_err(|_| "give it as in 868MHz, 2.4GHz or 2.4e9")
-}
-
 impl InputFlags {
     fn question(&self) -> Result<Question, InputError> {
         let given = |ids: &Vec<String>| (!ids.is_empty()).then(|| ids.clone());
-        Ok(Question {
+        let mut question = Question {
             ends: Ends {
                 named: Traffic {
                     sources: self.source.iter().map(|id| (id.clone(), 1.0)).collect(),
@@ -196,6 +202,8 @@ impl InputFlags {
             },
             gateways: given(&self.gateway),
             marked_gateways: self.gateways,
+            uplink: self.uplink,
+            tunnel: self.tunnel,
             objective: self.fair.then_some(Objective::Fair),
             overhearing: self.no_overhearing.then_some(false),
             medium: self.medium,
@@ -209,17 +217,34 @@ impl InputFlags {
                 power_offset: self.power_offset.map(Decibels),
                 signal: self.signal,
                 fading: self.fading.clone(),
-                radio: self.radio.as_ref().map(read_radio).transpose()?,
+                radio: None,
                 bandwidth: self.bandwidth,
                 unit: self.unit.clone(),
                 payload: self.payload,
-                link_rate: self.link_rate,
+                link_rate: None,
+                channels: BTreeMap::new(),
             },
             floor: Floor {
                 snr: self.min_snr.map(Decibels),
                 delivery: self.min_delivery,
             },
-        })
+        };
+        let links = &mut question.links;
+        let radios = Vec::from_iter(self.radio.iter().map(|text| radio_on_channel(text)));
+        for (label, name) in once_each("--radio", &radios)? {
+            let radio = Some(read_radio(name)?);
+            match label {
+                Some(label) => links.of_channel(label).radio = radio,
+                None => links.radio = radio,
+            }
+        }
+        for (label, rate) in once_each("--link-rate", &self.link_rate)? {
+            match label {
+                Some(label) => links.of_channel(label).link_rate = Some(*rate),
+                None => links.link_rate = Some(*rate),
+            }
+        }
+        Ok(question)
     }
 
     pub(crate) fn options(&self) -> Result<ReadOptions, InputError> {
@@ -228,9 +253,23 @@ impl InputFlags {
         let mut options = ReadOptions::asking(question)
             .cables_as_radio(self.cables_as_radio || is_correlated)
             .each(self.path_loss, ReadOptions::path_loss)
-            .each(self.tx_dbm, ReadOptions::tx_dbm)
-            .each(self.frequency, ReadOptions::frequency)
-            .each(self.noise_dbm, ReadOptions::noise_dbm)
+            .per_channel(
+                once_each("--tx-dbm", &self.tx_dbm)?,
+                ReadOptions::tx_dbm,
+                ReadOptions::channel_tx_dbm,
+            )
+            .per_channel(
+                once_each("--frequency", &self.frequency)?,
+                ReadOptions::frequency,
+                ReadOptions::channel_frequency,
+            )
+            .per_channel(
+                once_each("--noise-dbm", &self.noise_dbm)?,
+                ReadOptions::noise_dbm,
+                ReadOptions::channel_noise_dbm,
+            )
+            .each(self.nodes.as_ref(), ReadOptions::nodes)
+            .interfaces(self.interfaces)
             .each(self.merge, ReadOptions::merge)
             .undirected(self.undirected)
             .skip_empty(self.skip_empty)
@@ -259,5 +298,20 @@ impl ReadOptions {
     /// Calls `set` for each value of a flag that may be absent or repeated.
     fn each<T>(self, values: impl IntoIterator<Item = T>, set: fn(Self, T) -> Self) -> Self {
         values.into_iter().fold(self, set)
+    }
+
+    /// Calls `usual` for a value without a channel, and `own` for each with one.
+    fn per_channel<'a>(
+        self,
+        values: &'a [OnChannel<f64>],
+        usual: fn(Self, f64) -> Self,
+        own: fn(Self, &'a String, f64) -> Self,
+    ) -> Self {
+        values
+            .iter()
+            .fold(self, |options, (label, value)| match label {
+                Some(label) => own(options, label, *value),
+                None => usual(options, *value),
+            })
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod flags;
 pub(crate) mod input;
 mod progress;
 mod session;
+mod values;
 
 use std::ffi::OsString;
 use std::io::{self, Write};

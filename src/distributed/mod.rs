@@ -253,7 +253,9 @@ fn check(network: &Network, settings: &DistributedSettings) -> Result<(), Error>
         .into());
     }
     network.require(Task::Distributed)?;
-    let pairs = network.link_count().saturating_mul(network.sinks().len());
+    let pairs = network
+        .link_index_count()
+        .saturating_mul(network.sinks().len());
     if pairs > MOST_LINK_SINK_PAIRS {
         return Err(Error::TooLarge(format!(
             "links times sinks is {pairs}, and the distributed algorithm takes {MOST_LINK_SINK_PAIRS}: use solve"
@@ -273,7 +275,8 @@ fn exchange(
     arrivals.clear();
     arrivals.resize(nodes.len() * sinks, 0.0);
     for index in network.node_indices() {
-        let neighbours = network.neighbours_of_node(index);
+        // This method takes no node with several senders.
+        let neighbours = network.neighbours(SenderIndex::new(index.index()));
         prices.clear();
         prices.extend(neighbours.iter().flat_map(|&to| nodes[to].prices()));
         nodes[index].transmit(&NeighbourPrices(prices), round);

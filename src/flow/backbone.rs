@@ -80,7 +80,7 @@ fn links_of_tree(
     direction: Direction,
 ) -> Vec<SenderLink> {
     let length_of = defaults.link_lengths();
-    let mut tree = Tree::new(defaults.network.node_count());
+    let mut tree = Tree::new(defaults.network.node_index_count());
     tree.add_root(root);
     while let Some(near) = tree.take_nearest() {
         defaults.links_away_from_roots(direction, near, |far, link| {

@@ -118,7 +118,7 @@ pub(crate) struct Capacities<'a> {
 
 impl<'a> Capacities<'a> {
     pub fn new(network: &'a Network, pricing: Option<Pricing<'a>>) -> Self {
-        let nodes = network.node_count();
+        let nodes = network.node_index_count();
         let mut first_link_into = vec![0; nodes + 1];
         for &receiver in network
             .senders()
@@ -141,7 +141,7 @@ impl<'a> Capacities<'a> {
             .with_min_len(SENDERS_PER_TASK)
             .flat_map_iter(default_alone)
             .collect();
-        let mut links_into = vec![SenderLink::default(); network.link_count()];
+        let mut links_into = vec![SenderLink::default(); network.link_index_count()];
         let mut next = first_link_into.clone();
         for sender in network.senders() {
             let links = (0..).zip(network.neighbours(sender));

@@ -197,7 +197,7 @@ fn tightest_cuts(network: &Network, blockages: &[Blockages], most: usize) -> Vec
         cuts.map(move |&(closed, stuck)| (stuck, closed, blockages))
     });
     cuts.sorted_by(|a, b| b.0.total_cmp(&a.0))
-        .take(most.min(MOST_CUT_BITS / network.node_count()))
+        .take(most.min(MOST_CUT_BITS / network.node_index_count()))
         .map(|(_, closed, blockages)| blockages.side(network, closed))
         .filter(|side| network.demand(side) > 0.0)
         .collect()

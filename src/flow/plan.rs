@@ -125,7 +125,7 @@ impl Plan {
             let busy: f64 = entries.iter().map(|entry| entry.share).sum();
             for entry in entries {
                 let (rate, share) = (entry.transmission.rate, entry.share / busy);
-                let mut named = ScheduleEntry::new(network.sender_id(sender), rate, share);
+                let mut named = ScheduleEntry::of(network, sender, rate, share);
                 if let Mode::Layers(layers) = &entry.transmission.mode {
                     named.layers.clone_from(layers);
                 }
@@ -137,7 +137,8 @@ impl Plan {
             Flow {
                 session: None,
                 sink: network.id(sink).to_owned(),
-                from: network.sender_id(flow.from).into_owned(),
+                from: network.id(network.owner(flow.from)).to_owned(),
+                via: network.via(flow.from),
                 to: network.id(flow.to).to_owned(),
                 rate: transmission.rate,
                 part: (transmission.parts.len() > 1).then_some(flow.part),

@@ -25,7 +25,7 @@ impl Ranking {
         let is_wanted = capacities.network.node_set(wanted.iter().copied());
         let mut missing = is_wanted.len();
         let length_of = capacities.link_lengths();
-        let mut tree = Tree::new(capacities.network.node_count());
+        let mut tree = Tree::new(capacities.network.node_index_count());
         for &root in roots {
             tree.add_root(root);
             while missing > 0

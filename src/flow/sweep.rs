@@ -97,7 +97,7 @@ impl Sweep {
     pub fn new(network: &Network) -> Self {
         Self {
             residual: Residual::new(network.sender_count()),
-            search: PathSearch::new(network.node_count()),
+            search: PathSearch::new(network.node_index_count()),
             accounts: network.by_node(Account::default()),
             listed: Vec::new(),
             queue: BinaryHeap::new(),

@@ -34,7 +34,7 @@ fn set_capacity(capacities: &mut Capacities<'_>, node: usize, weight: f64) {
 
 fn uniform(network: &Network, capacity: f64) -> Capacities<'_> {
     let mut capacities = Capacities::new(network, None);
-    (0..network.link_count()).for_each(|node| set_capacity(&mut capacities, node, capacity));
+    (0..network.link_index_count()).for_each(|node| set_capacity(&mut capacities, node, capacity));
     capacities
 }
 

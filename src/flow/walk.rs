@@ -66,7 +66,7 @@ pub(crate) fn weak_cuts_near(
             };
             walk.capacity += change;
             let rate = walk.capacity / walk.demand;
-            let is_full = cuts.len() * network.node_count() > MOST_CUT_BITS / WALKS_AT_ONCE;
+            let is_full = cuts.len() * network.node_index_count() > MOST_CUT_BITS / WALKS_AT_ONCE;
             if (change > 0.0 && rate >= TOO_STRONG * target) || is_full || stop() {
                 break;
             }

@@ -1,25 +1,47 @@
 //! Files that are zip archives: Excel's workbooks, and Google Earth's KMZ.
 
+use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::load::{MAX_BYTES, check_size, read_all};
-use super::options::ReadOptions;
+use super::load::{MAX_BYTES, check_size, read_all, unpack};
+use super::options::{Format, ReadOptions};
 use super::workbook;
 use crate::error::InputError;
 use crate::network::suggest::printable;
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
-pub(super) enum Content {
+enum Content {
     /// As text with tabs between its cells.
     Sheet(String),
     Kml(Vec<u8>),
 }
 
+/// A file's content, with its format and its encoding where these are known.
+type Unwrapped<'a, 'o> = (Cow<'a, [u8]>, Option<Format>, Option<&'o str>);
+
+/// Takes a file's content out of gzip, a workbook or a KMZ, if it is in one.
+pub(super) fn unwrap<'a, 'o>(
+    bytes: Cow<'a, [u8]>,
+    options: &'o ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Unwrapped<'a, 'o>, InputError> {
+    let unpacked = unpack(bytes)?;
+    let content = match open(&unpacked, options, notes)? {
+        Some(Content::Sheet(text)) => {
+            return Ok((text.into_bytes().into(), Some(Format::Table), None));
+        }
+        Some(Content::Kml(bytes)) => bytes.into(),
+        None => unpacked,
+    };
+    options.refuse_sheet()?;
+    Ok((content, options.format, options.encoding.as_deref()))
+}
+
 /// Nothing if the bytes are no archive of either kind.
-pub(super) fn open(
+fn open(
     bytes: &[u8],
     options: &ReadOptions,
     notes: &mut Vec<String>,

@@ -31,6 +31,13 @@ impl ReadOptions {
 /// Puts the options' question to a network that has been read already.
 pub(crate) fn ask(network: &Network, options: &ReadOptions) -> Result<Reading, InputError> {
     options.refuse_table_layout()?;
+    if options.nodes.is_some() {
+        let error = InputError::new(
+            "`nodes` is joined to a file as it is read",
+            "give it to `read`",
+        );
+        return Err(error);
+    }
     options.refuse_sheet()?;
     options.refuse_path_loss()?;
     options.refuse_columns()?;

@@ -46,7 +46,7 @@ impl GatewayMarks {
         }
         if let Some(cause) = doubt {
             notes.push(format!("took no node as marked: {cause}"));
-            draft.unclear_marks = Some(InputError::new(cause, FIX).at("--gateways"));
+            draft.doubts.gateway_marks = Some(InputError::new(cause, FIX).at("--gateways"));
             return Ok(());
         }
         (self.sure.iter().chain(&self.unsure))

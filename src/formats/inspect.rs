@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
 use crate::network::components::{Components, Heading};
-use crate::network::{Link, Network, NodeIndex};
+use crate::network::{Carrier, Link, Network, NodeIndex};
 
 const BEST_NODES: usize = 10;
 
@@ -24,6 +24,12 @@ pub struct Inspection {
     pub one_way_links: usize,
     /// The number of groups joined by cable.
     pub wired_groups: usize,
+    /// The number of uplinks in use and of cables with a speed.
+    pub lines: usize,
+    /// The channels that radios other than dishes send on, but for the default one.
+    pub channels: Vec<String>,
+    /// The number of dishes that send.
+    pub dishes: usize,
     /// The number of nodes with a position.
     pub positions: usize,
     /// The unit of rates.
@@ -78,33 +84,36 @@ pub struct Spread {
 
 /// Describes a network, in the time that sorting its links takes. It needs no source or sink.
 pub fn inspect(network: &Network) -> Inspection {
-    let nodes = network.node_indices();
+    let nodes = network.own_nodes();
     let mut hears = network.by_node(0);
-    let mut parts = UnionFind::new(nodes.len());
+    let mut parts = UnionFind::new(network.node_index_count());
     let mut one_way_links = 0;
     for (node, hub) in network.hubs().into_iter_enumerated() {
         parts.union(node.index(), hub.index());
     }
-    for (sender, to, _) in network.sender_links() {
+    for line in network.lines() {
+        parts.union(line.from.index(), line.to.index());
+    }
+    for (sender, to, _) in network.radio_links() {
         let from = network.owner(sender);
         hears[to] += 1;
         parts.union(from.index(), to.index());
         one_way_links += usize::from(
             network
-                .senders_of(to)
+                .radios_of(to)
                 .all(|back| network.link_to(back, from).is_none()),
         );
     }
     let ranked = (nodes.clone())
         .sorted_by_key(|&node| {
             (
-                Reverse(network.neighbours_of_node(node).len()),
+                Reverse(network.heard_by(node).count()),
                 Reverse(hears[node]),
             )
         })
         .collect_vec();
     let components = Components::new(network, Heading::WithTheLinks);
-    let component_sizes = components.of_node.iter().counts();
+    let component_sizes = nodes.clone().map(|node| components.of_node[node]).counts();
 
     let mut members = indexmap::IndexMap::<usize, Vec<NodeIndex>>::new();
     for &node in &ranked {
@@ -127,16 +136,32 @@ pub fn inspect(network: &Network) -> Inspection {
         let is_reached = components.reached_by_all(&[node]);
         Connections {
             node: network.id(node).to_owned(),
-            heard_by: network.neighbours_of_node(node).len(),
+            heard_by: network.heard_by(node).count(),
             hears: hears[node],
-            reaches: is_reached.iter().filter(|&&is_reached| is_reached).count() - 1,
+            reaches: network.own_nodes().filter(|&node| is_reached[node]).count() - 1,
         }
     };
+    let radios = network
+        .senders()
+        .filter(|&sender| !network.neighbours(sender).is_empty());
+    let shared = radios
+        .clone()
+        .filter(|&sender| !network.is_point_to_point(sender));
+    let shared = shared.map(|sender| network.carrier(sender));
+    let dishes = radios.filter(|&sender| matches!(network.carrier(sender), Carrier::Dish(_)));
     Inspection {
         nodes: nodes.len(),
         links: network.link_count(),
         one_way_links,
-        wired_groups: network.sharing.wired.len(),
+        wired_groups: network.wired_groups().count(),
+        lines: network.lines().filter(|line| line.from < line.to).count(),
+        channels: shared
+            .filter_map(Carrier::label)
+            .unique()
+            .map(str::to_owned)
+            .sorted()
+            .collect(),
+        dishes: dishes.count(),
         positions: nodes
             .filter_map(|node| network.mesh().position(node))
             .count(),
@@ -154,7 +179,7 @@ pub fn inspect(network: &Network) -> Inspection {
 fn quality(network: &Network) -> Vec<Spread> {
     // Positive floats sort as their bits.
     let mut by_rate = BTreeMap::<Option<u64>, Vec<f64>>::new();
-    for link in (0..network.link_count()).map(|index| network.link(index)) {
+    for link in network.radio_links().map(|(.., link)| link) {
         match link {
             Link::Fading(snr) => by_rate.entry(None).or_default().push(snr.0),
             Link::Measured(table) => (table.iter()).for_each(|row| {

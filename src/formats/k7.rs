@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::de::IgnoredAny;
 
 use super::decode::line_at;
-use super::options::ReadOptions;
+use super::options::{Format, ReadOptions};
 use super::{json, table};
 use crate::error::InputError;
 use crate::network::draft::Draft;
@@ -22,5 +22,6 @@ pub(super) fn read(
     let (description, rows) = text.split_at(end);
     serde_json::from_str::<HashMap<String, IgnoredAny>>(description)
         .map_err(|error| json::explain(&error, description))?;
-    table::read(rows, line_at(text, end), "a K7 trace", options, notes)
+    let options = options.clone().format(Format::K7);
+    table::read(rows, line_at(text, end), "a K7 trace", &options, notes)
 }

@@ -1,7 +1,9 @@
 //! Refuses options that have no meaning for what is being read, and so would be lost unseen.
 
-use super::options::ReadOptions;
+use super::options::{Part, ReadOptions};
 use crate::error::InputError;
+use crate::network::draft::Draft;
+use crate::network::require_channels;
 use crate::network::suggest::quoted;
 
 impl ReadOptions {
@@ -29,7 +31,9 @@ impl ReadOptions {
 
     /// Refuses the options of path loss, for input that is no table of sites.
     pub(super) fn refuse_path_loss(&self) -> Result<(), InputError> {
-        if self.path_loss.or(self.tx_dbm).or(self.frequency).is_none() {
+        let is_given =
+            self.path_loss.is_some() || self.tx_dbm.is_given() || self.frequency.is_given();
+        if !is_given || self.part == Part::LinksBesideSites {
             return Ok(());
         }
         Err(InputError::new(
@@ -40,13 +44,15 @@ impl ReadOptions {
 
     /// Refuses the options about columns and rows, for a native instance, which has none.
     pub(super) fn refuse_columns(&self) -> Result<(), InputError> {
+        let has_table = self.nodes.is_some();
         let flags = [
             ("--column", !self.columns.is_empty()),
-            ("--noise-dbm", self.noise_dbm.is_some()),
+            ("--noise-dbm", self.asks_for_rssi()),
+            ("--interfaces", self.interfaces),
             ("--undirected", self.undirected),
-            ("--decimal-comma", self.decimal_comma),
-            ("--skip-empty", self.skip_empty),
-            ("--skip-invalid", self.skip_invalid),
+            ("--decimal-comma", self.decimal_comma && !has_table),
+            ("--skip-empty", self.skip_empty && !has_table),
+            ("--skip-invalid", self.skip_invalid && !has_table),
         ];
         match flags.into_iter().find(|&(_, given)| given) {
             Some((flag, _)) => Err(InputError::new(
@@ -57,6 +63,22 @@ impl ReadOptions {
             )),
             None => Ok(()),
         }
+    }
+
+    /// Refuses a power, frequency or noise level for a channel that nothing is on.
+    pub(super) fn check_channels(&self, draft: &Draft) -> Result<(), InputError> {
+        let flags = [
+            ("--tx-dbm", &self.tx_dbm),
+            ("--frequency", &self.frequency),
+            ("--noise-dbm", &self.noise_dbm),
+        ];
+        let mut given = flags
+            .into_iter()
+            .filter(|(_, values)| !values.own.is_empty());
+        given.try_for_each(|(flag, values)| {
+            require_channels(values.own.keys(), draft.channel_labels())
+                .map_err(|error| error.at(flag))
+        })
     }
 
     /// Refuses a wired group of one node. In a flag that is a slip, though an instance may have one.

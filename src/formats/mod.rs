@@ -34,8 +34,11 @@ mod misplaced;
 mod mistakes;
 mod native;
 mod node_attributes;
+mod node_equipment;
+mod node_table;
 mod notes;
 mod options;
+mod per_channel;
 mod results;
 mod spellings;
 mod table;
@@ -68,8 +71,9 @@ use crate::error::InputError;
 use crate::network::Network;
 use crate::network::draft::Draft;
 use crate::network::suggest::counted;
-use archive::Content;
 use decode::Decoded;
+use node_table::NodeTable;
+use options::Part;
 
 const CODE_PAGE_NOTE: &str =
     "the text is not UTF-8 and was read as Windows-1252; if ids look wrong, give --encoding";
@@ -126,18 +130,7 @@ pub fn read_radio(name_or_path: impl AsRef<Path>) -> Result<Radio, InputError> {
 
 fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
     let mut notes = Vec::new();
-    let mut unpacked = load::unpack(bytes)?;
-    let (mut format, mut encoding) = (options.format, options.encoding.as_deref());
-    match archive::open(&unpacked, options, &mut notes)? {
-        Some(Content::Sheet(text)) => {
-            (unpacked, format, encoding) = (text.into_bytes().into(), Some(Format::Table), None)
-        }
-        Some(Content::Kml(bytes)) => {
-            options.refuse_sheet()?;
-            unpacked = bytes.into();
-        }
-        None => options.refuse_sheet()?,
-    }
+    let (unpacked, format, encoding) = archive::unwrap(bytes, options, &mut notes)?;
     let Decoded {
         text,
         assumed_code_page,
@@ -150,14 +143,22 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
         }
     };
     let format = format.unwrap_or_else(|| detect::detect(&text, name));
-    let mut draft = parse(&text, format, options, &mut notes)
-        .map_err(|error| foreign::recognise(&text, options).unwrap_or_else(|| with_hint(error)))?;
+    let nodes = NodeTable::open(options, &text)?;
+    let own = nodes
+        .as_ref()
+        .map_or(options, |nodes| &nodes.options_for_links);
+    let mut draft = parse(&text, format, own, &mut notes)
+        .map_err(|error| foreign::recognise(&text, own).unwrap_or_else(|| with_hint(error)))?;
     // The text of a large file takes as much memory as its network.
     drop(text);
     drop(unpacked);
 
     let is_native = notes.is_empty();
     notes.extend(is_native.then(|| draft.numbers_kept_apart()).flatten());
+    if let Some(nodes) = nodes {
+        draft = nodes.join(draft, &mut notes)?;
+    }
+    options.check_channels(&draft)?;
     notes.extend(draft.cases_kept_apart());
     let merge = options.merge.or(draft.default_merge);
     options.check_wired()?;
@@ -203,12 +204,12 @@ fn parse(
     if !matches!(format, Format::Table | Format::K7) {
         options.refuse_table_layout()?;
     }
-    if let Some(exponent) = options.path_loss {
+    if options.path_loss.is_some() && options.part == Part::Main {
         let text = match format {
             Format::Json => json_graph::quote_non_finite(text),
             _ => text.into(),
         };
-        if let Some(draft) = table::sites::read(&text, format, exponent, options, notes)? {
+        if let Some(draft) = table::sites::read(&text, format, options, notes)? {
             return Ok(draft);
         }
     }

@@ -1,7 +1,8 @@
-//! What a graph file says about its nodes: other names, positions, channels, duties and gateway marks.
+//! What a graph file says about its nodes: other names, positions, channels, duties, equipment and gateway marks.
 
 use super::columns::{is_missing, yes_or_no};
 use super::gateway_marks::GatewayMarks;
+use super::node_equipment::NodeEquipment;
 use crate::error::InputError;
 use crate::network::draft::{Draft, NodeSetting};
 use crate::network::nodes::meshtastic_number;
@@ -11,8 +12,10 @@ const METRES_PER_DEGREE: f64 = 111_195.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum NodeAttribute {
-    /// These four only in a table of sites.
+    /// These five only in a table of sites.
     Id,
+    /// The channels on which it has a radio.
+    Channels,
     Power,
     /// Over any one level, such as the sea.
     Altitude,
@@ -21,6 +24,9 @@ pub(super) enum NodeAttribute {
     Name,
     Channel,
     Duty,
+    Demand,
+    Uplink,
+    UplinkUp,
     IsGateway,
     /// Marks a gateway, unless `IsGateway` is there too: a map then means the gateway that the node
     /// uses.
@@ -39,6 +45,9 @@ impl NodeAttribute {
             "name" | "label" | "hostname" => Self::Name,
             "channel" => Self::Channel,
             "duty" => Self::Duty,
+            "demand" | "homes" | "households" => Self::Demand,
+            "uplink" => Self::Uplink,
+            "uplink_up" | "uplinkup" => Self::UplinkUp,
             "is_gateway" | "isgateway" => Self::IsGateway,
             "gateway" => Self::Gateway,
             "x" => Self::X,
@@ -57,6 +66,10 @@ impl NodeAttribute {
 pub(super) struct NodeAttributes {
     /// Whether a node's channel is Meshtastic's. By default the ids tell.
     pub has_meshtastic_channels: Option<bool>,
+    /// Whether the file is known to be meant for this program, so that a bad value is an error at once.
+    pub is_strict: bool,
+    pub comma_is_certain: bool,
+    pub equipment: NodeEquipment,
     marks: GatewayMarks,
     /// Each node's id with its x and y, or with its longitude and latitude.
     planar: Vec<(String, [f64; 2])>,
@@ -74,11 +87,13 @@ impl NodeAttributes {
     ) -> Result<(), InputError> {
         let [mut x, mut y, mut longitude, mut latitude] = [None; 4];
         let (mut is_gateway, mut gateway) = (None, None);
+        let mut equipment: Option<[String; 3]> = None;
         for (attribute, text) in attributes {
             let text = text.as_ref().trim();
             match attribute {
                 _ if is_missing(text) => {}
                 NodeAttribute::Id
+                | NodeAttribute::Channels
                 | NodeAttribute::Power
                 | NodeAttribute::Altitude
                 | NodeAttribute::Height => {}
@@ -93,6 +108,9 @@ impl NodeAttributes {
                     draft.set(id, NodeSetting::Duty(duty))?;
                     self.duties += 1;
                 }
+                NodeAttribute::Demand => equipment.get_or_insert_default()[0] = text.to_owned(),
+                NodeAttribute::Uplink => equipment.get_or_insert_default()[1] = text.to_owned(),
+                NodeAttribute::UplinkUp => equipment.get_or_insert_default()[2] = text.to_owned(),
                 NodeAttribute::IsGateway => is_gateway = Some(text.to_owned()),
                 // An old map has both a mark, among a node's flags, and the gateway that it uses.
                 NodeAttribute::Gateway if gateway.as_deref().and_then(yes_or_no).is_some() => {}
@@ -112,6 +130,10 @@ impl NodeAttributes {
                     latitude = finite(text).filter(|degrees| degrees.abs() <= 90.0)
                 }
             }
+        }
+        if let Some(texts) = &equipment {
+            self.equipment
+                .add(id, texts.each_ref().map(String::as_str), None);
         }
         self.marks.add(id, is_gateway, gateway);
         if let Some(point) = x.zip(y) {
@@ -136,6 +158,8 @@ impl NodeAttributes {
 
     pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
         self.marks.finish(draft, notes)?;
+        self.equipment
+            .finish(draft, (self.is_strict, self.comma_is_certain), notes)?;
         let has_meshtastic_ids = || draft.ids().any(|id| meshtastic_number(id).is_some());
         if self.channels > 0
             && self

@@ -14,7 +14,7 @@ pub(super) fn direction(direction: Direction, undirected_option: bool) -> &'stat
 }
 
 pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) -> Vec<String> {
-    let measured = network.main_link_model().is_measured();
+    let measured = !network.has_fading_links();
     let mut notes = Vec::new();
     if tally.repeats > 0 {
         let how = match merge {

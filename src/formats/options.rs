@@ -1,10 +1,14 @@
 //! What a caller can tell the readers.
 
-use crate::channel::Decibels;
+use std::fmt::Display;
+use std::path::Path;
 
+use super::node_table::NodeFile;
+use super::per_channel::PerChannel;
+use crate::channel::{Decibels, Protocol, Radio};
 use crate::network::merge::Merge;
 use crate::network::question::question_setters;
-
+use crate::network::speed::Uplink;
 use crate::network::{Feature, Objective, Question, Task};
 
 /// The kinds of file that hold a network.
@@ -40,12 +44,15 @@ pub struct ReadOptions {
     pub(crate) question: Question,
     pub(super) cables_as_radio: bool,
     pub(super) path_loss: Option<f64>,
-    pub(super) tx_dbm: Option<f64>,
-    pub(super) frequency: Option<f64>,
+    pub(super) tx_dbm: PerChannel,
+    pub(super) frequency: PerChannel,
+    pub(super) interfaces: bool,
+    pub(super) nodes: Option<NodeFile>,
+    pub(super) part: Part,
 
     pub(super) columns: Vec<(String, String)>,
     pub(super) merge: Option<Merge>,
-    pub(super) noise_dbm: Option<f64>,
+    pub(super) noise_dbm: PerChannel,
 
     pub(super) format: Option<Format>,
     pub(super) sheet: Option<String>,
@@ -57,6 +64,17 @@ pub struct ReadOptions {
     pub(super) header: Vec<String>,
     pub(super) matrix: Option<String>,
     pub(super) terminals_optional: bool,
+}
+
+/// Which of a network's files is being read.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Part {
+    /// The only one, or the one that the options of path loss are for.
+    #[default]
+    Main,
+    /// The links, where a table of nodes has the sites.
+    LinksBesideSites,
+    Nodes,
 }
 
 impl ReadOptions {
@@ -79,7 +97,7 @@ impl ReadOptions {
         self
     }
 
-    /// Takes as gateways all nodes that the file marks with `is_gateway` or `gateway`.
+    /// Takes as gateways all nodes that the file marks with `is_gateway`, `gateway` or `uplink`.
     pub fn gateways(mut self, gateways: bool) -> Self {
         self.question.marked_gateways = gateways;
         self
@@ -143,13 +161,69 @@ impl ReadOptions {
 
     /// Sets the transmit power, with both antennas' gains, of sites that have none of their own.
     pub fn tx_dbm(mut self, tx_dbm: f64) -> Self {
-        self.tx_dbm = Some(tx_dbm);
+        self.tx_dbm.usual = Some(tx_dbm);
         self
     }
 
     /// Sets the frequency that the sites send on.
     pub fn frequency(mut self, hertz: f64) -> Self {
-        self.frequency = Some(hertz);
+        self.frequency.usual = Some(hertz);
+        self
+    }
+
+    /// Gives one channel a [`tx_dbm`](Self::tx_dbm) of its own.
+    pub fn channel_tx_dbm(mut self, channel: impl Display, tx_dbm: f64) -> Self {
+        self.tx_dbm.set(&channel.to_string(), tx_dbm);
+        self
+    }
+
+    /// Gives one channel a [`frequency`](Self::frequency) of its own.
+    pub fn channel_frequency(mut self, channel: impl Display, hertz: f64) -> Self {
+        self.frequency.set(&channel.to_string(), hertz);
+        self
+    }
+
+    /// Gives one channel a [`noise_dbm`](Self::noise_dbm) of its own.
+    pub fn channel_noise_dbm(mut self, channel: impl Display, noise_dbm: f64) -> Self {
+        self.noise_dbm.set(&channel.to_string(), noise_dbm);
+        self
+    }
+
+    /// For a map whose gateways stand in data centres: gives each other node with a tunnel one line to
+    /// the internet, with these speeds in the network's unit, in place of all its tunnels.
+    pub fn tunnel(mut self, down: f64, up: f64) -> Self {
+        self.question.tunnel = Some(Uplink { down, up });
+        self
+    }
+
+    /// Takes as one channel the interfaces, `source_addr` and `target_addr`, that live radio links
+    /// connect, directly or through others.
+    pub fn interfaces(mut self, interfaces: bool) -> Self {
+        self.interfaces = interfaces;
+        self
+    }
+
+    /// Joins a table of node attributes to the links, by id. Its values replace the file's own. With
+    /// [`path_loss`](Self::path_loss) its sites' links are estimated too, but for those that are listed.
+    pub fn nodes(mut self, path: impl AsRef<Path>) -> Self {
+        self.nodes = Some(NodeFile::Path(path.as_ref().to_owned()));
+        self
+    }
+
+    /// Like [`nodes`](Self::nodes), from the content of a file. `name` stands in messages.
+    ///
+    /// ```
+    /// use fadecap::formats::{ReadOptions, read_bytes};
+    ///
+    /// let links = "from,to,p,rate\nhall,flats,1,100\n";
+    /// let nodes = "id,homes,uplink\nhall,0,50\nflats,10,\n";
+    /// let options = ReadOptions::new().nodes_bytes(nodes.as_bytes(), "nodes.csv");
+    /// let network = read_bytes(links.as_bytes(), "links.csv", &options.gateways(true).download(true))?.network;
+    /// assert!((fadecap::solve(&network, &fadecap::Settings::new())?.rate - 5.0).abs() < 1e-5);
+    /// # Ok::<(), fadecap::Error>(())
+    /// ```
+    pub fn nodes_bytes(mut self, bytes: &[u8], name: &str) -> Self {
+        self.nodes = Some(NodeFile::Content(bytes.into(), name.to_owned()));
         self
     }
 
@@ -166,8 +240,9 @@ impl ReadOptions {
     }
 
     /// Reads the column or link attribute `name` in a role: `from`, `to`, `snr_db`, `gain`, `p`,
-    /// `etx`, `rssi`, `noise`, `rate`, `type` or `bidir`. A table of sites has `id`, `name`, `x`, `y`,
-    /// `lat`, `lon`, `z`, `height`, `tx_dbm`, `channel`, `duty` and `gateway`.
+    /// `etx`, `rssi`, `noise`, `rate`, `type`, `bidir`, `channel` or `capacity`. A table of sites or
+    /// nodes has `id`, `name`, `x`, `y`, `lat`, `lon`, `z`, `height`, `tx_dbm`, `channel`, `channels`,
+    /// `duty`, `demand`, `gateway`, `uplink` and `uplink_up`.
     pub fn column(mut self, role: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.columns
             .push((role.as_ref().to_owned(), name.as_ref().to_owned()));
@@ -183,7 +258,7 @@ impl ReadOptions {
     /// Takes each link's mean SNR to be its RSSI, or the power that a site receives, less this
     /// noise level.
     pub fn noise_dbm(mut self, noise_dbm: f64) -> Self {
-        self.noise_dbm = Some(noise_dbm);
+        self.noise_dbm.usual = Some(noise_dbm);
         self
     }
 
@@ -245,6 +320,17 @@ impl ReadOptions {
     pub fn matrix(mut self, role: impl AsRef<str>) -> Self {
         self.matrix = Some(role.as_ref().to_owned());
         self
+    }
+
+    /// Whether a noise level says that the links are read by RSSI. It may be meant for sites.
+    pub(super) fn asks_for_rssi(&self) -> bool {
+        self.noise_dbm.is_given() && self.part != Part::LinksBesideSites
+    }
+
+    /// Whether the radios are Meshtastic's, whose `channel` is no frequency.
+    pub(super) fn has_meshtastic_radio(&self) -> bool {
+        let mut protocols = self.question.links.radio.iter().filter_map(Radio::protocol);
+        protocols.any(Protocol::is_meshtastic)
     }
 
     pub(crate) fn asking(question: Question) -> Self {

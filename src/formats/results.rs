@@ -59,6 +59,7 @@ pub(crate) fn read_submission(path: &Path) -> Result<Submission, InputError> {
     struct Entry<'a> {
         #[serde(borrow)]
         node: &'a RawValue,
+        via: Option<String>,
         rate: f64,
         share: f64,
         #[serde(default)]
@@ -89,6 +90,7 @@ pub(crate) fn read_submission(path: &Path) -> Result<Submission, InputError> {
     })?;
     let entry = |Entry {
                      node,
+                     via,
                      rate,
                      share,
                      layers,
@@ -96,19 +98,22 @@ pub(crate) fn read_submission(path: &Path) -> Result<Submission, InputError> {
                  }| {
         let id = scalar_text(node).unwrap_or(node.get().into());
         ScheduleEntry {
+            via,
             layers,
             session,
             ..ScheduleEntry::new(id, rate, share)
         }
     };
     let mut schedule: Vec<ScheduleEntry> = file.schedule.into_iter().map(entry).collect();
-    let mut totals = std::collections::HashMap::<String, f64>::new();
+    let mut totals = std::collections::HashMap::<_, f64>::new();
+    let sender = |entry: &ScheduleEntry| (entry.node.clone(), entry.via.clone());
     schedule
         .iter()
-        .for_each(|entry| *totals.entry(entry.node.clone()).or_default() += entry.share);
+        .for_each(|entry| *totals.entry(sender(entry)).or_default() += entry.share);
     for entry in &mut schedule {
-        if (1.0..=1.0 + SHARE_ROUNDING).contains(&totals[&entry.node]) {
-            entry.share /= totals[&entry.node];
+        let total = totals[&sender(entry)];
+        if (1.0..=1.0 + SHARE_ROUNDING).contains(&total) {
+            entry.share /= total;
         }
     }
     Ok(Submission {

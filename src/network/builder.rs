@@ -1,9 +1,12 @@
 //! Builds a network in code.
 
+use super::channels::Channel;
 use super::draft::{Draft, NodeSetting};
 use super::question::{owned, question_setters};
-use super::row::{Direction, Quality, link_place};
-use super::{Network, NodeIndex, Objective, Question, Traffic};
+use super::row::{Direction, LinkEnds, Quality, link_place};
+use super::speed::{Speed, Uplink};
+use super::suggest::quoted;
+use super::{Cable, LinkQuality, Network, Objective, Question, Traffic};
 use crate::channel::{Decibels, Delivery};
 use crate::error::InputError;
 
@@ -121,7 +124,8 @@ impl NetworkBuilder {
         self
     }
 
-    /// Names the channel that a node sends on. Nodes without one share a default channel.
+    /// Names the channel that a node sends on, while it still hears all. Nodes without one share a
+    /// default channel. For one radio to a channel, use [`channel_link`](Self::channel_link).
     pub fn channel(self, id: impl AsRef<str>, channel: impl std::fmt::Display) -> Self {
         self.attempt(|draft| draft.set(id.as_ref(), NodeSetting::Channel(&channel.to_string())))
     }
@@ -139,6 +143,73 @@ impl NetworkBuilder {
     /// Limits the share of time in which one node sends. At 0 it only listens.
     pub fn node_duty(self, id: impl AsRef<str>, duty: f64) -> Self {
         self.attempt(|draft| draft.set(id.as_ref(), NodeSetting::Duty(duty)))
+    }
+
+    /// Sets the weight of one node's download and upload, such as its number of households. The
+    /// default is 1, and a relay has 0.
+    pub fn node_demand(self, id: impl AsRef<str>, weight: f64) -> Self {
+        self.set(id.as_ref(), NodeSetting::demand(weight))
+    }
+
+    /// Makes a node a gateway whose line to the internet has these speeds, in the network's unit.
+    pub fn gateway_with_uplink(self, id: impl AsRef<str>, down: f64, up: f64) -> Self {
+        let uplink = Uplink { down, up }.try_map(|speed| Speed::new(speed, None));
+        self.set(id.as_ref(), uplink.map(NodeSetting::Uplink))
+            .gateway(id)
+    }
+
+    /// Joins two nodes by a cable with this speed each way, in the network's unit. It takes no
+    /// airtime. A second call for the way back gives that its own speed.
+    pub fn cable(self, one: impl AsRef<str>, other: impl AsRef<str>, speed: f64) -> Self {
+        self.add_link(one.as_ref(), other.as_ref(), |draft, ends, _| {
+            draft.cables.push(Cable {
+                ends: ends.nodes(),
+                speeds: Some([Speed::new(speed, None)?; 2]),
+                is_tunnel: false,
+            });
+            Ok(())
+        })
+    }
+
+    /// Adds a directed link on a channel. A node has one radio for each channel on which it has a
+    /// link, and senders take turns only within a channel.
+    ///
+    /// ```
+    /// use fadecap::{Decibels, Medium, Network, Settings, solve};
+    ///
+    /// let relay = |second: u32| {
+    ///     let links = Network::builder()
+    ///         .channel_link(1, "s", "r", Decibels(20.0))
+    ///         .channel_link(second, "r", "d", Decibels(20.0));
+    ///     links.source("s").sink("d").medium(Medium::Reuse).build()
+    /// };
+    /// let [one_radio, two_radios] = [solve(&relay(1)?, &Settings::new())?, solve(&relay(36)?, &Settings::new())?];
+    /// assert!((two_radios.rate / one_radio.rate - 2.0).abs() < 1e-5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn channel_link(
+        self,
+        channel: impl std::fmt::Display,
+        from: impl AsRef<str>,
+        to: impl AsRef<str>,
+        quality: impl Into<LinkQuality>,
+    ) -> Self {
+        let channel = Channel::new(Some(&channel.to_string()), false);
+        self.link_on(channel, [from.as_ref(), to.as_ref()], quality.into())
+    }
+
+    /// Adds a directed link between two dishes. The pair has a channel of its own.
+    pub fn dish_link(
+        self,
+        from: impl AsRef<str>,
+        to: impl AsRef<str>,
+        quality: impl Into<LinkQuality>,
+    ) -> Self {
+        self.link_on(
+            Channel::new(None, true),
+            [from.as_ref(), to.as_ref()],
+            quality.into(),
+        )
     }
 
     /// Places a node, east and north in any one unit of length. Only drawings use this.
@@ -198,7 +269,7 @@ impl NetworkBuilder {
     /// # Errors
     /// If a value is out of range; a source or sink is missing, unknown or both at once; a source is
     /// wired to all its sinks; a link is repeated with another value; or
-    /// parts for measured and for fading links are mixed.
+    /// parts for measured and for fading links are mixed on one channel.
     pub fn build(self) -> Result<Network, InputError> {
         match self.first_error {
             Some(error) => Err(error),
@@ -206,11 +277,33 @@ impl NetworkBuilder {
         }
     }
 
+    fn set(self, id: &str, setting: Result<NodeSetting<'_>, InputError>) -> Self {
+        let place = |error: InputError| error.at(format_args!("node {}", quoted(id)));
+        self.attempt(|draft| draft.set(id, setting.map_err(place)?))
+    }
+
+    fn link_on(
+        self,
+        channel: Result<Channel, InputError>,
+        [from, to]: [&str; 2],
+        quality: LinkQuality,
+    ) -> Self {
+        self.add_link(from, to, |draft, mut ends, position| {
+            ends.channel = draft.channel(channel?)?;
+            match quality {
+                LinkQuality::Fading(mean_snr) => {
+                    draft.link(ends, Quality::Snr(mean_snr), Direction::OneWay, position)
+                }
+                LinkQuality::Measured(table) => draft.measured_link(ends, table, position),
+            }
+        })
+    }
+
     fn add_link(
         mut self,
         from: &str,
         to: &str,
-        add: impl FnOnce(&mut Draft, (NodeIndex, NodeIndex), usize) -> Result<(), InputError>,
+        add: impl FnOnce(&mut Draft, LinkEnds, usize) -> Result<(), InputError>,
     ) -> Self {
         self.links_given += 1;
         let position = self.links_given;

@@ -41,8 +41,10 @@ impl Components {
         heading: Heading,
         is_used: impl Fn(SenderIndex, &Link) -> bool,
     ) -> Self {
-        let mut graph =
-            DiGraph::<(), ()>::with_capacity(network.node_count(), network.link_count());
+        let mut graph = DiGraph::<(), ()>::with_capacity(
+            network.node_index_count(),
+            network.link_index_count(),
+        );
         let nodes: ByNode<_> = network.node_indices().map(|_| graph.add_node(())).collect();
         for (sender, receiver, link) in network.sender_links() {
             if is_used(sender, link) {

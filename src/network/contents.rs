@@ -1,6 +1,6 @@
 //! What a network holds, by the ids that its user gave.
 
-use super::{Link, Network, NodeIndex, Session, Traffic};
+use super::{Carrier, Link, Network, NodeIndex, Session, Traffic};
 use crate::channel::{Decibels, Delivery};
 
 /// How good a link is.
@@ -44,24 +44,37 @@ pub struct NetworkLink<'a> {
     pub to: &'a str,
     /// How good the link is.
     pub quality: LinkQuality,
+    /// The link's own channel, if it has one.
+    pub channel: Option<&'a str>,
+    /// Whether its two nodes have the channel to themselves.
+    pub is_dish: bool,
 }
 
 impl Network {
     /// The ids of the nodes, in order of their first mention.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.node_indices().map(|node| self.id(node))
+        self.own_nodes().map(|node| self.id(node))
     }
 
-    /// The directed links, in the order of their senders and then of their receivers.
+    /// The directed radio links, in the order of their senders, channels and receivers.
     pub fn links(&self) -> impl ExactSizeIterator<Item = NetworkLink<'_>> {
-        self.graph().raw_edges().iter().map(|edge| NetworkLink {
-            from: self.id(edge.source().into()),
-            to: self.id(edge.target().into()),
-            quality: (&edge.weight).into(),
-        })
+        let link = |(from, to, link): (_, _, &Link)| {
+            let carrier = self.link_carrier(from);
+            NetworkLink {
+                from: self.id(self.owner(from)),
+                to: self.id(to),
+                quality: link.into(),
+                channel: carrier.label(),
+                is_dish: matches!(carrier, Carrier::Dish(_)),
+            }
+        };
+        // A filter does not know its length.
+        let links = self.radio_links().collect::<Vec<_>>();
+        links.into_iter().map(link)
     }
 
-    /// The traffic of each session. The paper's model has one.
+    /// The traffic of each session. The paper's model has one. Where gateways have lines, its far end is
+    /// `internet`, in brackets if a node has that name.
     pub fn sessions(&self) -> Vec<Traffic> {
         let named = |node: NodeIndex| self.id(node).to_owned();
         let traffic = |session: &Session| Traffic {
@@ -76,7 +89,7 @@ impl Network {
     /// The transmit power over noise of nodes that have none of their own. Measured links have none.
     pub fn power(&self) -> Option<Decibels> {
         let power = self.question.links.power_level(self.mesh.power);
-        (!self.main_link_model().is_measured()).then_some(power)
+        self.has_fading_links().then_some(power)
     }
 
     /// A node and all that are wired to it.

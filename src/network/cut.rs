@@ -36,7 +36,7 @@ pub(crate) enum Terminal {
 
 impl Network {
     pub(crate) fn node_set(&self, nodes: impl IntoIterator<Item = NodeIndex>) -> NodeSet {
-        let mut bits = FixedBitSet::with_capacity(self.node_count());
+        let mut bits = FixedBitSet::with_capacity(self.node_index_count());
         bits.extend(nodes.into_iter().map(NodeIndex::index));
         NodeSet(bits)
     }
@@ -78,7 +78,7 @@ impl Network {
 
     pub(crate) fn boundary(&self, side: &Side) -> Boundary {
         // Work from the smaller side: in a large mesh one of them is usually tiny.
-        let senders = if side.len() * 8 <= self.node_count() * 7 {
+        let senders = if side.len() * 8 <= self.node_index_count() * 7 {
             let inside = side.iter().flat_map(|node| self.senders_of(node));
             inside
                 .filter(|&sender| self.reaches_beyond(sender, side))

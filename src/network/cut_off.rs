@@ -16,7 +16,7 @@ pub(super) struct Census<'a> {
     hubs: ByNode<HubIndex>,
 }
 
-/// All nodes but the named ones, each list rising.
+/// All nodes but the named ones, each list rising. For a download or an upload, relays are in none.
 pub(super) struct Others {
     /// They have a way to or from every named node, and need the air for it.
     pub reached: Vec<NodeIndex>,
@@ -40,9 +40,15 @@ impl<'a> Census<'a> {
         let is_reached = self.components.reached_by_all(named);
         let is_named = network.node_set(named.iter().copied());
         let is_named_hub = network.node_set(named.iter().map(|&node| hubs[node].first_node()));
-        let (wired, others): (Vec<_>, Vec<_>) = is_named
+        let (mut wired, mut others): (Vec<_>, Vec<_>) = is_named
             .others()
+            .filter(|&node| !network.is_internet(node))
             .partition(|&node| is_named_hub[hubs[node].first_node()]);
+        if network.pattern.is_per_node() {
+            let is_gateway = network.node_set(network.gateways.joined.iter().copied());
+            wired.retain(|&node| !is_gateway[node]);
+            others.retain(|&node| network.weight(node) > 0.0);
+        }
         let (reached, cut_off) = others.into_iter().partition(|&node| is_reached[node]);
         Others {
             reached,
@@ -67,7 +73,7 @@ impl Network {
     /// The ids of the nodes that would still be cut off with these gateways too.
     pub(crate) fn cut_off_with(&self, ids: &[String]) -> Result<Vec<String>, InputError> {
         let (mut network, added) = (self.clone(), self.numbers_of("gateway", ids)?);
-        network.join_gateways([self.gateways.joined.clone(), added].concat())?;
+        network.join_gateways(&added)?;
         network.unserved = network.find_unserved(network.pattern).into();
         Ok(network.cut_off_ids())
     }
@@ -84,7 +90,7 @@ impl Network {
             let nodes = ends.iter().flat_map(|named| census.beside(named).cut_off);
             unserved.extend(nodes.unique().map(|node| (node, way)));
         };
-        let gateways = || vec![self.gateways.joined.clone()];
+        let gateways = || vec![Vec::from_iter(self.far_end())];
         if pattern.download {
             add(Heading::WithTheLinks, Some(Way::Download), gateways());
         }

@@ -1,28 +1,49 @@
 //! The nodes with an uplink, and the traffic that follows from them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::speed::Uplink;
 use super::suggest::counted;
-use super::{Network, NodeIndex};
+use super::{Network, NodeIndex, Session};
 use crate::error::{InputError, Setting};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Gateways {
-    /// The gateways in use, which are wired together, each once and in the order given.
+    /// The gateways in use, each once and in the order given. Those without a line are wired together.
     pub joined: Vec<NodeIndex>,
-
     /// The wired groups as they are without the gateways' own cable.
     pub cables: Arc<[Vec<NodeIndex>]>,
+    pub uplinks: Arc<Uplinks>,
+}
+
+/// The line that a node has if it is a gateway.
+#[derive(Debug, Default)]
+pub(crate) struct Uplinks {
+    pub own: BTreeMap<NodeIndex, Uplink>,
+    /// For the other nodes. Without it they have no limit.
+    pub usual: Option<Uplink>,
+}
+
+impl Uplinks {
+    pub fn of(&self, node: NodeIndex) -> Option<Uplink> {
+        self.own.get(&node).copied().or(self.usual)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.own.is_empty() && self.usual.is_none()
+    }
 }
 
 impl Gateways {
     /// None yet, among these wired groups.
-    pub(super) fn apart_from(cables: &[Vec<NodeIndex>]) -> Self {
+    pub(super) fn apart_from(cables: &[Vec<NodeIndex>], uplinks: Uplinks) -> Self {
         Self {
             joined: Vec::new(),
             cables: cables.into(),
+            uplinks: Arc::new(uplinks),
         }
     }
 }
@@ -34,17 +55,32 @@ pub(crate) enum Way {
     Upload,
 }
 
+impl Way {
+    /// Whose data a source of a session sends: a download's is its sink's.
+    pub fn node_of(self, session: &Session, source: NodeIndex) -> NodeIndex {
+        match self {
+            Self::Download => session.sinks[0],
+            Self::Upload => source,
+        }
+    }
+}
+
 impl Network {
-    /// The ids of the gateways in use. They are joined by cable.
+    /// The ids of the gateways in use. Each reaches the internet, by a line or without a limit.
     pub fn gateways(&self) -> impl ExactSizeIterator<Item = &str> {
         self.gateways.joined.iter().map(|&node| self.id(node))
     }
 
-    /// The same network with these gateways, and the traffic that follows from them, in time linear in
-    /// the links. The question stays as it is, so this also works on an island.
-    pub(crate) fn with_gateway_nodes(&self, gateways: Vec<NodeIndex>) -> Result<Self, InputError> {
+    /// Where downloads start and uploads end: the internet, or if no line leads there, the first gateway.
+    pub(crate) fn far_end(&self) -> Option<NodeIndex> {
+        self.internet().or(self.gateways.joined.first().copied())
+    }
+
+    /// The same network with these gateways too, and the traffic that follows, in about the time that
+    /// copying the links takes. The question stays as it is, so this also works on an island.
+    pub(crate) fn with_further_gateways(&self, nodes: &[NodeIndex]) -> Result<Self, InputError> {
         let mut network = self.clone();
-        network.join_gateways(gateways)?;
+        network.join_gateways(nodes)?;
         network.follow_pattern()?;
         Ok(network)
     }
@@ -61,17 +97,35 @@ impl Network {
             .collect()
     }
 
-    /// Makes one wired group of these nodes and all that are wired to them.
-    pub(super) fn join_gateways(&mut self, gateways: Vec<NodeIndex>) -> Result<(), InputError> {
-        if gateways.is_empty() && self.pattern.uses_gateways() {
+    /// Adds gateways. Each gets its line, or else joins the wired group of the far end.
+    pub(super) fn join_gateways(&mut self, gateways: &[NodeIndex]) -> Result<(), InputError> {
+        let known = self.node_set(self.gateways.joined.iter().copied());
+        let added = gateways
+            .iter()
+            .copied()
+            .unique()
+            .filter(|&node| !known[node]);
+        let added = added
+            .map(|node| (node, self.gateways.uplinks.of(node)))
+            .collect_vec();
+        self.gateways
+            .joined
+            .extend(added.iter().map(|&(node, _)| node));
+        let Some(far_end) = self.far_end() else {
+            if !self.pattern.uses_gateways() {
+                return Ok(());
+            }
             return Err(InputError::new(
                 "the traffic is to or from the gateways, and none is named",
                 "list them as `gateways` in the instance",
             )
             .about(Setting::Gateway));
-        }
-        let mut is_joined = self.node_set(gateways.iter().copied());
-        let (joined, mut wired): (Vec<_>, Vec<_>) = (self.gateways.cables.iter().cloned())
+        };
+        self.replace_uplinks(&added);
+        let unlimited = added.iter().filter(|(_, uplink)| uplink.is_none());
+        let mut is_joined = self.node_set(unlimited.map(|&(node, _)| node).chain([far_end]));
+        let (joined, mut wired): (Vec<_>, Vec<_>) = std::mem::take(&mut self.sharing.wired)
+            .into_iter()
             .partition(|group| group.iter().any(|&node| is_joined[node]));
         for node in joined.into_iter().flatten() {
             is_joined.insert(node);
@@ -79,8 +133,17 @@ impl Network {
         wired.extend(Some(is_joined.iter().collect_vec()).filter(|group| group.len() > 1));
         wired.sort_by_key(|group| group[0]);
         self.sharing.wired = wired;
-        self.gateways.joined = gateways.into_iter().unique().collect();
         Ok(())
+    }
+
+    /// The weight of a node's download and upload.
+    pub(crate) fn weight(&self, node: NodeIndex) -> f64 {
+        self.weights.get(&node).copied().unwrap_or(1.0)
+    }
+
+    /// Whether some node's download or upload has a weight other than 0 or 1.
+    pub(crate) fn has_households(&self) -> bool {
+        self.pattern.is_per_node() && self.weights.values().any(|&weight| weight > 0.0)
     }
 
     /// Which way a session's data goes, if each node has traffic of its own. A download's node is
@@ -92,21 +155,37 @@ impl Network {
         self.pattern.download.then_some(Way::Download)
     }
 
-    /// The nodes, other than gateways, that are wired to a gateway and so need no radio.
-    pub(crate) fn wired_to_gateways(&self) -> Vec<NodeIndex> {
-        let is_gateway = self.node_set(self.gateways.joined.iter().copied());
+    /// The nodes whose way to the internet has no limit, rising. They have no demand.
+    pub(crate) fn unlimited_nodes(&self) -> Vec<NodeIndex> {
+        let Some(far_end) = self.far_end() else {
+            return Vec::new();
+        };
         let mut groups = self.sharing.wired.iter();
-        let group = groups.find(|group| group.iter().any(|&node| is_gateway[node]));
-        let members = group.into_iter().flatten().copied();
-        members.filter(|&node| !is_gateway[node]).collect()
+        let group = groups.find(|group| group.binary_search(&far_end).is_ok());
+        let mut members = group.cloned().unwrap_or_else(|| vec![far_end]);
+        members.retain(|&node| !self.is_internet(node));
+        members
     }
 
-    /// What to say about the gateways: those joined, or that the marked ones are not.
+    /// What to say about the gateways: how they are joined, or that the marked ones are not.
     pub(super) fn gateway_note(&self) -> Option<String> {
         let (joined, marked) = (&self.gateways.joined, &self.mesh.marked_gateways);
-        if !joined.is_empty() {
-            return (joined.len() > 1)
-                .then(|| format!("joined {} by cable", counted(joined.len(), "gateway")));
+        let with_line = joined
+            .iter()
+            .filter(|&&node| self.uplink_of(node).is_some());
+        let (with_line, gateways) = (with_line.count(), counted(joined.len(), "gateway"));
+        match joined.len() - with_line {
+            0 if joined.is_empty() => {}
+            0 => return Some(format!("gave {gateways} a line to the internet")),
+            unlimited if with_line > 0 => {
+                return Some(format!(
+                    "gave {with_line} of {gateways} a line to the internet; {unlimited} without a speed have no limit"
+                ));
+            }
+            _ => return (joined.len() > 1).then(|| format!("joined {gateways} by cable")),
+        }
+        if !self.mesh.uplinks.is_empty() {
+            return Some("the nodes' uplinks have no effect without --gateways".to_owned());
         }
         let hubs = (marked.len() > 1).then(|| self.hubs())?;
         let groups = marked.iter().map(|&node| hubs[node]).unique().count();

@@ -14,10 +14,14 @@ impl Network {
     /// A copy of the nodes and links, in the order of [`nodes`](Self::nodes) and
     /// [`links`](Self::links).
     pub fn to_petgraph(&self) -> DiGraph<String, LinkQuality> {
-        self.graph().map(
-            |node, ()| self.id(node.into()).to_owned(),
-            |_, link| link.into(),
-        )
+        let mut graph = DiGraph::with_capacity(self.node_count(), self.link_count());
+        for id in self.nodes() {
+            graph.add_node(id.to_owned());
+        }
+        for (from, to, link) in self.radio_links() {
+            graph.add_edge(self.owner(from).into(), to.into(), link.into());
+        }
+        graph
     }
 }
 

@@ -45,10 +45,11 @@ macro_rules! index_type {
 
 index_type!(
     /// A place that holds data, and that links lead to.
+    #[derive(serde::Serialize, serde::Deserialize)]
     NodeIndex, ByNode
 );
 index_type!(
-    /// What spends airtime: a radio, with its owner, its links and its link model.
+    /// What spends airtime: a radio or one direction of a line, with its owner, its links and its link model.
     SenderIndex, BySender
 );
 index_type!(

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
+use super::gateways::Uplinks;
 use super::nodes::Nodes;
 use super::topology::SenderSpec;
 use super::{
@@ -115,17 +116,14 @@ impl<'a> Split<'a> {
     /// Whether all traffic is on one island that holds every node, so that nothing is gained.
     pub fn is_whole(&self) -> bool {
         let only = self.with_traffic().exactly_one();
-        only.is_ok_and(|label| self.nodes(label).len() == self.network.node_count())
+        only.is_ok_and(|label| self.nodes(label).len() == self.network.node_index_count())
     }
 
     /// Copies an island out. One without traffic has a session with no ends.
     pub fn island(&self, label: Label) -> Island {
         let (network, nodes) = (self.network, self.nodes(label));
         let local = |node: NodeIndex| nodes.partition_point(|&other| other < node);
-        let senders: BySender<SenderIndex> = nodes
-            .iter()
-            .flat_map(|&node| network.senders_of(node))
-            .collect();
+        let senders = self.senders(label, &nodes);
         let spec = |&sender: &SenderIndex| SenderSpec {
             owner: local(network.owner(sender)),
             ..network.topology.senders[sender]
@@ -139,11 +137,14 @@ impl<'a> Split<'a> {
             links.extend(own.map(|(index, &to)| (from, local(to), network.link(index).clone())));
         }
         let ids = Nodes::of_ids(nodes.iter().map(|&node| network.id(node)));
-        let topology = Topology::new(
+        let mut topology = Topology::new(
             Arc::new(ids),
+            network.topology.channels.clone(),
             senders.iter().map(spec).collect(),
             links.into_iter(),
         );
+
+        topology.internet = network.internet().map(local);
 
         let traffic = self.traffic.get(&label).cloned().unwrap_or_default();
         let (sessions, mut carried): (_, Vec<_>) = traffic.sessions.into_iter().unzip();
@@ -155,11 +156,16 @@ impl<'a> Split<'a> {
             ends.for_each(|node| *node = local(*node));
         }
         carried.resize(carried.len().max(1), Session::default());
-        let sharing = self.sharing_among(&nodes, &senders);
+        let sharing = self.sharing_among(&nodes);
+        let uplinks = Uplinks {
+            own: among(&network.gateways.uplinks.own, &nodes),
+            usual: network.gateways.uplinks.usual,
+        };
         Island {
             network: Network {
                 question: network.question.clone(),
-                gateways: Gateways::apart_from(&sharing.wired),
+                gateways: Gateways::apart_from(&sharing.wired, uplinks),
+                weights: Arc::new(among(&network.weights, &nodes)),
                 sharing,
                 ..Network::stand_in(Arc::new(topology), network.link_models.clone(), carried)
             },
@@ -181,35 +187,42 @@ impl<'a> Split<'a> {
         let nodes = own
             .map(|&sender| network.owner(sender))
             .chain(heard)
-            .chain(self.junction.map(HubIndex::first_node));
+            .chain(self.junction.map(HubIndex::first_node))
+            .chain(network.internet());
         nodes.sorted_unstable().dedup().collect()
     }
 
-    fn sharing_among(&self, nodes: &ByNode<NodeIndex>, senders: &BySender<SenderIndex>) -> Sharing {
-        fn kept<T: Clone>(
-            values: &BTreeMap<SenderIndex, T>,
-            senders: &BySender<SenderIndex>,
-        ) -> BTreeMap<SenderIndex, T> {
-            let own = |(local, sender)| Some((local, values.get(sender)?.clone()));
-            senders.iter_enumerated().filter_map(own).collect()
-        }
+    /// An island's own senders, and the first of each node that only listens. The internet has a line
+    /// to every island, so copying all of a node's would take islands squared.
+    fn senders(&self, label: Label, nodes: &ByNode<NodeIndex>) -> BySender<SenderIndex> {
+        let (network, own) = (self.network, &self.members[&label]);
+        let sends = |node: NodeIndex| {
+            own.binary_search_by_key(&node, |&sender| network.owner(sender))
+                .is_ok()
+        };
+        let listeners = nodes.iter().copied().filter(|&node| !sends(node));
+        let silent = listeners.map(|node| first_sender(network, node));
+        own.iter().copied().merge(silent).collect()
+    }
+
+    fn sharing_among(&self, nodes: &ByNode<NodeIndex>) -> Sharing {
         let Sharing {
             channels,
             conflicts,
             duties,
             wired: _,
         } = &self.network.sharing;
-        let local = |sender: SenderIndex| senders.binary_search(&sender).ok();
+        let local = |node: NodeIndex| nodes.binary_search(&node).ok();
         let groups = nodes
             .keys()
             .into_group_map_by(|&local| self.hubs[nodes[local]]);
         Sharing {
-            channels: kept(channels, senders),
+            channels: among(channels, nodes),
             conflicts: conflicts
                 .iter()
                 .filter_map(|&[a, b]| Some([local(a)?, local(b)?]))
                 .collect(),
-            duties: kept(duties, senders),
+            duties: among(duties, nodes),
             wired: groups
                 .into_values()
                 .filter(|group| group.len() > 1)
@@ -259,6 +272,15 @@ impl<'a> Split<'a> {
         }
         traffic
     }
+}
+
+/// The values of these nodes, by their places among them.
+fn among<T: Clone>(
+    values: &BTreeMap<NodeIndex, T>,
+    nodes: &ByNode<NodeIndex>,
+) -> BTreeMap<NodeIndex, T> {
+    let own = |(local, node)| Some((local, values.get(node)?.clone()));
+    nodes.iter_enumerated().filter_map(own).collect()
 }
 
 /// The hub that holds all sources or all sinks of every session.

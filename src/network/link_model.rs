@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::goodput::Goodput;
+use super::speed::UNNAMED_UNIT;
 use super::{Link, Network, SenderIndex};
 use crate::channel::{Delivery, Fading, Protocol, Radio, RateLaw, Sender};
 
@@ -30,6 +31,18 @@ impl LinkModel {
 
     pub fn is_measured(&self) -> bool {
         matches!(self, Self::Measured { .. })
+    }
+
+    /// Whether the links are measured, and their rates are no radio's goodput.
+    pub(super) fn is_as_listed(&self) -> bool {
+        matches!(self, Self::Measured { goodput: None, .. })
+    }
+
+    pub fn unit(&self) -> &str {
+        match self {
+            Self::Fading { rate_law, .. } => rate_law.unit(),
+            Self::Measured { unit, .. } => unit.as_deref().unwrap_or(UNNAMED_UNIT),
+        }
     }
 
     pub fn is_correlated(&self) -> bool {
@@ -97,7 +110,7 @@ impl LinkModel {
         }
     }
 
-    fn mode_name(&self, rate: f64) -> Option<String> {
+    pub fn mode_name(&self, rate: f64) -> Option<String> {
         let named_by = |radio: &Radio| radio.mode_name(rate).map(str::to_owned);
         let Some(goodput) = self.goodput() else {
             return named_by(self.radio()?);
@@ -117,10 +130,7 @@ impl LinkModel {
 impl Network {
     /// The unit of every rate on this network.
     pub fn unit(&self) -> &str {
-        match self.main_link_model() {
-            LinkModel::Fading { rate_law, .. } => rate_law.unit(),
-            LinkModel::Measured { unit, .. } => unit.as_deref().unwrap_or("table units"),
-        }
+        self.main_link_model().unit()
     }
 
     /// The name of the radio's mode that sends at this rate, such as "MCS 4" or "24 Mbit/s".
@@ -130,14 +140,26 @@ impl Network {
             .find_map(|model| model.mode_name(rate))
     }
 
-    /// The model that the question's link settings describe. It gives the unit, and is the one that
-    /// an instance stores and a summary names.
+    /// The radio links' models, those of the default settings first.
+    pub(crate) fn link_models(&self) -> &[LinkModel] {
+        &self.link_models
+    }
+
+    pub(crate) fn has_fading_links(&self) -> bool {
+        !self.link_models.iter().all(LinkModel::is_measured)
+    }
+
+    /// The first model, which for most networks is the only one.
     pub(crate) fn main_link_model(&self) -> &LinkModel {
         &self.link_models[0]
     }
 
     pub(crate) fn link_model(&self, sender: SenderIndex) -> &LinkModel {
-        &self.link_models[self.topology.senders[sender].link_model as usize]
+        static LINE: LinkModel = LinkModel::PLAIN_TABLES;
+        match self.is_line(sender) {
+            true => &LINE,
+            false => &self.link_models[usize::from(self.topology.senders[sender].link_model)],
+        }
     }
 
     /// A sender's links under its model, which say who hears a transmission.
@@ -152,6 +174,7 @@ impl Network {
             },
             LinkModel::Measured { .. } => Sender::Measured {
                 tables: links.map(|link| self.link(link).table()).collect(),
+                is_line: self.is_line(sender),
             },
         }
     }
@@ -164,7 +187,7 @@ impl Network {
     /// The rates that any radio or measured link lists, rising.
     pub(crate) fn table_rates(&self) -> Vec<f64> {
         let radios = self.link_models.iter().filter_map(LinkModel::radio);
-        let measured = self.graph().edge_weights().flat_map(Link::table);
+        let measured = self.radio_links().flat_map(|(.., link)| link.table());
         let rates = radios.flat_map(|radio| radio.rates().map(|(rate, _)| rate));
         rates
             .chain(measured.map(|row| row.rate))

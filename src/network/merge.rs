@@ -5,7 +5,7 @@ use super::limits::MAX_RATES_PER_SENDER;
 use super::nodes::Nodes;
 use super::row::{Direction, LinkRow, Numbering, Quality};
 use super::suggest::quoted;
-use super::topology::{Link, NodeLink};
+use super::topology::{Link, LooseLink, SenderSpec};
 use crate::channel::{Decibels, Delivery};
 use crate::error::{InputError, Setting};
 
@@ -48,7 +48,7 @@ pub(super) struct Merger<'a> {
 }
 
 impl Merger<'_> {
-    pub fn links(&self, rows: Vec<LinkRow>) -> Result<(Vec<NodeLink>, Tally), InputError> {
+    pub fn links(&self, rows: Vec<LinkRow>) -> Result<(Vec<LooseLink>, Tally), InputError> {
         let mut links = Vec::with_capacity(rows.len());
         let mut tally = Tally {
             has_bare_rates: matches!(
@@ -72,11 +72,13 @@ impl Merger<'_> {
             );
             start = end as usize;
             // The sort is stable, so repeats stay in file order. Positive floats sort as their bits.
-            sender_rows.sort_by_key(|row| (row.to, is_stand_in(row), rate(row).to_bits()));
+            sender_rows
+                .sort_by_key(|row| (row.channel, row.to, is_stand_in(row), rate(row).to_bits()));
             let first_link = links.len();
-            for pair in sender_rows.chunk_by(|a, b| a.to == b.to) {
+            for pair in sender_rows.chunk_by(|a, b| (a.to, a.channel) == (b.to, b.channel)) {
                 if let Some(link) = self.link(pair, &mut tally)? {
-                    links.push((pair[0].from, pair[0].to, link));
+                    let from = SenderSpec::new(pair[0].from, pair[0].channel);
+                    links.push((from, pair[0].to, link));
                 }
             }
             self.check_rate_count(&links[first_link..])?;
@@ -84,7 +86,7 @@ impl Merger<'_> {
         Ok((links, tally))
     }
 
-    /// The link that the rows of one ordered pair of nodes describe, if it carries anything.
+    /// The link that the rows of one ordered pair of nodes on one channel describe, if it carries anything.
     fn link(&self, mut rows: &[LinkRow], tally: &mut Tally) -> Result<Option<Link>, InputError> {
         if rows[0].from == rows[0].to {
             tally.self_loops += rows.len();
@@ -211,7 +213,7 @@ impl Merger<'_> {
         .at(self.place(other))
     }
 
-    fn check_rate_count(&self, sender_links: &[NodeLink]) -> Result<(), InputError> {
+    fn check_rate_count(&self, sender_links: &[LooseLink]) -> Result<(), InputError> {
         let mut rates = Vec::new();
         for (_, _, link) in sender_links {
             if let Link::Measured(table) = link {
@@ -226,7 +228,7 @@ impl Merger<'_> {
         Err(InputError::new(
             format!(
                 "node {} sends at {} different rates; the limit is {MAX_RATES_PER_SENDER}",
-                quoted(self.nodes.id(sender_links[0].0)),
+                quoted(self.nodes.id(sender_links[0].0.owner)),
                 rates.len()
             ),
             "give the transmit rates that the radio offers, not measured throughputs",

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::channels::Channel;
 use super::sites::Survey;
+use super::speed::{Speed, Uplink};
+use super::suggest::quoted;
 use super::{NodeIndex, Topology};
 use crate::channel::Decibels;
 use crate::error::InputError;
@@ -14,8 +17,9 @@ pub(crate) struct Mesh {
     pub(super) topology: Arc<Topology>,
     /// Set if the links are estimated from sites, so that there are more beyond those listed.
     pub(super) survey: Option<Survey>,
-    /// Whether the links are measured or fade, if any was given.
-    pub(super) is_measured: Option<bool>,
+    /// Whether any link was given that is measured, and any that fades.
+    pub(super) has_measured_links: bool,
+    pub(super) has_fading_links: bool,
     /// Whether a measured link's rate of 1 was given, and does not just stand for none.
     pub(super) names_rates: bool,
     /// The transmit power over noise of nodes that have none of their own.
@@ -23,19 +27,73 @@ pub(crate) struct Mesh {
     pub(super) has_node_powers: bool,
     /// The lowest noise level that turned a received power into an SNR, if any did.
     pub(super) noise_dbm: Option<f64>,
-    /// The pairs of nodes that a map or a table joins by cable or tunnel.
-    pub(super) cables: Vec<(NodeIndex, NodeIndex)>,
+    pub(super) cables: Vec<Cable>,
     pub(super) channels: BTreeMap<NodeIndex, String>,
     pub(super) duties: BTreeMap<NodeIndex, f64>,
+    /// The weight of each node's download and upload, where the file gives one.
+    pub demands: BTreeMap<NodeIndex, f64>,
+    /// The line that a node has if it is a gateway, where the file gives one.
+    pub(super) uplinks: BTreeMap<NodeIndex, Uplink<Speed>>,
     /// The nodes that are marked as gateways, rising. They need not be in use.
     pub marked_gateways: Vec<NodeIndex>,
-    /// Set if the file's marks may mean something else. No node is marked then.
-    pub(super) unclear_marks: Option<InputError>,
+    pub(super) doubts: Doubts,
     /// By node, up to the last that has one.
     pub(super) positions: Vec<Option<[f64; 2]>>,
 }
 
+/// A cable or a tunnel, as one row gives it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cable {
+    pub ends: [NodeIndex; 2],
+    /// From the first end to the second, and back. Without them it has no limit.
+    pub speeds: Option<[Speed; 2]>,
+    pub is_tunnel: bool,
+}
+
+/// Attributes of a foreign file that may mean something else. Each is left unread, and is an error
+/// only for a question that needs it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Doubts {
+    pub gateway_marks: Option<InputError>,
+    pub uplinks: Option<InputError>,
+    pub demands: Option<InputError>,
+}
+
 impl Mesh {
+    /// The labels under which its channels can take settings, some of them repeated.
+    pub fn channel_labels(&self) -> impl Iterator<Item = &str> {
+        let of_links = self
+            .topology
+            .channels
+            .iter()
+            .filter_map(Channel::settings_label);
+        let bands = self.survey.iter().flat_map(|survey| &survey.bands);
+        (of_links.chain(bands.filter_map(|band| band.label.as_deref())))
+            .chain(self.channels.values().map(String::as_str))
+    }
+
+    pub(super) fn uplinks_in(&self, unit: &str) -> Result<BTreeMap<NodeIndex, Uplink>, InputError> {
+        let converted = |(&node, uplink): (&NodeIndex, &Uplink<Speed>)| {
+            let place = |error: InputError| {
+                error.at(format_args!(
+                    "node {}",
+                    quoted(self.topology.nodes.id(node))
+                ))
+            };
+            Ok((
+                node,
+                uplink.try_map(|speed| speed.in_unit(unit)).map_err(place)?,
+            ))
+        };
+        self.uplinks.iter().map(converted).collect()
+    }
+
+    /// The ends of its tunnels.
+    pub fn tunnels(&self) -> impl Iterator<Item = [NodeIndex; 2]> {
+        let tunnels = self.cables.iter().filter(|cable| cable.is_tunnel);
+        tunnels.map(|cable| cable.ends)
+    }
+
     /// Where a node stands, east and north in one unit of length, if its file says.
     pub fn position(&self, node: NodeIndex) -> Option<[f64; 2]> {
         self.positions.get(node.index()).copied().flatten()

@@ -1,6 +1,7 @@
 //! The validated network: a mesh as it was read, resolved against the question that is put to it.
 
 mod builder;
+pub(crate) mod channels;
 pub(crate) mod components;
 mod contents;
 mod cut;
@@ -14,6 +15,7 @@ pub(crate) mod grid;
 mod indices;
 pub(crate) mod islands;
 pub(crate) mod limits;
+mod lines;
 mod link_model;
 pub(crate) mod merge;
 mod mesh;
@@ -22,18 +24,18 @@ mod objective;
 pub(crate) mod question;
 mod resolve;
 pub(crate) mod row;
+mod sender_names;
 pub(crate) mod sharing;
 pub(crate) mod sites;
+pub(crate) mod speed;
 mod stand_ins;
 pub(crate) mod suggest;
 mod support;
-#[cfg(test)]
-mod tests;
 mod topology;
 mod traffic;
 mod variants;
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -42,6 +44,7 @@ use petgraph::graph::DiGraph;
 use rayon::prelude::*;
 
 pub use builder::NetworkBuilder;
+pub(crate) use channels::Carrier;
 pub use contents::{LinkQuality, NetworkLink};
 pub(crate) use cut::{Boundary, Crossing, MOST_CUT_BITS, Side, Terminal};
 pub(crate) use cut_off::Unserved;
@@ -50,19 +53,18 @@ pub use generate::Generator;
 pub(crate) use indices::{
     ByHub, ByNode, BySender, ByVertex, HubIndex, NodeIndex, NodeSet, SenderIndex, VertexIndex,
 };
+pub(crate) use lines::Line;
 pub(crate) use link_model::LinkModel;
-pub(crate) use mesh::Mesh;
+pub(crate) use mesh::{Cable, Doubts, Mesh};
 pub(crate) use objective::{Objective, Pool};
 pub(crate) use question::Question;
+pub(crate) use resolve::require_channels;
 pub use sharing::Medium;
 pub(crate) use sharing::Sharing;
 pub(crate) use support::{Feature, Task};
 pub(crate) use topology::{Link, Topology};
 pub use traffic::Traffic;
 pub(crate) use traffic::{End, Pattern, Session, Source};
-
-/// Stands between a node's id and the number of one of its further senders. No id can hold it.
-const SENDER_MARK: char = '\t';
 
 /// A directed wireless network and the traffic on it. Cycles are allowed.
 ///
@@ -81,6 +83,8 @@ pub struct Network {
     pub(crate) sessions: Vec<Session>,
     /// How the sessions follow from the gateways and the links.
     pub(crate) pattern: Pattern,
+    /// The weight of each node's download and upload, where that is not 1.
+    weights: Arc<BTreeMap<NodeIndex, f64>>,
     /// The demands that the pattern leaves out.
     pub(crate) unserved: Arc<[Unserved]>,
     pub(crate) gateways: Gateways,
@@ -101,6 +105,7 @@ impl fmt::Debug for Network {
             .field("sharing", &self.sharing)
             .field("sessions", &self.sessions)
             .field("pattern", &self.pattern)
+            .field("weights", &self.weights)
             .field("gateways", &self.gateways)
             .field("marked_gateways", &self.mesh.marked_gateways)
             .field("objective", &self.objective())
@@ -113,11 +118,21 @@ impl fmt::Debug for Network {
 impl Network {
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
+        self.node_index_count() - usize::from(self.topology.internet.is_some())
+    }
+
+    /// The number of directed radio links.
+    pub fn link_count(&self) -> usize {
+        self.link_index_count() - self.lines().count()
+    }
+
+    /// The number of nodes, with the internet.
+    pub(crate) fn node_index_count(&self) -> usize {
         self.topology.graph.node_count()
     }
 
-    /// The number of directed links.
-    pub fn link_count(&self) -> usize {
+    /// The number of directed links, with those of lines.
+    pub(crate) fn link_index_count(&self) -> usize {
         self.topology.graph.edge_count()
     }
 
@@ -139,6 +154,11 @@ impl Network {
     }
 
     pub(crate) fn node_indices(&self) -> impl ExactSizeIterator<Item = NodeIndex> + Clone + use<> {
+        (0..self.node_index_count()).map(NodeIndex::new)
+    }
+
+    /// All nodes but the internet.
+    pub(crate) fn own_nodes(&self) -> impl ExactSizeIterator<Item = NodeIndex> + Clone + use<> {
         (0..self.node_count()).map(NodeIndex::new)
     }
 
@@ -154,7 +174,7 @@ impl Network {
 
     /// The same value for every node.
     pub(crate) fn by_node<T: Clone>(&self, value: T) -> ByNode<T> {
-        vec![value; self.node_count()].into()
+        vec![value; self.node_index_count()].into()
     }
 
     /// The same value for every sender.
@@ -164,7 +184,7 @@ impl Network {
 
     /// The same value for every hub.
     pub(crate) fn by_hub<T: Clone>(&self, value: T) -> ByHub<T> {
-        vec![value; self.node_count()].into()
+        vec![value; self.node_index_count()].into()
     }
 
     pub(crate) fn id(&self, node: NodeIndex) -> &str {
@@ -186,24 +206,6 @@ impl Network {
         self.topology.nodes.with_id(id)
     }
 
-    /// What a solution calls a sender: its owner's id, with a number unless it is the owner's first.
-    pub(crate) fn sender_id(&self, sender: SenderIndex) -> Cow<'_, str> {
-        let owner = self.owner(sender);
-        match sender.index() - self.topology.sender_range(owner).start {
-            0 => self.id(owner).into(),
-            number => format!("{}{SENDER_MARK}{number}", self.id(owner)).into(),
-        }
-    }
-
-    pub(crate) fn sender_with_id(&self, id: &str) -> Option<SenderIndex> {
-        if let Some(node) = self.node_with_id(id) {
-            return self.senders_of(node).next();
-        }
-        let (owner, _) = id.split_once(SENDER_MARK)?;
-        self.senders_of(self.node_with_id(owner)?)
-            .find(|&sender| self.sender_id(sender) == id)
-    }
-
     /// The node whose data a sender sends.
     #[inline]
     pub(crate) fn owner(&self, sender: SenderIndex) -> NodeIndex {
@@ -217,6 +219,12 @@ impl Network {
         node: NodeIndex,
     ) -> impl ExactSizeIterator<Item = SenderIndex> + Clone + use<> {
         self.topology.senders_of(node)
+    }
+
+    /// A node's senders but its lines.
+    pub(crate) fn radios_of(&self, node: NodeIndex) -> impl Iterator<Item = SenderIndex> + Clone {
+        self.senders_of(node)
+            .take_while(|&sender| !self.is_line(sender))
     }
 
     /// The senders with a link to a node.
@@ -239,6 +247,12 @@ impl Network {
         self.topology.links()
     }
 
+    /// The same without the lines.
+    pub(crate) fn radio_links(&self) -> impl Iterator<Item = (SenderIndex, NodeIndex, &Link)> {
+        self.sender_links()
+            .filter(|&(from, ..)| !self.is_line(from))
+    }
+
     /// The position, among a sender's links, of the one to this node.
     pub(crate) fn link_to(&self, sender: SenderIndex, to: NodeIndex) -> Option<usize> {
         self.neighbours(sender).binary_search(&to).ok()
@@ -254,8 +268,10 @@ impl Network {
         &self.topology.receivers[self.links_from(sender)]
     }
 
-    /// The receivers of all of a node's senders. One that hears several of them is repeated.
-    pub(crate) fn neighbours_of_node(&self, node: NodeIndex) -> &[NodeIndex] {
-        &self.topology.receivers[self.topology.links_from_node(node)]
+    /// The receivers of all of a node's radios. One that hears several of them is repeated.
+    pub(crate) fn heard_by(&self, node: NodeIndex) -> impl Iterator<Item = NodeIndex> {
+        self.radios_of(node)
+            .flat_map(|sender| self.neighbours(sender))
+            .copied()
     }
 }

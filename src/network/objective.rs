@@ -61,13 +61,6 @@ impl Pool {
         }
     }
 
-    /// Adds islands, each given as (weight, rate).
-    pub fn with_all(self, islands: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        islands
-            .into_iter()
-            .fold(self, |pool, (weight, rate)| pool.with(weight, rate))
-    }
-
     /// Adds an island whose demands have this weight. One without any changes nothing.
     pub fn with(self, weight: f64, rate: f64) -> Self {
         if weight <= 0.0 {
@@ -81,7 +74,7 @@ impl Pool {
         })
     }
 
-    fn join(self, other: Self) -> Self {
+    pub fn join(self, other: Self) -> Self {
         Self {
             least: self.least.min(other.least),
             weighted_logs: self.weighted_logs + other.weighted_logs,

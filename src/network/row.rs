@@ -1,6 +1,7 @@
 //! One statement about one link, as a reader or the builder hands it over.
 
 use super::NodeIndex;
+use super::channels::ChannelIndex;
 use super::limits::TABLE_RATES;
 use super::suggest::quoted;
 use crate::channel::{Decibels, Delivery};
@@ -47,10 +48,33 @@ impl Numbering {
     }
 }
 
+/// Which link a row is about.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LinkEnds {
+    pub from: NodeIndex,
+    pub to: NodeIndex,
+    pub channel: ChannelIndex,
+}
+
+impl LinkEnds {
+    pub fn reversed(self) -> Self {
+        Self {
+            from: self.to,
+            to: self.from,
+            ..self
+        }
+    }
+
+    pub fn nodes(self) -> [NodeIndex; 2] {
+        [self.from, self.to]
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LinkRow {
     pub from: NodeIndex,
     pub to: NodeIndex,
+    pub channel: ChannelIndex,
     pub quality: Quality,
     /// The line or link number, from 1.
     pub position: u32,
@@ -69,6 +93,15 @@ impl Quality {
 
     pub(super) fn is_measured(self) -> bool {
         matches!(self, Self::Delivery(_) | Self::Rate(_))
+    }
+
+    pub(super) fn carries(self) -> bool {
+        match self {
+            Self::Snr(_) => true,
+            Self::Gain(value) | Self::Rate(value) | Self::Delivery(Delivery { p: value, .. }) => {
+                value > 0.0
+            }
+        }
     }
 
     pub fn check(self) -> Result<(), InputError> {

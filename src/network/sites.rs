@@ -7,10 +7,11 @@ use itertools::Itertools;
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
+use super::channels::Channel;
 use super::grid::Grid;
 use super::limits::{MAX_LINK_ROWS, too_many_links};
-use super::topology::NodeLink;
-use super::{Link, NodeIndex};
+use super::topology::{SenderSpec, link_order};
+use super::{Link, NodeIndex, Topology};
 use crate::channel::Decibels;
 use crate::error::InputError;
 
@@ -30,6 +31,7 @@ pub(super) fn distance_loss(exponent: f64, distance: f64) -> f64 {
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Site {
+    pub node: NodeIndex,
     /// East and north in metres, or the longitude and latitude in degrees.
     pub place: [f64; 2],
     /// In metres, over any one level. A site without one is taken to be level with each other site.
@@ -67,6 +69,11 @@ impl PathLoss {
         })
     }
 
+    /// In dB, what a signal gains over the same way at the frequency of `other`.
+    pub fn gain_with(self, other: Self) -> f64 {
+        self.first_metre - other.first_metre
+    }
+
     /// In dB, what a signal loses over this many metres, taken as at least 1.
     fn over(self, metres: f64) -> f64 {
         self.first_metre + distance_loss(self.exponent, metres.max(1.0))
@@ -81,77 +88,112 @@ impl PathLoss {
 /// The sites of a mesh. It is kept with the mesh, since more power or a lower floor gives more links.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Survey {
-    /// In the order of their nodes.
-    pub sites: Vec<Site>,
+    pub bands: Vec<Band>,
     pub is_geographic: bool,
-    pub path_loss: PathLoss,
     /// The mean SNR, at the sites' own power, down to which the mesh lists the links.
     pub listed_to: Decibels,
 }
 
+/// The sites that have a radio on one channel.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Band {
+    /// Nothing for the default channel.
+    pub label: Option<String>,
+    pub path_loss: PathLoss,
+    pub sites: Vec<Site>,
+    /// The senders and receivers, rising, whose link the user has listed in place of an estimate.
+    pub measured: Vec<[NodeIndex; 2]>,
+}
+
+impl Band {
+    pub fn channel(&self) -> Channel {
+        Channel {
+            is_dish: false,
+            label: self.label.clone(),
+        }
+    }
+}
+
 impl Survey {
-    /// Calls `add` with the sender, receiver and mean SNR of each link that reaches `floor`.
+    /// Calls `add` with the sender, receiver and mean SNR of each link in a band that reaches `floor`.
     pub fn links(
         &self,
+        band: &Band,
         floor: Decibels,
-        mut add: impl FnMut(NodeIndex, NodeIndex, Decibels) -> Result<(), InputError>,
+        mut add: impl FnMut([NodeIndex; 2], Decibels) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
-        // Looking up each receiver's height misses the cache, and most tables give none.
-        let is_level = self.sites.iter().filter_map(|site| site.height).all_equal();
+        let Band {
+            sites, path_loss, ..
+        } = band;
+        // Looking up each receiver's site misses the cache, and most tables give no heights.
+        let is_level = sites.iter().filter_map(|site| site.height).all_equal();
+        let nodes = sites.iter().map(|site| site.node).collect_vec();
         let mut add_if_heard = |from: usize, to: usize, chord: f64| {
             let metres = match is_level {
                 true => self.over_ground(chord),
-                false => self.distance(from, to, chord),
+                false => self.distance(&sites[from], &sites[to], chord),
             };
-            let snr = self.sites[from].power.0 - self.path_loss.over(metres);
-            match Decibels(snr) >= floor {
-                true => add(NodeIndex::new(from), NodeIndex::new(to), Decibels(snr)),
+            let snr = Decibels(sites[from].power.0 - path_loss.over(metres));
+            let ends = [nodes[from], nodes[to]];
+            match snr >= floor && band.measured.binary_search(&ends).is_err() {
+                true => add(ends, snr),
                 false => Ok(()),
             }
         };
-        let range = |site: &Site| self.path_loss.range(site.power, floor).max(1.0) * RANGE_MARGIN;
-        let ranges = self.sites.iter().map(range).collect_vec();
+        let range = |site: &Site| path_loss.range(site.power, floor).max(1.0) * RANGE_MARGIN;
+        let ranges = sites.iter().map(range).collect_vec();
         if self.is_geographic {
-            let points = self.sites.iter().map(|site| in_space(site.place));
+            let points = sites.iter().map(|site| in_space(site.place));
             pairs_within(&points.collect_vec(), &ranges, &mut add_if_heard)
         } else {
-            let points = self.sites.iter().map(|site| site.place);
+            let points = sites.iter().map(|site| site.place);
             pairs_within(&points.collect_vec(), &ranges, &mut add_if_heard)
         }
     }
 
     /// In metres, how far the strongest site is heard with at least the SNR `floor`.
     pub fn longest_range(&self, floor: Decibels) -> f64 {
-        let ranges = (self.sites.iter()).map(|site| self.path_loss.range(site.power, floor));
+        let ranges = self.bands.iter().flat_map(|band| {
+            (band.sites.iter()).map(move |site| band.path_loss.range(site.power, floor))
+        });
         ranges.fold(0.0, f64::max)
     }
 
-    /// The first site among `named`, the nearest to it of `others`, and the metres between them.
+    /// The first site among `named`, the nearest to it of `others` on one of its channels, and the
+    /// metres between them.
     pub(super) fn nearest(
         &self,
         named: &[NodeIndex],
         others: &[NodeIndex],
     ) -> Option<(f64, NodeIndex, NodeIndex)> {
-        // A node that only a cable names has no site.
-        let point = |node: NodeIndex| {
-            let [east, north] = self.sites.get(node.index())?.place;
-            Some(Vector3::from(match self.is_geographic {
-                true => in_space([east, north]),
-                false => [east, north, 0.0],
-            }))
+        let point = |site: &Site| {
+            Vector3::from(match (self.is_geographic, site.place) {
+                (true, place) => in_space(place),
+                (false, [east, north]) => [east, north, 0.0],
+            })
         };
-        let (one, from) = named.iter().find_map(|&node| Some((node, point(node)?)))?;
-        let distances = others.iter().filter_map(|&other| {
-            let chord = (point(other)? - from).norm();
-            Some((self.distance(one.index(), other.index(), chord), one, other))
+        // A node that only a cable or a listed link names has no site.
+        let radios = |node: NodeIndex| {
+            self.bands.iter().filter_map(move |band| {
+                Some((band, band.sites.iter().find(|site| site.node == node)?))
+            })
+        };
+        let first = *named.iter().find(|&&node| radios(node).next().is_some())?;
+        let distances = radios(first).flat_map(|(band, one)| {
+            let sites = band.sites.iter();
+            let others = sites.filter(|site| others.binary_search(&site.node).is_ok());
+            others.map(move |other| {
+                let chord = (point(other) - point(one)).norm();
+                (self.distance(one, other, chord), one.node, other.node)
+            })
         });
         distances.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// The metres between two sites, from the straight line between their places on the ground.
-    fn distance(&self, one: usize, other: usize, chord: f64) -> f64 {
+    fn distance(&self, one: &Site, other: &Site, chord: f64) -> f64 {
         let level = self.over_ground(chord);
-        let heights = self.sites[one].height.zip(self.sites[other].height);
+        let heights = one.height.zip(other.height);
         heights.map_or(level, |(one, other)| level.hypot(one - other))
     }
 
@@ -163,25 +205,35 @@ impl Survey {
         }
     }
 
-    /// All links that reach `floor`, in order, unless the mesh lists them already.
-    pub(super) fn links_if_more(
+    /// The mesh's topology with all further links that reach `floor`, unless it lists them already.
+    pub(super) fn extend(
         &self,
+        topology: &Topology,
         floor: Decibels,
-    ) -> Result<Option<Vec<NodeLink>>, InputError> {
+    ) -> Result<Option<Topology>, InputError> {
         if floor >= self.listed_to {
             return Ok(None);
         }
-        let mut links = Vec::new();
-        self.links(floor, |from, to, snr| {
-            links.push((from, to, Link::Fading(snr)));
-            if links.len() > MAX_LINK_ROWS {
-                Err(too_many_links())
-            } else {
-                Ok(())
-            }
-        })?;
-        links.sort_unstable_by_key(|&(from, to, _)| (from, to));
-        Ok(Some(links))
+        let (mut channels, mut links) = (topology.channels.clone(), Vec::new());
+        for band in &self.bands {
+            let channel = channels.number(band.channel())?;
+            self.links(band, floor, |[from, to], snr| {
+                links.push((SenderSpec::new(from, channel), to, Link::Fading(snr)));
+                if links.len() > MAX_LINK_ROWS {
+                    Err(too_many_links())
+                } else {
+                    Ok(())
+                }
+            })?;
+        }
+        links.extend(topology.loose_links());
+        links.sort_by_key(link_order);
+        links.dedup_by_key(|link| link_order(link));
+        Ok(Some(Topology::of_links(
+            topology.nodes.clone(),
+            channels,
+            links,
+        )))
     }
 }
 

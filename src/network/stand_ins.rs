@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::channels::{ChannelIndex, Channels};
 use super::topology::SenderSpec;
 use super::{Gateways, Link, LinkModel, Network, Pattern, Session, Sharing, Topology};
-use crate::channel::{Delivery, Fading};
+use crate::channel::Fading;
 use crate::error::InputError;
 
 impl Network {
@@ -24,6 +25,7 @@ impl Network {
             sharing: Sharing::default(),
             sessions,
             pattern: Pattern::default(),
+            weights: Arc::default(),
             unserved: Arc::default(),
             gateways: Gateways::default(),
         }
@@ -41,7 +43,7 @@ impl Network {
     /// The graph of the hubs. Each node has one sender, and the first node of a hub has the links of
     /// all the hub's senders. Only the ends of the links have a meaning.
     pub(crate) fn with_hubs_merged(&self) -> Self {
-        if self.sharing.wired.is_empty() && self.sender_count() == self.node_count() {
+        if self.sharing.wired.is_empty() && self.sender_count() == self.node_index_count() {
             return self.carrying(Session::default());
         }
         let hubs = self.hubs();
@@ -53,10 +55,12 @@ impl Network {
             .sorted_unstable()
             .dedup()
             .collect_vec();
-        let links = ends
-            .into_iter()
-            .map(|[from, to]| (from, to, Link::Measured(Box::default())));
-        let topology = Topology::of_nodes(self.topology.nodes.clone(), links);
+        let links = ends.into_iter().map(|[from, to]| {
+            let from = SenderSpec::new(from, ChannelIndex::DEFAULT);
+            (from, to, Link::Measured(Box::default()))
+        });
+        let nodes = self.topology.nodes.clone();
+        let topology = Topology::of_links(nodes, Channels::default(), links.collect());
         Self::stand_in(
             Arc::new(topology),
             [LinkModel::PLAIN_TABLES].into(),
@@ -66,10 +70,9 @@ impl Network {
 
     /// The same senders, conflicts and duties, with no cables, where every link carries a rate of 1.
     pub(crate) fn with_perfect_links(&self, sessions: Vec<Session>) -> Self {
-        let perfect = || Link::Measured(Box::new([Delivery::new(1.0, 1.0)]));
         let links = self
             .sender_links()
-            .map(|(from, to, _)| (from, to, perfect()))
+            .map(|(from, to, _)| (from, to, Link::lossless(1.0)))
             .collect_vec();
         let senders = self.topology.senders.iter().map(|&spec| SenderSpec {
             link_model: 0,
@@ -77,6 +80,7 @@ impl Network {
         });
         let topology = Topology::new(
             self.topology.nodes.clone(),
+            self.topology.channels.clone(),
             senders.collect(),
             links.into_iter(),
         );

@@ -21,6 +21,7 @@ pub(crate) enum Feature {
     WiredGroups,
     FairRates,
     NoOverhearing,
+    Lines,
     SeveralSendersPerNode,
     SeveralLinkModels,
     SeveralSources,
@@ -66,10 +67,11 @@ impl Feature {
                 &[AirtimeSolver, Sweep, Simulation],
             Self::NoOverhearing =>
                 &[AirtimeSolver, FlowLp, EttRouting, Region, Sweep, Simulation],
-            Self::SeveralSendersPerNode =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, ScheduleRate, Simulation],
+            Self::Lines
+            | Self::SeveralSendersPerNode =>
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, ScheduleRate, Region, Sweep, Simulation],
             Self::SeveralLinkModels =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, EttRouting, ScheduleRate, Simulation],
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, EttRouting, ScheduleRate, Region, Sweep, Simulation],
             Self::SeveralSources =>
                 &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, ErgodicBound, EttRouting, ScheduleRate, Region, Sweep, Simulation],
             Self::MeasuredLinks =>
@@ -141,6 +143,7 @@ impl Network {
             sharing,
             sessions,
             pattern: _,
+            weights: _,
             unserved: _,
             gateways: _,
         } = self;
@@ -153,6 +156,8 @@ impl Network {
             ends: _,
             gateways: _,
             marked_gateways: _,
+            uplink: _,
+            tunnel: _,
             conflicts: _,
             channels: _,
             wired: _,
@@ -168,6 +173,7 @@ impl Network {
         } = sharing;
         let SenderSpec {
             owner: _,
+            channel: _,
             link_model: _,
         } = topology.senders.raw[0];
         let has_several_sources = |Session { sources, sinks: _ }: &Session| {
@@ -202,9 +208,10 @@ impl Network {
             (Feature::WiredGroups, !wired.is_empty()),
             (Feature::FairRates, is_fair),
             (Feature::NoOverhearing, *overhearing == Some(false)),
+            (Feature::Lines, self.lines().next().is_some()),
             (
                 Feature::SeveralSendersPerNode,
-                self.sender_count() > self.node_count(),
+                self.sender_count() > self.node_index_count(),
             ),
             (Feature::SeveralLinkModels, link_models.len() > 1),
             (
@@ -266,6 +273,7 @@ impl fmt::Display for Feature {
             Self::WiredGroups => "wired groups",
             Self::FairRates => "fair rates",
             Self::NoOverhearing => "routing without overhearing",
+            Self::Lines => "lines with a speed",
             Self::SeveralSendersPerNode => "several radios to a node",
             Self::SeveralLinkModels => "links of several kinds",
             Self::SeveralSources => "several sources",

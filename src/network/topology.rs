@@ -7,19 +7,23 @@ use petgraph::Direction::Incoming;
 use petgraph::graph::{DiGraph, EdgeIndex};
 use petgraph::visit::EdgeRef;
 
+use super::channels::{ChannelIndex, Channels};
 use super::indices::{BySender, NodeIndex, SenderIndex};
 use super::nodes::Nodes;
 use super::suggest::quoted;
 use crate::channel::{Decibels, Delivery};
 use crate::error::InputError;
 
-/// A link from one node to another, as a file gives it.
-pub(super) type NodeLink = (NodeIndex, NodeIndex, Link);
+/// A link with its sender and its receiver, before the senders are numbered.
+pub(super) type LooseLink = (SenderSpec, NodeIndex, Link);
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Topology {
     pub(super) nodes: Arc<Nodes>,
-    /// In order of owner. Every node has at least one, which may have no links.
+    /// The node that uplinks lead to. It is the last, and none of the user's.
+    pub(super) internet: Option<NodeIndex>,
+    pub(super) channels: Channels,
+    /// In order of owner, channel and receiver. Every node has at least one, which may have no links.
     pub(super) senders: BySender<SenderSpec>,
     /// An edge from a sender's owner for each link. They are in order of sender, so a sender's links
     /// have consecutive indices.
@@ -32,11 +36,27 @@ pub(crate) struct Topology {
     pub(super) mean_snrs: Vec<f64>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct SenderSpec {
     pub owner: NodeIndex,
+    pub channel: ChannelIndex,
     /// Its place among the network's link models.
-    pub link_model: u32,
+    pub link_model: u16,
+}
+
+impl SenderSpec {
+    pub fn new(owner: NodeIndex, channel: ChannelIndex) -> Self {
+        Self {
+            owner,
+            channel,
+            link_model: 0,
+        }
+    }
+}
+
+/// The order of a topology's links.
+pub(super) fn link_order(&(from, to, _): &LooseLink) -> (NodeIndex, ChannelIndex, NodeIndex) {
+    (from.owner, from.channel, to)
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -48,6 +68,15 @@ pub(crate) enum Link {
 }
 
 impl Link {
+    /// One direction of a line.
+    pub(super) fn lossless(speed: f64) -> Self {
+        Self::Measured(Box::new([Delivery::new(speed, 1.0)]))
+    }
+
+    pub(super) fn is_measured(&self) -> bool {
+        matches!(self, Self::Measured(_))
+    }
+
     pub(super) fn table(&self) -> &[Delivery] {
         match self {
             Self::Fading(_) => &[],
@@ -61,6 +90,7 @@ impl Topology {
     /// owner. Those of one sender must be of the kind that its link model has.
     pub(super) fn new(
         nodes: Arc<Nodes>,
+        channels: Channels,
         senders: BySender<SenderSpec>,
         links: impl ExactSizeIterator<Item = (SenderIndex, NodeIndex, Link)>,
     ) -> Self {
@@ -92,6 +122,8 @@ impl Topology {
         }
         Self {
             nodes,
+            internet: None,
+            channels,
             senders,
             graph,
             first_sender,
@@ -101,32 +133,52 @@ impl Topology {
         }
     }
 
-    /// A topology with one sender for each node, all of the first link model.
-    pub(super) fn of_nodes(
-        nodes: Arc<Nodes>,
-        links: impl ExactSizeIterator<Item = NodeLink>,
-    ) -> Self {
-        let senders = (0..nodes.len()).map(|node| SenderSpec {
-            owner: NodeIndex::new(node),
-            link_model: 0,
-        });
-        let links = links.map(|(from, to, link)| (SenderIndex::new(from.index()), to, link));
-        Self::new(nodes, senders.collect(), links)
+    /// Gives each node a sender for each channel on which it has a link, and one for each dish and line.
+    /// `links` must be in [`link_order`].
+    pub(super) fn of_links(nodes: Arc<Nodes>, channels: Channels, links: Vec<LooseLink>) -> Self {
+        let mut senders = BySender::with_capacity(nodes.len());
+        let mut numbers = Vec::with_capacity(links.len());
+        let mut rest = links.iter().map(|&(from, ..)| from).peekable();
+        for node in (0..nodes.len()).map(NodeIndex::new) {
+            let first = senders.len();
+            while let Some(from) = rest.next_if(|from| from.owner == node) {
+                if senders.last() != Some(&from) || channels.is_point_to_point(from.channel) {
+                    senders.push(from);
+                }
+                numbers.push(SenderIndex::new(senders.len() - 1));
+            }
+            if senders.len() == first {
+                senders.push(SenderSpec::new(node, ChannelIndex::DEFAULT));
+            }
+        }
+        let links = numbers.into_iter().zip(links);
+        let links = links.map(|(from, (_, to, link))| (from, to, link));
+        Self::new(nodes, channels, senders, links)
     }
 
     /// The same nodes and senders with other links.
     pub(super) fn with_links(&self, links: Vec<(SenderIndex, NodeIndex, Link)>) -> Self {
-        Self::new(self.nodes.clone(), self.senders.clone(), links.into_iter())
+        let (nodes, channels) = (self.nodes.clone(), self.channels.clone());
+        Self {
+            internet: self.internet,
+            ..Self::new(nodes, channels, self.senders.clone(), links.into_iter())
+        }
+    }
+
+    /// The same nodes with these links, in any order, and the senders that they need.
+    pub(super) fn relinked(&self, links: impl Iterator<Item = LooseLink>) -> Self {
+        let mut links = Vec::from_iter(links);
+        links.sort_by_key(link_order);
+        Self {
+            internet: self.internet,
+            ..Self::of_links(self.nodes.clone(), self.channels.clone(), links)
+        }
     }
 
     /// This topology on `nodes`, which must start with its own. The further ones have no links.
     pub(super) fn with_more_nodes(&self, nodes: Nodes) -> Self {
-        let added = (self.nodes.len()..nodes.len()).map(|node| SenderSpec {
-            owner: NodeIndex::new(node),
-            link_model: 0,
-        });
-        let senders = self.senders.iter().copied().chain(added).collect();
-        Self::new(Arc::new(nodes), senders, self.owned_links().into_iter())
+        let links = self.loose_links().collect();
+        Self::of_links(Arc::new(nodes), self.channels.clone(), links)
     }
 
     #[inline]
@@ -147,10 +199,15 @@ impl Topology {
         self.first_link[sender.index()] as usize..self.first_link[sender.index() + 1] as usize
     }
 
-    /// The links of all of a node's senders.
-    pub(super) fn links_from_node(&self, node: NodeIndex) -> Range<usize> {
-        let senders = self.sender_range(node);
-        self.first_link[senders.start] as usize..self.first_link[senders.end] as usize
+    /// The sender of the line from one node to another.
+    pub(super) fn line(&self, from: NodeIndex, to: NodeIndex) -> Option<SenderIndex> {
+        let senders = self.sender_range(from);
+        let radios = self.senders.raw[senders.clone()]
+            .partition_point(|sender| sender.channel != ChannelIndex::LINE);
+        let first = senders.start + radios;
+        let links = self.first_link[first] as usize..self.first_link[senders.end] as usize;
+        let position = self.receivers[links].binary_search(&to).ok()?;
+        Some(SenderIndex::new(first + position))
     }
 
     /// The senders with a link to a node.
@@ -179,6 +236,11 @@ impl Topology {
         self.links()
             .map(|(from, to, link)| (from, to, link.clone()))
             .collect()
+    }
+
+    pub(super) fn loose_links(&self) -> impl Iterator<Item = LooseLink> {
+        self.links()
+            .map(|(from, to, link)| (self.senders[from], to, link.clone()))
     }
 
     /// Raises every mean SNR by this many dB.

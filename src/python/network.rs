@@ -94,6 +94,8 @@ pub(super) struct Asked {
     /// A JSON instance without links, for what no flag can say.
     keys: String,
     channels: Vec<(String, String)>,
+    /// A table of nodes that is no file.
+    nodes: Option<String>,
     needs_terminals: bool,
     swept_powers: Vec<f64>,
 }
@@ -102,7 +104,10 @@ impl Asked {
     fn options(self) -> PyResult<ReadOptions> {
         let options = options(self.flags)?.with_keys(&self.keys, self.channels);
         let options = options.map_err(|error| error.in_file("the keywords"))?;
-        let options = options.for_sweep(&self.swept_powers);
+        let mut options = options.for_sweep(&self.swept_powers);
+        if let Some(table) = &self.nodes {
+            options = options.nodes_bytes(table.as_bytes(), "the nodes");
+        }
         Ok(if self.needs_terminals {
             options
         } else {

@@ -1,7 +1,7 @@
 //! What limits the rate, as read from the proof of the upper bound.
 
 use crate::certificate::{Rejection, Solution, read_cuts};
-use crate::network::{Network, NodeIndex, SenderIndex, Side};
+use crate::network::{Line, Network, NodeIndex, SenderIndex, Side};
 
 pub(crate) struct Bottleneck {
     /// Its share of the upper bound.
@@ -13,6 +13,10 @@ pub(crate) struct Bottleneck {
 pub(crate) enum Limit {
     /// The links across a cut.
     Cut(Side),
+    /// One direction of a line is full.
+    Line(Line),
+    /// Two dishes take turns all the time.
+    Dish,
     /// One sender's duty.
     Duty,
     /// One sender is on the air all the time.

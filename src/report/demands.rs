@@ -15,6 +15,14 @@ pub(crate) struct Demand {
     pub node: NodeIndex,
     pub way: Option<Way>,
     pub rate: f64,
+    pub weight: f64,
+}
+
+impl Demand {
+    /// What each household gets of a download or an upload. Other traffic has only its whole rate.
+    pub fn per_household(&self) -> f64 {
+        self.way.map_or(self.rate, |_| self.rate / self.weight)
+    }
 }
 
 /// Every demand with its rate, in order of session and source.
@@ -30,11 +38,8 @@ pub(super) fn demands(network: &Network, solution: &Solution) -> Vec<Demand> {
             Demand {
                 session: index,
                 source: source.node,
-                node: if way == Some(Way::Download) {
-                    session.sinks[0]
-                } else {
-                    source.node
-                },
+                node: way.map_or(source.node, |way| way.node_of(session, source.node)),
+                weight: source.weight,
                 way,
                 rate: own.copied().unwrap_or(source.weight * solution.rate),
             }
@@ -43,7 +48,7 @@ pub(super) fn demands(network: &Network, solution: &Solution) -> Vec<Demand> {
     demands
 }
 
-/// The rates of several demands that go one way.
+/// The rates per household of several demands that go one way.
 pub(super) struct Spread {
     pub way: Option<Way>,
     pub least: f64,
@@ -53,7 +58,7 @@ pub(super) struct Spread {
 
 impl Spread {
     pub fn of(demands: &[Demand]) -> Option<Self> {
-        let rates = demands.iter().map(|demand| demand.rate);
+        let rates = demands.iter().map(Demand::per_household);
         let rates = rates.sorted_by(f64::total_cmp).collect_vec();
         Some(Self {
             way: demands.first()?.way,

@@ -6,7 +6,7 @@ use super::dot::graphviz;
 use super::overview::Overview;
 use super::service::Service;
 use super::{html, solution};
-use crate::certificate::Solution;
+use crate::certificate::{Solution, read_sender};
 use crate::error::{Error, InputError};
 use crate::formats::write::csv::write_explained_csv;
 
@@ -107,7 +107,11 @@ impl<'a> Report<'a> {
         write_explained_csv(
             solution,
             demands.collect(),
-            &|rate| network.mode_name(rate),
+            &|id, via, rate| {
+                network
+                    .link_model(read_sender(network, id, via).ok()?)
+                    .mode_name(rate)
+            },
             output,
         )
     }

@@ -7,7 +7,7 @@ use petgraph::visit::EdgeRef;
 
 use super::overview::Overview;
 use super::text::plain;
-use crate::network::NodeIndex;
+use crate::network::{Carrier, NodeIndex};
 
 /// The nodes and links that carry flow, and the cables among those nodes. A link's width is its load.
 pub(super) fn graphviz(overview: &Overview<'_>) -> String {
@@ -21,23 +21,33 @@ pub(super) fn graphviz(overview: &Overview<'_>) -> String {
     let mut graph = DiGraph::<String, String>::new();
     for &node in &nodes {
         let senders = network
-            .senders_of(node)
+            .radios_of(node)
             .filter(|sender| overview.senders.contains_key(sender));
-        let schedule = senders.map(|sender| overview.rates_of(sender));
+        let schedule = senders.map(|sender| match network.via(sender) {
+            Some(via) => format!("{}: {}", plain(&via), overview.rates_of(sender)),
+            None => overview.rates_of(sender),
+        });
         // Graphviz expands entities in labels; petgraph escapes quotes and backslashes.
         graph.add_node(
-            [network.full_label(node, plain).replace('&', "&amp;")]
+            [network.full_label(node, plain)]
                 .into_iter()
                 .chain(schedule)
-                .join("\n"),
+                .join("\n")
+                .replace('&', "&amp;"),
         );
     }
     let index = |node: NodeIndex| nodes.binary_search(&node).ok().map(graph::NodeIndex::new);
     let mut styles = Vec::new();
     let heaviest = loads.values().copied().fold(0.0, f64::max);
-    for (&(from, to), &load) in &loads {
-        if let Some((from, to)) = index(network.owner(from)).zip(index(to)) {
-            graph.add_edge(from, to, overview.rates.exact(load));
+    for (&(sender, to), &load) in &loads {
+        if let Some((from, to)) = index(network.owner(sender)).zip(index(to)) {
+            let carrier = match (network.line(sender), network.link_carrier(sender)) {
+                (Some(line), _) => format!(" on a line of {}", overview.rates.exact(line.speed)),
+                (_, Carrier::Dish(_)) => " by dish".to_owned(),
+                (_, Carrier::Shared(Some(_))) => network.on_channel(sender).replace('&', "&amp;"),
+                _ => String::new(),
+            };
+            graph.add_edge(from, to, overview.rates.exact(load) + &carrier);
             styles.push(format!("penwidth = {:.2} ", 0.5 + 7.0 * load / heaviest));
         }
     }
@@ -60,7 +70,12 @@ pub(super) fn graphviz(overview: &Overview<'_>) -> String {
         } else {
             ""
         };
-        format!("shape = box {outline}{fill}")
+        let shape = if network.is_internet(node) {
+            "plaintext"
+        } else {
+            "box"
+        };
+        format!("shape = {shape} {outline}{fill}")
     };
     Dot::with_attr_getters(
         &graph,

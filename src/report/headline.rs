@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::cut_off::CutOff;
-use super::demands::{Spread, demands, noun};
+use super::demands::{Demand, Spread, demands, noun};
 use super::model::{model, radio_caveat, scope};
 use super::names::{short_node, some_nodes};
 use super::text::{RateFormat, Table, number, own_rate, percent, some, with_unit};
 use crate::certificate::{Solution, Terminals};
 use crate::network::suggest::counted;
-use crate::network::{End, LinkModel, Network};
+use crate::network::{End, Feature, LinkModel, Network};
 
 const MOST_SESSIONS: usize = 4;
 /// The reader is told if a single fair rate may be further than this fraction from its optimum.
@@ -56,31 +56,67 @@ fn rate_per_node(network: &Network, solution: &Solution) -> Vec<Fact> {
     let traffic = (ways.dedup_with_count())
         .map(|(count, way)| counted(count, noun(way)))
         .join(" and ");
-    let share = match demands.len() {
-        1 => " for",
+    let share = match (demands.len(), network.has_households()) {
+        (1, false) => " for",
+        (2.., true) if network.is_fair() => " per household, the geometric mean of",
+        (_, true) => " per household, for",
         _ if network.is_fair() => ", the geometric mean of",
         _ => " for each of",
     };
     let rate = with_unit(solution.rate, network);
-    let by_radio = demands.iter().map(|demand| demand.node).unique().count();
-    let wired = network.wired_to_gateways().len();
-    let cut_off = network.node_count() - network.gateways().len() - by_radio - wired;
+    let through = match network.question().tunnel {
+        Some(_) => counted(
+            network
+                .own_nodes()
+                .filter(|&node| network.uplink_of(node).is_some())
+                .count(),
+            "uplink",
+        ),
+        None => gateways(network),
+    };
+    vec![
+        ("rate", format!("{rate}{share} {traffic} through {through}")),
+        ("nodes", census(network, &demands)),
+    ]
+}
+
+/// What becomes of each node but the gateways without a limit.
+fn census(network: &Network, demands: &[Demand]) -> String {
+    let served = demands
+        .iter()
+        .map(|demand| demand.node)
+        .unique()
+        .collect_vec();
+    let unlimited = network.node_set(network.unlimited_nodes());
+    let gateways = network
+        .gateways
+        .joined
+        .iter()
+        .filter(|&&node| unlimited[node])
+        .count();
+    let relays = network
+        .own_nodes()
+        .filter(|&node| !unlimited[node] && network.weight(node) == 0.0)
+        .count();
+    let mut how = match network.has(Feature::Lines) {
+        true => "served".to_owned(),
+        false => "served by radio".to_owned(),
+    };
+    if network.has_households() {
+        let households = number(served.iter().map(|&node| network.weight(node)).sum());
+        how += &format!(" (households: {households})");
+    }
+    let cut_off = network.node_count() - served.len() - unlimited.len() - relays;
     let nodes = [
-        (by_radio, "served by radio"),
-        (wired, "wired to a gateway"),
+        (served.len(), &*how),
+        (unlimited.len() - gateways, "wired to a gateway"),
+        (relays, "with no demand"),
         (cut_off, "cut off"),
     ];
     let nodes = nodes.into_iter().filter(|&(count, _)| count > 0);
-    let nodes = nodes
+    nodes
         .map(|(count, how)| format!("{count} {how}"))
-        .join(", ");
-    vec![
-        (
-            "rate",
-            format!("{rate}{share} {traffic} through {}", gateways(network)),
-        ),
-        ("nodes", nodes),
-    ]
+        .join(", ")
 }
 
 fn gateways(network: &Network) -> String {
@@ -124,6 +160,9 @@ fn ends(network: &Network, sources: &BTreeMap<String, f64>, sinks: &[String]) ->
         false => network.label_of(id).into_owned(),
     };
     let end = |end: End, named: String| match end {
+        End::Gateways if network.internet().is_some() => {
+            format!("the internet behind {}", gateways(network))
+        }
         End::Gateways => gateways(network),
         End::Named | End::Everyone => named,
     };
@@ -152,6 +191,11 @@ fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
     } else {
         ""
     };
+    let each = if network.has_households() {
+        " per household"
+    } else {
+        ""
+    };
     let line = |demands: &[_]| {
         let Spread {
             least,
@@ -160,7 +204,7 @@ fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
             way,
         } = Spread::of(demands)?;
         let [least, median, best] = [least, median, best].map(|rate| own_rate(rate, network));
-        let line = format!("least {least}, median {median}, best {best}{caveat}");
+        let line = format!("least {least}, median {median}, best {best}{each}{caveat}");
         (demands.len() > 1).then(|| (way.map_or("sources", noun), line))
     };
     demands

@@ -9,6 +9,7 @@ mod dot;
 pub(crate) mod figures;
 pub(crate) mod headline;
 mod html;
+mod lines;
 pub(crate) mod model;
 pub(crate) mod names;
 pub(crate) mod overview;

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::text::{RateFormat, some};
 use crate::channel::{Allowed, Model};
 use crate::network::suggest::counted;
-use crate::network::{LinkModel, Medium, Network};
+use crate::network::{Carrier, LinkModel, Medium, Network};
 
 /// What the bound assumes: who may pass a packet on, how links fade, what a rate is, and who takes turns.
 pub(super) fn model(network: &Network) -> String {
@@ -14,23 +14,27 @@ pub(super) fn model(network: &Network) -> String {
     } else {
         "routing without overhearing"
     };
-    let link_model = network.main_link_model();
-    let rates = match (link_model.protocol(), link_model.radio()) {
-        (Some(protocol), _) => format!(
-            "{} goodput at {} bytes",
-            protocol.name(),
-            protocol.payload()
-        ),
-        (_, Some(radio)) if radio.caveat().is_some() => "physical rates".to_owned(),
-        _ if network.has_rate_table() => "rates as listed, with no overhead".to_owned(),
-        _ => "Shannon's rates".to_owned(),
+    let of_models = |describe: fn(&LinkModel) -> String| {
+        network
+            .link_models()
+            .iter()
+            .map(describe)
+            .unique()
+            .join(" and ")
     };
-    let sharing = &network.sharing;
-    let unlabelled = usize::from(sharing.channels.len() < network.sender_count());
-    let channels = match sharing.channels.values().unique().count() + unlabelled {
-        1 => "one channel".to_owned(),
+    let radios = network
+        .senders()
+        .filter(|&sender| !network.neighbours(sender).is_empty());
+    let carriers = radios.map(|sender| network.carrier(sender)).counts();
+    let count =
+        |test: fn(&Carrier<'_>) -> bool| carriers.iter().filter(move |(carrier, _)| test(carrier));
+    let channels = match count(|carrier| matches!(carrier, Carrier::Shared(_))).count() {
+        0 | 1 => "one channel".to_owned(),
         count => format!("each of {count} channels"),
     };
+    let dishes: usize = count(|carrier| matches!(carrier, Carrier::Dish(_)))
+        .map(|(_, count)| count)
+        .sum();
     let turns = match network.medium() {
         Medium::Separate => "a channel per sender".to_owned(),
         Medium::Single => format!("one sender at a time on {channels}"),
@@ -40,16 +44,36 @@ pub(super) fn model(network: &Network) -> String {
         .senders()
         .filter(|&sender| network.duty(sender) < 1.0);
     let counts = [
-        (sharing.conflicts.len(), "listed conflict"),
+        (network.sharing.conflicts.len(), "listed conflict"),
         (limited.count(), "duty limit"),
-        (sharing.wired.len(), "wired group"),
+        (network.wired_groups().count(), "wired group"),
+        (dishes, "dish antenna"),
+        (network.lines().count() / 2, "line"),
     ];
     let counts = counts.into_iter().filter(|&(count, _)| count > 0);
     let counts = counts.map(|(count, what)| counted(count, what));
-    [forwarding.to_owned(), losses(link_model), rates, turns]
-        .into_iter()
-        .chain(counts)
-        .join("; ")
+    [
+        forwarding.to_owned(),
+        of_models(losses),
+        of_models(rates),
+        turns,
+    ]
+    .into_iter()
+    .chain(counts)
+    .join("; ")
+}
+
+fn rates(link_model: &LinkModel) -> String {
+    match (link_model.protocol(), link_model.radio()) {
+        (Some(protocol), _) => format!(
+            "{} goodput at {} bytes",
+            protocol.name(),
+            protocol.payload()
+        ),
+        (_, Some(radio)) if radio.caveat().is_some() => "physical rates".to_owned(),
+        _ if link_model.has_rate_table() => "rates as listed, with no overhead".to_owned(),
+        _ => "Shannon's rates".to_owned(),
+    }
 }
 
 fn losses(link_model: &LinkModel) -> String {
@@ -70,11 +94,13 @@ fn losses(link_model: &LinkModel) -> String {
 
 /// What to know before trusting a radio's figures.
 pub(super) fn radio_caveat(network: &Network) -> Option<&'static str> {
-    let link_model = network.main_link_model();
-    match link_model.protocol() {
-        Some(protocol) => protocol.caveat(),
-        None => link_model.radio()?.caveat(),
-    }
+    network
+        .link_models()
+        .iter()
+        .find_map(|model| match model.protocol() {
+            Some(protocol) => protocol.caveat(),
+            None => model.radio()?.caveat(),
+        })
 }
 
 /// The transmissions that a bound ranges over, if they are not the usual ones.

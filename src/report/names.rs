@@ -4,8 +4,10 @@
 
 use std::borrow::Cow;
 
-use super::text::{plain, short, some};
-use crate::network::{Network, NodeIndex, SenderIndex};
+use itertools::Itertools;
+
+use super::text::{few, plain, short, some};
+use crate::network::{Line, Network, NodeIndex, SenderIndex};
 
 impl Network {
     /// A name stands alone only if a flag would find this node by it.
@@ -26,12 +28,40 @@ impl Network {
         }
     }
 
-    pub(crate) fn sender_label(&self, sender: SenderIndex) -> Cow<'_, str> {
-        let (owner, id) = (self.owner(sender), self.sender_id(sender));
-        match &id[self.id(owner).len()..] {
-            "" => self.label(owner),
-            number => format!("{}{number}", self.label(owner)).into(),
+    /// A sender's node with what tells it from the node's others, each name as `show` writes it.
+    pub(crate) fn sender_label(&self, sender: SenderIndex, show: fn(&str) -> String) -> String {
+        let call = |node| show(&self.label(node));
+        if let Some(line) = self.line(sender) {
+            return self.line_name(line, &call);
         }
+        let node = call(self.owner(sender));
+        match self.via_calling(sender, |node| call(node).into()) {
+            Some(via) => format!("{node} ({})", plain(&via)),
+            None => node,
+        }
+    }
+
+    /// The same for the sender that a result names.
+    pub(crate) fn sender_label_of(&self, id: &str, via: Option<&str>) -> String {
+        let sender = self
+            .node_with_id(id)
+            .and_then(|node| self.sender_via(node, via));
+        sender.map_or_else(|| plain(id), |sender| self.sender_label(sender, plain))
+    }
+
+    /// One direction of a line.
+    pub(crate) fn line_name(&self, line: Line, call: &dyn Fn(NodeIndex) -> String) -> String {
+        match [line.from, line.to].map(|node| self.is_internet(node)) {
+            [true, _] => format!("the uplink of {} (down)", call(line.to)),
+            [_, true] => format!("the uplink of {} (up)", call(line.from)),
+            _ => format!("the cable {} -> {}", call(line.from), call(line.to)),
+        }
+    }
+
+    /// " on channel 36", or nothing for the default channel.
+    pub(crate) fn on_channel(&self, sender: SenderIndex) -> String {
+        let label = self.carrier(sender).label();
+        label.map_or_else(String::new, |label| format!(" on channel {}", short(label)))
     }
 
     /// The label of the node that a result calls `id`.
@@ -52,7 +82,31 @@ pub(crate) fn short_node(network: &Network, id: &str) -> String {
     short(&network.label_of(id))
 }
 
+/// The first few of these senders, and the number of the others.
+pub(crate) fn some_senders(
+    network: &Network,
+    senders: impl Iterator<Item = SenderIndex>,
+    most: usize,
+) -> String {
+    few(
+        senders.map(|sender| network.sender_label(sender, short)),
+        most,
+    )
+}
+
 /// The first few of the nodes with these ids, and the number of the others.
 pub(crate) fn some_nodes(network: &Network, ids: &[String], most: usize) -> String {
     some(ids.iter().map(|id| network.label_of(id)), most)
+}
+
+/// The link that this dish is one end of.
+pub(crate) fn dish_name(
+    network: &Network,
+    dish: SenderIndex,
+    call: &dyn Fn(NodeIndex) -> String,
+) -> String {
+    let ends = [network.owner(dish)]
+        .into_iter()
+        .chain(network.neighbours(dish).iter().copied());
+    format!("the dishes of {}", ends.sorted().map(call).join(" and "))
 }

@@ -57,7 +57,7 @@ impl<'a> Overview<'a> {
         let mut senders = BTreeMap::<SenderIndex, Activity<'_>>::new();
         for entry in &solution.schedule {
             senders
-                .entry(read_sender(network, &entry.node)?)
+                .entry(read_sender(network, &entry.node, entry.via.as_deref())?)
                 .or_default()
                 .entries
                 .push(entry);
@@ -65,7 +65,7 @@ impl<'a> Overview<'a> {
         let mut flows = BTreeMap::<_, LinkFlows>::new();
         for flow in &solution.flows {
             let link = (
-                read_sender(network, &flow.from)?,
+                read_sender(network, &flow.from, flow.via.as_deref())?,
                 read_node(network, &flow.to)?,
             );
             let stream = (flow.session.unwrap_or(0), read_node(network, &flow.sink)?);
@@ -76,9 +76,8 @@ impl<'a> Overview<'a> {
         for slot in &solution.slots {
             frame.push((
                 slot.share,
-                slot.senders
-                    .iter()
-                    .map(|id| read_sender(network, id))
+                slot.members()
+                    .map(|(id, via)| read_sender(network, id, via))
                     .try_collect()?,
             ));
         }
@@ -174,7 +173,7 @@ impl<'a> Overview<'a> {
         rate_mix(self.network, self.senders[&sender].entries.iter().copied())
     }
 
-    /// The senders with airtime: the bottleneck first, then the busiest or those that carry the most.
+    /// The radios with airtime: the bottleneck first, then the busiest or those that carry the most.
     /// With fair rates nearly all are busy, so the value of their airtime decides.
     pub fn ranked_senders(&self) -> Vec<SenderIndex> {
         let rank = |(&sender, activity): (&SenderIndex, &Activity<'_>)| {
@@ -191,6 +190,7 @@ impl<'a> Overview<'a> {
         let ranked = self
             .senders
             .iter()
+            .filter(|&(&sender, _)| !self.network.is_line(sender))
             .map(rank)
             .sorted_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
         ranked.map(|(_, _, sender)| sender).collect()
@@ -212,7 +212,7 @@ impl<'a> Overview<'a> {
             .solution
             .flows
             .iter()
-            .into_group_map_by(|flow| (&flow.from, flow.rate.to_bits()));
+            .into_group_map_by(|flow| (&flow.from, &flow.via, flow.rate.to_bits()));
         let needed = |sender: SenderIndex, entry: &ScheduleEntry| {
             let mode = if entry.layers.is_empty() {
                 Mode::Rate(entry.rate)
@@ -221,7 +221,7 @@ impl<'a> Overview<'a> {
             };
             let parts = self.network.sender(sender).transmit(mode).parts;
             let own = flows
-                .get(&(&entry.node, entry.rate.to_bits()))
+                .get(&(&entry.node, &entry.via, entry.rate.to_bits()))
                 .into_iter()
                 .flatten();
             let streams = own

@@ -70,6 +70,17 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
             _ => format!("{status}: the rates are reached, but another choice may be better"),
         },
     ));
+    let is_unlimited = |step: &Candidate| {
+        network
+            .node_with_id(&step.node)
+            .is_some_and(|node| network.gateways.uplinks.of(node).is_none())
+    };
+    if network.internet().is_some() && steps.iter().any(is_unlimited) {
+        facts.push((
+            "note",
+            "a new gateway has no limit, unless --uplink gives it a line".to_owned(),
+        ));
+    }
     facts.extend(scope(&placement.allowed, network.unit()).map(|scope| ("over", scope)));
     facts.extend(radio_caveat(network).map(|caveat| ("radio", caveat.to_owned())));
     if *status == Status::Optimal && steps.len() < count {

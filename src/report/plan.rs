@@ -39,7 +39,7 @@ pub(crate) fn plan(network: &Network, solution: &Solution, forwarding: &[Forward
         let _ = write!(
             text,
             "\n{} at rate {}, in decoding order\n{}",
-            plain(&network.label_of(&entry.node)),
+            network.sender_label_of(&entry.node, entry.via.as_deref()),
             rates.brief(entry.rate),
             layer_table(&entry.layers, rates)
         );
@@ -63,7 +63,7 @@ pub(crate) fn plan(network: &Network, solution: &Solution, forwarding: &[Forward
                     .map(|id| plain(&network.label_of(id)))
                     .join(" > ");
                 vec![
-                    plain(&network.label_of(&stream.node)),
+                    network.sender_label_of(&stream.node, stream.via.as_deref()),
                     transmit_rate(network, stream.rate) + &part,
                     plain(&network.label_of(&stream.sink)) + &session,
                     percent(list.share),

@@ -8,11 +8,11 @@ use foldhash::HashMap;
 
 use super::demands::Demand;
 use super::overview::{LinkFlows, Overview};
-use crate::network::{ByNode, HubIndex, Link, NodeIndex, SenderIndex};
+use crate::network::{ByNode, HubIndex, Link, Network, NodeIndex, SenderIndex};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Route {
-    /// Cables do not count.
+    /// Cables and lines do not count.
     pub hops: usize,
     /// The airtime that a bit takes, and its value.
     pub airtime: f64,
@@ -76,8 +76,7 @@ pub(super) fn main_routes(overview: &Overview<'_>, demands: &[Demand]) -> Vec<Ro
             }
             let mut route = known.get(&hub).copied().unwrap_or_default();
             for hop in walk.into_iter().rev() {
-                let link = network.link_between(hop.from, hop.to);
-                route = route.after(hop, link.map_or(0.0, quality));
+                route = route.after(hop, quality(network, hop));
                 known.insert(hubs[network.owner(hop.from)], route);
             }
             routes.push(route);
@@ -124,30 +123,36 @@ fn heaviest_hops(
     heaviest.into_iter().map(hop).collect()
 }
 
-/// A number that is higher for a better link of one network.
-fn quality(link: &Link) -> f64 {
-    match link {
-        Link::Fading(snr) => snr.0,
-        Link::Measured(table) => table.iter().map(|row| row.rate * row.p).fold(0.0, f64::max),
-    }
+/// A number that is higher for a better radio link of one network.
+fn quality(network: &Network, hop: Hop) -> Option<f64> {
+    Some(match network.link_between(hop.from, hop.to) {
+        _ if network.is_line(hop.from) => return None,
+        // An SNR means something else to each radio, and nothing beside a measured link.
+        _ if network.link_models().len() > 1 => hop.airtime.recip(),
+        Some(Link::Fading(snr)) => snr.0,
+        Some(Link::Measured(table)) => table.iter().map(|row| row.rate * row.p).fold(0.0, f64::max),
+        None => 0.0,
+    })
 }
 
 impl Route {
-    /// The route that takes this hop first.
-    fn after(self, hop: Hop, quality: f64) -> Self {
+    /// The route that takes this hop first. A line has no quality.
+    fn after(self, hop: Hop, quality: Option<f64>) -> Self {
         let Hop {
             from,
             to,
             airtime,
             cost,
         } = hop;
-        let weaker = self.weakest.filter(|link| link.quality < quality);
+        let weaker = self
+            .weakest
+            .filter(|link| quality.is_none_or(|own| link.quality < own));
         let dearer = self.dearest.filter(|sender| sender.cost > cost);
         Self {
-            hops: self.hops + 1,
+            hops: self.hops + usize::from(quality.is_some()),
             airtime: self.airtime + airtime,
             cost: self.cost + cost,
-            weakest: weaker.or(Some(WeakestLink { from, to, quality })),
+            weakest: weaker.or(quality.map(|quality| WeakestLink { from, to, quality })),
             dearest: dearer.or((cost > 0.0).then_some(DearestSender { sender: from, cost })),
         }
     }

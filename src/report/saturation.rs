@@ -43,7 +43,7 @@ pub(super) fn bottlenecks(
             let limit = if network.duty(sender) < 1.0 {
                 Limit::Duty
             } else {
-                Limit::OwnTime
+                reason(network, &[sender])
             };
             found.push(Bottleneck {
                 weight: value.toll * airtime(sender),
@@ -186,10 +186,12 @@ fn reason(network: &Network, group: &[SenderIndex]) -> Limit {
     };
     let on_one_channel = group
         .iter()
-        .map(|sender| network.sharing.channels.get(sender))
-        .all_equal();
+        .map(|&sender| network.carrier(sender))
+        .all_equal()
+        && !network.is_point_to_point(group[0]);
     match network.medium() {
-        _ if group.len() == 1 => Limit::OwnTime,
+        _ if group.len() == 1 => network.line(group[0]).map_or(Limit::OwnTime, Limit::Line),
+        _ if group.len() == 2 && network.opposite_dish(group[0]) == Some(group[1]) => Limit::Dish,
         Medium::Single if on_one_channel => Limit::Channel,
         Medium::Reuse if on_one_channel => {
             let heard_by = network.neighbours(group[0]).iter().copied();

@@ -7,12 +7,13 @@ use itertools::Itertools;
 
 use super::bottleneck::Limit;
 use super::demands::{Demand, demands, noun};
+use super::names::dish_name;
 use super::overview::Overview;
 use super::route::{Route, main_routes};
-use super::text::{Table, own_rate, percent, short, significant};
+use super::text::{Table, number, own_rate, percent, short, significant};
 
 use crate::formats::write::csv::DemandRow;
-use crate::network::{Link, NodeIndex, SenderIndex, Unserved};
+use crate::network::{Carrier, Link, NodeIndex, SenderIndex, Unserved};
 
 /// Demands are ranked in steps of this relative size, so that the solver's noise does not order equal ones.
 const TIE: f64 = 1e-3;
@@ -36,7 +37,7 @@ impl<'a> Service<'a> {
         let mut demands = demands.into_iter().zip(routes).collect_vec();
         demands.sort_by_cached_key(|(demand, route)| {
             let ease = if overview.network.is_fair() {
-                demand.rate.ln()
+                demand.per_household().ln()
             } else {
                 -route.cost.ln()
             };
@@ -73,7 +74,11 @@ impl<'a> Service<'a> {
     }
 
     fn unserved_row(&self, (node, way): Unserved) -> DemandRow<'a> {
-        DemandRow::cut_off(self.overview.network.id(node), way.map(noun))
+        let network = self.overview.network;
+        DemandRow {
+            weight: way.map_or(1.0, |_| network.weight(node)),
+            ..DemandRow::cut_off(network.id(node), way.map(noun))
+        }
     }
 
     fn row(&self, demand: &Demand, route: &Route, call: Naming<'_, 'a>) -> DemandRow<'a> {
@@ -82,6 +87,8 @@ impl<'a> Service<'a> {
             direction: demand.way.map(noun),
             session: Some(demand.session),
             rate: demand.rate,
+            weight: demand.weight,
+            rate_per_weight: demand.rate / demand.weight,
             hops: route.hops,
             weakest_link: route
                 .weakest
@@ -97,7 +104,9 @@ impl<'a> Service<'a> {
     pub fn table(&self, unserved: usize, served: usize, show: fn(&str) -> String) -> Table {
         let network = self.overview.network;
         let is_two_way = network.pattern.download && network.pattern.upload;
-        let has_rates = network.is_fair() || unserved.min(self.unserved.len()) > 0;
+        let has_households = network.has_households();
+        let has_rates =
+            network.is_fair() || has_households || unserved.min(self.unserved.len()) > 0;
         let line = |(node, row): (NodeIndex, DemandRow<'_>)| {
             let which = match (row.direction, row.session) {
                 (Some(direction), _) if is_two_way => format!(" ({direction})"),
@@ -110,6 +119,13 @@ impl<'a> Service<'a> {
             [network.full_label(node, show) + &which]
                 .into_iter()
                 .chain(rate)
+                .chain(has_households.then(|| {
+                    format!(
+                        "{} x {}",
+                        number(row.weight),
+                        own_rate(row.rate_per_weight, network)
+                    )
+                }))
                 .chain([row.hops.to_string(), row.weakest_link, row.limit])
                 .collect()
         };
@@ -118,6 +134,7 @@ impl<'a> Service<'a> {
             false => "hardest to serve",
         };
         let header = [who].into_iter().chain(has_rates.then_some("rate"));
+        let header = header.chain(has_households.then_some("households"));
         let header = Vec::from_iter(header.chain(["hops", "weakest link", "limited by"]));
         let by_label = |node| network.label(node);
         let unserved = self.unserved.iter().take(unserved);
@@ -138,32 +155,44 @@ impl<'a> Service<'a> {
                     .iter()
                     .max_by(|a, b| (a.rate * a.p).total_cmp(&(b.rate * b.p)));
                 best.map_or_else(String::new, |row| {
-                    let rate = network.mode_name(row.rate);
+                    let rate = network.link_model(from).mode_name(row.rate);
                     let rate = rate.unwrap_or_else(|| self.overview.rates.brief(row.rate));
                     format!("{} at {}", percent(row.p), short(&rate))
                 })
             }
             None => String::new(),
         };
+        let carrier = match network.link_carrier(from) {
+            Carrier::Dish(_) => " by dish".to_owned(),
+            Carrier::Shared(Some(_)) => network.on_channel(from),
+            _ => String::new(),
+        };
         let [from, to] = [network.owner(from), to].map(|node| short(&call(node)));
-        format!("{from} -> {to} ({quality})")
+        format!("{from} -> {to} ({quality}{carrier})")
     }
 
     /// Why this sender can have no more airtime.
     fn limit(&self, sender: SenderIndex, call: Naming<'_, 'a>) -> String {
         let network = self.overview.network;
-        let name = |sender: SenderIndex| short(&call(network.owner(sender)));
+        let node = |node| short(&call(node));
+        let name = |sender: SenderIndex| node(network.owner(sender));
+        let channel = network.on_channel(sender);
         let bottleneck = self.overview.bottleneck_of(sender);
         let busiest = bottleneck.map_or(sender, |bottleneck| bottleneck.senders[0]);
+        if let Some(line) = network.line(sender) {
+            return network.line_name(line, &node);
+        }
         match bottleneck.map(|bottleneck| &bottleneck.limit) {
-            Some(Limit::Clique) => format!("busy air around {}", name(busiest)),
-            Some(Limit::Duty) => format!("the duty limit of {}", name(sender)),
-            Some(Limit::OwnTime) => format!("{} sends all the time", name(sender)),
-            Some(Limit::Channel) => "the busy channel".to_owned(),
-            Some(&Limit::Around(centre)) => {
-                format!("busy air around {}", short(&call(centre)))
-            }
-            _ => format!("busy air around {}", name(sender)),
+            Some(Limit::Duty) => format!("the duty limit of {}{channel}", name(sender)),
+            _ if network.is_point_to_point(sender) => dish_name(network, sender, &node),
+            Some(Limit::Clique) => format!("busy air around {}{channel}", name(busiest)),
+            Some(Limit::OwnTime) => format!("{} sends all the time{channel}", name(sender)),
+            Some(Limit::Channel) => match network.carrier(sender).label() {
+                Some(label) => format!("the busy channel {}", short(label)),
+                None => "the busy channel".to_owned(),
+            },
+            Some(&Limit::Around(centre)) => format!("busy air around {}{channel}", node(centre)),
+            _ => format!("busy air around {}{channel}", name(sender)),
         }
     }
 }

@@ -6,16 +6,19 @@ use itertools::Itertools;
 
 use super::bottleneck::{Bottleneck, Limit};
 use super::headline::headline;
+use super::lines::{line_loads, lines_table};
+use super::names::{dish_name, some_senders};
 use super::overview::Overview;
 use super::service::Service;
 use super::text::{Table, percent, plain, short, some};
-use crate::network::{Network, SenderIndex, Side};
+use crate::network::{Feature, Network, SenderIndex, Side};
 
 /// The rows of this table in a summary. With the headline and the other tables, they fill a 24-line
 /// screen.
 const SCREEN_BOTTLENECKS: usize = 3;
 const SCREEN_SENDERS: usize = 10;
 const SCREEN_SENDERS_BESIDE_FRAME: usize = 5;
+const SCREEN_LINES: usize = 2;
 const SCREEN_SLOTS: usize = 4;
 const SCREEN_DEMANDS: usize = 5;
 /// Of those demands, the most that are cut off. The rest of the rows say what limits the others.
@@ -56,6 +59,9 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
             "cut"
         },
     );
+    let lines = line_loads(overview);
+    let shown = &lines[..most(SCREEN_LINES).min(lines.len())];
+    section(lines_table(overview, shown, name), lines.len(), "line");
     let senders = if service.is_some() {
         SCREEN_SENDERS_BESIDE_DEMANDS
     } else if overview.takes_turns() {
@@ -65,7 +71,11 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
     };
     section(
         schedule(overview, most(senders), name),
-        overview.senders.len(),
+        overview
+            .senders
+            .keys()
+            .filter(|&&sender| !overview.network.is_line(sender))
+            .count(),
         "sender",
     );
     if overview.takes_turns() && (whole || service.is_none()) {
@@ -78,68 +88,85 @@ pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
     text
 }
 
-/// The links across a cut, as their senders and their receivers.
+/// The links across a cut: the radios with their receivers, and the lines.
 pub(crate) fn crossing(network: &Network, side: &Side) -> String {
     let boundary = network.boundary(side);
-    let receivers = boundary.iter().flat_map(|(sender, links)| {
+    if boundary.is_empty() {
+        return "no link crosses it".to_owned();
+    }
+    let (lines, radios): (Vec<_>, Vec<_>) = boundary
+        .iter()
+        .partition(|(sender, _)| network.is_line(*sender));
+    let receivers = radios.iter().flat_map(|(sender, links)| {
         links
             .iter()
             .map(|&link| network.neighbours(*sender)[link as usize])
     });
-    let senders = some(
-        boundary
-            .iter()
-            .map(|(sender, _)| network.sender_label(*sender)),
-        3,
-    );
-    if boundary.is_empty() {
-        return "no link crosses it".to_owned();
-    }
-    format!(
-        "{senders} -> {}",
-        some(receivers.unique().map(|node| network.label(node)), 3)
-    )
+    let receivers = some(receivers.unique().map(|node| network.label(node)), 3);
+    let [lines, radios] = [lines, radios].map(|senders| {
+        (!senders.is_empty())
+            .then(|| some_senders(network, senders.iter().map(|(sender, _)| *sender), 3))
+    });
+    let radios = radios.map(|senders| format!("{senders} -> {receivers}"));
+    radios.into_iter().chain(lines).join("; ")
 }
 
-fn describe(network: &Network, bottleneck: &Bottleneck) -> String {
-    let senders = some(
-        bottleneck
-            .senders
+fn describe(overview: &Overview<'_>, Bottleneck { senders, limit, .. }: &Bottleneck) -> String {
+    let network = overview.network;
+    let (first, named) = match (limit, senders.first()) {
+        (Limit::Cut(side), _) => return crossing(network, side),
+        (_, first) => (
+            first.copied().unwrap_or_default(),
+            some_senders(network, senders.iter().copied(), 4),
+        ),
+    };
+    // Where the channel is named once, its senders need not repeat it.
+    let nodes = some(
+        senders
             .iter()
-            .map(|&sender| network.sender_label(sender)),
+            .map(|&sender| network.label(network.owner(sender))),
         4,
     );
-    let first = bottleneck.senders.first();
-    match &bottleneck.limit {
-        Limit::Cut(side) => crossing(network, side),
+    let has_channels = || {
+        network
+            .senders()
+            .any(|sender| network.carrier(sender).label().is_some())
+    };
+    match limit {
+        Limit::Line(line) => format!("{named} is full at {}", overview.rates.brief(line.speed)),
+        Limit::Dish => dish_name(network, first, &|node| short(&network.label(node))),
         Limit::Duty => format!(
-            "{senders} is at its duty limit of {}",
-            percent(first.map_or(1.0, |&sender| network.duty(sender)))
+            "{named} is at its duty limit of {}",
+            percent(network.duty(first))
         ),
-        Limit::OwnTime => format!("{senders} sends all the time"),
-        Limit::Channel => match first.and_then(|sender| network.sharing.channels.get(sender)) {
-            Some(channel) => format!("channel {}: {senders}", short(channel)),
-            None if network.sharing.channels.is_empty() => format!("the whole channel: {senders}"),
-            None => format!("the default channel: {senders}"),
+        Limit::OwnTime => format!("{named} sends all the time"),
+        Limit::Channel => match network.carrier(first).label() {
+            Some(channel) => format!("channel {}: {nodes}", short(channel)),
+            None if has_channels() => format!("the default channel: {nodes}"),
+            None => format!("the whole channel: {nodes}"),
         },
-        Limit::Around(centre) => format!("around {}: {senders}", short(&network.label(*centre))),
-        Limit::Clique => format!("taking turns: {senders}"),
-        Limit::Spread => format!("in overlapping conflicts: {senders}"),
+        Limit::Around(centre) => {
+            format!(
+                "around {}{}: {nodes}",
+                short(&network.label(*centre)),
+                network.on_channel(first)
+            )
+        }
+        Limit::Clique => format!("taking turns: {named}"),
+        Limit::Spread | Limit::Cut(_) => format!("in overlapping conflicts: {named}"),
     }
 }
 
 pub(super) fn bottlenecks(overview: &Overview<'_>, most: usize) -> Table {
-    let title = if overview.prices_airtime() {
+    let title = if overview.prices_airtime() && overview.network.has(Feature::Lines) {
+        "bottleneck (where the airtime or a line is used up)"
+    } else if overview.prices_airtime() {
         "bottleneck (where the airtime is used up)"
     } else {
         "bottleneck (the links across each binding cut)"
     };
-    let row = |bottleneck: &Bottleneck| {
-        vec![
-            percent(bottleneck.weight),
-            describe(overview.network, bottleneck),
-        ]
-    };
+    let row =
+        |bottleneck: &Bottleneck| vec![percent(bottleneck.weight), describe(overview, bottleneck)];
     Table::new(
         &["weight", title],
         overview.bottlenecks.iter().take(most).map(row),
@@ -157,7 +184,7 @@ pub(crate) fn schedule(overview: &Overview<'_>, most: usize, name: fn(&str) -> S
         let busy = overview
             .prices_airtime()
             .then(|| percent(overview.senders[&sender].scheduled()));
-        [name(&overview.network.sender_label(sender)) + mark]
+        [overview.network.sender_label(sender, name) + mark]
             .into_iter()
             .chain(busy)
             .chain([overview.rates_of(sender)])
@@ -184,12 +211,7 @@ fn frame(overview: &Overview<'_>, most_slots: usize, most_senders: usize) -> Tab
         .take(most_slots)
         .sorted_by_key(|(index, _)| *index)
         .map(|(index, (share, senders))| {
-            let senders = some(
-                senders
-                    .iter()
-                    .map(|&sender| overview.network.sender_label(sender)),
-                most_senders,
-            );
+            let senders = some_senders(overview.network, senders.iter().copied(), most_senders);
             vec![index.to_string(), percent(*share), senders]
         });
     Table::new(&["slot", "time", "may send at once"], rows)

@@ -77,15 +77,16 @@ pub(crate) fn shortened(id: &str, most: usize) -> String {
 
 /// The first few names, and the number of the others.
 pub(crate) fn some<Id: AsRef<str>>(ids: impl IntoIterator<Item = Id>, most: usize) -> String {
-    let mut ids = ids.into_iter().fuse();
-    let shown = ids
-        .by_ref()
-        .take(most)
-        .map(|id| short(id.as_ref()))
-        .join(", ");
-    match (ids.next(), ids.count()) {
+    few(ids.into_iter().map(|id| short(id.as_ref())), most)
+}
+
+/// The same for texts that are fit to show already.
+pub(crate) fn few(texts: impl Iterator<Item = String>, most: usize) -> String {
+    let mut texts = texts.fuse();
+    let shown = texts.by_ref().take(most).join(", ");
+    match (texts.next(), texts.count()) {
         (None, _) => shown,
-        (Some(last), 0) => format!("{shown}, {}", short(last.as_ref())),
+        (Some(last), 0) => format!("{shown}, {last}"),
         (Some(_), rest) => format!("{shown} and {} more", rest + 1),
     }
 }

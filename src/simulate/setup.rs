@@ -167,7 +167,7 @@ fn plans(
     if network.overhears() {
         for entry in solution.schedule.iter().filter(|entry| entry.share > 0.0) {
             add(
-                read_sender(network, &entry.node)?,
+                read_sender(network, &entry.node, entry.via.as_deref())?,
                 (entry.session.unwrap_or(0), None),
                 entry.rate,
                 entry.share,
@@ -186,9 +186,9 @@ fn plans(
             );
         }
     }
-    for (session, from, to) in links_in_use(solution) {
+    for (session, (from, via), to) in links_in_use(solution) {
         let receivers = &mut plans
-            .entry(read_sender(network, from)?)
+            .entry(read_sender(network, from, via)?)
             .or_default()
             .receivers;
         receivers
@@ -196,32 +196,39 @@ fn plans(
             .or_default()
             .insert(read_node(network, to)?);
     }
-    // The paper's model has one slot, which holds everyone.
-    if solution.slots.is_empty() {
-        plans
-            .values_mut()
-            .for_each(|plan| plan.slots.push(0.0..1.0));
-    }
     let mut start = 0.0;
     for slot in &solution.slots {
-        for sender in &slot.senders {
+        for (id, via) in slot.members() {
             plans
-                .entry(read_sender(network, sender)?)
+                .entry(read_sender(network, id, via)?)
                 .or_default()
                 .slots
                 .push(start..start + slot.share);
         }
         start += slot.share;
     }
+    // The paper's model has one slot, which holds everyone, and a line needs none.
+    for (&sender, plan) in &mut plans {
+        if solution.slots.is_empty() || network.is_line(sender) {
+            plan.slots = Vec::from_iter(std::iter::once(0.0..1.0));
+        }
+    }
     Ok(plans)
 }
 
+/// A session, a sender's node and `via`, and a receiver.
+type NamedLink<'a> = (usize, (&'a str, Option<&'a str>), &'a str);
+
 /// Each session's links, without the faintest, which would cost as much to simulate as the others.
 /// They carry too little together to cut any source off.
-pub(super) fn links_in_use(solution: &Solution) -> Vec<(usize, &str, &str)> {
+pub(super) fn links_in_use(solution: &Solution) -> Vec<NamedLink<'_>> {
     let mut flows = BTreeMap::<_, BTreeMap<&str, f64>>::new();
     for flow in &solution.flows {
-        let link = (flow.session.unwrap_or(0), &*flow.from, &*flow.to);
+        let link = (
+            flow.session.unwrap_or(0),
+            (&*flow.from, flow.via.as_deref()),
+            &*flow.to,
+        );
         *flows
             .entry(link)
             .or_default()

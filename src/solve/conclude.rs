@@ -134,19 +134,17 @@ pub(super) fn checked(
     if !(run.is_chained || solution.chains.is_empty()) {
         (solution.flows, solution.chains) = (Vec::new(), Vec::new());
     }
-    if !solution.needs_newest_format() {
-        solution.format_version = plain_format;
-    }
+    solution.format_version = plain_format.max(solution.least_format());
     judged(run, solution)
 }
 
 /// Claims only the fraction of the rates that the chains prove. Whole flows must still balance.
 fn lower_to_chains(solution: &mut Solution, fraction: f64) {
     solution.rate *= fraction;
-    solution
-        .demands
-        .iter_mut()
-        .for_each(|demand| demand.rate *= fraction);
+    for demand in &mut solution.demands {
+        demand.rate *= fraction;
+        demand.rate_per_weight = demand.rate_per_weight.map(|rate| rate * fraction);
+    }
     let chained: Vec<_> = solution.chains.iter().map(|chain| chain.session).collect();
     let whole = solution
         .flows

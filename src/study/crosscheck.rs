@@ -309,8 +309,8 @@ fn only_link(network: &Network) -> Option<SingleLink> {
         1,
     ) = (
         network.main_link_model(),
-        network.node_count(),
-        network.link_count(),
+        network.node_index_count(),
+        network.link_index_count(),
     )
     else {
         return None;

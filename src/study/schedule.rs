@@ -1,17 +1,19 @@
 //! Judges a schedule that came from elsewhere.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::certificate::{ScheduleEntry, Scheduled, read_schedule};
+use crate::certificate::{ScheduleEntry, Scheduled, read_schedule, read_sender};
 use crate::channel::Allowed;
 use crate::error::{Error, InputError};
 use crate::flow::{Capacities, Proof, TimeShare, max_rate};
 use crate::network::{Network, Task};
 use crate::solve::{Entry, Run, Settings, judge_shared_schedule};
 
-/// The multicast rate that a schedule delivers with the best forwarding. Unlisted nodes are silent.
+/// The multicast rate that a schedule delivers with the best forwarding. Unlisted nodes are silent,
+/// but an unlisted line is in use all the time, if there is one session.
 ///
 /// # Errors
 /// If an entry names an unknown node or a rate that its table lacks, or a node's shares exceed 1.
@@ -25,7 +27,7 @@ pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f6
     } else {
         Allowed::AnyRate
     };
-    let entries = read_schedule(network, &allowed, schedule).map_err(|why| {
+    let entries = read_schedule(network, &allowed, &with_lines(network, schedule)).map_err(|why| {
         InputError::new(why.to_string(), "give each entry a node of the network, a rate it can use, and shares that sum to at most 1")
     })?;
     if !network.suits(Task::CutSolver) {
@@ -54,4 +56,15 @@ pub fn schedule_rate(network: &Network, schedule: &[ScheduleEntry]) -> Result<f6
         .into_iter()
         .for_each(|(sender, entries)| capacities.set(sender, entries));
     Ok(max_rate(&capacities, Proof::cheapest(network))?.0.rate)
+}
+
+/// A schedule for the radios need not mention the lines. Several sessions must say how they share them.
+fn with_lines(network: &Network, schedule: &[ScheduleEntry]) -> Vec<ScheduleEntry> {
+    let sender =
+        |entry: &ScheduleEntry| read_sender(network, &entry.node, entry.via.as_deref()).ok();
+    let listed: BTreeSet<_> = schedule.iter().filter_map(sender).collect();
+    let unlisted = (network.lines())
+        .filter(|line| network.sessions.len() == 1 && !listed.contains(&line.sender))
+        .map(|line| ScheduleEntry::of(network, line.sender, line.speed, 1.0));
+    schedule.iter().cloned().chain(unlisted).collect()
 }

@@ -4,6 +4,7 @@ mod batch;
 mod comparison;
 mod cut_off;
 mod damaged_solutions;
+mod equipment;
 mod export;
 mod manual;
 mod mps;

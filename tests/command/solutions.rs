@@ -29,6 +29,8 @@ fn every_kind_of_solution_fits_the_schema_and_verifies() {
         "--medium single --duty 0.3 --plan",
         "--medium reuse --grid 8 --method lp",
         "--gateway s --download --fair --no-overhearing --plan",
+        "--gateway s --uplink 1 --sink d --plan",
+        "--gateway s --uplink 1 --download --fair --medium reuse --plan",
     ];
     let runs = instances()
         .into_iter()

@@ -6,6 +6,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::equipment::{LINKS, MAP, NODES};
 use crate::sites::budget;
 use crate::support::*;
 use crate::workbooks::survey_with;
@@ -13,7 +14,8 @@ use crate::workbooks::survey_with;
 const MARKS: &str = "\",;\n\r\t #{}[]<>&\\-.%é\u{feff}\u{2212}\u{7f}";
 /// Values and names that some reader treats specially.
 const WORDS: &str = "0 -0 1 -1 0.1 -32 102 4096 1e9 1e308 -1e308 1e999 5e-324 NaN null true [] {} \
-    vpn other 4294967295 ^all type rate snr etx lq nlq node neighbor lat lon name links bidir z km";
+    vpn other 4294967295 ^all type rate snr etx lq nlq node neighbor lat lon name links bidir z km \
+    dish eth channel channels capacity homes uplink 50/10 internet";
 
 fn rounds(usual: u64) -> u64 {
     std::env::var("FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
@@ -65,6 +67,8 @@ fn with_random_option(options: ReadOptions, rng: &mut ChaCha8Rng) -> ReadOptions
         10..13 => options.radio(radio.parse().unwrap()),
         13..16 => options.medium(Medium::Reuse),
         16..20 => options.skip_invalid(true),
+        20 => options.uplink(number, 5.0),
+        21 => options.channel_radio(36, radio.parse().unwrap()),
         _ => options,
     }
 }
@@ -116,7 +120,28 @@ fn any_bytes_give_a_sound_network_or_a_full_error() {
         KML,
     ]
     .map(|text| (text.as_bytes().to_vec(), budget()));
-    let samples = [&links[..], &sites, &[(gzip(RELAY_CSV), plain)]].concat();
+    let wifi = ReadOptions::new().radio("wifi-n".parse().unwrap());
+    let renamed = |text: &str| text.replace("hall", "s").replace("mill", "d");
+    let with_nodes = wifi.clone().nodes_bytes(renamed(NODES).as_bytes(), "nodes");
+    let equipped = read(
+        renamed(LINKS),
+        &with_nodes.clone().gateways(true).download(true),
+    )
+    .network;
+    let equipment = [
+        (renamed(LINKS), with_nodes),
+        (json_text(&equipped), ReadOptions::new()),
+        (
+            MAP.replace("\"a\"", "\"s\""),
+            ReadOptions::new().interfaces(true).tunnel(50.0, 10.0),
+        ),
+        (
+            "id,x,y,channels,homes,uplink\ns,0,0,1 36,0,50/10\nd,90,10,36,2.5,\n".to_owned(),
+            budget(),
+        ),
+    ]
+    .map(|(text, options)| (text.into_bytes(), options));
+    let samples = [&links[..], &sites, &equipment, &[(gzip(RELAY_CSV), plain)]].concat();
 
     let (rounds, mut accepted) = (rounds(20_000), 0);
     for seed in 0..rounds {

@@ -3,6 +3,7 @@
 mod builder;
 mod cables;
 mod encodings;
+mod equipment;
 mod foreign;
 mod fuzz;
 mod gateways;

@@ -34,13 +34,14 @@ fn every_column_name_in_the_manual_has_its_role() {
         .take_while(|row| !row.is_empty())
         .map(|row| row.split('|').collect())
         .collect();
-    assert_eq!(rows.len(), 11);
+    assert_eq!(rows.len(), 13);
     for row in rows {
         let role = row[1].trim_matches([' ', '`']);
         let header = match role {
             "rssi" | "noise" => ["from", "to", "rssi", "noise"],
             "snr_db" | "gain" | "etx" => ["from", "to", role, "sent"],
-            "type" | "bidir" => ["from", "to", "p", role],
+            "type" | "bidir" | "channel" => ["from", "to", "p", role],
+            "capacity" => continue,
             _ => ["from", "to", "p", "rate"],
         };
         let values = if header[2] == "rssi" {

@@ -5,6 +5,8 @@ mod bound;
 mod corrections;
 mod distributed;
 mod embedding;
+mod equipment;
+mod equipped;
 mod fading_laws;
 mod generators;
 mod goodput;

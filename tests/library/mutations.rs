@@ -5,8 +5,8 @@
 
 use fadecap::formats::{ReadOptions, parse_solution, read_path, read_solution};
 use fadecap::{
-    Allowed, Decibels, Fading, Medium, Network, Settings, Solution, Status, priorities, solve,
-    verify,
+    Allowed, Decibels, Delivery, DemandRate, Fading, Medium, Network, NetworkBuilder, Settings,
+    Solution, Status, priorities, solve, verify,
 };
 use itertools::Itertools;
 use rand::RngExt;
@@ -71,6 +71,12 @@ fn cases() -> Vec<Case> {
                 .download(),
         ),
         ("duty", one_link(8.0).node_duty("s", 0.1)),
+        ("cable with a speed", one_link(8.0).cable("s", "d", 0.5)),
+        ("equipment", equipment()),
+        (
+            "fair equipment",
+            equipment().upload().fair().no_overhearing(),
+        ),
     ];
     let restricted = [
         ("relay", Allowed::Grid(6)),
@@ -94,6 +100,22 @@ fn cases() -> Vec<Case> {
             .map(|(network, solution)| Case::new("chain", network, solution)),
     )
     .collect()
+}
+
+/// Two channels, a dish, an uplink, households and a duty, each of which limits some demand.
+fn equipment() -> NetworkBuilder {
+    let perfect = |rate| vec![Delivery::new(rate, 1.0)];
+    Network::builder()
+        .channel_link(1, "hall", "flats", perfect(6.0))
+        .channel_link(1, "flats", "hall", perfect(5.0))
+        .channel_link(6, "hall", "flats", perfect(2.0))
+        .dish_link("flats", "farm", perfect(3.0))
+        .gateway_with_uplink("hall", 4.0, 2.0)
+        .node_demand("hall", 0.0)
+        .node_demand("flats", 3.0)
+        .node_duty("hall", 0.4)
+        .medium(Medium::Reuse)
+        .download()
 }
 
 struct Case {
@@ -151,6 +173,10 @@ impl Case {
             && reaches(claim.upper)
             && claim.continuous_upper.is_none_or(reaches)
             && (claim.cut_off.is_none() || cut_off(&claim) == cut_off(&truth))
+            && claim
+                .demands
+                .iter()
+                .all(|demand| self.describes_itself(demand))
             && (claim.status != Status::Optimal
                 || claim.gap() <= claim.tolerance * (1.0 + ROUNDING));
         assert!(
@@ -159,6 +185,17 @@ impl Case {
             self.name, truth.rate, truth.upper
         );
         true
+    }
+
+    /// Whether a demand's node and rate per weight, where it gives them, are right.
+    fn describes_itself(&self, demand: &DemandRate) -> bool {
+        let mut demands = self.solution.demands.iter();
+        let own =
+            demands.find(|own| (own.session, &own.source) == (demand.session, &demand.source));
+        let weight = self.solution.sessions[demand.session].sources[&demand.source];
+        let is_its_rate = |each: f64| (each * weight - demand.rate).abs() <= ROUNDING * demand.rate;
+        (demand.node.is_none() || demand.node == own.unwrap().node)
+            && demand.rate_per_weight.is_none_or(is_its_rate)
     }
 
     /// Copies that lie, or are ready to. Each leaves only one of the two proofs in the way.
@@ -184,7 +221,8 @@ fn cut_off(solution: &Solution) -> Vec<&String> {
 
 /// The numbers that grow in proportion when a solution delivers more.
 fn is_delivery(role: &str) -> bool {
-    ["/rate", "/demands/rate"].contains(&role) || role.ends_with("/flow")
+    ["/rate", "/demands/rate", "/demands/rate_per_weight"].contains(&role)
+        || role.ends_with("/flow")
 }
 
 /// The JSON pointers of everything inside a value.
@@ -300,6 +338,20 @@ fn mutated(json: &Value, rng: &mut ChaCha8Rng) -> Value {
 }
 
 #[test]
+fn the_cases_have_every_key_that_tells_senders_and_demands_apart() {
+    let roles = cases()
+        .iter()
+        .flat_map(|case| places(&case.json))
+        .map(|place| role(&place))
+        .collect_vec();
+    let lists = ["schedule", "flows", "slots", "tolls", "priorities"];
+    let keys = lists.map(|list| format!("/{list}/via")).into_iter();
+    for key in keys.chain(["/demands/node", "/demands/rate_per_weight"].map(String::from)) {
+        assert!(roles.contains(&key), "{key}");
+    }
+}
+
+#[test]
 fn every_number_is_validated() {
     for case in cases() {
         for place in roles(&case.json).iter().map(|role| &role[..1]) {
@@ -360,7 +412,7 @@ fn no_changes_together_make_a_false_claim_pass() {
 /// JSON cannot hold these, but a `Solution` can.
 #[test]
 fn nan_and_infinity_are_rejected() {
-    let fields: [fn(&mut Solution) -> Option<&mut f64>; 15] = [
+    let fields: [fn(&mut Solution) -> Option<&mut f64>; 16] = [
         |s| Some(&mut s.rate),
         |s| Some(&mut s.upper),
         |s| Some(&mut s.tolerance),
@@ -374,6 +426,7 @@ fn nan_and_infinity_are_rejected() {
         |s| Some(&mut s.prices.first_mut()?.price),
         |s| Some(&mut s.default_prices.first_mut()?.price),
         |s| Some(&mut s.demands.first_mut()?.rate),
+        |s| s.demands.first_mut()?.rate_per_weight.as_mut(),
         |s| Some(&mut s.tolls.first_mut()?.toll),
         |s| Some(&mut s.priorities.as_mut()?.first_mut()?.lists.first_mut()?.share),
     ];

@@ -62,7 +62,9 @@ fn assert_rejected(
 #[test]
 fn fair_rates_must_be_carried_and_have_the_mean_that_is_claimed() {
     let network = fair_download();
-    let solution = proved(&network, &Settings::new());
+    let mut solution = proved(&network, &Settings::new());
+    // A copy of each rate would give a change away before the proof is looked at.
+    (solution.demands.iter_mut()).for_each(|demand| demand.rate_per_weight = None);
     let rejected =
         |words, change: fn(&mut Solution)| assert_rejected(&network, &solution, words, change);
     rejected("geometric mean", |s| s.rate *= 1.0001);

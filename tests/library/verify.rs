@@ -77,7 +77,7 @@ fn each_part_of_a_solution_is_checked() {
         }),
         ("prove an upper bound", |s| s.allowed = Allowed::Layers(2)),
         ("prices in place of cuts", |s| s.format_version = 2),
-        ("format version 4 is unknown", |s| s.format_version = 4),
+        ("format version 5 is unknown", |s| s.format_version = 5),
         ("its unit is", |s| s.unit = "Gbit/s".into()),
     ];
     assert_rejects(&instance("relay"), Allowed::AnyRate, 1e-9, tamperings);

@@ -4,10 +4,8 @@ use itertools::Itertools;
 
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::{CUTS_FORMAT, NEWEST_FORMAT, Solution, Terminals};
+use crate::network::speed::UNNAMED_UNIT;
 use crate::network::{End, Feature, Network, Pattern, Task};
-
-/// The unit of a table that names none.
-const UNNAMED_UNIT: &str = "table units";
 
 pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(), Rejection> {
     let Solution {
@@ -41,9 +39,13 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
 /// newer keys by an older release.
 fn check_format(solution: &Solution) -> Result<(), Rejection> {
     let version = solution.format_version;
+    let lacks = match solution.least_format() {
+        NEWEST_FORMAT => "`via`",
+        _ => "demands, chains, default prices or choice of overhearing",
+    };
     ensure!(
-        version == NEWEST_FORMAT || !solution.needs_newest_format(),
-        "format version {version} has no demands, chains, default prices or choice of overhearing"
+        version >= solution.least_format(),
+        "format version {version} has no {lacks}"
     );
     let Solution {
         medium,
@@ -82,7 +84,8 @@ fn is_covered(feature: Feature, solution: &Solution) -> bool {
         | Feature::FairRates
         | Feature::NoOverhearing => !solution.has_cuts(),
         // Both proofs sum over senders and sources, and ask each sender's own model who hears.
-        Feature::SeveralSendersPerNode
+        Feature::Lines
+        | Feature::SeveralSendersPerNode
         | Feature::SeveralLinkModels
         | Feature::SeveralSources
         | Feature::MeasuredLinks

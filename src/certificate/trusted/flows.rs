@@ -134,16 +134,14 @@ impl CheckedTraffic {
         &self,
         network: &Network,
         (session, sink): (Option<usize>, &str),
-        (from, rate, part): (&str, f64, Option<usize>),
+        (sender, rate, part): (SenderIndex, f64, Option<usize>),
     ) -> Result<Stream, Rejection> {
         let (session, part) = (session.unwrap_or(0), part.unwrap_or(0));
         let rate = evidence(rate, "it has the rate")?;
-        let Some(&entry) =
-            self.entries
-                .get(&(session, read_sender(network, from)?, rate.to_bits()))
-        else {
+        let Some(&entry) = self.entries.get(&(session, sender, rate.to_bits())) else {
             return Err(Rejection::new(format!(
-                "it uses rate {rate}, which {from:?} is not scheduled at"
+                "it uses rate {rate}, which {:?} is not scheduled at",
+                network.sender_name(sender)
             )));
         };
         let stream = Stream {
@@ -163,11 +161,12 @@ impl CheckedTraffic {
     }
 
     fn read_flow(&self, network: &Network, flow: &Flow) -> Result<StreamFlow, Rejection> {
-        let link = read_link(network, &flow.from, &flow.to)?;
+        let sender = read_sender(network, &flow.from, flow.via.as_deref())?;
+        let link = read_link(network, sender, &flow.to)?;
         let stream = self.read_stream(
             network,
             (flow.session, &flow.sink),
-            (&flow.from, flow.rate, flow.part),
+            (sender, flow.rate, flow.part),
         )?;
         Ok(StreamFlow {
             stream,
@@ -183,7 +182,7 @@ impl CheckedTraffic {
             ensure!(
                 needed <= entry.share * (1.0 + ROW_ROUNDING),
                 "the flows from {:?} for {:?} at rate {} need a share of {needed}, but it has {}",
-                network.sender_id(entry.sender),
+                network.sender_name(entry.sender),
                 network.id(stream.sink),
                 entry.rate,
                 entry.share,
@@ -223,7 +222,7 @@ impl CheckedTraffic {
             ensure!(
                 needed <= entry.share * (1.0 + ROW_ROUNDING),
                 "without overhearing, the flows from {:?} at rate {} need a share of {needed}, but it has {}",
-                network.sender_id(entry.sender),
+                network.sender_name(entry.sender),
                 entry.rate,
                 entry.share,
             );
@@ -269,9 +268,12 @@ impl CheckedTraffic {
     }
 }
 
-fn read_link(network: &Network, from: &str, to: &str) -> Result<usize, Rejection> {
-    let link = network.link_to(read_sender(network, from)?, read_node(network, to)?);
-    link.ok_or_else(|| Rejection::new(format!("it uses {from:?} -> {to:?}, which is no link")))
+fn read_link(network: &Network, sender: SenderIndex, to: &str) -> Result<usize, Rejection> {
+    let link = network.link_to(sender, read_node(network, to)?);
+    link.ok_or_else(|| {
+        let from = network.sender_name(sender);
+        Rejection::new(format!("it uses {from:?} -> {to:?}, which is no link"))
+    })
 }
 
 /// Plays the priority lists out, as in (20). They must fit their entries' time and deliver the flows.
@@ -289,12 +291,14 @@ pub(super) fn check_priorities(
         let Forwarding {
             session,
             node,
+            via,
             rate,
             sink,
             part,
             lists,
         } = forwarding;
-        let stream = traffic.read_stream(network, (*session, sink), (node, *rate, *part))?;
+        let sender = read_sender(network, node, via.as_deref())?;
+        let stream = traffic.read_stream(network, (*session, sink), (sender, *rate, *part))?;
         let entry = &traffic.schedule[stream.entry];
         let part = &entry.transmission.parts[stream.part];
         let busy = busy.entry(stream).or_default();
@@ -313,7 +317,7 @@ pub(super) fn check_priorities(
             );
             let mut unclaimed = share * part.weight;
             for to in &list.order {
-                let link = read_link(network, node, to)?;
+                let link = read_link(network, sender, to)?;
                 *missing.entry((stream, link)).or_default() -= unclaimed * part.hears[link];
                 unclaimed *= 1.0 - part.hears[link];
             }
@@ -330,7 +334,7 @@ pub(super) fn check_priorities(
         ensure!(
             missing.abs() <= LIST_ROUNDING * sent[entry.session],
             "the priorities miss the flow on {:?} -> {:?} by {missing}",
-            network.sender_id(entry.sender),
+            network.sender_name(entry.sender),
             network.id(network.neighbours(entry.sender)[link]),
         );
     }

@@ -1,4 +1,4 @@
-//! Checks that senders which conflict take turns, and keep to their duties.
+//! Checks that senders which conflict take turns, and keep to their duties. A line needs no slot.
 
 use std::collections::BTreeMap;
 
@@ -26,13 +26,13 @@ pub(super) fn check_frame(
     }
     let granted = granted_airtimes(network, &frame)?;
     for (sender, airtime) in airtimes {
-        let (id, duty) = (network.sender_id(sender), network.duty(sender));
+        let (id, duty) = (network.sender_name(sender), network.duty(sender));
         ensure!(
             airtime <= duty * (1.0 + ROW_ROUNDING),
             "{id:?} sends for {airtime} of its time, but its duty is {duty}"
         );
         ensure!(
-            airtime <= granted[sender] * (1.0 + ROW_ROUNDING),
+            network.is_line(sender) || airtime <= granted[sender] * (1.0 + ROW_ROUNDING),
             "{id:?} sends for {airtime} of its time, but its slots give it {}",
             granted[sender]
         );
@@ -47,10 +47,13 @@ fn read_slots(
 ) -> Result<Vec<(f64, Vec<SenderIndex>)>, Rejection> {
     let read = |(index, slot): (usize, &Slot)| {
         let share = evidence(slot.share, format_args!("slots[{index}] has the share"))?;
+        ensure!(
+            [0, slot.senders.len()].contains(&slot.via.len()),
+            "slots[{index}] has not one `via` for each sender"
+        );
         let senders: Result<_, _> = slot
-            .senders
-            .iter()
-            .map(|id| read_sender(network, id))
+            .members()
+            .map(|(id, via)| read_sender(network, id, via))
             .collect();
         Ok((share, senders?))
     };
@@ -73,7 +76,7 @@ fn granted_airtimes(
             ensure!(
                 last_slot[sender].replace(index) != Some(index),
                 "slots[{index}] holds {:?} twice",
-                network.sender_id(sender)
+                network.sender_name(sender)
             );
             granted[sender] += share;
             for clique in conflicts.cliques_of(sender) {
@@ -81,8 +84,8 @@ fn granted_airtimes(
                     ensure!(
                         when != index,
                         "slots[{index}] holds {:?} and {:?}, which conflict",
-                        network.sender_id(other),
-                        network.sender_id(sender)
+                        network.sender_name(other),
+                        network.sender_name(sender)
                     );
                 }
             }

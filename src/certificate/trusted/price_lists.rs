@@ -82,7 +82,7 @@ pub(crate) fn read_prices(
     let mut prices = stored.into_iter().map(spread).collect_vec();
     let mut tolls = network.by_sender(0.0);
     for (index, toll) in solution.tolls.iter().enumerate() {
-        tolls[read_sender(network, &toll.node)?] +=
+        tolls[read_sender(network, &toll.node, toll.via.as_deref())?] +=
             evidence(toll.toll, format_args!("tolls[{index}] has the toll"))?;
     }
     let earnings = Earnings::new(network, &prices);

@@ -99,7 +99,7 @@ fn lists_near<'a>(network: &Network, prices: &'a [SinkPrices]) -> BySender<Vec<&
     let mut near = network.by_sender(Vec::<&SinkPrices>::new());
     for list in prices {
         // Where most nodes are listed, it is quicker to take all.
-        if 2 * list.listed().len() >= network.node_count() {
+        if 2 * list.listed().len() >= network.node_index_count() {
             near.iter_mut().for_each(|lists| lists.push(list));
             continue;
         }

@@ -27,7 +27,7 @@ pub(crate) fn read_schedule(
 ) -> Result<Vec<Scheduled>, Rejection> {
     let mut busy = BTreeMap::<SenderIndex, f64>::new();
     let read = |(index, entry): (usize, &ScheduleEntry)| {
-        let sender = read_sender(network, &entry.node)?;
+        let sender = read_sender(network, &entry.node, entry.via.as_deref())?;
         let transmitter = network.sender(sender);
         let rate = evidence(entry.rate, format_args!("schedule[{index}] has the rate"))?;
         let share = evidence(entry.share, format_args!("schedule[{index}] has the share"))?;
@@ -39,7 +39,7 @@ pub(crate) fn read_schedule(
         ensure!(
             *busy <= 1.0 + ROW_ROUNDING,
             "the shares of {:?} sum to {busy}, which is more than 1",
-            entry.node
+            network.sender_name(sender)
         );
         let session = entry.session.unwrap_or(0);
         ensure!(

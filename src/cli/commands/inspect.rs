@@ -6,7 +6,7 @@ use crate::formats::{Inspection, inspect, read_path};
 use crate::network::Network;
 use crate::network::suggest::counted;
 use crate::report::names::some_nodes;
-use crate::report::text::{Table, plain, significant};
+use crate::report::text::{Table, plain, significant, some};
 
 /// The text shows this many parts and rates; the JSON has them all.
 const SHOWN_ROWS: usize = 12;
@@ -55,6 +55,13 @@ fn text(network: &Network, found: &Inspection, notes: &[String]) -> String {
             "cables",
             counted(found.wired_groups, "wired group"),
         ),
+        (
+            found.lines,
+            "lines",
+            format!("{} with a speed", found.lines),
+        ),
+        (found.channels.len(), "channels", some(&found.channels, 8)),
+        (found.dishes, "dishes", found.dishes.to_string()),
         (
             found.positions,
             "positions",

@@ -332,8 +332,11 @@ impl Arguments {
 
 /// Real meshes usually share a channel, so an answer that assumes otherwise unasked says so.
 fn medium_remark(network: &Network) -> Option<String> {
-    let is_measured = network.main_link_model().is_measured();
-    (is_measured && network.question().medium.is_none()).then(|| {
+    let has_channels = network
+        .senders()
+        .any(|sender| network.link_carrier(sender).settings_label().is_some());
+    let is_real = has_channels || !network.has_fading_links();
+    (is_real && network.question().medium.is_none()).then(|| {
         "this assumes a channel per sender; if they share one, add --medium reuse or --medium single".to_owned()
     })
 }

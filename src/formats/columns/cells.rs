@@ -103,6 +103,8 @@ impl Cells {
             Role::Rssi => "RSSI in dBm",
             Role::Noise => "noise in dBm",
             Role::Type => "the link's type",
+            Role::Channel => "the link's channel",
+            Role::Capacity => "a cable's speed",
             Role::Bidir if self.headings[column].marks_one_way() => "whether it works one way only",
             Role::Bidir => "whether it works both ways",
             Role::Rate => {

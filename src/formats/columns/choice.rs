@@ -8,6 +8,9 @@ use crate::network::suggest::{listed, quoted};
 pub(in crate::formats) const MEASURES: [Role; 5] =
     [Role::Snr, Role::Gain, Role::P, Role::Etx, Role::Rssi];
 
+/// What a map calls the addresses of a link's two ends.
+pub(super) const INTERFACES: [&str; 2] = ["source_addr", "target_addr"];
+
 /// The column of each role in use.
 #[derive(Debug, Default)]
 pub(super) struct Choice {
@@ -16,6 +19,28 @@ pub(super) struct Choice {
     pub two_way: Option<TwoWay>,
     /// The twin of the column of rates, for the way back.
     pub rate_back: Option<usize>,
+    /// The addresses of a link's two interfaces, if they give its channel.
+    pub interfaces: Option<[usize; 2]>,
+    pub spare: Spare,
+}
+
+/// In a table of fading links, the columns that only cables and measured links are read by.
+#[derive(Debug, Default)]
+pub(super) struct Spare {
+    /// `p` or `etx`.
+    pub measure: Option<(Role, usize)>,
+    pub rate: Option<usize>,
+    /// Whether any row may be of either kind. Otherwise only a dish may be measured.
+    pub is_for_any_row: bool,
+}
+
+impl Spare {
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.measure
+            .map(|(_, column)| column)
+            .into_iter()
+            .chain(self.rate)
+    }
 }
 
 impl Choice {
@@ -25,6 +50,9 @@ impl Choice {
 
     pub fn uses(&self, column: usize) -> bool {
         self.columns.contains(&Some(column))
+            || self
+                .interfaces
+                .is_some_and(|columns| columns.contains(&column))
             || self.rate_back == Some(column)
             || self
                 .two_way
@@ -37,12 +65,12 @@ impl Choice {
             .is_some_and(|pair| pair.protocol == Protocol::Batman)
     }
 
-    /// Names the columns that are not used, and those of them that may matter.
-    pub fn advice(&self, headings: &[Heading]) -> Vec<String> {
-        let unused = headings
-            .iter()
-            .enumerate()
-            .filter(|(column, heading)| !self.uses(*column) && !heading.text.is_empty());
+    /// Names the columns that are not used, and those of them that may matter. Of the spare ones, those
+    /// in `also_used` were.
+    pub fn advice(&self, headings: &[Heading], also_used: &[usize]) -> Vec<String> {
+        let unused = headings.iter().enumerate().filter(|(column, heading)| {
+            !self.uses(*column) && !also_used.contains(column) && !heading.text.is_empty()
+        });
         let unused: Vec<_> = unused.map(|(_, heading)| heading).collect();
         let mut notes = Vec::new();
         if !unused.is_empty() {
@@ -62,6 +90,14 @@ impl Choice {
                 quoted(&rate.text),
                 shell_word(&rate.text)
             ));
+        }
+        if unused
+            .iter()
+            .any(|heading| heading.is_called(INTERFACES[0]))
+        {
+            notes.push(
+                "to give a router a radio for each of its interfaces, give --interfaces".to_owned(),
+            );
         }
         if let Some(pair) = TwoWay::find(headings)
             .next()

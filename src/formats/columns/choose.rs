@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::choice::{Choice, MEASURES, shell_word};
+use super::choice::{Choice, INTERFACES, MEASURES, shell_word};
 use super::ends::packet_log;
 use super::names::{Heading, Role};
 use super::two_way::TwoWay;
 use crate::error::InputError;
-use crate::formats::options::ReadOptions;
+use crate::formats::options::{Format, ReadOptions};
 use crate::network::suggest::{choose_from, listed, quoted};
 
 const MEASURE_HELP: &str =
@@ -22,7 +22,7 @@ pub(in crate::formats) fn names_a_measure(options: &ReadOptions) -> bool {
         .columns
         .iter()
         .filter_map(|(role, _)| Role::parse(role).ok());
-    options.noise_dbm.is_some() || roles.any(|role| role == Role::Noise || MEASURES.contains(&role))
+    options.asks_for_rssi() || roles.any(|role| role == Role::Noise || MEASURES.contains(&role))
 }
 
 /// The columns of the sender and the receiver, in a table with these names.
@@ -31,8 +31,12 @@ pub(crate) fn end_columns(
     options: &ReadOptions,
 ) -> Result<[usize; 2], InputError> {
     let headings: Vec<_> = names.iter().map(|name| Heading::new(name)).collect();
-    let mut chooser = Chooser::with_named_columns(&headings, options)?;
-    chooser.ends(options)
+    // Any other role may be meant for a table of nodes.
+    let mut options = options.clone().interfaces(false);
+    options
+        .columns
+        .retain(|(role, _)| Role::parse(role).is_ok());
+    Chooser::with_named_columns(&headings, &options)?.ends(&options)
 }
 
 /// `has_ends` tells whether the link's nodes are among the columns.
@@ -56,6 +60,7 @@ pub(super) fn choose(
     chooser.measure(options)?;
     chooser.pair_directions();
     chooser.companions(options)?;
+    chooser.spares()?;
     Ok(chooser.choice)
 }
 
@@ -85,6 +90,7 @@ impl<'a> Chooser<'a> {
             .max_by_key(|&column| headings[column].stem.len());
         chooser.choice.columns[Role::Type as usize] = chooser.choice.column(Role::Type).or(surest);
         chooser.find(Role::Bidir)?;
+        chooser.channels(options)?;
         Ok(chooser)
     }
 
@@ -249,7 +255,7 @@ impl<'a> Chooser<'a> {
 
     fn measure(&mut self, options: &ReadOptions) -> Result<(), InputError> {
         if self.choice.measures().next().is_none() {
-            if options.noise_dbm.is_some() || self.choice.column(Role::Noise).is_some() {
+            if options.asks_for_rssi() || self.choice.column(Role::Noise).is_some() {
                 return self.require(Role::Rssi).map(drop);
             }
             for role in [Role::Snr, Role::Gain, Role::P, Role::Etx] {
@@ -259,6 +265,7 @@ impl<'a> Chooser<'a> {
                 self.choice.columns[Role::P as usize] =
                     TwoWay::find(self.headings).next().map(|pair| pair.forward);
             }
+            self.set_measured_aside();
         }
         let measures: Vec<_> = self.choice.measures().collect();
         match measures[..] {
@@ -273,15 +280,9 @@ impl<'a> Chooser<'a> {
             }
             [] => Err(self.unknown_measure()),
             _ => {
-                let flag = |&role: &Role| {
-                    let name = &self.headings[self.choice.column(role)?].text;
-                    Some(format!("--column {}={}", role.name(), shell_word(name)))
-                };
-                let flags: Vec<_> = measures.iter().filter_map(flag).collect();
-                Err(InputError::new(
-                    "several columns say how good the links are",
-                    format!("choose just one: {}", flags.join(" or ")),
-                ))
+                let named =
+                    |&role: &Role| Some((role, &*self.headings[self.choice.column(role)?].text));
+                Err(rival_measures(measures.iter().filter_map(named)))
             }
         }
     }
@@ -306,7 +307,16 @@ impl<'a> Chooser<'a> {
     /// Takes the links to lose nothing, if a rate is all that the file says of them. Any other column
     /// could be a measure of loss by a name that is not known.
     fn take_lone_rate(&mut self) -> bool {
-        match self.columns(|heading| !heading.text.is_empty() && !heading.is_rate_back())[..] {
+        let mut free = self.columns(|heading| !heading.text.is_empty() && !heading.is_rate_back());
+        if free.len() > 1 {
+            // These say nothing of losses.
+            let plays = |column: usize, role| self.headings[column].usual_role() == Some(role);
+            let has_cables = self.choice.column(Role::Type).is_some();
+            free.retain(|&column| {
+                !(plays(column, Role::Channel) || has_cables && plays(column, Role::Capacity))
+            });
+        }
+        match free[..] {
             [column] if self.headings[column].holds_rates() => {
                 self.choice.columns[Role::Rate as usize] = Some(column);
                 true
@@ -361,7 +371,7 @@ impl<'a> Chooser<'a> {
                 "a rate goes with p or etx only, or stands alone",
             ));
         }
-        if noise && (!rssi || options.noise_dbm.is_some()) {
+        if noise && (!rssi || options.asks_for_rssi()) {
             return Err(needless(
                 Role::Noise,
                 "a noise column goes with rssi only, and not with --noise-dbm",
@@ -371,24 +381,112 @@ impl<'a> Chooser<'a> {
             self.take_one(Role::Rate, self.columns(Heading::is_rate_by_unit))?;
         }
         self.pair_rates()?;
-        match options.noise_dbm {
-            Some(noise) if !(noise.is_finite() && noise <= 0.0) => Err(InputError::new(
+        let is_impossible = |noise: &f64| !(noise.is_finite() && *noise <= 0.0);
+        if let Some(noise) = options.noise_dbm.values().find(is_impossible) {
+            return Err(InputError::new(
                 format!("the noise level {noise} is not a negative number of dBm"),
                 "give it as in --noise-dbm -95",
             )
-            .at("--noise-dbm")),
-            Some(_) if !rssi => Err(InputError::new(
-                "the links are not read by RSSI",
-                "remove --noise-dbm",
-            )
-            .at("--noise-dbm")),
-            None if rssi && !self.find(Role::Noise)? => Err(InputError::new(
+            .at("--noise-dbm"));
+        }
+        if options.asks_for_rssi() && !rssi {
+            let error = InputError::new("the links are not read by RSSI", "remove --noise-dbm");
+            return Err(error.at("--noise-dbm"));
+        }
+        if rssi
+            && !options.asks_for_rssi()
+            && !self.find(Role::Noise)?
+            && !options.noise_dbm.is_given()
+        {
+            return Err(InputError::new(
                 "RSSI gives an SNR only together with the noise level",
                 "give it as in --noise-dbm -95, or name its column with --column noise=NAME",
-            )),
-            _ => Ok(()),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Under --merge, rows on different channels are repeats of one link, as in a trace.
+    fn channels(&mut self, options: &ReadOptions) -> Result<(), InputError> {
+        if options.interfaces {
+            let column = |name: &str| {
+                self.columns(|heading| heading.is_called(name))
+                    .first()
+                    .copied()
+            };
+            let [source, target] = INTERFACES.map(column);
+            self.choice.interfaces = Some(source.zip(target).map(Into::into).ok_or_else(|| {
+                let cause = "the links have no `source_addr` and `target_addr`";
+                InputError::new(cause, "remove --interfaces").at("--interfaces")
+            })?);
+            return match self.choice.column(Role::Channel) {
+                Some(_) => Err(needless(
+                    Role::Channel,
+                    "--interfaces gives the links their channels",
+                )),
+                None => Ok(()),
+            };
+        }
+        let is_meshtastic =
+            options.has_meshtastic_radio() || self.headings.iter().any(Heading::is_meshtastic);
+        if options.merge.is_none() && options.format != Some(Format::K7) && !is_meshtastic {
+            self.find(Role::Channel)?;
+        }
+        Ok(())
+    }
+
+    fn tells_kinds_apart(&self) -> bool {
+        [Role::Channel, Role::Type]
+            .iter()
+            .any(|&role| self.choice.column(role).is_some())
+    }
+
+    /// Where links have channels or types, some may fade and others be measured.
+    fn set_measured_aside(&mut self) {
+        let measures = self.choice.measures().collect_vec();
+        if let [Role::Snr | Role::Gain, role @ (Role::P | Role::Etx)] = measures[..]
+            && self.tells_kinds_apart()
+        {
+            let column = self.choice.columns[role as usize].take();
+            self.choice.spare.measure = column.map(|column| (role, column));
+            self.choice.spare.is_for_any_row = true;
         }
     }
+
+    /// What cables and dishes may be read by, beside the links' own columns.
+    fn spares(&mut self) -> Result<(), InputError> {
+        if self.choice.column(Role::Type).is_some() {
+            self.find(Role::Capacity)?;
+        }
+        let fades = matches!(
+            self.choice.measures().next(),
+            Some(Role::Snr | Role::Gain | Role::Rssi)
+        );
+        if !fades || !self.tells_kinds_apart() {
+            return Ok(());
+        }
+        let only = |role: Role| {
+            let plays = |heading: &Heading| {
+                heading.usual_role() == Some(role)
+                    || role == Role::Rate && heading.is_rate_by_unit()
+            };
+            Some((role, self.columns(plays).into_iter().exactly_one().ok()?))
+        };
+        let (measure, rate) = (only(Role::P).or(only(Role::Etx)), only(Role::Rate));
+        let spare = &mut self.choice.spare;
+        (spare.measure, spare.rate) = (spare.measure.or(measure), rate.map(|(_, column)| column));
+        Ok(())
+    }
+}
+
+/// The mistake of giving a link's quality in several ways: each is a role with its column's name.
+pub(super) fn rival_measures<'a>(measures: impl Iterator<Item = (Role, &'a str)>) -> InputError {
+    let mut flags =
+        measures.map(|(role, name)| format!("--column {}={}", role.name(), shell_word(name)));
+    InputError::new(
+        "several columns say how good the links are",
+        format!("choose just one: {}", flags.join(" or ")),
+    )
 }
 
 fn needless(role: Role, reason: &str) -> InputError {

@@ -4,16 +4,15 @@ use super::two_way::{Protocol, TwoWay};
 use super::{Columns, Fault, Role, TableRow, possible};
 use crate::channel::Delivery;
 use crate::error::InputError;
-use crate::network::NodeIndex;
 use crate::network::draft::Draft;
-use crate::network::row::{Direction, Quality};
+use crate::network::row::{Direction, LinkEnds, Quality};
 
 impl Columns<'_> {
     /// Adds a row with one value, which holds for each way that the row applies.
     pub(super) fn add_one_value(
         &mut self,
         draft: &mut Draft,
-        ends: (NodeIndex, NodeIndex),
+        ends: LinkEnds,
         direction: Direction,
         row: TableRow<'_, '_>,
     ) -> Result<(), InputError> {
@@ -35,7 +34,7 @@ impl Columns<'_> {
             _ => Quality::Rate(rate),
         });
         match back.and_then(possible) {
-            Ok(back) => draft.stand_in((ends.1, ends.0), back, row.position),
+            Ok(back) => draft.stand_in(ends.reversed(), back, row.position),
             Err(fault) => self.leave_out(fault, row.position),
         }
     }
@@ -75,7 +74,7 @@ impl Columns<'_> {
     pub(super) fn add_both_ways(
         &mut self,
         draft: &mut Draft,
-        (from, to): (NodeIndex, NodeIndex),
+        ends: LinkEnds,
         pair: TwoWay,
         row: TableRow<'_, '_>,
     ) -> Result<(), InputError> {
@@ -92,8 +91,8 @@ impl Columns<'_> {
         let is_olsr = pair.protocol == Protocol::Olsr;
         let rate = self.column(Role::Rate);
         let ways = [
-            ((from, to), rate, false),
-            ((to, from), self.choice.rate_back.or(rate), is_olsr),
+            (ends, rate, false),
+            (ends.reversed(), self.choice.rate_back.or(rate), is_olsr),
         ];
         for (p, (ends, rate, is_hearsay)) in values.into_iter().zip(ways) {
             if is_one_sided && matches!(p, Ok(0.0)) {

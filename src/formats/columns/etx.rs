@@ -139,7 +139,7 @@ impl Etx {
             let is_ethernet =
                 |quality| matches!(quality, Quality::Delivery(row) if row.p == ethernet);
             for (ends, position) in draft.links_with(is_ethernet) {
-                kinds.admit(Kind::ETHERNET, ends, position, draft);
+                kinds.admit(Kind::ETHERNET, (ends, None), position, draft);
             }
             if !kinds.takes_cables_as_radio() {
                 draft.remove_links_with(is_ethernet);

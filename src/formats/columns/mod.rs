@@ -1,6 +1,7 @@
 //! Reads links from named values: the columns of a table, or the link attributes of a graph.
 
 mod cells;
+mod channels;
 mod choice;
 mod choose;
 mod directions;
@@ -12,6 +13,7 @@ mod levels;
 mod marks;
 mod names;
 mod numbers;
+mod speeds;
 mod two_way;
 
 pub(super) use cells::Cells;
@@ -19,22 +21,25 @@ pub(super) use choice::MEASURES;
 pub(crate) use choose::end_columns;
 pub(super) use choose::names_a_measure;
 pub(super) use faults::{Fault, LeftOut};
+pub(super) use kinds::{Kind, is_tunnel};
 pub(super) use marks::yes_or_no;
 pub(super) use names::{Heading, Role};
 pub(super) use numbers::{Numbers, is_missing, is_number};
+pub(super) use speeds::read_speed;
 pub(super) use two_way::is_two_way;
 
 use super::notes;
 use super::options::ReadOptions;
 use crate::channel::Delivery;
 use crate::error::InputError;
+use crate::network::channels::{Channel, ChannelIndex};
 use crate::network::draft::Draft;
 use crate::network::merge::Merge;
 use crate::network::row::{Direction, Quality};
-use choice::Choice;
+use choice::{Choice, Spare};
 use etx::Etx;
 use faults::Sightings;
-use kinds::{Kind, Kinds};
+use kinds::Kinds;
 
 /// The most columns of a table, or different link attributes of a graph.
 pub(super) const MAX_COLUMNS: usize = 4096;
@@ -72,6 +77,13 @@ pub(super) struct Columns<'a> {
     marked_two_way: Sightings,
     /// In dBm.
     least_noise: Option<f64>,
+    /// That of the row being read.
+    channel: Channel,
+    /// The pairs of interfaces that a live link connects.
+    joined_interfaces: Vec<[ChannelIndex; 2]>,
+    /// The spare columns that some row was read by.
+    spares_used: Vec<usize>,
+    has_measured_spares: bool,
 }
 
 impl<'a> Columns<'a> {
@@ -91,7 +103,11 @@ impl<'a> Columns<'a> {
             left_out: LeftOut::default(),
             etx: Etx::default(),
             marked_two_way: Sightings::default(),
-            least_noise: options.noise_dbm,
+            least_noise: options.noise_dbm.usual.filter(|_| options.asks_for_rssi()),
+            channel: Channel::default(),
+            joined_interfaces: Vec::new(),
+            spares_used: Vec::new(),
+            has_measured_spares: false,
         })
     }
 
@@ -110,7 +126,9 @@ impl<'a> Columns<'a> {
     /// By column, whether it is read.
     pub fn used(&self) -> Vec<bool> {
         (0..self.cells.headings.len())
-            .map(|column| self.uses(column))
+            .map(|column| {
+                self.uses(column) || self.choice.spare.columns().any(|spare| spare == column)
+            })
             .collect()
     }
 
@@ -153,15 +171,34 @@ impl<'a> Columns<'a> {
                 return self.leave_out(fault, row.position);
             }
         }
-        let ends = draft.ends(from, to)?;
+        let mut ends = draft.ends(from, to)?;
         let kind = self.kind(row);
-        if !self.kinds.admit(kind, ends, row.position, draft) {
+        let speeds = match kind {
+            Kind::Cable(_) if self.kinds.lays_cables() => self.cable_speeds(row),
+            _ => Ok(None),
+        };
+        let speeds = match speeds {
+            Ok(speeds) => speeds,
+            Err(fault) => return self.leave_out(fault, row.position),
+        };
+        if !self
+            .kinds
+            .admit(kind, (ends.nodes(), speeds), row.position, draft)
+        {
             return Ok(());
         }
-        if let Some(columns) = self.choice.two_way {
-            return self.add_both_ways(draft, ends, columns, row);
+        let channels = self.channels_of(draft, row, matches!(kind, Kind::Dish))?;
+        ends.channel = channels[0];
+        self.channel.clone_from(draft.channels().get(ends.channel));
+        let first_row = draft.row_count();
+        match self.choice.two_way {
+            Some(columns) => self.add_both_ways(draft, ends, columns, row)?,
+            None => self.add_one_value(draft, ends, direction, row)?,
         }
-        self.add_one_value(draft, ends, direction, row)
+        if channels[0] != channels[1] && draft.carries_from(first_row) {
+            self.joined_interfaces.push(channels);
+        }
+        Ok(())
     }
 
     pub fn leave_out(&mut self, fault: Fault, position: usize) -> Result<(), InputError> {
@@ -196,7 +233,50 @@ impl<'a> Columns<'a> {
         }
     }
 
+    fn note_spare(&mut self, column: Option<usize>) {
+        let is_new = |column: &usize| !self.uses(*column) && !self.spares_used.contains(column);
+        if let Some(column) = column.filter(is_new) {
+            self.spares_used.push(column);
+        }
+    }
+
+    /// In a table of fading links, the quality of a row that is measured instead.
+    fn spare_quality(&mut self, row: TableRow<'_, '_>) -> Result<Option<Quality>, Fault> {
+        let Spare {
+            measure,
+            rate,
+            is_for_any_row,
+        } = self.choice.spare;
+        let is_filled = |column: &usize| !is_missing((row.cell)(*column).trim());
+        let Some((role, fading)) = self
+            .measure()
+            .filter(|_| is_for_any_row || self.channel.is_dish)
+        else {
+            return Ok(None);
+        };
+        let measure = measure.filter(|(_, column)| is_filled(column));
+        let fades = is_filled(&fading) || self.column(Role::Gain).as_ref().is_some_and(is_filled);
+        let quality = match (measure, rate.filter(is_filled)) {
+            (Some(measure), _) if fades && is_for_any_row => {
+                let named = [(role, fading), measure]
+                    .map(|(role, column)| (role, &*self.cells.headings[column].text));
+                return Err(choose::rival_measures(named.into_iter()).into());
+            }
+            _ if fades => return Ok(None),
+            (Some((role, column)), _) => self.measured(row, (role, column), rate)?,
+            (None, Some(_)) if self.channel.is_dish => self.delivery(1.0, row, rate)?,
+            (None, _) => return Ok(None),
+        };
+        self.has_measured_spares = true;
+        self.note_spare(measure.map(|(_, column)| column));
+        self.note_spare(rate);
+        Ok(Some(quality))
+    }
+
     fn quality(&mut self, row: TableRow<'_, '_>) -> Result<Quality, Fault> {
+        if let Some(quality) = self.spare_quality(row)? {
+            return Ok(quality);
+        }
         let rate = self.column(Role::Rate);
         let Some((mut measure, mut column)) = self.measure() else {
             return match rate {
@@ -211,24 +291,42 @@ impl<'a> Columns<'a> {
                 _ => {}
             }
         }
+        if matches!(measure, Role::P | Role::Etx) {
+            return self.measured(row, (measure, column), rate);
+        }
         let value = self.number(row, column, measure)?;
-        match (measure, self.column(Role::Noise), self.options.noise_dbm) {
+        let given = self.options.noise_dbm.on(self.channel.settings_label());
+        match (measure, self.column(Role::Noise), given) {
             (Role::Gain, ..) => Ok(Quality::Gain(value)),
             // Against a noise of 0, a level is counted from the noise.
-            (Role::Snr, ..) | (Role::Rssi, _, Some(0.0)) => levels::from_snr(value),
-            (Role::Rssi, _, Some(noise)) => levels::from_rssi_over(value, noise),
-            (Role::Rssi, Some(noise), _) => {
+            (Role::Snr, ..) | (_, None, Some(0.0)) => levels::from_snr(value),
+            (_, Some(noise), _) => {
                 let noise = self.number(row, noise, Role::Noise)?;
                 let quality = levels::from_rssi(value, noise)?;
                 self.least_noise = Some(self.least_noise.map_or(noise, |least| least.min(noise)));
                 Ok(quality)
             }
-            (Role::Etx, ..) => {
-                let p = self.etx.delivery(value, row.position)?;
-                self.delivery(p, row, rate)
-            }
-            _ => self.delivery(value, row, rate),
+            (_, None, Some(noise)) => levels::from_rssi_over(value, noise),
+            (_, None, None) => Err(InputError::new(
+                "the link's channel has no noise level",
+                "give --noise-dbm for it too, or once without CHANNEL=",
+            )
+            .into()),
         }
+    }
+
+    /// By a column of `p` or `etx`, and perhaps one of rates.
+    fn measured(
+        &mut self,
+        row: TableRow<'_, '_>,
+        (role, column): (Role, usize),
+        rate: Option<usize>,
+    ) -> Result<Quality, Fault> {
+        let p = match (role, self.number(row, column, role)?) {
+            (Role::Etx, etx) => self.etx.delivery(etx, row.position)?,
+            (_, p) => p,
+        };
+        self.delivery(p, row, rate)
     }
 
     fn delivery(
@@ -242,7 +340,8 @@ impl<'a> Columns<'a> {
 
     /// The rate in a column, or 1 if the file has no such column.
     fn rate(&mut self, row: TableRow<'_, '_>, column: Option<usize>) -> Result<f64, Fault> {
-        match (column, self.options.question.links.link_rate) {
+        let links = &self.options.question.links;
+        match (column, links.link_rate_on(self.channel.settings_label())) {
             (None, _) => Ok(1.0),
             (Some(column), Some(rate)) if is_missing((row.cell)(column).trim()) => Ok(rate),
             (Some(column), _) => self.number(row, column, Role::Rate),
@@ -257,7 +356,7 @@ impl<'a> Columns<'a> {
     /// Makes the checks that need every row, and says how the columns were read.
     pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
         notes.push(format!("took {}", self.readings().join("; ")));
-        notes.extend(self.choice.advice(&self.cells.headings));
+        notes.extend(self.choice.advice(&self.cells.headings, &self.spares_used));
         if self.choice.is_map() {
             notes.push(
                 "TQ is batman-adv's routing metric, and only a proxy for delivery".to_owned(),
@@ -265,6 +364,7 @@ impl<'a> Columns<'a> {
             // Two routers with two radios each have two links, and the protocol takes the better.
             draft.default_merge = Some(Merge::Max);
         }
+        self.finish_channels(draft, notes)?;
         self.left_out
             .finish(draft.has_links(), draft.numbering, notes)?;
         self.etx.finish(draft, &mut self.kinds, notes)?;
@@ -275,11 +375,10 @@ impl<'a> Columns<'a> {
         let two_way = self.marked_two_way.describe("marked so", draft.numbering);
         notes.extend(two_way.map(|rows| format!("took as working both ways {rows}")));
         draft.noise_dbm = self.least_noise;
-        draft.names_rates = self.choice.column(Role::Rate).is_some();
-        draft.question.links.unit = self
-            .choice
-            .column(Role::Rate)
-            .and_then(|column| self.cells.rate_unit(column));
+        let spare_rate = self.choice.spare.rate.filter(|_| self.has_measured_spares);
+        let rate = self.choice.column(Role::Rate).or(spare_rate);
+        draft.names_rates = rate.is_some();
+        draft.question.links.unit = rate.and_then(|column| self.cells.rate_unit(column));
         if self
             .cells
             .numbers
@@ -310,7 +409,19 @@ impl<'a> Columns<'a> {
                 )
             })
             .collect();
-        match (self.measure(), self.options.noise_dbm) {
+        readings.extend(self.spares_used.iter().map(|&column| {
+            let role = self
+                .choice
+                .spare
+                .measure
+                .filter(|&(_, spare)| spare == column);
+            let meaning = cells.meaning(column, role.map_or(Role::Rate, |(role, _)| role));
+            format!(
+                "{} as {meaning} for links that do not fade",
+                cells.name(column)
+            )
+        }));
+        match (self.measure(), self.options.noise_dbm.usual) {
             (None, _) if self.column(Role::Rate).is_some() => {
                 readings.push("no losses, so every link has a delivery of 1".to_owned());
             }
@@ -318,11 +429,14 @@ impl<'a> Columns<'a> {
             (Some((Role::P | Role::Etx, _)), _)
                 if self.column(Role::Rate).is_none()
                     && self.options.question.links.link_rate.is_none()
+                    && self.options.question.links.channels.is_empty()
                     && self.options.question.links.radio.is_none() =>
             {
                 readings.push("no rates, so every link sends at rate 1".to_owned());
             }
-            (_, Some(noise)) => readings.push(format!("noise at {noise} dBm")),
+            (Some((Role::Rssi, _)), Some(noise)) if self.column(Role::Noise).is_none() => {
+                readings.push(format!("noise at {noise} dBm"))
+            }
             _ => {}
         }
         readings

@@ -18,10 +18,13 @@ pub(in crate::formats) enum Role {
     Type,
     /// Whether the link works both ways.
     Bidir,
+    Channel,
+    /// A cable's speed.
+    Capacity,
 }
 
 impl Role {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
         Self::From,
         Self::To,
         Self::Snr,
@@ -33,6 +36,8 @@ impl Role {
         Self::Rate,
         Self::Type,
         Self::Bidir,
+        Self::Channel,
+        Self::Capacity,
     ];
 
     /// The role's name in `--column ROLE=NAME`.
@@ -49,6 +54,8 @@ impl Role {
             Self::Rate => "rate",
             Self::Type => "type",
             Self::Bidir => "bidir",
+            Self::Channel => "channel",
+            Self::Capacity => "capacity",
         }
     }
 
@@ -70,7 +77,7 @@ impl Role {
                 | (Self::Gain, Unit::Linear)
                 | (Self::P, Unit::Percent)
                 | (Self::Rssi | Self::Noise, Unit::Dbm)
-                | (Self::Rate, Unit::Rate(_))
+                | (Self::Rate | Self::Capacity, Unit::Rate(_))
         )
     }
 }
@@ -191,6 +198,8 @@ impl Heading {
             "noise" | "noisedbm" | "noisefloor" => Role::Noise,
             "rate" | "bitrate" | "datarate" | "txrate" | "phyrate" | "txbitrate" => Role::Rate,
             "type" | "linktype" => Role::Type,
+            "channel" => Role::Channel,
+            "capacity" => Role::Capacity,
             "bidir" | "bidirectional" | "isbidirectional" | "bothways" | "twoway"
             | "undirected" => Role::Bidir,
             _ if self.marks_one_way() => Role::Bidir,
@@ -198,8 +207,39 @@ impl Heading {
         };
         let fits = self.unit.is_none_or(|unit| role.takes(unit));
         // A remark may change the meaning of a value, but on a rate it is just the unit.
-        let plain = self.remark.is_none() || matches!(role, Role::From | Role::To | Role::Rate);
+        let plain = self.remark.is_none()
+            || matches!(
+                role,
+                Role::From | Role::To | Role::Rate | Role::Channel | Role::Capacity
+            );
         (fits && plain).then_some(role)
+    }
+
+    /// Whether only Meshtastic's lists have this column.
+    pub fn is_meshtastic(&self) -> bool {
+        let fields = [
+            "aka",
+            "hw_model",
+            "hops_away",
+            "precision_bits",
+            "channel_util",
+        ];
+        fields.iter().any(|name| self.is_called(name))
+    }
+
+    /// The unit of a column of lines' speeds, if it names one.
+    pub fn speed_unit(&self) -> Result<Option<&'static str>, InputError> {
+        match (self.unit, &self.remark) {
+            (Some(Unit::Rate(unit)), _) => Ok(Some(unit)),
+            (None, None) => Ok(None),
+            _ => Err(InputError::new(
+                format!(
+                    "the unit of {} is not known as one of speed",
+                    quoted(&self.text)
+                ),
+                "give the speeds in bit/s, kbit/s, Mbit/s or Gbit/s, or in the network's unit and name none",
+            )),
+        }
     }
 
     /// Whether a yes in this column says that a link does not work both ways.

@@ -67,7 +67,7 @@ impl TwoWay {
         }
         let is_lossless = forward.max(back) >= LEAST_CABLE_DELIVERY;
         match (Kind::of_type(link_type), self.protocol) {
-            (Some(cable @ Kind::Cable(_)), _) => cable,
+            (Some(kind @ (Kind::Cable(_) | Kind::Dish)), _) => kind,
             // Maps write "other" for a cable, and for any link whose interface they do not know.
             (None, Protocol::Batman) if is_lossless => Kind::Cable(link_type),
             _ if cost.is_some_and(|cost| etx::is_ethernet_beside(cost, forward * back)) => {

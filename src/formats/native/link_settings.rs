@@ -1,4 +1,4 @@
-//! The `fading` and the `radio` of an instance.
+//! The `fading`, the `radio` and the `channels` of an instance.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -6,11 +6,12 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::reader::{Keys, List, Part, Reader};
-use super::values::Number;
+use super::values::{Id, Number};
 use crate::channel::{Decibels, Fading, Radio};
 use crate::error::InputError;
 use crate::formats::json::Text;
 use crate::formats::spellings::fading;
+use crate::network::question::ChannelSettings;
 
 pub(super) struct FadingPart;
 
@@ -109,5 +110,47 @@ impl<'de> Part<'de> for RadioRatePart {
         let rate = rate.ok_or_else(|| reader.missing("a `radio` entry", "rate"))?;
         let snr = snr.ok_or_else(|| reader.missing("a `radio` entry", "snr_db"))?;
         Ok((name, rate, Decibels(snr)))
+    }
+}
+
+/// An entry of `channels`: a channel with what it has of its own.
+#[derive(Clone, Copy)]
+pub(super) struct ChannelPart;
+
+#[derive(Clone, Copy)]
+enum ChannelKey {
+    Channel,
+    Radio,
+    LinkRate,
+}
+
+impl<'de> Part<'de> for ChannelPart {
+    type Value = (Cow<'de, str>, ChannelSettings);
+    const EXPECTED: &'static str = "an object with `channel` and its `radio` or `link_rate`";
+
+    fn read<A: MapAccess<'de>>(
+        reader: &mut Reader<'de>,
+        mut map: A,
+    ) -> Result<Self::Value, A::Error> {
+        let mut keys = Keys::new(&[
+            ("channel", ChannelKey::Channel),
+            ("radio", ChannelKey::Radio),
+            ("link_rate", ChannelKey::LinkRate),
+        ]);
+        let (mut label, mut own) = (None, ChannelSettings::default());
+        while let Some(key) = keys.next(reader, &mut map)? {
+            match key {
+                ChannelKey::Channel => label = Some(map.next_value_seed(Id(reader.syntax))?),
+                ChannelKey::Radio => {
+                    let radio = map.next_value_seed(RadioValue(reader))?;
+                    own.radio = Some(radio.map_err(|mistake| reader.stop(mistake.at("radio")))?);
+                }
+                ChannelKey::LinkRate => own.link_rate = Some(map.next_value::<Number>()?.0),
+            }
+        }
+        Ok((
+            label.ok_or_else(|| reader.missing("an entry of `channels`", "channel"))?,
+            own,
+        ))
     }
 }

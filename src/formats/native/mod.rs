@@ -3,6 +3,7 @@
 mod instance;
 mod link_settings;
 mod links;
+mod models;
 mod nodes;
 mod question;
 mod reader;

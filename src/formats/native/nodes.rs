@@ -6,6 +6,7 @@ use super::reader::{Keys, Part, Reader};
 use super::values::{Id, Number};
 use crate::channel::Decibels;
 use crate::network::draft::NodeSetting;
+use crate::network::speed::Speed;
 use crate::network::suggest::quoted;
 
 #[derive(Clone, Copy)]
@@ -18,7 +19,10 @@ enum NodeKey {
     Power,
     Channel,
     Duty,
+    Demand,
     Gateway,
+    Uplink,
+    UplinkUp,
     X,
     Y,
 }
@@ -34,12 +38,18 @@ impl<'de> Part<'de> for NodePart {
             ("power_db", NodeKey::Power),
             ("channel", NodeKey::Channel),
             ("duty", NodeKey::Duty),
+            ("demand", NodeKey::Demand),
+            ("homes", NodeKey::Demand),
+            ("households", NodeKey::Demand),
             ("gateway", NodeKey::Gateway),
+            ("uplink", NodeKey::Uplink),
+            ("uplink_up", NodeKey::UplinkUp),
             ("x", NodeKey::X),
             ("y", NodeKey::Y),
         ]);
         let (mut id, mut name, mut channel, mut is_gateway) = (None, None, None, false);
         let (mut power, mut duty, mut x, mut y) = (None, None, None, None);
+        let (mut demands, mut speeds) = (Vec::new(), [None; 2]);
         while let Some(key) = keys.next(reader, &mut map)? {
             match key {
                 NodeKey::Id => id = Some(map.next_value_seed(Id(reader.syntax))?),
@@ -47,6 +57,9 @@ impl<'de> Part<'de> for NodePart {
                 NodeKey::Channel => channel = Some(map.next_value_seed(Id(reader.syntax))?),
                 NodeKey::Power => power = Some(Decibels(map.next_value::<Number>()?.0)),
                 NodeKey::Duty => duty = Some(map.next_value::<Number>()?.0),
+                NodeKey::Demand => demands.push(map.next_value::<Number>()?.0),
+                NodeKey::Uplink => speeds[0] = Some(map.next_value::<Number>()?.0),
+                NodeKey::UplinkUp => speeds[1] = Some(map.next_value::<Number>()?.0),
                 NodeKey::Gateway => is_gateway = map.next_value()?,
                 NodeKey::X => x = Some(map.next_value::<Number>()?.0),
                 NodeKey::Y => y = Some(map.next_value::<Number>()?.0),
@@ -64,7 +77,12 @@ impl<'de> Part<'de> for NodePart {
         ];
         let draft = &mut reader.draft;
         let added = draft.declare(&id).and_then(|_| {
-            (settings.into_iter().flatten()).try_for_each(|setting| draft.set(&id, setting))
+            let [down, up] =
+                speeds.map(|speed| speed.map(|speed| Speed::new(speed, None)).transpose());
+            let uplink = NodeSetting::uplink(down?, up?)?;
+            let settings = settings.into_iter().chain([uplink]).flatten().map(Ok);
+            (settings.chain(demands.into_iter().map(NodeSetting::demand)))
+                .try_for_each(|setting| draft.set(&id, setting?))
         });
         added.map_err(|mistake| reader.stop(mistake.at(format_args!("node {}", quoted(&id)))))
     }

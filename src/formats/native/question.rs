@@ -2,24 +2,29 @@
 
 use std::io::{self, Write};
 
+use serde::Deserialize;
 use serde::de::MapAccess;
 
-use super::link_settings::{FadingPart, RadioValue};
+use super::link_settings::{ChannelPart, FadingPart, RadioValue};
+use super::models::FadingEntry;
 use super::reader::{List, Object, Reader};
 use super::syntax::Writer;
 use super::traffic::{SessionPart, TerminalKey};
 use super::values::{Number, groups_of_ids, ids, owned};
-use crate::channel::{Decibels, Model, RateLaw, Signal};
+use crate::channel::Decibels;
 use crate::error::InputError;
 use crate::formats::json::Text;
-use crate::network::suggest::counted;
-use crate::network::{LinkModel, Network, NodeIndex, Objective, Question, Traffic};
+use crate::network::speed::Uplink;
+use crate::network::suggest::{counted, quoted};
+use crate::network::{NodeIndex, Objective, Question, Traffic};
 
 #[derive(Clone, Copy)]
 pub(super) enum QuestionKey {
     Terminals(TerminalKey),
     Sessions,
     Gateways,
+    Uplink,
+    Tunnel,
     Download,
     Upload,
     AllSinks,
@@ -29,6 +34,7 @@ pub(super) enum QuestionKey {
     Signal,
     Fading,
     Radio,
+    Channels,
     Payload,
     LinkRate,
     MinSnr,
@@ -47,6 +53,8 @@ pub(super) const KEYS: &[(&str, QuestionKey)] = &[
     ("sinks", QuestionKey::Terminals(TerminalKey::Sinks)),
     ("sessions", QuestionKey::Sessions),
     ("gateways", QuestionKey::Gateways),
+    ("uplink", QuestionKey::Uplink),
+    ("tunnel", QuestionKey::Tunnel),
     ("download", QuestionKey::Download),
     ("upload", QuestionKey::Upload),
     ("all_sinks", QuestionKey::AllSinks),
@@ -56,6 +64,7 @@ pub(super) const KEYS: &[(&str, QuestionKey)] = &[
     ("signal", QuestionKey::Signal),
     ("fading", QuestionKey::Fading),
     ("radio", QuestionKey::Radio),
+    ("channels", QuestionKey::Channels),
     ("payload", QuestionKey::Payload),
     ("link_rate", QuestionKey::LinkRate),
     ("min_snr_db", QuestionKey::MinSnr),
@@ -85,6 +94,8 @@ impl QuestionKey {
             Self::Gateways => {
                 question.gateways = Some(owned(map.next_value_seed(ids(reader.syntax))?))
             }
+            Self::Uplink => question.uplink = Some(map.next_value::<Speeds>()?.into()),
+            Self::Tunnel => question.tunnel = Some(map.next_value::<Speeds>()?.into()),
             Self::Download => ends.download = map.next_value()?,
             Self::Upload => ends.upload = map.next_value()?,
             Self::AllSinks => ends.all_sinks = map.next_value()?,
@@ -96,6 +107,17 @@ impl QuestionKey {
             Self::Radio => {
                 let radio = map.next_value_seed(RadioValue(reader))?;
                 links.radio = Some(radio.map_err(|mistake| reader.stop(mistake.at("radio")))?);
+            }
+            Self::Channels => {
+                for (label, own) in map.next_value_seed(List(reader, ChannelPart))? {
+                    let earlier = std::mem::replace(links.of_channel(&label), own);
+                    if earlier.radio.is_some() || earlier.link_rate.is_some() {
+                        let cause = format!("the channel {} is listed twice", quoted(&label));
+                        return Err(
+                            reader.stop(InputError::new(cause, "keep one entry").at("channels"))
+                        );
+                    }
+                }
             }
             Self::Payload => links.payload = Some(map.next_value()?),
             Self::LinkRate => links.link_rate = number(map)?,
@@ -127,26 +149,23 @@ fn pair(ids: Vec<String>) -> Result<[String; 2], InputError> {
     })
 }
 
-/// A fading model's name, and its parameter's name and value.
-pub(super) type FadingEntry = (&'static str, Option<(&'static str, f64)>);
+/// The speeds of `uplink` or `tunnel`: one number, or those down and up.
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    expecting = "a speed, or the speeds down and up as in [50, 10]"
+)]
+enum Speeds {
+    Both(f64),
+    Each([f64; 2]),
+}
 
-/// How an instance stores the network's fading law. It is nothing for the default one.
-pub(super) fn fading_entry(network: &Network) -> io::Result<Option<FadingEntry>> {
-    let LinkModel::Fading { fading, .. } = network.main_link_model() else {
-        return Ok(None);
-    };
-    match fading.0 {
-        Model::Rayleigh => Ok(None),
-        Model::CorrelatedRayleigh { correlation } => {
-            Ok(Some(("rayleigh", Some(("correlation", correlation)))))
+impl From<Speeds> for Uplink {
+    fn from(speeds: Speeds) -> Self {
+        match speeds {
+            Speeds::Both(down) => Self { down, up: down },
+            Speeds::Each([down, up]) => Self { down, up },
         }
-        Model::Nakagami { m } => Ok(Some(("nakagami", Some(("m", m))))),
-        Model::Rician { k } => Ok(Some(("rician", Some(("k", k))))),
-        Model::Steady => Ok(Some(("none", None))),
-        Model::Custom(_) => Err(io::Error::new(
-            io::ErrorKind::InvalidInput,
-            "a custom fading law cannot be written to an instance file",
-        )),
     }
 }
 
@@ -155,6 +174,8 @@ impl<W: Write> Writer<'_, W> {
         let (network, between_keys) = (self.network, self.style.between_keys);
         // There is no `..`, so that a new setting cannot be left out of the file unseen.
         let Question {
+            uplink,
+            tunnel,
             objective,
             overhearing,
             medium,
@@ -176,6 +197,11 @@ impl<W: Write> Writer<'_, W> {
             self.key(between_keys, "gateways")?;
             self.ids(network.gateways())?;
         }
+        for (key, line) in [("uplink", uplink), ("tunnel", tunnel)] {
+            if let Some(Uplink { down, up }) = line {
+                self.field(between_keys, key, [down, up])?;
+            }
+        }
         for (key, value, default) in [
             ("download", ends.download, false),
             ("upload", ends.upload, false),
@@ -195,26 +221,14 @@ impl<W: Write> Writer<'_, W> {
                 writer.session("", ", ", session)
             })?;
         }
-        self.link_model()?;
-        if let Some((model, parameter)) = fading {
-            self.key(between_keys, "fading")?;
-            self.field("{", "model", model)?;
-            if let Some((name, value)) = parameter {
-                self.field(", ", name, value)?;
-            }
-            self.raw("}")?;
-        }
+        self.link_models(fading)?;
         if let Some(medium) = medium {
             self.field(between_keys, "medium", medium)?;
         }
         if let Some(duty) = duty {
             self.field(between_keys, "duty", duty)?;
         }
-        let conflicts = network.sharing.conflicts.iter();
-        let conflicts: Vec<_> = conflicts
-            .map(|pair| pair.map(|sender| network.owner(sender)))
-            .collect();
-        self.groups("conflicts", &conflicts)?;
+        self.groups("conflicts", &network.sharing.conflicts)?;
         self.groups("wired", &network.gateways.cables)
     }
 
@@ -265,47 +279,5 @@ impl<W: Write> Writer<'_, W> {
             self.value(if index == 0 { "" } else { ", " }, id)?;
         }
         self.raw("]")
-    }
-
-    fn link_model(&mut self) -> io::Result<()> {
-        let (model, between_keys) = (self.network.main_link_model(), self.style.between_keys);
-        if let Some(protocol) = model.protocol() {
-            self.field(between_keys, "radio", protocol.name())?;
-            if let Some(bytes) = protocol.unusual_payload() {
-                self.field(between_keys, "payload", bytes)?;
-            }
-        }
-        match model {
-            LinkModel::Fading { rate_law, .. } => {
-                if let Some(power) = self.network.power().filter(|power| power.0 != 0.0) {
-                    self.field(between_keys, "power_db", power)?;
-                }
-                match rate_law {
-                    RateLaw::Shannon(signal) if *signal == Signal::default() => Ok(()),
-                    RateLaw::Shannon(signal) => self.field(between_keys, "signal", signal),
-                    RateLaw::Bandwidth(hertz) => self.field(between_keys, "bandwidth_hz", hertz),
-                    RateLaw::Radio(radio) => {
-                        if radio.protocol().is_none() {
-                            self.list("radio", radio.rates(), |writer, (rate, snr)| {
-                                writer.field("{", "rate", rate)?;
-                                writer.field(", ", "snr_db", snr)?;
-                                let name = radio.mode_name(rate);
-                                name.map_or(Ok(()), |name| writer.field(", ", "name", name))
-                            })?;
-                        }
-                        (radio.unit.iter())
-                            .try_for_each(|unit| self.field(between_keys, "unit", unit))
-                    }
-                }
-            }
-            LinkModel::Measured {
-                unit: Some(unit), ..
-            } => self.field(between_keys, "unit", unit),
-            // With no link to show it, only a unit marks the network as measured.
-            LinkModel::Measured { unit: None, .. } if self.network.link_count() == 0 => {
-                self.field(between_keys, "unit", self.network.unit())
-            }
-            LinkModel::Measured { unit: None, .. } => Ok(()),
-        }
     }
 }

@@ -1,12 +1,13 @@
 //! Writes a network as a native instance.
 
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
-use super::question::fading_entry;
+use super::models::fading_entry;
 use super::syntax::{JSON, JSON_LINE, Punctuation, TOML, Writer};
 use super::version::FORMAT_VERSION;
-
-use crate::network::{Link, Network, NodeIndex, SenderIndex};
+use crate::network::speed::Uplink;
+use crate::network::{Carrier, Line, Link, Network, NodeIndex, SenderIndex};
 
 /// Writes a JSON instance, one link to a line. Reading it gives the same network.
 ///
@@ -32,6 +33,9 @@ pub(crate) fn write_json_line(network: &Network, output: impl Write) -> io::Resu
 fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> io::Result<()> {
     // Checked first, so that a refusal leaves no half of a file.
     let fading = fading_entry(network)?;
+    let uplinks = network
+        .own_uplinks()
+        .map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
     let mut writer = Writer {
         output: BufWriter::new(output),
         style,
@@ -41,22 +45,49 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
     writer.raw(&FORMAT_VERSION.to_string())?;
     writer.question(fading)?;
     let (mesh, sharing) = (network.mesh(), &network.sharing);
-    let has_settings =
-        sharing.channels.len() + sharing.duties.len() + mesh.marked_gateways.len() > 0;
+    let has_settings = sharing.channels.len()
+        + sharing.duties.len()
+        + mesh.demands.len()
+        + mesh.marked_gateways.len()
+        > 0;
     let is_described = |node| mesh.position(node).is_some() || network.name(node).is_some();
-    if has_settings || network.node_indices().any(is_described) || !links_imply_nodes(network) {
-        writer.list("nodes", network.node_indices(), Writer::node)?;
+    if has_settings || network.own_nodes().any(is_described) || !links_imply_nodes(network) {
+        writer.list("nodes", network.own_nodes(), |writer, node| {
+            writer.node(node, &uplinks)
+        })?;
     }
-    writer.list("links", network.sender_links(), Writer::link)?;
+    writer.list("links", entries(network), Writer::entry)?;
     writer.raw(style.end)?;
     writer.output.flush()
 }
 
-/// Whether the links alone mention every node, first mentions in the network's order.
+enum Entry<'a> {
+    Radio(SenderIndex, NodeIndex, &'a Link),
+    Cable(Line),
+    Tunnel([NodeIndex; 2]),
+}
+
+/// Cables without a limit are stored as `wired`. So are tunnels, unless lines stand in for them.
+fn entries(network: &Network) -> impl Iterator<Item = Entry<'_>> {
+    let radios = network
+        .radio_links()
+        .map(|(from, to, link)| Entry::Radio(from, to, link));
+    let is_implied = |line: &Line| {
+        let back = network.line_between(line.to, line.from);
+        line.to < line.from && back.is_some_and(|back| back.speed == line.speed)
+    };
+    let cables = network.cable_lines().filter(move |line| !is_implied(line));
+    let tunnels = (network.mesh().tunnels()).filter(|_| network.question().tunnel.is_some());
+    radios
+        .chain(cables.map(Entry::Cable))
+        .chain(tunnels.map(Entry::Tunnel))
+}
+
+/// Whether the radio links alone mention every node, first mentions in the network's order.
 fn links_imply_nodes(network: &Network) -> bool {
     let mut mentioned = 0;
     for node in network
-        .sender_links()
+        .radio_links()
         .flat_map(|(from, to, _)| [network.owner(from), to].map(NodeIndex::index))
     {
         if node > mentioned {
@@ -68,21 +99,25 @@ fn links_imply_nodes(network: &Network) -> bool {
 }
 
 impl<W: Write> Writer<'_, W> {
-    fn node(&mut self, node: NodeIndex) -> io::Result<()> {
+    fn node(&mut self, node: NodeIndex, uplinks: &BTreeMap<NodeIndex, Uplink>) -> io::Result<()> {
         let network = self.network;
         self.field("{", "id", network.id(node))?;
         if let Some(name) = network.name(node) {
             self.field(", ", "name", name)?;
         }
-        for sender in network.senders_of(node) {
-            if let Some(channel) = network.sharing.channels.get(&sender) {
-                self.field(", ", "channel", channel)?;
-            }
-            if let Some(duty) = network.sharing.duties.get(&sender) {
-                self.field(", ", "duty", duty)?;
-            }
+        if let Some(channel) = network.sharing.channels.get(&node) {
+            self.field(", ", "channel", channel)?;
         }
-        if network.mesh().marked_gateways.binary_search(&node).is_ok() {
+        if let Some(duty) = network.sharing.duties.get(&node) {
+            self.field(", ", "duty", duty)?;
+        }
+        if let Some(weight) = network.mesh().demands.get(&node) {
+            self.field(", ", "demand", weight)?;
+        }
+        if let Some(Uplink { down, up }) = uplinks.get(&node) {
+            self.field(", ", "uplink", down)?;
+            self.field(", ", "uplink_up", up)?;
+        } else if network.mesh().marked_gateways.binary_search(&node).is_ok() {
             self.field(", ", "gateway", true)?;
         }
         if let Some([x, y]) = network.mesh().position(node) {
@@ -92,9 +127,32 @@ impl<W: Write> Writer<'_, W> {
         Ok(())
     }
 
-    fn link(&mut self, (from, to, link): (SenderIndex, NodeIndex, &Link)) -> io::Result<()> {
-        self.field("{", "from", self.network.sender_id(from))?;
+    fn entry(&mut self, entry: Entry<'_>) -> io::Result<()> {
+        let [from, to] = match entry {
+            Entry::Radio(from, to, _) => [self.network.owner(from), to],
+            Entry::Cable(line) => [line.from, line.to],
+            Entry::Tunnel(ends) => ends,
+        };
+        self.field("{", "from", self.network.id(from))?;
         self.field(", ", "to", self.network.id(to))?;
+        match entry {
+            Entry::Radio(from, _, link) => self.radio_link(from, link),
+            Entry::Cable(line) => {
+                self.field(", ", "type", "cable")?;
+                self.field(", ", "capacity", line.speed)
+            }
+            Entry::Tunnel(_) => self.field(", ", "type", "tunnel"),
+        }
+    }
+
+    fn radio_link(&mut self, from: SenderIndex, link: &Link) -> io::Result<()> {
+        let carrier = self.network.link_carrier(from);
+        if let Carrier::Dish(_) = carrier {
+            self.field(", ", "type", "dish")?;
+        }
+        if let Some(label) = carrier.label() {
+            self.field(", ", "channel", label)?;
+        }
         match link {
             Link::Fading(snr) => self.field(", ", "snr_db", snr),
             Link::Measured(_) => {

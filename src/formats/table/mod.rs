@@ -14,7 +14,7 @@ pub(super) use radio::read_radio;
 
 use super::columns::{Columns, TableRow, end_columns};
 use super::json::records::Records;
-use super::options::ReadOptions;
+use super::options::{Part, ReadOptions};
 use crate::error::InputError;
 use crate::network::draft::Draft;
 use crate::network::limits::{MAX_LINK_ROWS, too_many_links};
@@ -101,7 +101,10 @@ pub(super) fn read(
 
 /// Whether a sheet's text has the header of the table that the options ask for.
 pub(super) fn has_header(text: &str, options: &ReadOptions) -> bool {
-    if options.path_loss.is_some() {
+    if options.part == Part::Nodes {
+        return sites::lists_nodes(text, options);
+    }
+    if options.path_loss.is_some() && options.nodes.is_none() {
         return sites::has_header(text, options);
     }
     // Words such as "from May to June" are one cell, and no header.

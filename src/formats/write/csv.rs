@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::certificate::Solution;
+use crate::certificate::{NEWEST_FORMAT, Solution};
 
 /// A header from the field names, then a line per row.
 pub(crate) fn write_rows<Row: Serialize>(
@@ -14,6 +14,17 @@ pub(crate) fn write_rows<Row: Serialize>(
     let mut writer = csv::Writer::from_writer(output);
     rows.into_iter().try_for_each(|row| writer.serialize(row))?;
     writer.flush()
+}
+
+/// Names the radio's mode, given a sender's node and `via`, and a rate.
+type ModeName<'a> = &'a dyn Fn(&str, Option<&str>, f64) -> Option<String>;
+
+#[derive(Default)]
+struct Row {
+    record: Record,
+    sharing: Sharing,
+    explanation: Explanation,
+    equipment: Equipment,
 }
 
 #[derive(Default, Serialize)]
@@ -28,39 +39,11 @@ struct Record {
     flow: Option<f64>,
 }
 
-/// The further columns of format 2.
+/// The further columns of a solution with a frame.
 #[derive(Default, Serialize)]
 struct Sharing {
     session: Option<usize>,
     slot: Option<usize>,
-}
-
-/// What one demand gets, and what limits it on its main route.
-#[derive(Serialize)]
-pub(crate) struct DemandRow<'a> {
-    pub node: &'a str,
-    /// `download` or `upload`, if the traffic is one of those.
-    pub direction: Option<&'static str>,
-    /// A demand that is cut off has no session.
-    pub session: Option<usize>,
-    pub rate: f64,
-    pub hops: usize,
-    pub weakest_link: String,
-    pub limit: String,
-}
-
-impl<'a> DemandRow<'a> {
-    pub fn cut_off(node: &'a str, direction: Option<&'static str>) -> Self {
-        Self {
-            node,
-            direction,
-            session: None,
-            rate: 0.0,
-            hops: 0,
-            weakest_link: String::new(),
-            limit: "cut off".to_owned(),
-        }
-    }
 }
 
 /// The further columns of a table with demands or named modes.
@@ -73,38 +56,78 @@ struct Explanation {
     limit: String,
 }
 
+/// The further columns of a network with channels, dishes, lines or households.
+#[derive(Default, Serialize)]
+struct Equipment {
+    via: Option<String>,
+    weight: Option<f64>,
+    rate_per_weight: Option<f64>,
+}
+
+/// What one demand gets, and what limits it on its main route.
+#[derive(Serialize)]
+pub(crate) struct DemandRow<'a> {
+    pub node: &'a str,
+    /// `download` or `upload`, if the traffic is one of those.
+    pub direction: Option<&'static str>,
+    /// A demand that is cut off has no session.
+    pub session: Option<usize>,
+    pub rate: f64,
+    /// For a download or an upload, the node's households.
+    pub weight: f64,
+    pub rate_per_weight: f64,
+    pub hops: usize,
+    pub weakest_link: String,
+    pub limit: String,
+}
+
+impl<'a> DemandRow<'a> {
+    pub fn cut_off(node: &'a str, direction: Option<&'static str>) -> Self {
+        Self {
+            node,
+            direction,
+            session: None,
+            rate: 0.0,
+            weight: 1.0,
+            rate_per_weight: 0.0,
+            hops: 0,
+            weakest_link: String::new(),
+            limit: "cut off".to_owned(),
+        }
+    }
+}
+
 /// Writes a solution's two bounds, fair rates, schedule, flows and frame as one table, in which the
 /// first column tells the kinds of row apart. A node that is cut off is a demand with a rate of 0.
 ///
 /// # Errors
 /// If writing fails.
 pub fn write_csv(solution: &Solution, output: &mut dyn Write) -> io::Result<()> {
-    let demands = solution
-        .demands
-        .iter()
-        .map(|demand| demand_record(&demand.source, Some(demand.session), demand.rate));
     let cut_off = solution.cut_off.iter().flatten();
-    let demands = cut_off
-        .map(|id| demand_record(id, None, 0.0))
-        .chain(demands);
-    write_plain(
-        solution,
-        bounds(solution).chain(demands).chain(plan(solution)),
-        output,
-    )
+    let fair = solution.demands.iter();
+    let demands = (cut_off.map(|id| demand(id, None, 0.0)))
+        .chain(fair.map(|fair| demand(&fair.source, Some(fair.session), fair.rate)));
+    let rows = bounds(solution).chain(demands).chain(plan(solution));
+    match (solution.least_format(), solution.has_cuts()) {
+        (NEWEST_FORMAT, _) => write_rows(
+            rows.map(|row| (row.record, row.sharing, row.equipment)),
+            output,
+        ),
+        (_, true) => write_rows(rows.map(|row| row.record), output),
+        (_, false) => write_rows(rows.map(|row| (row.record, row.sharing)), output),
+    }
 }
 
-/// Writes the table of [`write_csv`] with these demands, and with the names of the radio's modes.
+/// Writes the table of [`write_csv`] with these demands, and with the names of the radios' modes.
 pub(crate) fn write_explained_csv<'a>(
     solution: &'a Solution,
     mut demands: Vec<DemandRow<'a>>,
-    mode_name: &dyn Fn(f64) -> Option<String>,
+    mode_name: ModeName<'_>,
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    let names_modes = solution
-        .schedule
-        .iter()
-        .any(|entry| mode_name(entry.rate).is_some());
+    let mut entries = solution.schedule.iter();
+    let names_modes =
+        entries.any(|entry| mode_name(&entry.node, entry.via.as_deref(), entry.rate).is_some());
     if demands.is_empty() && !names_modes {
         return write_csv(solution, output);
     }
@@ -112,117 +135,104 @@ pub(crate) fn write_explained_csv<'a>(
         let cut_off = solution.cut_off.iter().flatten();
         demands.extend(cut_off.map(|id| DemandRow::cut_off(id, None)));
     }
-    let bounds =
-        bounds(solution).map(|(record, sharing)| (record, sharing, Explanation::default()));
-    let demands = demands.into_iter().map(|demand| {
-        let (record, sharing) = demand_record(demand.node, demand.session, demand.rate);
-        let explanation = Explanation {
+    let has_households = demands
+        .iter()
+        .any(|row| row.direction.is_some() && row.weight != 1.0);
+    let demands = demands.into_iter().map(|row| Row {
+        explanation: Explanation {
             mode: String::new(),
-            direction: demand.direction,
-            hops: Some(demand.hops),
-            weakest_link: as_text(&demand.weakest_link),
-            limit: as_text(&demand.limit),
-        };
-        (record, sharing, explanation)
+            direction: row.direction,
+            hops: Some(row.hops),
+            weakest_link: as_text(&row.weakest_link),
+            limit: as_text(&row.limit),
+        },
+        equipment: Equipment {
+            via: None,
+            weight: Some(row.weight),
+            rate_per_weight: Some(row.rate_per_weight),
+        },
+        ..demand(row.node, row.session, row.rate)
     });
-    let plan = plan(solution).map(|(record, sharing)| {
-        let mode = as_text(&record.rate.and_then(mode_name).unwrap_or_default());
-        (
-            record,
-            sharing,
-            Explanation {
-                mode,
-                ..Explanation::default()
-            },
+    let rows = bounds(solution)
+        .chain(demands)
+        .chain(named_plan(solution, mode_name));
+    if has_households || solution.least_format() == NEWEST_FORMAT {
+        write_rows(
+            rows.map(|row| (row.record, row.sharing, row.explanation, row.equipment)),
+            output,
         )
-    });
-    write_rows(bounds.chain(demands).chain(plan), output)
-}
-
-fn write_plain(
-    solution: &Solution,
-    rows: impl Iterator<Item = (Record, Sharing)>,
-    output: &mut dyn Write,
-) -> io::Result<()> {
-    if solution.has_cuts() {
-        write_rows(rows.map(|(record, _)| record), output)
     } else {
-        write_rows(rows, output)
+        write_rows(
+            rows.map(|row| (row.record, row.sharing, row.explanation)),
+            output,
+        )
     }
 }
 
-fn bounds(solution: &Solution) -> impl Iterator<Item = (Record, Sharing)> {
+fn bounds(solution: &Solution) -> impl Iterator<Item = Row> {
     let bounds = [("rate", solution.rate), ("upper", solution.upper)];
-    bounds.into_iter().map(|(record, rate)| {
-        let record = Record {
+    bounds.into_iter().map(|(record, rate)| Row {
+        record: Record {
             record,
             rate: Some(rate),
             ..Record::default()
-        };
-        (record, Sharing::default())
+        },
+        ..Row::default()
     })
 }
 
-fn demand_record(node: &str, session: Option<usize>, rate: f64) -> (Record, Sharing) {
-    let record = Record {
-        record: "demand",
-        node: as_text(node),
-        rate: Some(rate),
-        ..Record::default()
-    };
-    (
-        record,
-        Sharing {
-            session,
-            slot: None,
-        },
-    )
+fn demand(node: &str, session: Option<usize>, rate: f64) -> Row {
+    let mut row = Row::about("demand", (node, None), session);
+    row.record.rate = Some(rate);
+    row
+}
+
+impl Row {
+    fn about(
+        record: &'static str,
+        (node, via): (&str, Option<&str>),
+        session: Option<usize>,
+    ) -> Self {
+        let mut row = Self::default();
+        (row.record.record, row.record.node) = (record, as_text(node));
+        (row.sharing.session, row.equipment.via) = (session, via.map(as_text));
+        row
+    }
+}
+
+fn plan(solution: &Solution) -> impl Iterator<Item = Row> {
+    named_plan(solution, &|_, _, _| None)
 }
 
 /// The schedule, the flows and the frame.
-fn plan(solution: &Solution) -> impl Iterator<Item = (Record, Sharing)> {
-    let of_session = |session| Sharing {
-        session,
-        slot: None,
+fn named_plan<'a>(solution: &'a Solution, mode_name: ModeName<'a>) -> impl Iterator<Item = Row> {
+    let at_rate = move |record, (node, via): (&str, &Option<String>), session, rate| {
+        let mut row = Row::about(record, (node, via.as_deref()), session);
+        row.record.rate = Some(rate);
+        row.explanation.mode = as_text(&mode_name(node, via.as_deref(), rate).unwrap_or_default());
+        row
     };
     let schedule = solution.schedule.iter().map(move |entry| {
-        let record = Record {
-            record: "schedule",
-            node: as_text(&entry.node),
-            rate: Some(entry.rate),
-            share: Some(entry.share),
-            ..Record::default()
-        };
-        (record, of_session(entry.session))
+        let mut row = at_rate(
+            "schedule",
+            (&entry.node, &entry.via),
+            entry.session,
+            entry.rate,
+        );
+        row.record.share = Some(entry.share);
+        row
     });
     let flows = solution.flows.iter().map(move |flow| {
-        let record = Record {
-            record: "flow",
-            node: as_text(&flow.from),
-            to: as_text(&flow.to),
-            sink: as_text(&flow.sink),
-            rate: Some(flow.rate),
-            part: flow.part,
-            share: None,
-            flow: Some(flow.flow),
-        };
-        (record, of_session(flow.session))
+        let mut row = at_rate("flow", (&flow.from, &flow.via), flow.session, flow.rate);
+        (row.record.to, row.record.sink) = (as_text(&flow.to), as_text(&flow.sink));
+        (row.record.part, row.record.flow) = (flow.part, Some(flow.flow));
+        row
     });
     let frame = solution.slots.iter().enumerate().flat_map(|(index, slot)| {
-        slot.senders.iter().map(move |sender| {
-            let record = Record {
-                record: "slot",
-                node: as_text(sender),
-                share: Some(slot.share),
-                ..Record::default()
-            };
-            (
-                record,
-                Sharing {
-                    session: None,
-                    slot: Some(index),
-                },
-            )
+        slot.members().map(move |sender| {
+            let mut row = Row::about("slot", sender, None);
+            (row.record.share, row.sharing.slot) = (Some(slot.share), Some(index));
+            row
         })
     });
     schedule.chain(flows).chain(frame)

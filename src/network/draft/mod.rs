@@ -1,20 +1,24 @@
 //! A mesh and its question under construction: what the builder and every reader fill in.
 
+mod link_channels;
 mod node_settings;
 mod numeric_ids;
 
 use std::sync::Arc;
 
+use super::channels::{Channel, ChannelIndex};
 use super::limits::{MAX_LINK_ROWS, check_memory, out_of_memory, too_many_links};
 use super::merge::{Merge, Merger, Tally};
+use super::mesh::Doubts;
 use super::nodes::Nodes;
-use super::row::{Direction, LinkRow, Numbering, Quality};
+use super::row::{Direction, LinkEnds, LinkRow, Numbering, Quality};
 use super::sites::Survey;
 use super::suggest::quoted;
-use super::{Mesh, Network, Topology};
+use super::{Cable, Mesh, Network, Topology};
 use crate::channel::{Decibels, Delivery};
 use crate::error::InputError;
-use crate::network::{NodeIndex, Question};
+use crate::network::{ByNode, NodeIndex, Question};
+use link_channels::LinkChannels;
 pub(crate) use node_settings::NodeSetting;
 use node_settings::NodeSettings;
 use typed_index_collections::ti_vec;
@@ -27,11 +31,11 @@ const ASSEMBLY_BYTES_PER_NODE: usize = 64;
 pub(crate) struct Draft {
     nodes: Nodes,
     rows: Vec<LinkRow>,
+    channels: LinkChannels,
     node_settings: NodeSettings,
     /// Whether a position holds a link's whole table, so that a rate it omits has p = 0.
     whole_tables: bool,
-    /// The pairs of nodes that a map joins by cable or tunnel.
-    pub cables: Vec<(NodeIndex, NodeIndex)>,
+    pub cables: Vec<Cable>,
     /// How the format itself combines repeated links.
     pub default_merge: Option<Merge>,
     pub numbering: Numbering,
@@ -41,8 +45,7 @@ pub(crate) struct Draft {
     pub names_rates: bool,
     /// The lowest noise level that turned a received power into an SNR, if any did.
     pub noise_dbm: Option<f64>,
-    /// Why the file's gateway marks cannot be used, if they cannot.
-    pub unclear_marks: Option<InputError>,
+    pub doubts: Doubts,
     /// The sites that the links were estimated from, if they were.
     pub survey: Option<Survey>,
     /// What the file or the builder itself asks.
@@ -70,8 +73,32 @@ impl Draft {
         self.nodes.number(id)
     }
 
-    pub fn ends(&mut self, from: &str, to: &str) -> Result<(NodeIndex, NodeIndex), InputError> {
-        Ok((self.node(from)?, self.node(to)?))
+    /// A link between these nodes, on the default channel.
+    pub fn ends(&mut self, from: &str, to: &str) -> Result<LinkEnds, InputError> {
+        Ok(LinkEnds {
+            from: self.node(from)?,
+            to: self.node(to)?,
+            channel: ChannelIndex::DEFAULT,
+        })
+    }
+
+    pub fn id(&self, node: NodeIndex) -> &str {
+        self.nodes.id(node)
+    }
+
+    pub fn find(&self, id: &str) -> Option<NodeIndex> {
+        self.nodes.find(id)
+    }
+
+    /// Each name that a node has been given.
+    pub fn names(&self) -> impl Iterator<Item = (NodeIndex, &str)> {
+        let names = self.node_settings.names.iter();
+        names.map(|(node, name)| (*node, name.as_str()))
+    }
+
+    /// From now on, what is said of a node replaces what was said before.
+    pub fn start_revising(&mut self, has_positions: bool) {
+        self.node_settings.start_revising(has_positions);
     }
 
     pub fn has_node(&self, id: &str) -> bool {
@@ -128,7 +155,7 @@ impl Draft {
                 .rows
                 .iter_mut()
                 .flat_map(|row| [&mut row.from, &mut row.to]);
-            for node in rows.chain(self.cables.iter_mut().flat_map(|(one, other)| [one, other])) {
+            for node in rows.chain(self.cables.iter_mut().flat_map(|cable| &mut cable.ends)) {
                 *node = numbers[*node];
             }
             self.node_settings.renumber(&numbers);
@@ -163,16 +190,42 @@ impl Draft {
         self.rows.iter().map(|row| row.quality)
     }
 
+    /// Whether each node is in a row of links or has a cable.
+    pub fn linked_nodes(&self) -> ByNode<bool> {
+        let mut is_linked = ti_vec![false; self.nodes.len()];
+        let rows = self.rows.iter().map(|row| [row.from, row.to]);
+        for [one, other] in rows.chain(self.cables.iter().map(|cable| cable.ends)) {
+            (is_linked[one], is_linked[other]) = (true, true);
+        }
+        is_linked
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether a row from this one on delivers anything.
+    pub fn carries_from(&self, row: usize) -> bool {
+        self.rows[row..].iter().any(|row| row.quality.carries())
+    }
+
+    /// The labels under which its channels can take settings.
+    pub fn channel_labels(&self) -> impl Iterator<Item = &str> {
+        let of_nodes = self.node_settings.channels.values().map(String::as_str);
+        self.channels
+            .all
+            .iter()
+            .filter_map(Channel::settings_label)
+            .chain(of_nodes)
+    }
+
     /// The ends and the position of each row, as written, whose value passes a test.
-    pub fn links_with(
-        &self,
-        test: impl Fn(Quality) -> bool,
-    ) -> Vec<((NodeIndex, NodeIndex), usize)> {
+    pub fn links_with(&self, test: impl Fn(Quality) -> bool) -> Vec<([NodeIndex; 2], usize)> {
         let rows = self
             .rows
             .iter()
             .filter(|row| row.copied_by.is_none() && test(row.quality));
-        rows.map(|row| ((row.from, row.to), row.position as usize))
+        rows.map(|row| ([row.from, row.to], row.position as usize))
             .collect()
     }
 
@@ -191,25 +244,12 @@ impl Draft {
 
     pub fn link(
         &mut self,
-        (from, to): (NodeIndex, NodeIndex),
+        LinkEnds { from, to, channel }: LinkEnds,
         quality: Quality,
         direction: Direction,
         position: usize,
     ) -> Result<(), InputError> {
         quality.check()?;
-        if self
-            .rows
-            .first()
-            .is_some_and(|first| first.quality.is_measured() != quality.is_measured())
-        {
-            return Err(InputError::new(
-                format!(
-                    "measured and fading links are mixed: {} is of the other kind",
-                    self.numbering.place(self.rows[0].position as usize)
-                ),
-                "give every link a `delivery` table, or none",
-            ));
-        }
         if self.rows.len() >= MAX_LINK_ROWS {
             return Err(too_many_links());
         }
@@ -227,10 +267,12 @@ impl Draft {
         let row = LinkRow {
             from,
             to,
+            channel,
             quality,
             position,
             copied_by: None,
         };
+        self.channels.admit(&row, self.numbering)?;
         self.rows.push(row);
         if from != to && direction != Direction::OneWay {
             self.rows.push(LinkRow {
@@ -246,7 +288,7 @@ impl Draft {
     /// A directed link that counts only if its direction has no rows of its own.
     pub fn stand_in(
         &mut self,
-        ends: (NodeIndex, NodeIndex),
+        ends: LinkEnds,
         quality: Quality,
         position: usize,
     ) -> Result<(), InputError> {
@@ -261,7 +303,7 @@ impl Draft {
     /// A directed link with a row per rate.
     pub fn measured_link(
         &mut self,
-        ends: (NodeIndex, NodeIndex),
+        ends: LinkEnds,
         table: impl IntoIterator<Item = Delivery>,
         position: usize,
     ) -> Result<(), InputError> {
@@ -281,7 +323,7 @@ impl Draft {
 
     /// Checks the whole, with `over` laid over its own question, and counts what was merged or left out.
     pub fn finish(
-        self,
+        mut self,
         merge: Option<Merge>,
         over: &Question,
         needs_terminals: bool,
@@ -295,24 +337,23 @@ impl Draft {
         check_memory(
             self.rows.len() * ASSEMBLY_BYTES_PER_ROW + self.nodes.len() * ASSEMBLY_BYTES_PER_NODE,
         )?;
+        self.rechannel(|_, channel| channel.clone())?;
+        let is_in_a_row = self.linked_nodes();
         let Self {
             mut nodes,
             rows,
             node_settings: mut own,
             ..
         } = self;
-        for (node, name) in &own.names {
+        for (node, name) in own.names_by_rank() {
             nodes.call(*node, name);
         }
         let mut powers = ti_vec![self.power.unwrap_or_default(); nodes.len()];
         for (&node, &power) in &own.powers {
             powers[node] = Decibels(power);
         }
-        let mut is_in_a_row = ti_vec![false; nodes.len()];
-        for row in &rows {
-            (is_in_a_row[row.from], is_in_a_row[row.to]) = (true, true);
-        }
-        let is_measured = rows.first().map(|row| row.quality.is_measured());
+        let has_measured_links = rows.iter().any(|row| row.quality.is_measured());
+        let has_fading_links = rows.iter().any(|row| !row.quality.is_measured());
         let merger = Merger {
             nodes: &nodes,
             powers: &powers,
@@ -322,17 +363,24 @@ impl Draft {
         };
         let (links, mut tally) = merger.links(rows)?;
         let mesh = Mesh {
-            topology: Arc::new(Topology::of_nodes(Arc::new(nodes), links.into_iter())),
+            topology: Arc::new(Topology::of_links(
+                Arc::new(nodes),
+                self.channels.all,
+                links,
+            )),
+            has_measured_links,
+            has_fading_links: has_fading_links || (has_measured_links && self.survey.is_some()),
             survey: self.survey,
-            is_measured,
             names_rates: self.names_rates,
             power: self.power,
             has_node_powers: !own.powers.is_empty(),
             noise_dbm: self.noise_dbm,
-            unclear_marks: self.unclear_marks,
+            doubts: self.doubts,
             cables: self.cables,
             channels: own.channels.clone(),
             duties: own.duties.clone(),
+            demands: own.demands.clone(),
+            uplinks: own.uplinks.clone(),
             marked_gateways: own.gateways.iter().copied().collect(),
             positions: std::mem::take(&mut own.positions),
         };

@@ -1,4 +1,4 @@
-//! What a draft says about single nodes: name, power, channel, duty, position and gateway mark.
+//! What a draft says about single nodes: name, power, channel, duty, demand, uplink, position and gateway mark.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
@@ -7,7 +7,9 @@ use fixedbitset::FixedBitSet;
 
 use crate::channel::Decibels;
 use crate::error::InputError;
-use crate::network::sharing::channel_label;
+use crate::network::channels::channel_label;
+use crate::network::limits::SOURCE_WEIGHTS;
+use crate::network::speed::{Speed, Uplink};
 use crate::network::suggest::{SUGGESTIONS, choose_from, listed, nearest, quoted};
 use crate::network::{ByNode, Network, NodeIndex};
 
@@ -18,7 +20,11 @@ pub(crate) enum NodeSetting<'a> {
     Power(Decibels),
     Channel(&'a str),
     Duty(f64),
+    /// The weight of its download and upload.
+    Demand(f64),
     Gateway,
+    /// Its line to the internet, which marks it as a gateway.
+    Uplink(Uplink<Speed>),
     /// East and north, in one unit of length.
     Position([f64; 2]),
 }
@@ -30,20 +36,68 @@ pub(super) struct NodeSettings {
     pub powers: BTreeMap<NodeIndex, f64>,
     pub channels: BTreeMap<NodeIndex, String>,
     pub duties: BTreeMap<NodeIndex, f64>,
+    pub demands: BTreeMap<NodeIndex, f64>,
+    pub uplinks: BTreeMap<NodeIndex, Uplink<Speed>>,
     pub gateways: BTreeSet<NodeIndex>,
     /// By node, up to the last node that has one.
     pub positions: Vec<Option<[f64; 2]>>,
     /// The nodes that were named on their own, and not only as the end of a link.
     pub declared: FixedBitSet,
+    /// Set once settings replace earlier ones, to the number of names given by then.
+    revised_from: Option<usize>,
+}
+
+impl NodeSetting<'_> {
+    pub fn demand(weight: f64) -> Result<Self, InputError> {
+        if weight == 0.0 || SOURCE_WEIGHTS.contains(&weight) {
+            // Adding 0 turns -0 into 0.
+            return Ok(Self::Demand(weight + 0.0));
+        }
+        let (least, most) = SOURCE_WEIGHTS.into_inner();
+        Err(InputError::new(
+            format!("the demand {weight} is no weight"),
+            format!("give the number of households, from {least:e} to {most:e}, or 0 for a relay"),
+        ))
+    }
+
+    /// A node's line from the speeds that it gives. The way up is as fast as the way down by default.
+    pub fn uplink(down: Option<Speed>, up: Option<Speed>) -> Result<Option<Self>, InputError> {
+        match (down, up) {
+            (None, Some(_)) => Err(InputError::new(
+                "the node has an `uplink_up` but no `uplink`",
+                "give the speed from the internet as `uplink`",
+            )),
+            _ => Ok(down.map(|down| {
+                Self::Uplink(Uplink {
+                    down,
+                    up: up.unwrap_or(down),
+                })
+            })),
+        }
+    }
 }
 
 impl NodeSettings {
+    /// Positions from two files would not share their origin, so new ones replace all others.
+    pub fn start_revising(&mut self, has_positions: bool) {
+        self.revised_from = Some(self.names.len());
+        self.positions.retain(|_| !has_positions);
+    }
+
+    /// A node's first name here is the one that results show.
+    pub fn names_by_rank(&self) -> impl Iterator<Item = &(NodeIndex, String)> {
+        let (earlier, revised) = self.names.split_at(self.revised_from.unwrap_or(0));
+        revised.iter().chain(earlier)
+    }
+
     pub fn set(
         &mut self,
         node: NodeIndex,
-        id: &str,
+        name: &str,
         setting: NodeSetting<'_>,
     ) -> Result<(), InputError> {
+        let id = Some(name).filter(|_| self.revised_from.is_none());
+        let named = || quoted(name);
         match setting {
             NodeSetting::Name(name) => {
                 let name = Some(name.trim()).filter(|name| !name.is_empty());
@@ -64,6 +118,15 @@ impl NodeSettings {
                     "",
                 )
             }
+            NodeSetting::Demand(weight) => {
+                agree(id, "demands", self.demands.insert(node, weight), weight, "")
+            }
+            NodeSetting::Uplink(uplink) => {
+                self.gateways.insert(node);
+                let speeds = |uplink: Uplink<Speed>| [uplink.down.value, uplink.up.value];
+                let earlier = self.uplinks.insert(node, uplink).map(speeds);
+                agree(id, "uplinks", earlier, speeds(uplink), "")
+            }
             NodeSetting::Gateway => {
                 self.gateways.insert(node);
                 Ok(())
@@ -72,10 +135,7 @@ impl NodeSettings {
                 agree(id, "duties", self.duties.insert(node, duty), duty, "")
             }
             NodeSetting::Duty(duty) => Err(InputError::new(
-                format!(
-                    "the duty {duty} of node {} is not a share of time",
-                    quoted(id)
-                ),
+                format!("the duty {duty} of node {} is not a share of time", named()),
                 "give a fraction from 0 to 1, such as 0.01 for 1%",
             )),
             NodeSetting::Position(position) if position.iter().all(|axis| axis.is_finite()) => {
@@ -91,10 +151,7 @@ impl NodeSettings {
                 )
             }
             NodeSetting::Position(_) => Err(InputError::new(
-                format!(
-                    "the position of node {} is not two finite numbers",
-                    quoted(id)
-                ),
+                format!("the position of node {} is not two finite numbers", named()),
                 "give both `x` and `y`, or neither",
             )),
         }
@@ -113,6 +170,8 @@ impl NodeSettings {
         moved(&mut self.powers, numbers);
         moved(&mut self.channels, numbers);
         moved(&mut self.duties, numbers);
+        moved(&mut self.demands, numbers);
+        moved(&mut self.uplinks, numbers);
         self.gateways = self.gateways.iter().map(|&node| numbers[node]).collect();
         self.declared = self
             .declared
@@ -137,7 +196,7 @@ impl NodeSettings {
             let cause = format!("the node {} has {what} but is in no link", quoted(id(node)));
             Err(InputError::new(cause, fix))
         };
-        let used = network.node_indices().filter(|&node| is_used[node]);
+        let used = network.own_nodes().filter(|&node| is_used[node]);
         let unpowered = used.clone().filter(|node| !self.powers.contains_key(node));
         if let Some(&node) = self.powers.keys().find(|&&node| !is_used[node])
             && unpowered.clone().next().is_some()
@@ -168,7 +227,7 @@ impl NodeSettings {
 
 /// Whether each node is in a row of links, a session or a wired group, or is a gateway.
 fn used_nodes(network: &Network, mut is_used: ByNode<bool>) -> ByNode<bool> {
-    is_used.resize(network.node_count(), false);
+    is_used.resize(network.node_index_count(), false);
     let sources = network.sessions.iter().flat_map(|session| &session.sources);
     let sinks = network.sessions.iter().flat_map(|session| &session.sinks);
     let others = sinks
@@ -180,15 +239,16 @@ fn used_nodes(network: &Network, mut is_used: ByNode<bool>) -> ByNode<bool> {
     is_used
 }
 
+/// Without an `id` the value may replace the earlier one.
 fn agree<T: PartialEq + Debug>(
-    id: &str,
+    id: Option<&str>,
     what: &str,
     earlier: Option<T>,
     value: T,
     unit: &str,
 ) -> Result<(), InputError> {
-    match earlier {
-        Some(earlier) if earlier != value => Err(InputError::new(
+    match id.zip(earlier) {
+        Some((id, earlier)) if earlier != value => Err(InputError::new(
             format!(
                 "node {} has two {what}, {earlier:?} and {value:?}{unit}",
                 quoted(id)

@@ -9,9 +9,10 @@ mod links;
 mod setters;
 
 pub(crate) use ends::Ends;
-pub(crate) use links::{Floor, LinkSettings};
+pub(crate) use links::{ChannelSettings, Floor, LinkSettings};
 pub(crate) use setters::{owned, question_setters};
 
+use super::speed::Uplink;
 use super::suggest::counted;
 use super::{Medium, Mesh, Objective};
 use crate::error::InputError;
@@ -23,6 +24,10 @@ pub(crate) struct Question {
     pub gateways: Option<Vec<String>>,
     /// Whether the nodes that the mesh marks are gateways too.
     pub marked_gateways: bool,
+    /// The line of each gateway that has none of its own.
+    pub uplink: Option<Uplink>,
+    /// The line that each node with a tunnel has in place of its tunnels.
+    pub tunnel: Option<Uplink>,
     pub objective: Option<Objective>,
     pub overhearing: Option<bool>,
     pub medium: Option<Medium>,
@@ -48,11 +53,20 @@ impl Question {
         mesh: &Mesh,
         notes: &mut Vec<String>,
     ) -> Result<Self, InputError> {
-        let ends = self.ends.under(&over.ends, over.has_gateways())?;
+        let ends = self.ends.under(
+            &over.ends,
+            over.marked_gateways || over.named_gateways().next().is_some(),
+        )?;
         if over.duty.is_some() && !mesh.duties.is_empty() {
             let nodes = counted(mesh.duties.len(), "node");
             notes.push(format!(
                 "--duty does not apply to {nodes} with a `duty` in the file"
+            ));
+        }
+        if over.uplink.is_some() && !mesh.uplinks.is_empty() {
+            let nodes = counted(mesh.uplinks.len(), "node");
+            notes.push(format!(
+                "--uplink does not apply to {nodes} with an `uplink` in the file"
             ));
         }
         let replaces_wired = over.radio_only || !over.wired.is_empty();
@@ -60,12 +74,14 @@ impl Question {
             let groups = counted(self.wired.len(), "wired group");
             notes.push(format!("left out the file's {groups}"));
         }
-        let is_measured = self.links.are_for_measured_links(mesh);
+        let has_measured_links = mesh.has_measured_links || self.links.are_for_measured_links(mesh);
         Ok(Self {
             ends,
             gateways: over.gateways.clone().or(self.gateways),
             marked_gateways: over.marked_gateways
                 || (self.marked_gateways && over.gateways.is_none()),
+            uplink: over.uplink.or(self.uplink),
+            tunnel: over.tunnel.or(self.tunnel),
             objective: over.objective.or(self.objective),
             overhearing: over.overhearing.or(self.overhearing),
             medium: over.medium.or(self.medium),
@@ -78,13 +94,19 @@ impl Question {
                 self.wired
             },
             radio_only: over.radio_only || self.radio_only,
-            links: self.links.under(&over.links, is_measured, notes),
+            links: self.links.under(&over.links, has_measured_links, notes),
             floor: self.floor.under(over.floor),
         })
     }
 
     pub(super) fn has_gateways(&self) -> bool {
-        self.marked_gateways || self.named_gateways().next().is_some()
+        self.takes_marked_gateways() || self.named_gateways().next().is_some()
+    }
+
+    /// A line to the internet needs gateways, so it stands for the marked ones if none is named.
+    pub(super) fn takes_marked_gateways(&self) -> bool {
+        let has_lines = self.uplink.or(self.tunnel).is_some();
+        self.marked_gateways || (has_lines && self.named_gateways().next().is_none())
     }
 
     pub(super) fn named_gateways(&self) -> impl Iterator<Item = &str> {

@@ -15,10 +15,17 @@ macro_rules! question_setters {
             self
         }
 
-        /// Adds a gateway. The gateways are joined by cable. They are the source where only
-        /// sinks are given, and the sink where only sources are.
+        /// Adds a gateway. The internet behind the gateways is the source where only sinks are
+        /// given, and the sink where only sources are.
         pub fn gateway(mut self, id: impl AsRef<str>) -> Self {
             self.$($question).+.gateways.get_or_insert_default().push(id.as_ref().to_owned());
+            self
+        }
+
+        /// Gives each gateway without speeds of its own a line to the internet, with these speeds
+        /// in the network's unit. Otherwise it has no limit.
+        pub fn uplink(mut self, down: f64, up: f64) -> Self {
+            self.$($question).+.uplink = Some($crate::network::speed::Uplink { down, up });
             self
         }
 
@@ -66,6 +73,18 @@ macro_rules! question_setters {
         /// is in the radio's unit or Mbit/s, unless a [`unit`](Self::unit) is named.
         pub fn link_rate(mut self, rate: f64) -> Self {
             self.$($question).+.links.link_rate = Some(rate);
+            self
+        }
+
+        /// Gives one channel a [`radio`](Self::radio) of its own. Dishes without a channel are on `"dish"`.
+        pub fn channel_radio(mut self, channel: impl std::fmt::Display, radio: $crate::Radio) -> Self {
+            self.$($question).+.links.of_channel(&channel.to_string()).radio = Some(radio);
+            self
+        }
+
+        /// Gives one channel a [`link_rate`](Self::link_rate) of its own.
+        pub fn channel_link_rate(mut self, channel: impl std::fmt::Display, rate: f64) -> Self {
+            self.$($question).+.links.of_channel(&channel.to_string()).link_rate = Some(rate);
             self
         }
 

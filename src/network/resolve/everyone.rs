@@ -84,12 +84,11 @@ impl Network {
         Ok(())
     }
 
-    /// The gateways are one wired group, so the first stands for all.
     fn put_gateways_at_their_end(&mut self) -> Result<(), InputError> {
-        let (pattern, session) = (self.pattern, &mut self.sessions[0]);
-        let Some(&gateway) = self.gateways.joined.first() else {
+        let Some(gateway) = self.far_end() else {
             return Ok(());
         };
+        let (pattern, session) = (self.pattern, &mut self.sessions[0]);
         let is_at_both_ends = if pattern.sources == End::Gateways {
             session.sources = sources(vec![gateway]);
             pattern.sinks == End::Named && session.sinks.contains(&gateway)
@@ -118,23 +117,29 @@ impl Network {
         remarks: &mut Vec<String>,
         unserved: &mut IndexSet<Unserved>,
     ) -> Result<Vec<Session>, InputError> {
-        let gateways = &self.gateways.joined;
+        let far_end = Vec::from_iter(self.far_end());
         let mut sessions = Vec::new();
         if self.pattern.download {
             let sinks =
-                Casting::new(self, TerminalRole::Sink).opposite(gateways, remarks, unserved)?;
+                Casting::new(self, TerminalRole::Sink).opposite(&far_end, remarks, unserved)?;
             sessions.extend(sinks.into_iter().map(|sink| Session {
-                sources: sources(vec![gateways[0]]),
+                sources: vec![Source {
+                    node: far_end[0],
+                    weight: self.weight(sink),
+                }],
                 sinks: vec![sink],
             }));
         }
         if self.pattern.upload {
+            let nodes =
+                Casting::new(self, TerminalRole::Source).opposite(&far_end, remarks, unserved)?;
+            let weighted = |node| Source {
+                node,
+                weight: self.weight(node),
+            };
             sessions.push(Session {
-                sources: sources(
-                    Casting::new(self, TerminalRole::Source)
-                        .opposite(gateways, remarks, unserved)?,
-                ),
-                sinks: vec![gateways[0]],
+                sources: nodes.into_iter().map(weighted).collect(),
+                sinks: far_end,
             });
         }
         Ok(sessions)
@@ -194,10 +199,19 @@ impl<'a> Casting<'a> {
         };
         if chosen.is_empty() {
             let cause = format!("no node can be a {noun}");
+            let named = match network.pattern.is_per_node() {
+                true => &network.gateways.joined,
+                false => named,
+            };
+            let has_no_demand = |node| network.pattern.is_per_node() && network.weight(node) == 0.0;
+            let or_else = match network.own_nodes().any(has_no_demand) {
+                true => ", or has a demand of 0",
+                false => "",
+            };
             return Err(match network.weak_links(named, &unreached) {
                 Some((why, fix)) => InputError::new(format!("{cause}: {why}"), fix),
                 None => InputError::new(
-                    format!("{cause}: each is cut off from a {opposite}, or wired to one"),
+                    format!("{cause}: each is cut off from a {opposite}, or wired to one{or_else}"),
                     format!("choose another {opposite}, or check the direction of the links"),
                 ),
             });

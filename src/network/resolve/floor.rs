@@ -9,7 +9,9 @@ use crate::error::InputError;
 use crate::network::components::{Components, Heading};
 use crate::network::question::Floor;
 use crate::network::suggest::{counted, listed, quoted};
-use crate::network::{ByNode, End, Link, LinkModel, Medium, Network, NodeIndex, SenderIndex};
+use crate::network::{
+    ByNode, Carrier, End, Link, LinkModel, Medium, Network, NodeIndex, SenderIndex,
+};
 
 /// A link that delivers less than this fraction of its packets carries next to nothing.
 const FAINT: f64 = 0.01;
@@ -18,7 +20,7 @@ const SEARCHED_PAIRS: usize = 100_000;
 
 impl Floor {
     fn check(self, network: &Network) -> Result<(), InputError> {
-        let is_measured = network.main_link_model().is_measured();
+        let is_measured = !network.has_fading_links();
         let (cause, fix) = match (self.snr, self.delivery) {
             (Some(_), _) if is_measured => (
                 "measured links have no SNR to set a floor on".to_owned(),
@@ -74,7 +76,7 @@ impl Network {
             let mut ways = before.iter().zip(&after);
             ways.any(|(before, after)| before[node] && !after[node])
         };
-        let cut_off = self.node_indices().filter(is_cut_off).collect_vec();
+        let cut_off = self.own_nodes().filter(is_cut_off).collect_vec();
         if !cut_off.is_empty() {
             let ids = listed(cut_off.iter().map(|&node| self.id(node)));
             remark += &format!(", which cuts off {}: {ids}", counted(cut_off.len(), "node"));
@@ -90,7 +92,7 @@ impl Network {
         others: &[NodeIndex],
     ) -> Option<(String, &'static str)> {
         let is_other = self.node_set(others.iter().copied());
-        let crossing = self.sender_links();
+        let crossing = self.radio_links();
         let crossing = crossing.filter(|&(from, to, _)| is_other[self.owner(from)] != is_other[to]);
         let crossing = crossing
             .map(|(from, _, link)| (self.link_model(from), link))
@@ -149,18 +151,23 @@ impl Network {
         let pruned = self.above(floor)?;
         let conflicts = pruned.conflicts();
         let faint = self
-            .sender_links()
+            .radio_links()
             .filter(|&(from, _, link)| !floor.keeps(self.link_model(from), link));
         let rivals = faint.flat_map(|(from, to, _)| {
             let others = self.senders_into(to).chain(self.senders_of(to));
             others.map(move |other| [from, other])
         });
         let takes_turns_needlessly = |pair: [SenderIndex; 2]| {
-            let [one, other] = pair.map(|sender| self.sharing.channels.get(&sender));
+            let [one, other] = pair.map(|sender| self.carrier(sender));
             let both_send = pair
                 .iter()
                 .all(|&sender| !pruned.neighbours(sender).is_empty());
-            pair[0] != pair[1] && one == other && both_send && !conflicts.is_clique(&pair)
+            let is_shared = matches!(one, Carrier::Shared(_));
+            pair[0] != pair[1]
+                && is_shared
+                && one == other
+                && both_send
+                && !conflicts.is_clique(&pair)
         };
         rivals.take(SEARCHED_PAIRS).any(takes_turns_needlessly).then(|| {
             let links = counted(self.link_count() - pruned.link_count(), "directed link");
@@ -170,11 +177,12 @@ impl Network {
 
     /// The lowest whole number of dB above every faint link, if there is one.
     fn snr_above_the_faint(&self) -> Option<Decibels> {
-        let (snrs, model) = (&self.topology.mean_snrs, self.main_link_model());
+        let snrs = &self.topology.mean_snrs;
         // Shannon's rates are proportional to a low SNR, so there the best link sets the scale.
         let scale = snrs.iter().copied().fold(0.0, f64::max).min(1.0);
-        let faint = self.graph().edge_weights().filter_map(|link| {
+        let faint = self.radio_links().filter_map(|(from, _, link)| {
             let Link::Fading(snr) = link else { return None };
+            let model = self.link_model(from);
             let share = match model.radio() {
                 Some(_) => model.best_delivery(link),
                 None => snr.linear() / scale,
@@ -183,9 +191,9 @@ impl Network {
         });
         let above = faint.reduce(f64::max)?.floor() + 1.0;
         // Where links do not fade, those from the lowest threshold on are perfect.
-        let lowest = model
-            .radio()
-            .map_or(f64::INFINITY, |radio| radio.lowest_threshold().0);
+        let radios = self.link_models.iter().filter_map(LinkModel::radio);
+        let lowest = radios.map(|radio| radio.lowest_threshold().0);
+        let lowest = lowest.fold(f64::INFINITY, f64::min);
         Some(Decibels(above.min(lowest)))
     }
 
@@ -223,7 +231,7 @@ impl Network {
             .flatten()
             .for_each(|&node| is_linked[node] = true);
 
-        let (pattern, gateways) = (self.pattern, &self.gateways.joined);
+        let (pattern, gateways) = (self.pattern, self.far_end());
         let sources = self.sessions.iter().flat_map(|session| &session.sources);
         let sinks = self.sessions.iter().flat_map(|session| &session.sinks);
         let mut origins = sources.map(|source| source.node).collect_vec();

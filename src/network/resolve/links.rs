@@ -1,279 +1,275 @@
-//! The links and their model under a question's settings, and which of those settings go together.
+//! The radio links under a question's settings, with a link model for each group of channels.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::channel::{Decibels, Delivery, Fading, Protocol, Radio, RateLaw};
-use crate::error::{InputError, Setting};
-use crate::network::goodput::Goodput;
-use crate::network::limits::BANDWIDTHS;
+use itertools::Itertools;
+
+use crate::channel::{Decibels, Delivery, Protocol, Radio};
+use crate::error::InputError;
 use crate::network::question::LinkSettings;
-use crate::network::row::Quality;
-use crate::network::suggest::quoted;
+use crate::network::speed::{UNNAMED_UNIT, bits_per_second};
+use crate::network::suggest::{choose_from, quoted};
 use crate::network::{Link, LinkModel, Mesh, NodeIndex, Question, SenderIndex, Topology};
 
-/// The units that can be converted into each other, each in bit/s.
-const BIT_RATES: [(&str, f64); 4] = [
-    ("bit/s", 1.0),
-    ("kbit/s", 1e3),
-    ("Mbit/s", 1e6),
-    ("Gbit/s", 1e9),
-];
-/// Maps are of Wi-Fi meshes.
-const LINK_RATE_UNIT: &str = "Mbit/s";
-/// At room temperature.
-const THERMAL_DBM_PER_HERTZ: f64 = -174.0;
-/// In dB, what a good receiver adds to thermal noise. It gives Wi-Fi's customary -95 dBm in 20 MHz.
-const NOISE_FIGURE: f64 = 6.0;
+/// The senders that have one link model. The default settings sort first, and fading before measured.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Group<'a> {
+    /// The channel, if it has settings of its own.
+    label: Option<&'a str>,
+    is_measured: bool,
+}
 
-/// The links and their model. The mesh's own links are shared if the settings leave them as they are.
+/// The links and their models. The mesh's own links are shared if the settings leave them as they are.
+/// `node_channels` are those that nodes send on over their links without one.
 pub(super) fn resolve(
     mesh: &Mesh,
     question: &Question,
+    node_channels: &BTreeMap<NodeIndex, String>,
     remarks: &mut Vec<String>,
-) -> Result<(Arc<Topology>, LinkModel), InputError> {
-    let (settings, mut topology) = (&question.links, mesh.topology.clone());
-    if settings.are_for_measured_links(mesh) {
-        let changes_rates = settings.link_rate.is_some() || settings.radio.is_some();
-        let mut links = if changes_rates {
-            topology.owned_links()
-        } else {
-            Vec::new()
-        };
-        let model = settings.for_measured_links(mesh, &mut links, remarks)?;
-        if changes_rates {
-            topology = Arc::new(topology.with_links(links));
+) -> Result<(Arc<Topology>, Arc<[LinkModel]>), InputError> {
+    let settings = &question.links;
+    let is_measured = settings.are_for_measured_links(mesh);
+    let mut topology = match is_measured {
+        true => mesh.topology.clone(),
+        false => at_power(mesh, question)?,
+    };
+    let groups = if settings.channels.is_empty() && mesh.has_measured_links == is_measured {
+        Vec::new()
+    } else {
+        assign_groups(Arc::make_mut(&mut topology), mesh, settings, node_channels)?
+    };
+    let usual = Group {
+        label: None,
+        is_measured,
+    };
+    let groups = if groups.is_empty() {
+        vec![usual]
+    } else {
+        groups
+    };
+    let changes_rates = mesh.has_measured_links
+        && (groups != [usual] || settings.link_rate.is_some() || settings.radio.is_some());
+    let mut links = if changes_rates {
+        topology.owned_links()
+    } else {
+        Vec::new()
+    };
+    let mut tables = groups.iter().map(|_| Vec::new()).collect_vec();
+    for (from, _, link) in &mut links {
+        if let Link::Measured(table) = link {
+            tables[usize::from(topology.senders[*from].link_model)].push(table);
         }
-        return Ok((topology, model));
     }
-    let (model, boost) = (
-        settings.for_fading_links(remarks)?,
-        settings.boost(mesh.power),
-    );
-    remarks.extend(mesh.noise_dbm.and_then(|noise| settings.noise_note(noise)));
+    let mut said = Vec::new();
+    let models = groups
+        .iter()
+        .zip(&mut tables)
+        .map(|(group, tables)| group.model(mesh, settings, (tables, groups.len() == 1), &mut said));
+    let mut models: Vec<_> = models.try_collect()?;
+    share_one_unit(&groups, &mut models, &mut tables)?;
+    remarks.extend(said.into_iter().unique());
+    if changes_rates {
+        topology = Arc::new(topology.with_links(links));
+    }
+    Ok((topology, models.into()))
+}
+
+/// The mesh's links with the fading ones at the question's power.
+fn at_power(mesh: &Mesh, question: &Question) -> Result<Arc<Topology>, InputError> {
+    let (settings, mut topology) = (&question.links, mesh.topology.clone());
+    let boost = settings.boost(mesh.power);
     settings
         .power_level(mesh.power)
         .checked()
         .map_err(|error| error.at("power_db"))?;
     if let Some((survey, floor)) = mesh.survey.as_ref().zip(question.floor.snr)
-        && let Some(links) = survey.links_if_more(Decibels(floor.checked()?.0 - boost))?
+        && let Some(more) = survey.extend(&topology, Decibels(floor.checked()?.0 - boost))?
     {
-        topology = Arc::new(Topology::of_nodes(
-            topology.nodes.clone(),
-            links.into_iter(),
-        ));
+        topology = Arc::new(more);
     }
     if boost != 0.0 {
         Arc::make_mut(&mut topology).boost(boost)?;
     }
-    Ok((topology, model))
+    Ok(topology)
 }
 
-impl LinkSettings {
-    /// The model of measured links. Gives the links their final rates: the link rate where they name
-    /// none, and then goodput.
-    fn for_measured_links(
-        &self,
+/// Numbers each sender's link model by its group, and returns the groups in that order.
+fn assign_groups<'a>(
+    topology: &mut Topology,
+    mesh: &Mesh,
+    settings: &'a LinkSettings,
+    node_channels: &BTreeMap<NodeIndex, String>,
+) -> Result<Vec<Group<'a>>, InputError> {
+    let known = mesh
+        .channel_labels()
+        .chain(node_channels.values().map(String::as_str));
+    require_channels(settings.channels.keys(), known)?;
+    let group = |sender: SenderIndex| {
+        let link = topology.links_from(sender).next()?;
+        let spec = topology.senders[sender];
+        let label = topology.channels.get(spec.channel).settings_label();
+        let label = label.or_else(|| node_channels.get(&spec.owner).map(String::as_str));
+        Some(Group {
+            label: label.and_then(|label| Some(&**settings.channels.get_key_value(label)?.0)),
+            is_measured: topology.graph.raw_edges()[link].weight.is_measured(),
+        })
+    };
+    let of_senders = topology.senders.keys().map(group).collect_vec();
+    let groups = of_senders
+        .iter()
+        .flatten()
+        .copied()
+        .sorted()
+        .dedup()
+        .collect_vec();
+    for (sender, group) in topology.senders.iter_mut().zip(of_senders) {
+        let index = group.map_or(0, |group| groups.partition_point(|&other| other < group));
+        sender.link_model = u16::try_from(index).map_err(|_| {
+            InputError::new(
+                "too many channels have settings of their own",
+                "give most of them one radio",
+            )
+        })?;
+    }
+    Ok(groups)
+}
+
+/// Refuses a setting for a channel that nothing is on, which would be lost unseen.
+pub(crate) fn require_channels<'a>(
+    labels: impl Iterator<Item = &'a String>,
+    known: impl Iterator<Item = &'a str>,
+) -> Result<(), InputError> {
+    let known = known.sorted_unstable().dedup().collect_vec();
+    let Some(label) = { labels }.find(|label| known.binary_search(&label.as_str()).is_err()) else {
+        return Ok(());
+    };
+    let fix = match known.is_empty() {
+        true => {
+            "give the links a `channel` or the sites `channels`, or give the value without CHANNEL="
+                .to_owned()
+        }
+        false => choose_from(label, known.into_iter()),
+    };
+    let cause = format!(
+        "a value is given for the channel {}, and nothing is on it",
+        quoted(label)
+    );
+    Err(InputError::new(cause, fix))
+}
+
+impl Group<'_> {
+    /// `tables` are those of its links, which get their final rates.
+    fn model(
+        self,
         mesh: &Mesh,
-        links: &mut [(SenderIndex, NodeIndex, Link)],
+        all: &LinkSettings,
+        (tables, is_alone): (&mut [&mut Box<[Delivery]>], bool),
         remarks: &mut Vec<String>,
     ) -> Result<LinkModel, InputError> {
-        let protocol = self.measured_protocol(mesh)?;
-        let mut unit = checked_unit(self.unit.as_ref())?;
-        let is_unrated = !mesh.names_rates && tables(links).flatten().all(|row| row.rate == 1.0);
-        let link_rate = self.link_rate.or(protocol.and_then(Protocol::only_rate));
-        let row = Quality::Delivery(Delivery::new(link_rate.unwrap_or(1.0), 1.0));
-        row.check().map_err(|error| error.at("the link rate"))?;
-        match (link_rate, protocol) {
-            (Some(rate), _) if is_unrated => {
-                tables(links).flatten().for_each(|row| row.rate = rate);
-                let usual = protocol.map_or(LINK_RATE_UNIT, Protocol::unit);
-                // A radio's only rate is in the radio's unit, whatever the file says.
-                unit.take_if(|_| self.link_rate.is_none());
-                let unit = unit.get_or_insert_with(|| usual.to_owned());
-                remarks.push(format!("every link sends at {rate} {unit}"));
-            }
-            (None, Some(protocol)) if is_unrated => {
-                return Err(InputError::new(
-                    format!(
-                        "the links name no physical rate for {} to send at",
-                        protocol.name()
-                    ),
-                    format!("give it in {}, as in --link-rate 11", protocol.unit()),
-                ));
-            }
-            _ if self.link_rate.is_some() => {
-                remarks.push("links that name a rate keep it, whatever the link rate".to_owned())
-            }
-            _ => {}
-        }
-        let Some(protocol) = protocol else {
-            return Ok(LinkModel::Measured {
-                unit,
-                goodput: None,
-            });
+        let settings = self.settings(all, mesh.has_measured_links && mesh.has_fading_links);
+        let model = if self.is_measured {
+            let link = match self.label {
+                Some(label) => format!("link on the channel {}", quoted(label)),
+                None if is_alone => "link".to_owned(),
+                None => "other measured link".to_owned(),
+            };
+            settings.for_measured_links(mesh, (tables, &link), remarks)
+        } else {
+            let model = settings.for_fading_links(remarks);
+            remarks.extend(mesh.noise_dbm.and_then(|noise| settings.noise_note(noise)));
+            model
         };
-        let [given, wanted] =
-            [unit.as_deref().unwrap_or(protocol.unit()), protocol.unit()].map(bits_per_second);
-        let (given, wanted) = (given?, wanted?);
-        if given != wanted {
-            tables(links)
-                .flatten()
-                .for_each(|row| row.rate = row.rate * given / wanted);
-        }
-        let goodput = Goodput::convert(protocol, tables(links))?;
-        remarks.extend(goodput.aggregation_note());
-        Ok(LinkModel::Measured {
-            unit: Some(protocol.unit().to_owned()),
-            goodput: Some(goodput),
-        })
+        let model = model.map_err(|error| match self.label {
+            Some(_) => error.at(self.name()),
+            None => error,
+        })?;
+        remarks.extend(model.protocol().and_then(Protocol::payload_note));
+        Ok(model)
     }
 
-    /// Refuses what only fading links can use. Of a radio, measured links use the protocol.
-    fn measured_protocol(&self, mesh: &Mesh) -> Result<Option<Protocol>, InputError> {
-        let fading_settings = [
-            ("`fading`", self.fading.is_some()),
-            ("`signal`", self.signal.is_some()),
-            ("`power_db`", mesh.power.is_some() || mesh.has_node_powers),
-            ("the power offset", self.power_offset.is_some()),
-            ("the bandwidth", self.bandwidth.is_some()),
-        ];
-        if let Some((name, _)) = fading_settings.into_iter().find(|&(_, given)| given) {
-            return Err(InputError::new(
-                format!("{name} has no meaning for measured links"),
-                format!("remove {name}: a delivery table already includes its effect"),
-            ));
+    /// Where measured and fading links are mixed, each kind passes over what is meant for the other.
+    fn settings(self, all: &LinkSettings, is_mixed: bool) -> LinkSettings {
+        let mut settings = all.clone();
+        if is_mixed && self.is_measured {
+            (settings.fading, settings.signal) = (None, None);
+            (settings.power_offset, settings.bandwidth) = (None, None);
+            settings.radio.take_if(|radio| radio.protocol().is_none());
+        } else if is_mixed {
+            settings.link_rate = None;
         }
-        let protocol = self.loaded_radio()?.map(|radio| {
-            radio.protocol().ok_or_else(|| {
-                InputError::new(
-                    "a `radio` of rates and thresholds has no meaning for measured links",
-                    "remove `radio`, or name one such as wifi-g, which turns the links' rates into goodput",
-                )
-            })
-        });
-        protocol.transpose()
-    }
-
-    fn for_fading_links(&self, remarks: &mut Vec<String>) -> Result<LinkModel, InputError> {
-        let rate_law = self.rate_law()?;
-        if self.link_rate.is_some() {
-            return Err(InputError::new(
-                "the link rate is for measured links, but these links fade",
-                "remove it, and give their rates by a radio such as wifi-g",
-            ));
-        }
-        if self
-            .unit
-            .as_ref()
-            .is_some_and(|unit| unit != rate_law.unit())
-        {
-            return Err(InputError::new(
-                "`unit` names the rate unit of measured links or of a radio, but these links fade",
-                format!("rates on them are in {}, so remove `unit`", rate_law.unit()),
-            )
-            .about(Setting::Unit));
-        }
-        if self.fading.as_ref().is_some_and(Fading::is_steady) && !rate_law.is_radio() {
-            return Err(InputError::new(
-                "the fading model \"none\" needs a radio, whose thresholds say which packets arrive",
-                "name a radio such as wifi-g, or take rician:1000 for links that hardly fade",
-            ));
-        }
-        if self.signal.is_some() && !matches!(rate_law, RateLaw::Shannon(_)) {
-            remarks.push("`signal` has no effect beside a radio or a bandwidth".to_owned());
-        }
-
-        Ok(LinkModel::Fading {
-            fading: self.fading.clone().unwrap_or_default(),
-            rate_law,
-        })
-    }
-
-    /// A warning if no receiver on this channel can be as quiet as the level that gave the SNRs.
-    fn noise_note(&self, noise_dbm: f64) -> Option<String> {
-        let hertz = self.bandwidth.or_else(|| self.radio.as_ref()?.hertz())?;
-        let floor = (THERMAL_DBM_PER_HERTZ + Decibels::from_linear(hertz).0).round();
-        (noise_dbm <= floor).then(|| {
-            format!(
-                "the noise level {noise_dbm} dBm is at or under the thermal noise in {} MHz, {floor} dBm, so the SNRs are too high; a good receiver has about {} dBm",
-                hertz / 1e6,
-                floor + NOISE_FIGURE
-            )
-        })
-    }
-
-    fn rate_law(&self) -> Result<RateLaw, InputError> {
-        match (self.loaded_radio()?, self.bandwidth) {
-            (None, None) => Ok(RateLaw::Shannon(self.signal.unwrap_or_default())),
-            (Some(radio), None) => {
-                let unit = checked_unit(self.unit.as_ref().or(radio.unit.as_ref()))?;
-                Ok(RateLaw::Radio(
-                    unit.into_iter().fold(radio, Radio::with_unit),
-                ))
+        if let Some(own) = self.label.map(|label| &all.channels[label]) {
+            settings.link_rate = own.link_rate.or(settings.link_rate);
+            if own.radio.is_some() {
+                (settings.radio, settings.bandwidth) = (own.radio.clone(), None);
             }
-            (None, Some(hertz)) if BANDWIDTHS.contains(&hertz) => Ok(RateLaw::Bandwidth(hertz)),
-            (None, Some(hertz)) => Err(InputError::new(
-                format!("the bandwidth {hertz} Hz is out of range"),
-                format!(
-                    "give hertz from {} to {:e}, such as 20e6",
-                    BANDWIDTHS.start(),
-                    BANDWIDTHS.end()
-                ),
-            )),
-            (Some(_), Some(_)) => Err(InputError::new(
-                "both a radio and a bandwidth are given",
-                "keep one of them: a radio has its own rates, and a bandwidth gives Shannon's",
-            )),
         }
+        let has_own_unit = settings
+            .radio
+            .as_ref()
+            .is_none_or(|radio| radio.unit.is_some());
+        settings
+            .unit
+            .take_if(|_| is_mixed && !self.is_measured && has_own_unit);
+        let carries_payload = |radio: &Radio| radio.protocol().is_some();
+        if all.radios().any(carries_payload) && !settings.radio.iter().any(carries_payload) {
+            settings.payload = None;
+        }
+        settings
     }
 
-    /// The radio with its payload.
-    fn loaded_radio(&self) -> Result<Option<Radio>, InputError> {
-        match (self.radio.clone(), self.payload) {
-            (radio, None) => Ok(radio),
-            (Some(radio), Some(bytes)) => radio.with_payload(bytes).map(Some),
-            (None, Some(_)) => Err(InputError::new(
-                "a payload is given, but no radio to carry it",
-                "name a radio such as wifi-g or meshtastic-longfast",
-            )),
+    fn name(self) -> String {
+        match (self.label, self.is_measured) {
+            (Some(label), _) => format!("the channel {}", quoted(label)),
+            (None, true) => "the measured links".to_owned(),
+            (None, false) => "the fading links".to_owned(),
         }
     }
 }
 
-fn checked_unit(unit: Option<&String>) -> Result<Option<String>, InputError> {
-    match unit {
-        Some(unit) if unit.trim().is_empty() || unit.contains(char::is_control) => {
-            Err(InputError::new(
-                format!("the unit {} is not a name", quoted(unit)),
-                "give one line of text, such as \"Mbit/s\"",
-            ))
-        }
-        unit => Ok(unit.cloned()),
-    }
-}
-
-fn tables(
-    links: &mut [(SenderIndex, NodeIndex, Link)],
-) -> impl Iterator<Item = &mut Box<[Delivery]>> {
-    links.iter_mut().filter_map(|(_, _, link)| match link {
-        Link::Measured(table) => Some(table),
-        Link::Fading(_) => None,
-    })
-}
-
-fn bits_per_second(unit: &str) -> Result<f64, InputError> {
-    let spelled = unit.replace("bps", "bit/s").replace("b/s", "bit/s");
-    let known = BIT_RATES
+/// Rates on different channels are added, so they need one unit. Measured ones that are taken as
+/// listed can be converted, or take the unit of the rest if they name none.
+fn share_one_unit(
+    groups: &[Group<'_>],
+    models: &mut [LinkModel],
+    tables: &mut [Vec<&mut Box<[Delivery]>>],
+) -> Result<(), InputError> {
+    let firmness = |model: &LinkModel| (model.unit() != UNNAMED_UNIT, !model.is_as_listed());
+    let firmest = models
         .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(&spelled));
-    known.map(|&(_, bits)| bits).ok_or_else(|| {
-        InputError::new(
-            format!(
-                "goodput needs rates in bits per second, and these are in {}",
-                quoted(unit)
-            ),
-            "give them in bit/s, kbit/s, Mbit/s or Gbit/s, and name that as `unit`",
-        )
-        .about(Setting::Unit)
-    })
+        .map(firmness)
+        .rev()
+        .position_max()
+        .unwrap_or(0);
+    let firmest = models.len() - 1 - firmest;
+    let wanted = models[firmest].unit().to_owned();
+    for ((model, tables), group) in models.iter_mut().zip(tables).zip(groups) {
+        let given = model.unit();
+        if given == wanted {
+            continue;
+        }
+        let scale = match given {
+            UNNAMED_UNIT => Some((1.0, 1.0)),
+            _ => bits_per_second(given).zip(bits_per_second(&wanted)),
+        };
+        let Some((given, own)) = scale.filter(|_| model.is_as_listed()) else {
+            return Err(InputError::new(
+                format!(
+                    "the rates of {} are in {}, but those of {} are in {}",
+                    group.name(),
+                    quoted(given),
+                    groups[firmest].name(),
+                    quoted(&wanted)
+                ),
+                "give every channel a radio, all with one unit, as in --radio wifi-g --radio 36=wifi-n",
+            ));
+        };
+        let rows = tables.iter_mut().flat_map(|table| table.iter_mut());
+        rows.for_each(|row| row.rate = row.rate * given / own);
+        *model = LinkModel::Measured {
+            unit: Some(wanted.clone()),
+            goodput: None,
+        };
+    }
+    Ok(())
 }

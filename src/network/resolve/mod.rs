@@ -1,11 +1,14 @@
 //! Turns a mesh and a question into a network.
 //!
-//! The link settings give the senders (`links`), and the names become indices (`sessions`, `sharing`).
+//! The link settings give the radios (`links`, `models`), the `cables` give wired groups and lines, and
+//! the names become indices (`sessions`, `sharing`).
 //! Then the `floor` leaves out faint links, and traffic for `everyone` is found on those that remain.
 
+mod cables;
 mod everyone;
 mod floor;
 mod links;
+mod models;
 #[cfg(feature = "python")]
 mod reserve;
 mod sessions;
@@ -16,9 +19,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::question::Ends;
-use super::{End, Gateways, Medium, Mesh, Network, Pattern, Question};
-use crate::channel::Protocol;
+use super::{End, Feature, Gateways, Mesh, Network, Pattern, Question};
 use crate::error::InputError;
+use cables::Cabling;
+pub(crate) use links::require_channels;
 
 impl Network {
     /// The remarks tell the user what the question made of the mesh. Without `needs_terminals`, for
@@ -45,7 +49,11 @@ impl Network {
             question.ends = self.stored_ends();
         }
         let question = question.under(over, &self.mesh, remarks)?;
-        let same_links = (over.links.is_unset() && over.floor.is_unset()).then_some(self);
+        let keeps_links =
+            over.links.is_unset() && over.floor.is_unset() && over.channels.is_empty();
+        // Lines follow from the gateways and cables, so they are laid anew.
+        let has_lines = self.internet().is_some() || self.has(Feature::Lines);
+        let same_links = (keeps_links && !has_lines).then_some(self);
         resolve(
             self.mesh.clone(),
             question,
@@ -96,37 +104,33 @@ fn resolve(
         Arc::make_mut(&mut mesh).topology = Arc::new(mesh.topology.with_more_nodes(nodes));
         same_links = None;
     }
-    let (topology, link_models) = match same_links {
+    let gateways = sessions::gateways(&mesh, &question);
+    let cabling = Cabling::new(&mesh, &question, gateways.as_deref().unwrap_or_default())?;
+    let sharing = sharing::resolve(&mesh, &question, &cabling.unlimited)?;
+    let (radios, link_models) = match same_links {
         Some(network) => (network.topology.clone(), network.link_models.clone()),
-        None => {
-            let (topology, model) = links::resolve(&mesh, &question, remarks)?;
-            remarks.extend(model.protocol().and_then(Protocol::payload_note));
-            (topology, [model].into())
-        }
+        None => links::resolve(&mesh, &question, &sharing.channels, remarks)?,
     };
+    let unit = link_models[0].unit();
+    remarks.extend(cables::unit_note(&mesh, unit));
+    let uplinks = cables::uplinks(&mesh, &question, unit)?;
+    let topology = cabling.lay(radios, (&question, &uplinks), unit, remarks)?;
     let pattern = question.ends.pattern(question.has_gateways());
     let sessions = sessions::named(&question, pattern, &topology.nodes, needs_terminals)?;
-    let sharing = sharing::resolve(&mesh, &question, &topology)?;
-    let gateways = sessions::gateways(&mesh, &question)?;
-    if question.medium.is_none() && !sharing.channels.is_empty() {
-        remarks.push(format!(
-            "the nodes' channels have no effect until the medium is {} or {}",
-            Medium::Single,
-            Medium::Reuse
-        ));
-    }
     let mut network = Network {
+        weights: Arc::new(sessions::weights(&mesh, pattern, remarks)?),
         mesh,
         question: Arc::new(question),
         topology,
         link_models,
-        gateways: Gateways::apart_from(&sharing.wired),
+        gateways: Gateways::apart_from(&sharing.wired, uplinks),
         sharing,
         sessions,
         pattern,
         unserved: Arc::default(),
     };
-    network.join_gateways(gateways)?;
+    network.join_gateways(&gateways?)?;
+    remarks.extend(network.node_channel_note());
     remarks.extend(network.gateway_note());
     let left_out = match same_links {
         Some(_) => None,

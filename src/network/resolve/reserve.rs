@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::links;
 use crate::channel::Decibels;
 use crate::error::InputError;
+use crate::network::lines::line_link;
 use crate::network::question::{Ends, Floor};
 use crate::network::sites::Survey;
 use crate::network::{End, Network, Question};
@@ -24,15 +25,24 @@ pub(crate) struct Reserve {
 impl Network {
     /// This network with the links that its floor leaves out, and what its instance would still lack.
     pub(crate) fn without_floor(&self) -> Result<(Self, Reserve), InputError> {
-        let (topology, _) = links::resolve(&self.mesh, &self.question, &mut Vec::new())?;
+        let channels = &self.sharing.channels;
+        let (mut radios, link_models) =
+            links::resolve(&self.mesh, &self.question, channels, &mut Vec::new())?;
+        Arc::make_mut(&mut radios).nodes = self.topology.nodes.clone();
+        let lines = self
+            .lines()
+            .map(|line| line_link(line.from, line.to, line.speed));
+        let mut topology = radios.relinked(radios.loose_links().chain(lines));
+        topology.internet = self.internet();
         let (floor, mut survey) = (self.question.floor, self.mesh.survey.clone());
         // An instance's links have the boost in them.
         let boost = self.question.links.boost(self.mesh.power);
         if let Some(Survey {
-            sites, listed_to, ..
+            bands, listed_to, ..
         }) = &mut survey
         {
-            sites.iter_mut().for_each(|site| site.power.0 += boost);
+            let sites = bands.iter_mut().flat_map(|band| &mut band.sites);
+            sites.for_each(|site| site.power.0 += boost);
             *listed_to = Decibels(listed_to.0 + boost);
         }
         // Several sessions can be given only together with their ends.
@@ -45,7 +55,8 @@ impl Network {
         };
         Ok((
             Self {
-                topology,
+                topology: Arc::new(topology),
+                link_models,
                 ..self.clone()
             },
             reserve,

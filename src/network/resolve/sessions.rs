@@ -1,5 +1,7 @@
 //! Finds the sources, sinks and gateways that a question names among the nodes.
 
+use std::collections::BTreeMap;
+
 use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{InputError, Setting};
@@ -10,24 +12,46 @@ use crate::network::{End, Mesh, NodeIndex, Pattern, Question, Session, Source, T
 
 pub(super) fn gateways(mesh: &Mesh, question: &Question) -> Result<Vec<NodeIndex>, InputError> {
     let (marked, nodes) = (&mesh.marked_gateways, &mesh.topology.nodes);
-    if let Some(error) = mesh
-        .unclear_marks
-        .as_ref()
-        .filter(|_| question.marked_gateways)
-    {
+    let takes_marked = question.takes_marked_gateways();
+    if let Some(error) = mesh.doubts.gateway_marks.as_ref().filter(|_| takes_marked) {
         return Err(error.clone());
     }
-    if question.marked_gateways && marked.is_empty() && question.named_gateways().next().is_none() {
+    if takes_marked && marked.is_empty() && question.named_gateways().next().is_none() {
+        if let Some(error) = &mesh.doubts.uplinks {
+            return Err(error.clone());
+        }
         return Err(InputError::new(
-            "no node is marked as a gateway, by `is_gateway` or `gateway`",
+            "no node is marked as a gateway, by `is_gateway`, `gateway` or `uplink`",
             "name each gateway with --gateway ID",
         ));
     }
-    let marked = marked.iter().filter(|_| question.marked_gateways).copied();
+    let marked = marked.iter().filter(|_| takes_marked).copied();
     let named = question
         .named_gateways()
         .map(|id| nodes.require("gateway", id));
     marked.map(Ok).chain(named).collect()
+}
+
+/// The weights of the nodes' downloads and uploads that are not 1.
+pub(super) fn weights(
+    mesh: &Mesh,
+    pattern: Pattern,
+    remarks: &mut Vec<String>,
+) -> Result<BTreeMap<NodeIndex, f64>, InputError> {
+    if let Some(doubt) = mesh
+        .doubts
+        .demands
+        .as_ref()
+        .filter(|_| pattern.is_per_node())
+    {
+        return Err(doubt.clone());
+    }
+    let mut weights = mesh.demands.clone();
+    weights.retain(|_, weight| *weight != 1.0);
+    if !weights.is_empty() && !pattern.is_per_node() {
+        remarks.push("the nodes' demands weigh only a --download or an --upload".to_owned());
+    }
+    Ok(weights)
 }
 
 /// The sessions with the ends that are named. Those that the pattern fills in are still empty.

@@ -1,4 +1,4 @@
-//! Finds the channels, duties, conflicts and cables of a mesh and a question among the senders.
+//! Finds the channels, duties, conflicts and cables of a mesh and a question among the nodes.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -6,10 +6,12 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use crate::error::InputError;
+use crate::network::channels::channel_label;
 use crate::network::nodes::Nodes;
-use crate::network::sharing::channel_label;
-use crate::network::suggest::{SUGGESTIONS, choose_from, listed, nearest, printable, quoted};
-use crate::network::{Mesh, NodeIndex, Question, SenderIndex, Sharing, Topology};
+use crate::network::suggest::{
+    SUGGESTIONS, choose_from, counted, listed, nearest, printable, quoted,
+};
+use crate::network::{Carrier, Medium, Mesh, Network, NodeIndex, Question, Sharing};
 
 /// These nodes and those that only cables name, such as a server or a switch, if there are any. A
 /// slip in an id would cut a cable unseen, so a name that stands just once must be unlike any other,
@@ -69,11 +71,13 @@ pub(super) fn with_wired_nodes(
     Ok(Some(nodes))
 }
 
+/// `cables` are the mesh's own that have no limit.
 pub(super) fn resolve(
     mesh: &Mesh,
     question: &Question,
-    topology: &Topology,
+    cables: &[[NodeIndex; 2]],
 ) -> Result<Sharing, InputError> {
+    let nodes = &mesh.topology.nodes;
     if let Some(duty) = question.duty.filter(|&duty| !(duty > 0.0 && duty <= 1.0)) {
         return Err(InputError::new(
             format!("the duty {duty} is not a share of time above 0"),
@@ -82,43 +86,22 @@ pub(super) fn resolve(
     }
     let mut channels = mesh.channels.clone();
     for (id, label) in &question.channels {
-        let node = topology.nodes.find(id).ok_or_else(|| {
+        let node = nodes.find(id).ok_or_else(|| {
             let cause = format!("{} is not a node of the network", printable(id));
-            InputError::new(cause, choose_from(id, topology.nodes.ids())).at("channels")
+            InputError::new(cause, choose_from(id, nodes.ids())).at("channels")
         })?;
         channels.insert(node, channel_label(label)?);
     }
-    let cables = if question.radio_only {
-        &[][..]
-    } else {
-        &mesh.cables
-    };
     Ok(Sharing {
-        channels: for_senders(&channels, topology),
-        duties: for_senders(&mesh.duties, topology),
-        conflicts: conflicts(question, topology).map_err(|error| error.at("conflicts"))?,
-        wired: groups(&question.wired, cables, &topology.nodes)?,
+        channels,
+        duties: mesh.duties.clone(),
+        conflicts: conflicts(question, nodes).map_err(|error| error.at("conflicts"))?,
+        wired: groups(&question.wired, cables, nodes)?,
     })
 }
 
-/// What is said of a node holds for each of its senders.
-fn for_senders<T: Clone>(
-    by_node: &BTreeMap<NodeIndex, T>,
-    topology: &Topology,
-) -> BTreeMap<SenderIndex, T> {
-    let values = by_node.iter().flat_map(|(&node, value)| {
-        topology
-            .senders_of(node)
-            .map(|sender| (sender, value.clone()))
-    });
-    values.collect()
-}
-
-fn conflicts(
-    question: &Question,
-    topology: &Topology,
-) -> Result<Vec<[SenderIndex; 2]>, InputError> {
-    let (nodes, mut pairs) = (&topology.nodes, Vec::new());
+fn conflicts(question: &Question, nodes: &Nodes) -> Result<Vec<[NodeIndex; 2]>, InputError> {
+    let mut pairs = Vec::new();
     for [one, other] in question.conflicts.iter().flatten() {
         let (a, b) = (
             nodes.require("sender", one)?,
@@ -130,12 +113,7 @@ fn conflicts(
                 "name two different senders",
             ));
         }
-        let [first, second] = [a.min(b), a.max(b)].map(|node| topology.senders_of(node));
-        pairs.extend(
-            first
-                .cartesian_product(second)
-                .map(<[SenderIndex; 2]>::from),
-        );
+        pairs.push([a.min(b), a.max(b)]);
     }
     Ok(pairs.into_iter().sorted_unstable().dedup().collect())
 }
@@ -143,7 +121,7 @@ fn conflicts(
 /// The connected parts of the cables, each in rising order.
 fn groups(
     wired: &[Vec<String>],
-    cables: &[(NodeIndex, NodeIndex)],
+    cables: &[[NodeIndex; 2]],
     nodes: &Nodes,
 ) -> Result<Vec<Vec<NodeIndex>>, InputError> {
     if wired.is_empty() && cables.is_empty() {
@@ -151,7 +129,7 @@ fn groups(
     }
     let mut parts = UnionFind::new(nodes.len());
     let mut members = Vec::new();
-    for &(one, other) in cables {
+    for &[one, other] in cables {
         members.extend([one, other]);
         parts.union(one.index(), other.index());
     }
@@ -175,4 +153,34 @@ fn groups(
         .filter(|group| group.len() > 1)
         .sorted_by_key(|group| group[0])
         .collect())
+}
+
+impl Network {
+    /// What to say of the nodes' own channels: that they do nothing, or more than one radio could.
+    pub(super) fn node_channel_note(&self) -> Option<String> {
+        if self.sharing.channels.is_empty() {
+            return None;
+        }
+        if self.question.medium.is_none() {
+            return Some(format!(
+                "the nodes' channels have no effect until the medium is {} or {}",
+                Medium::Single,
+                Medium::Reuse
+            ));
+        }
+        let hears_several = |&node: &NodeIndex| {
+            let senders = self.senders_into(node);
+            let unlabelled =
+                senders.filter(|&from| self.link_carrier(from) == Carrier::Shared(None));
+            !unlabelled.map(|from| self.carrier(from)).all_equal()
+        };
+        let nodes = self.node_indices().filter(hears_several).collect_vec();
+        (self.medium() != Medium::Separate && !nodes.is_empty()).then(|| {
+            format!(
+                "a node's `channel` is only the one that it sends on, so {} can receive on several at once: {}; for one radio to a channel, list a site's `channels` or give each link its `channel`",
+                counted(nodes.len(), "node"),
+                listed(nodes.iter().map(|&node| self.id(node)))
+            )
+        })
+    }
 }

@@ -19,16 +19,17 @@ pub(crate) struct Conflicts {
 
 impl Conflicts {
     pub fn new(network: &Network) -> Self {
-        let channel = |sender: &SenderIndex| network.sharing.channels.get(sender);
+        let carrier = |&sender: &SenderIndex| network.carrier(sender);
+        let is_shared = |&sender: &SenderIndex| !network.is_point_to_point(sender);
         // The senders that would clash if they were on one channel.
         let crowds: Vec<Vec<SenderIndex>> = match network.medium() {
             Medium::Separate => Vec::new(),
-            Medium::Single => vec![network.senders().collect()],
+            Medium::Single => vec![network.senders().filter(is_shared).collect()],
             Medium::Reuse => {
                 // A node's own senders, and all that have a link to it.
-                let own = |node| network.senders_of(node).collect_vec();
+                let own = |node| network.senders_of(node).filter(is_shared).collect_vec();
                 let mut crowds: ByNode<_> = network.node_indices().map(own).collect();
-                for from in network.senders() {
+                for from in network.senders().filter(is_shared) {
                     network
                         .neighbours(from)
                         .iter()
@@ -37,17 +38,37 @@ impl Conflicts {
                 crowds.raw
             }
         };
+        let has_one_channel =
+            network.sharing.channels.is_empty() && network.topology.channels.has_only_the_default();
         let by_channel = |mut crowd: Vec<SenderIndex>| {
-            crowd.sort_by_key(channel);
+            if has_one_channel {
+                return vec![crowd];
+            }
+            crowd.sort_by_key(carrier);
             crowd
-                .chunk_by(|a, b| channel(a) == channel(b))
+                .chunk_by(|a, b| carrier(a) == carrier(b))
                 .map(<[SenderIndex]>::to_vec)
                 .collect_vec()
         };
-        let listed = network.sharing.conflicts.iter().map(|pair| pair.to_vec());
+        let dishes = (network.senders())
+            .filter(|_| network.medium() != Medium::Separate && !has_one_channel)
+            .filter_map(|dish| {
+                let other = network.opposite_dish(dish).filter(|&other| dish < other)?;
+                Some(vec![dish, other])
+            });
+        let listed = network.sharing.conflicts.iter().flat_map(|&[one, other]| {
+            let pairs = network
+                .radios_of(one)
+                .cartesian_product(network.radios_of(other));
+            pairs.map(|(one, other)| vec![one, other])
+        });
         Self::of_cliques(
             network.sender_count(),
-            crowds.into_iter().flat_map(by_channel).chain(listed),
+            crowds
+                .into_iter()
+                .flat_map(by_channel)
+                .chain(dishes)
+                .chain(listed),
         )
     }
 

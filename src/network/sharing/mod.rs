@@ -7,10 +7,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::limits::MAX_ID_BYTES;
-use super::suggest::quoted;
 use super::{ByNode, HubIndex, Network, NodeIndex, SenderIndex};
-use crate::error::InputError;
 pub(crate) use conflicts::Conflicts;
 
 /// Which senders on one channel must take turns.
@@ -39,12 +36,12 @@ impl fmt::Display for Medium {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Sharing {
-    /// Senders that are not listed share a default channel.
-    pub channels: BTreeMap<SenderIndex, String>,
-    /// Further pairs of different senders that take turns, under any medium.
-    pub conflicts: Vec<[SenderIndex; 2]>,
-    /// The senders with a duty of their own, from 0 to 1.
-    pub duties: BTreeMap<SenderIndex, f64>,
+    /// The channel that a node sends on over its links without one. Others share a default channel.
+    pub channels: BTreeMap<NodeIndex, String>,
+    /// Further pairs of different nodes whose radios take turns, under any medium.
+    pub conflicts: Vec<[NodeIndex; 2]>,
+    /// The nodes whose radios each have a duty of their own, from 0 to 1.
+    pub duties: BTreeMap<NodeIndex, f64>,
     /// Disjoint groups of two or more nodes that pass data among themselves freely, each rising.
     pub wired: Vec<Vec<NodeIndex>>,
 }
@@ -57,8 +54,21 @@ impl Network {
 
     /// The largest share of its time that a sender may send.
     pub(crate) fn duty(&self, sender: SenderIndex) -> f64 {
-        let own = self.sharing.duties.get(&sender).copied();
+        if self.is_line(sender) {
+            return 1.0;
+        }
+        let own = self.sharing.duties.get(&self.owner(sender)).copied();
         own.or(self.question.duty).unwrap_or(1.0)
+    }
+
+    /// The wired groups of two or more of the user's nodes, without the internet.
+    pub(crate) fn wired_groups(&self) -> impl Iterator<Item = &[NodeIndex]> {
+        let groups = self
+            .sharing
+            .wired
+            .iter()
+            .map(|group| &group[..group.partition_point(|&node| !self.is_internet(node))]);
+        groups.filter(|group| group.len() > 1)
     }
 
     /// The hub that each node is in.
@@ -71,20 +81,4 @@ impl Network {
         }
         hubs
     }
-}
-
-/// One spelling for a channel that is a number, so that 6, 6.0 and "06" do not pass for three.
-pub(super) fn channel_label(label: &str) -> Result<String, InputError> {
-    let label = label.trim();
-    if label.is_empty() || label.len() > MAX_ID_BYTES || label.contains(char::is_control) {
-        return Err(InputError::new(
-            format!("the channel {} is not a label", quoted(label)),
-            "give a number or a short name, or leave `channel` out",
-        ));
-    }
-    let number = label
-        .parse::<f64>()
-        .ok()
-        .filter(|number| number.abs() < 1e15);
-    Ok(number.map_or_else(|| label.to_owned(), |number| number.to_string()))
 }

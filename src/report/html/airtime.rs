@@ -1,4 +1,4 @@
-//! How busy each sender is, and the frame as a timeline.
+//! How busy each sender and line is, and the frame as a timeline.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::markup::{MOST_ROWS, escape, folded, row};
 use crate::certificate::ScheduleEntry;
 use crate::network::{NodeIndex, SenderIndex};
+use crate::report::lines::{LineLoad, line_loads, lines_table};
 use crate::report::overview::Overview;
 use crate::report::text::{percent, rate_mix, short};
 
@@ -15,6 +16,7 @@ use crate::report::text::{percent, rate_mix, short};
 const TOO_LONG_TO_SHOW: f64 = 1e-3;
 
 const OPEN_SENDERS: usize = 12;
+const OPEN_LINES: usize = 8;
 const OPEN_TIMELINES: usize = 20;
 
 /// The airtime that each sender needs for its flows.
@@ -51,7 +53,7 @@ impl<'a> Airtime<'a> {
 
     /// The airtime that a node's busiest sender needs.
     pub fn of_node(&self, node: NodeIndex) -> f64 {
-        let senders = self.overview.network.senders_of(node);
+        let senders = self.overview.network.radios_of(node);
         senders.map(|sender| self.of(sender)).fold(0.0, f64::max)
     }
 
@@ -60,34 +62,65 @@ impl<'a> Airtime<'a> {
         rate_mix(self.overview.network, entries)
     }
 
-    /// A row's opening, with the sender's name.
-    fn heading(&self, sender: SenderIndex) -> String {
-        let class = if self.overview.is_bottleneck(sender) {
+    fn class(&self, sender: SenderIndex) -> &'static str {
+        if self.overview.is_bottleneck(sender) {
             r#" class="tight""#
         } else {
             ""
-        };
+        }
+    }
+
+    /// A row's opening, with the sender's name.
+    fn heading(&self, sender: SenderIndex) -> String {
+        let class = self.class(sender);
         let network = self.overview.network;
         format!(
             r#"<tr{class}><td title="{}">{}</td>"#,
             escape(&network.full_label(network.owner(sender), str::to_owned)),
-            escape(&short(&network.sender_label(sender)))
+            escape(&network.sender_label(sender, short))
         )
     }
 
     pub fn senders(&self) -> String {
         let line = |&sender: &SenderIndex| {
             format!(
-                r#"{}<td><span class="gauge"><span style="width:{:.1}%"></span></span>{}</td><td>{}</td></tr>"#,
+                "{}<td>{}</td><td>{}</td></tr>",
                 self.heading(sender),
-                100.0 * self.of(sender),
-                percent(self.of(sender)),
+                gauge(self.of(sender)),
                 escape(&self.rates_of(sender)),
             )
         };
         let rows = self.ranked.iter().take(MOST_ROWS).map(line).collect_vec();
         let header = row("th", ["sender", "airtime", "rate and share of time"]);
         self.spread() + &folded("senders", &header, &rows, OPEN_SENDERS, self.ranked.len())
+    }
+
+    /// The section on how full each line is, if any carries data.
+    pub fn lines(&self) -> String {
+        let loads = line_loads(self.overview);
+        if loads.is_empty() {
+            return String::new();
+        }
+        let shown = &loads[..loads.len().min(MOST_ROWS)];
+        let table = lines_table(self.overview, shown, short);
+        let line = |(load, cells): (&LineLoad, &Vec<String>)| {
+            format!(
+                "<tr{}><td>{}</td><td>{}</td><td>{}</td></tr>",
+                self.class(load.line.sender),
+                escape(&cells[0]),
+                gauge(load.fullness()),
+                escape(&cells[2]),
+            )
+        };
+        let rows = shown.iter().zip(&table.rows).map(line).collect_vec();
+        let rows = folded(
+            "lines",
+            &row("th", &table.header),
+            &rows,
+            OPEN_LINES,
+            loads.len(),
+        );
+        format!("<h2>How full each line is</h2>{rows}")
     }
 
     /// How many senders need how much, which the head of a long list does not show.
@@ -169,4 +202,13 @@ impl<'a> Airtime<'a> {
             self.ranked.len(),
         )
     }
+}
+
+/// A bar filled to this fraction, and its figure.
+fn gauge(fraction: f64) -> String {
+    format!(
+        r#"<span class="gauge"><span style="width:{:.1}%"></span></span>{}"#,
+        100.0 * fraction,
+        percent(fraction)
+    )
 }

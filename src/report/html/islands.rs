@@ -1,10 +1,10 @@
-//! The radio islands: the parts of a network that only cables join.
+//! The radio islands: the parts of a network that only the internet, or cables without a limit, join.
 
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use super::scene::Scene;
-use crate::network::NodeIndex;
+use crate::network::{NodeIndex, SenderIndex};
 
 pub(super) struct Island {
     /// Rising.
@@ -22,14 +22,21 @@ pub(super) struct Island {
 /// come first, and then the worst.
 pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
     let (overview, network) = (scene.overview, scene.overview.network);
-    let mut parts = UnionFind::new(network.node_count());
-    for (from, to, _) in network.sender_links() {
+    let mut parts = UnionFind::new(network.node_index_count());
+    let is_drawn = |from: SenderIndex, to| {
+        !network.is_internet(network.owner(from)) && !network.is_internet(to)
+    };
+    for (from, to, _) in network
+        .sender_links()
+        .filter(|&(from, to, _)| is_drawn(from, to))
+    {
         parts.union(network.owner(from).index(), to.index());
     }
     let part_of = |node: NodeIndex| NodeIndex::new(parts.find(node.index()));
     let mut used = scene
         .loads
         .keys()
+        .filter(|&&(from, to)| is_drawn(from, to))
         .map(|&(from, _)| network.owner(from))
         .collect_vec();
     if used.is_empty() {
@@ -42,8 +49,14 @@ pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
             let shared = bottleneck.weight / bottleneck.senders.len() as f64;
             let senders = bottleneck.senders.iter();
             shared.is_finite().then(|| {
+                // A line from the internet limits the island that it leads to.
+                let place = |&sender: &SenderIndex| match network.line(sender) {
+                    Some(line) if network.is_internet(line.from) => line.to,
+                    _ => network.owner(sender),
+                };
                 senders
-                    .map(|&sender| part_of(network.owner(sender)))
+                    .map(place)
+                    .map(part_of)
                     .zip(std::iter::repeat(shared))
             })
         })
@@ -66,9 +79,7 @@ pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
         }
     };
     let least = |island: &Island| island.rates.map_or(f64::INFINITY, |rates| rates.0);
-    let nodes = network
-        .node_indices()
-        .filter(|&node| is_used[part_of(node)]);
+    let nodes = network.own_nodes().filter(|&node| is_used[part_of(node)]);
     let islands = nodes.into_group_map_by(|&node| part_of(node));
     let worst_first = |a: &Island, b: &Island| {
         (a.first_mark.cmp(&b.first_mark))

@@ -6,6 +6,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
+use super::carriers::Palette;
 use super::labels::{CARD_SCREEN, Candidate, SCREENS, Screen, labels};
 use super::layout::Point;
 use super::markup::escape;
@@ -81,6 +82,7 @@ impl Canvas {
 pub(super) struct Map<'a> {
     scene: &'a Scene<'a>,
     canvas: &'a Canvas,
+    palette: Palette<'a>,
     size: Point,
     /// By node, in the drawing's units. They may lie outside it.
     points: BTreeMap<NodeIndex, Point>,
@@ -125,6 +127,7 @@ impl<'a> Map<'a> {
         Self {
             scene,
             canvas,
+            palette: scene.palette.for_island(places.keys().copied()),
             size,
             points,
             visible,
@@ -173,17 +176,24 @@ impl<'a> Map<'a> {
     fn links(&self) -> String {
         let network = self.scene.overview.network;
         let line = |(a, b): (Point, Point)| format!("M{:.0} {:.0}L{:.0} {:.0}", a.x, a.y, b.x, b.y);
-        let pairs = self.visible.iter().flat_map(|&from| {
-            let receivers = network.neighbours_of_node(from).iter();
-            receivers.map(move |&to| (from.min(to), from.max(to)))
+        let senders = self
+            .visible
+            .iter()
+            .flat_map(|&node| network.senders_of(node));
+        let pairs = senders.flat_map(|sender| {
+            let (from, class) = (network.owner(sender), self.palette.class(sender));
+            let receivers = network.neighbours(sender).iter();
+            receivers.map(move |&to| (from.min(to), from.max(to), class.clone()))
         });
         let links = (pairs.sorted_unstable().dedup())
-            .filter_map(|(a, b)| self.segment(a, b))
-            .sorted_by(|a, b| (a.0 - a.1).norm().total_cmp(&(b.0 - b.1).norm()));
-        format!(
-            r#"<path class="links" d="{}"/>"#,
-            links.take(MOST_IDLE_LINKS).map(line).join("")
-        )
+            .filter_map(|(a, b, class)| Some((class, self.segment(a, b)?)))
+            .sorted_by(|(_, a), (_, b)| (a.0 - a.1).norm().total_cmp(&(b.0 - b.1).norm()));
+        let mut paths = BTreeMap::<String, String>::new();
+        for (class, ends) in links.take(MOST_IDLE_LINKS) {
+            *paths.entry(class).or_default() += &line(ends);
+        }
+        let path = |(class, path)| format!(r#"<path class="links{class}" d="{path}"/>"#);
+        paths.into_iter().map(path).join("")
     }
 
     /// Every node, which a mark then covers if it has one.
@@ -210,7 +220,9 @@ impl<'a> Map<'a> {
             .keys()
             .flat_map(|&node| network.senders_of(node));
         let sent = senders.flat_map(|from| {
-            flows.range((from, NodeIndex::new(0))..(from, NodeIndex::new(network.node_count())))
+            flows.range(
+                (from, NodeIndex::new(0))..(from, NodeIndex::new(network.node_index_count())),
+            )
         });
         let in_view = sent.filter_map(|(&link, &flow)| {
             Some((link, flow, self.segment(network.owner(link.0), link.1)?))
@@ -247,6 +259,15 @@ impl<'a> Map<'a> {
         let mut limits = bottlenecks.iter().map(|bottleneck| &bottleneck.limit);
         let crosses = overview.is_bottleneck(sender)
             && limits.any(|limit| matches!(limit, Limit::Cut(side) if side[from] && !side[to]));
+        let aside = Point::new(a.y - b.y, b.x - a.x)
+            .try_normalize(0.0)
+            .unwrap_or_default();
+        let [a, b] = [a, b].map(|end| end + aside * self.radius * self.palette.lane(sender, to));
+        let carrier = match network.line(sender) {
+            Some(line) => format!(" on a cable of {}", rates.brief(line.speed)),
+            None if network.is_point_to_point(sender) => " by dish".to_owned(),
+            None => network.on_channel(sender),
+        };
         // An arrowhead past the middle, where there is room for one.
         let (length, size) = ((b - a).norm(), 2.5 + 0.9 * width);
         let mut head = String::new();
@@ -258,11 +279,13 @@ impl<'a> Map<'a> {
             head = format!(r#"<polygon points="{}"/>"#, corners.join(" "));
         }
         format!(
-            r#"<g class="flow{}"><title>{} → {}: {}</title><path stroke-width="{width:.1}" d="M{:.0} {:.0}L{:.0} {:.0}"/>{head}</g>"#,
+            r#"<g class="flow{}{}"><title>{} → {}: {}{}</title><path stroke-width="{width:.1}" d="M{:.0} {:.0}L{:.0} {:.0}"/>{head}</g>"#,
+            self.palette.class(sender),
             if crosses { " across" } else { "" },
             escape(&network.label(from)),
             escape(&network.label(to)),
             rates.brief(flow),
+            escape(&carrier),
             a.x,
             a.y,
             b.x,

@@ -1,6 +1,7 @@
 //! One self-contained page about a solution. It has no script and loads nothing.
 
 mod airtime;
+mod carriers;
 mod islands;
 mod labels;
 mod layout;
@@ -116,7 +117,10 @@ fn marked(network: &Network, marks: &[(NodeIndex, &(String, String))]) -> String
 }
 
 fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
-    let rates = service.demands.iter().map(|(demand, _)| demand.rate);
+    let rates = service
+        .demands
+        .iter()
+        .map(|(demand, _)| demand.per_household());
     let pattern = scene.overview.network.pattern;
     let noun = if pattern.download != pattern.upload {
         "node"
@@ -141,8 +145,10 @@ fn unserved(service: &Service<'_>) -> String {
         return String::new();
     }
     let mut demands = service.table(MOST_ROWS, 0, short);
-    demands.header = vec!["node".to_owned(), "rate".to_owned()];
-    demands.rows.iter_mut().for_each(|row| row.truncate(2));
+    // They have no route, which the last three columns describe.
+    let width = demands.header.len() - 3;
+    "node".clone_into(&mut demands.header[0]);
+    (demands.rows.iter_mut().chain([&mut demands.header])).for_each(|row| row.truncate(width));
     let rows = table("service", &demands, OPEN_ROWS, service.unserved.len());
     format!("<h2>Cut off</h2>{rows}")
 }
@@ -171,11 +177,15 @@ fn details(
             let _ = write!(html, "<h2>Where to spend</h2>{gains}");
         }
     }
-    let _ = write!(
-        html,
-        "</section><section><h2>How busy each sender is</h2>{}</section></div>",
-        airtime.senders()
-    );
+    html += &(airtime.lines() + "</section>");
+    if !airtime.ranked.is_empty() {
+        let senders = airtime.senders();
+        let _ = write!(
+            html,
+            "<section><h2>How busy each sender is</h2>{senders}</section>"
+        );
+    }
+    html += "</div>";
     if overview.takes_turns() {
         let _ = write!(
             html,

@@ -106,6 +106,7 @@ fn legend(scene: &Scene<'_>) -> String {
         .any(|node| !scene.gateways.contains(node));
     let square = match (scene.gateways.is_empty(), scene.sources.is_empty()) {
         (true, _) => "source",
+        (false, true) if scene.overview.network.internet().is_some() => "has an uplink",
         (false, true) => "gateway",
         (false, false) => "gateway or source",
     };
@@ -117,7 +118,7 @@ fn legend(scene: &Scene<'_>) -> String {
             square,
         ),
         (!scene.sinks.is_empty(), "sink", "sink"),
-        (is_cabled, "cable", "wired (cables are not drawn)"),
+        (is_cabled, "cable", "wired without a limit (not drawn)"),
         (is_fair, "disc rate0", "least rate"),
         (is_fair, "disc rate4", "best rate"),
         (!is_fair, "pie", "sender, filled by the airtime it needs"),
@@ -126,8 +127,10 @@ fn legend(scene: &Scene<'_>) -> String {
         (true, "line unused", "link"),
     ];
     let entries = entries.into_iter().filter(|&(is_used, ..)| is_used);
+    let entries = entries.map(|(_, class, meaning)| (class.to_owned(), meaning.to_owned()));
+    let entries = entries.chain(scene.palette.legend());
     let entries =
-        entries.map(|(_, class, meaning)| format!(r#"<li><i class="{class}"></i>{meaning}</li>"#));
+        entries.map(|(class, meaning)| format!(r#"<li><i class="{class}"></i>{meaning}</li>"#));
     format!(r#"<ul class="legend">{}</ul>"#, { entries }.join(""))
 }
 

@@ -5,11 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::airtime::Airtime;
+use super::carriers::Palette;
 use super::rate_scale::RateScale;
+use crate::network::speed::Uplink;
 use crate::network::{End, NodeIndex, Session};
 use crate::report::overview::{LinkFlows, Overview};
 use crate::report::service::Service;
-use crate::report::text::percent;
+use crate::report::text::{number, percent};
 
 /// When more nodes than this are sources, or sinks, marking them so would hide the rest.
 const MOST_TERMINALS: usize = 20;
@@ -18,7 +20,8 @@ pub(super) struct Scene<'a> {
     pub overview: &'a Overview<'a>,
     pub airtime: &'a Airtime<'a>,
     pub loads: LinkFlows,
-    /// Drawn as squares, as the sources are.
+    pub palette: Palette<'a>,
+    /// The gateways and all others with an uplink. They are drawn as squares, as the sources are.
     pub gateways: BTreeSet<NodeIndex>,
     pub sources: BTreeSet<NodeIndex>,
     pub sinks: BTreeSet<NodeIndex>,
@@ -26,7 +29,7 @@ pub(super) struct Scene<'a> {
     pub wired: BTreeMap<NodeIndex, &'a [NodeIndex]>,
     /// By node that the caller has marked, its number from 1.
     pub marks: BTreeMap<NodeIndex, usize>,
-    /// By node, the least of its fair rates.
+    /// By node, the least of its fair rates per household.
     pub fair_rates: BTreeMap<NodeIndex, f64>,
     pub rate_scale: Option<RateScale>,
     /// By node, its place in the tables: the worst served first, or the busiest.
@@ -51,22 +54,29 @@ impl<'a> Scene<'a> {
         let fair = service.filter(|_| network.is_fair());
         let fair = fair.iter().flat_map(|service| &service.demands);
         let fair = fair
-            .map(|(demand, _)| (demand.node, demand.rate))
+            .map(|(demand, _)| (demand.node, demand.per_household()))
             .collect_vec();
         let ranked = fair
             .iter()
             .map(|&(node, _)| node)
             .chain(airtime.ranked.iter().map(|&sender| network.owner(sender)));
-        let groups = network.sharing.wired.iter();
+        let groups = network.wired_groups();
         Self {
             overview,
             airtime,
             loads: overview.loads(),
-            gateways: network.gateways.joined.iter().copied().collect(),
+            palette: Palette::new(network, network.own_nodes()),
+            gateways: (network.gateways.joined.iter().copied())
+                .chain(
+                    network
+                        .own_nodes()
+                        .filter(|&node| network.uplink_of(node).is_some()),
+                )
+                .collect(),
             sources: terminals(network.pattern.sources, Session::source_nodes),
             sinks: terminals(network.pattern.sinks, |session| session.sinks.clone()),
             wired: groups
-                .flat_map(|group| group.iter().map(move |&node| (node, &group[..])))
+                .flat_map(|group| group.iter().map(move |&node| (node, group)))
                 .collect(),
             marks: marked.zip(1..).collect(),
             // The worst come first, and the last entry for a node stays.
@@ -98,7 +108,13 @@ impl<'a> Scene<'a> {
     /// What pointing at a node shows.
     pub fn description(&self, node: NodeIndex) -> String {
         let Overview { network, rates, .. } = self.overview;
-        let cable = if self.gateways.contains(&node) {
+        let cable = if let Some(Uplink { down, up }) = network.uplink_of(node) {
+            Some(format!(
+                "an uplink of {} down and {} up",
+                rates.brief(down),
+                rates.brief(up)
+            ))
+        } else if self.gateways.contains(&node) {
             Some("a gateway".to_owned())
         } else {
             let others = self.wired.get(&node).map(|group| group.len() - 1);
@@ -107,13 +123,25 @@ impl<'a> Scene<'a> {
         let rate = self
             .fair_rates
             .get(&node)
-            .map(|&rate| format!("gets {}", rates.own(rate)));
+            .map(|&rate| match network.weight(node) {
+                weight if weight != 1.0 && network.has_households() => {
+                    format!(
+                        "gets {} for each of {} households",
+                        rates.own(rate),
+                        number(weight)
+                    )
+                }
+                _ => format!("gets {}", rates.own(rate)),
+            });
         let busy = network
-            .senders_of(node)
+            .radios_of(node)
             .filter(|&sender| self.airtime.of(sender) > 0.0);
         let busy = busy.map(|sender| {
             format!(
-                "needs {} of its time: {}",
+                "{}needs {} of its time: {}",
+                network
+                    .via_calling(sender, |node| network.label(node))
+                    .map_or_else(String::new, |via| via + " "),
                 percent(self.airtime.of(sender)),
                 self.airtime.rates_of(sender)
             )

@@ -1,5 +1,6 @@
 //! Writes bounds down as a solution with a frame and prices.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::achieved::Entry;
@@ -9,8 +10,8 @@ use super::problem::Problem;
 use super::routing::Routing;
 use crate::certificate::tolerance::LIGHT_SENDERS;
 use crate::certificate::{
-    Chain, DefaultPrice, DemandRate, Flow, PRICES_FORMAT, Price, SOLVER_WORK, ScheduleEntry,
-    SinkPrices, Slot, Solution, Status, Terminals, Toll, proof_slack, sender_values,
+    Chain, DEMANDS_FORMAT, DefaultPrice, DemandRate, Flow, PRICES_FORMAT, Price, SOLVER_WORK,
+    ScheduleEntry, SinkPrices, Slot, Solution, Status, Terminals, Toll, proof_slack, sender_values,
 };
 use crate::channel::Allowed;
 use crate::error::Error;
@@ -28,14 +29,9 @@ pub(super) fn answer(
     stopped: Status,
 ) -> Result<Solution, Error> {
     let (network, Bounds { achieved, priced }) = (problem.network, bounds);
-    let id = |sender: SenderIndex| network.sender_id(sender).into_owned();
     let entry = |entry: &Entry| ScheduleEntry {
         session: Some(entry.session),
-        ..ScheduleEntry::new(id(entry.sender), entry.rate, entry.share)
-    };
-    let slot = |slot: &FrameSlot| Slot {
-        share: slot.share,
-        senders: slot.senders.iter().map(|&sender| id(sender)).collect(),
+        ..ScheduleEntry::of(network, entry.sender, entry.rate, entry.share)
     };
     let tolls = priced
         .tolls
@@ -55,10 +51,11 @@ pub(super) fn answer(
         schedule: achieved.schedule.iter().map(entry).collect(),
         flows: flows(problem, &achieved.routing, &chains),
         chains,
-        slots: achieved.frame.iter().map(slot).collect(),
+        slots: slots(network, &achieved.frame),
         tolls: tolls
             .map(|(sender, &toll)| Toll {
-                node: id(sender),
+                node: network.id(network.owner(sender)).to_owned(),
+                via: network.via(sender),
                 toll,
             })
             .collect(),
@@ -66,6 +63,30 @@ pub(super) fn answer(
     };
     write_prices(network, &priced.prices.lists, &mut solution);
     checked(network, run, solution)
+}
+
+/// The frame without the lines. Slots that differed only by those become one.
+fn slots(network: &Network, frame: &[FrameSlot]) -> Vec<Slot> {
+    let mut shares = IndexMap::<Vec<SenderIndex>, f64>::new();
+    for slot in frame {
+        let senders = slot.senders.iter().copied();
+        let radios = senders.filter(|&sender| !network.is_line(sender));
+        *shares.entry(radios.collect()).or_default() += slot.share;
+    }
+    let slot = |(radios, share): (Vec<SenderIndex>, f64)| {
+        let ids = radios.iter().map(|&radio| network.id(network.owner(radio)));
+        let via = radios.iter().map(|&radio| network.via(radio)).collect_vec();
+        (!radios.is_empty()).then(|| Slot {
+            share,
+            senders: ids.map(str::to_owned).collect(),
+            via: if via.iter().any(Option::is_some) {
+                via
+            } else {
+                Vec::new()
+            },
+        })
+    };
+    shares.into_iter().filter_map(slot).collect()
 }
 
 fn demands(network: &Network, routing: &Routing) -> Vec<DemandRate> {
@@ -77,13 +98,17 @@ fn demands(network: &Network, routing: &Routing) -> Vec<DemandRate> {
     let sources = sessions
         .flat_map(|(index, session)| session.sources.iter().map(move |source| (index, source)));
     let rates = routing.rates.iter().chain(std::iter::repeat(&0.0));
-    let demands = sources
-        .zip(rates)
-        .map(|((session, source), rate)| DemandRate {
+    let demands = sources.zip(rates).map(|((session, source), &rate)| {
+        let way = network.way(session);
+        let node = way.map(|way| way.node_of(&network.sessions[session], source.node));
+        DemandRate {
             session,
             source: network.id(source.node).to_owned(),
             rate: source.weight * rate,
-        });
+            node: node.map(|node| network.id(node).to_owned()),
+            rate_per_weight: way.map(|_| rate),
+        }
+    });
     demands.collect()
 }
 
@@ -130,7 +155,8 @@ fn flows(problem: &Problem<'_>, routing: &Routing, chains: &[Chain]) -> Vec<Flow
             Flow {
                 session: Some(commodity.session),
                 sink: network.id(sink).to_owned(),
-                from: network.sender_id(flow.sender).into_owned(),
+                from: network.id(network.owner(flow.sender)).to_owned(),
+                via: network.via(flow.sender),
                 to: network
                     .id(network.neighbours(flow.sender)[flow.link])
                     .to_owned(),
@@ -144,10 +170,11 @@ fn flows(problem: &Problem<'_>, routing: &Routing, chains: &[Chain]) -> Vec<Flow
 }
 
 fn write_prices(network: &Network, lists: &[SinkPrices], solution: &mut Solution) {
-    let has_defaults = lists.len() > MOST_FULL_PRICE_LISTS || solution.needs_newest_format();
+    let has_defaults =
+        lists.len() > MOST_FULL_PRICE_LISTS || solution.least_format() >= DEMANDS_FORMAT;
     let (id, nodes) = (
         |node: NodeIndex| network.id(node).to_owned(),
-        network.node_count(),
+        network.node_index_count(),
     );
     for list in lists {
         let list = if has_defaults {

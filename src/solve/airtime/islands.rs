@@ -9,6 +9,7 @@ use super::master::Form;
 use super::problem::Problem;
 use super::search::{LAST_WORK, close_gap};
 use super::start::{Start, first_bounds};
+use super::tuning::TUNING;
 use crate::certificate::tolerance::{ISLAND_GAP, LIGHT_SENDERS};
 use crate::certificate::{SOLVER_WORK, Status, proof_slack};
 use crate::error::Error;
@@ -86,60 +87,118 @@ fn search<'a>(
     };
     let mut starts: Vec<(Start<'_>, _)> =
         parts.par_iter().map(start).collect::<Result<_, Error>>()?;
-    let weights = parts
-        .iter()
-        .map(|part| part.weights.iter().sum::<f64>())
-        .collect_vec();
-    let (mut rates, mut uppers): (Vec<_>, Vec<_>) = starts
-        .iter()
-        .map(|(start, _)| (start.bounds.rate(), start.bounds.upper()))
-        .unzip();
-    let of_whole = |values: &[f64]| {
-        Pool::empty(whole.objective)
-            .with_all(izip!(weights.iter().copied(), values.iter().copied()))
-            .rate()
-    };
     let (mut rounds, mut stopped) = (0.., Status::Stalled);
+    let weight = |index: usize| parts[index].weights.iter().sum::<f64>();
+    let mut known = Known::empty(whole.objective);
+    let first = (0..parts.len()).fold(known, |known, index| {
+        known.with(weight(index), &starts[index].0.bounds)
+    });
     run.report(
         rounds.next().unwrap_or(0),
-        of_whole(&rates),
-        of_whole(&uppers),
+        first.rates.rate(),
+        first.uppers.rate(),
     );
-    for index in (0..parts.len()).sorted_by(|&a, &b| rates[a].total_cmp(&rates[b])) {
-        let others = uppers
-            .iter()
-            .enumerate()
-            .filter(|&(other, _)| other != index);
-        let ceiling = others
-            .map(|(_, &upper)| upper)
-            .fold(f64::INFINITY, f64::min);
-        let enough = enough(whole.objective, ceiling, tolerance);
+
+    // Every island counts in a mean, so none waits for another's bound.
+    let is_aside = |index: usize| {
+        whole.objective.is_mean()
+            && first.least_upper > 0.0
+            && parts.len() > 1
+            && parts[index].network.sender_count() <= TUNING.most_senders_side_by_side
+    };
+    let goal = |enough| (Goal { tolerance, enough }, run);
+    let aside = starts.par_iter_mut().enumerate().with_max_len(1);
+    let statuses = aside
+        .filter(|&(index, _)| is_aside(index))
+        .map(|(index, (start, forms))| {
+            close_gap(
+                parts[index],
+                forms,
+                start,
+                goal(f64::INFINITY),
+                &mut |_, _, _| (),
+            )
+        });
+    if statuses
+        .collect::<Result<Vec<_>, _>>()?
+        .contains(&Status::SizeLimit)
+    {
+        stopped = Status::SizeLimit;
+    }
+
+    let rate = |index: usize| starts[index].0.bounds.rate();
+    let order = (0..parts.len())
+        .sorted_by(|&a, &b| rate(a).total_cmp(&rate(b)))
+        .collect_vec();
+    // For each place in the order, what is known of the islands after it.
+    let mut later = vec![known];
+    for &index in order.iter().rev() {
+        later.push(later[later.len() - 1].with(weight(index), &starts[index].0.bounds));
+    }
+    for (index, later) in izip!(order, later.into_iter().rev().skip(1)) {
+        let (others, weight) = (known.join(later), weight(index));
         let mut report = |rate: f64, upper: f64, lp: LpSummary| {
-            (rates[index], uppers[index]) = (rate, upper);
             run.report_with_lp(
                 rounds.next().unwrap_or(0),
-                of_whole(&rates),
-                of_whole(&uppers),
+                others.rates.with(weight, rate).rate(),
+                others.uppers.with(weight, upper).rate(),
                 lp,
             );
         };
         let (start, forms) = &mut starts[index];
-        let status = close_gap(
-            parts[index],
-            forms,
-            start,
-            (Goal { tolerance, enough }, run),
-            &mut report,
-        )?;
-        (rates[index], uppers[index]) = (start.bounds.rate(), start.bounds.upper());
-        if status == Status::SizeLimit {
-            stopped = status;
+        let goal = goal(enough(whole.objective, others.least_upper, tolerance));
+        if !is_aside(index)
+            && close_gap(parts[index], forms, start, goal, &mut report)? == Status::SizeLimit
+        {
+            stopped = Status::SizeLimit;
         }
+        known = known.with(weight, &start.bounds);
+    }
+    if (0..parts.len()).any(is_aside) {
+        run.report(
+            rounds.next().unwrap_or(0),
+            known.rates.rate(),
+            known.uppers.rate(),
+        );
     }
     Ok((
         starts.into_iter().map(|(start, _)| start.bounds).collect(),
         stopped,
     ))
+}
+
+/// The bounds of some islands together.
+#[derive(Clone, Copy)]
+struct Known {
+    rates: Pool,
+    uppers: Pool,
+    least_upper: f64,
+}
+
+impl Known {
+    fn empty(objective: Objective) -> Self {
+        Self {
+            rates: Pool::empty(objective),
+            uppers: Pool::empty(objective),
+            least_upper: f64::INFINITY,
+        }
+    }
+
+    fn with(self, weight: f64, bounds: &Bounds) -> Self {
+        Self {
+            rates: self.rates.with(weight, bounds.rate()),
+            uppers: self.uppers.with(weight, bounds.upper()),
+            least_upper: self.least_upper.min(bounds.upper()),
+        }
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            rates: self.rates.join(other.rates),
+            uppers: self.uppers.join(other.uppers),
+            least_upper: self.least_upper.min(other.least_upper),
+        }
+    }
 }
 
 /// The rate beyond which an island adds nothing to the whole, if another has the upper bound `ceiling`.

@@ -86,7 +86,7 @@ fn by_duty(problem: &Problem<'_>) -> BySender<f64> {
 }
 
 fn has_room(problem: &Problem<'_>, searches: usize) -> bool {
-    searches == 1 || searches * problem.network.link_count() <= MOST_SEARCHED_LINKS
+    searches == 1 || searches * problem.network.link_index_count() <= MOST_SEARCHED_LINKS
 }
 
 /// For the commodities that `needs_one` picks, transmissions that are within the relative `gap` of

@@ -19,6 +19,11 @@ pub(super) struct Tuning {
     /// of flows. For 2 both forms take as long, and for 8 flows take 2 to 3 times as long.
     pub least_sessions_for_paths: usize,
 
+    // Islands.
+    /// Under fair rates, islands of up to this many senders are solved side by side. Larger ones use
+    /// all cores themselves, and report their rounds. XXX
+    pub most_senders_side_by_side: usize,
+
     // The first point.
     /// The LP's relative duality gap at the starting point. Starting from 2, a broadcast takes twice
     /// the time.
@@ -159,6 +164,7 @@ pub(super) const TUNING: Tuning = Tuning {
     least_sinks_for_cuts: 12,
     sink_fraction_for_cuts: 0.05,
     least_sessions_for_paths: 6,
+    most_senders_side_by_side: 100,
 
     first_gap: 10.0,
     first_rate: 0.5,

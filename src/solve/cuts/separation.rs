@@ -71,8 +71,8 @@ impl<'a> CutSearch<'a> {
     pub fn flow_size(&self) -> usize {
         let network = self.master.network;
         match Proof::cheapest(network) {
-            Proof::WholeFlows => network.link_count() * network.sinks().len(),
-            Proof::Chain => network.link_count(),
+            Proof::WholeFlows => network.link_index_count() * network.sinks().len(),
+            Proof::Chain => network.link_index_count(),
         }
     }
 
@@ -102,7 +102,7 @@ impl<'a> CutSearch<'a> {
             .take(HEAVY_STARTS)
             .map(|row| &row.side);
         let most = NEW_TERMINAL_CUTS + self.master.rows.len();
-        let most = most.min(MOST_CUT_BITS / network.node_count());
+        let most = most.min(MOST_CUT_BITS / network.node_index_count());
         let limit = NEARLY_TIGHT * self.target;
         let terminal = self.capacities.terminal_cuts_below(limit, most);
         let tight = terminal.iter().map(|(_, side)| side).take(WEAK_STARTS);

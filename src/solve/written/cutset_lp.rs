@@ -21,7 +21,7 @@ pub(super) fn for_solving<'a>(
     network.require(Task::CutsetLp)?;
     Task::CutsetLp.require_transmissions(allowed)?;
     let some_of = |count: usize| 1.0 - (-(count as f64)).exp2();
-    let cuts = (network.node_count() as f64).exp2()
+    let cuts = (network.node_index_count() as f64).exp2()
         * some_of(network.sources().len())
         * some_of(network.sinks().len());
     let shares: usize = network

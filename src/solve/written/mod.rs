@@ -156,7 +156,7 @@ pub(crate) fn judge_shared_schedule(
     if overuse(busiest) > 1.0 + FRAME_ROUNDING {
         let cause = format!(
             "{:?} sends for {} of its time, but its duty is {}",
-            network.sender_id(busiest),
+            network.sender_name(busiest),
             airtimes[busiest],
             network.duty(busiest)
         );

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::certificate::Solution;
+use crate::certificate::{Solution, read_sender};
 use crate::channel::{Allowed, Mode, Pricing};
 use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
@@ -77,10 +77,12 @@ fn scan(network: &Network) -> Vec<f64> {
 
 /// Solves at one rate after another, starting near the optimum's mean rate, until time is up.
 fn by_trials(network: &Network, solution: &Solution, run: &Run) -> Result<CommonRate, Error> {
-    let airtime: f64 = solution.schedule.iter().map(|entry| entry.share).sum();
-    let centre = solution
-        .schedule
-        .iter()
+    let by_radio = solution.schedule.iter().filter(|entry| {
+        read_sender(network, &entry.node, entry.via.as_deref())
+            .is_ok_and(|sender| !network.is_line(sender))
+    });
+    let airtime: f64 = by_radio.clone().map(|entry| entry.share).sum();
+    let centre = by_radio
         .map(|entry| entry.share / airtime * entry.rate.ln())
         .sum::<f64>();
     let trials = RefCell::new(Vec::new());
@@ -131,6 +133,7 @@ fn by_cuts(network: &Network, run: &Run) -> Result<CommonRate, Error> {
         boundary
             .iter()
             .map(|(sender, links)| {
+                let rate = network.line(*sender).map_or(rate, |line| line.speed);
                 network
                     .sender(*sender)
                     .transmit(Mode::Rate(rate))

@@ -44,6 +44,7 @@ pub(super) fn gain_per_db(
     };
     let by_node = gains
         .into_iter()
+        .filter(|&(sender, _)| !network.link_model(sender).is_measured())
         .map(|(sender, gain)| (network.owner(sender), gain))
         .into_grouping_map()
         .sum()

@@ -9,8 +9,10 @@ use crate::network::{ByNode, End, Network, NodeIndex, Objective, Pattern, Sessio
 
 /// An island to which gateways are added. It may have no traffic yet.
 pub(super) struct GrowingIsland {
-    /// With the whole network's pattern of traffic, and its own gateways so far.
+    /// With the whole network's pattern of traffic.
     island: Island,
+    /// The gateways added so far, by its own indices.
+    added: Vec<NodeIndex>,
     /// The traffic with those gateways.
     pub present: Load,
 }
@@ -27,15 +29,15 @@ pub(super) struct Load {
 /// The islands of a network with gateways, and the index of each node's island.
 pub(super) fn split(network: &Network) -> (Vec<GrowingIsland>, ByNode<usize>) {
     let (pattern, mut island_of) = (network.pattern, network.by_node(0));
-    if !pattern.uses_gateways() {
+    let Some(far_end) = network.far_end().filter(|_| pattern.uses_gateways()) else {
         // Data may pass through the gateways, and so tie all islands together.
         return (vec![GrowingIsland::new(Island::whole(network))], island_of);
-    }
-    let (hubs, gateway) = (network.hubs(), network.gateways.joined[0]);
-    let (split, mut labels) = (Split::at(network, gateway), IndexSet::new());
+    };
+    let hubs = network.hubs();
+    let (split, mut labels) = (Split::at(network, far_end), IndexSet::new());
     for node in network
         .node_indices()
-        .filter(|&node| hubs[node] != hubs[gateway])
+        .filter(|&node| hubs[node] != hubs[far_end])
     {
         island_of[node] = labels.insert_full(split.label(node)).0;
     }
@@ -52,7 +54,7 @@ pub(super) fn split(network: &Network) -> (Vec<GrowingIsland>, ByNode<usize>) {
 pub(super) fn objective(network: &Network) -> Objective {
     let has_every_node = network.pattern.is_per_node() || network.pattern.sources == End::Everyone;
     let most_demands = if has_every_node {
-        network.node_count()
+        network.node_index_count()
     } else {
         network.demand_count()
     };
@@ -62,24 +64,21 @@ pub(super) fn objective(network: &Network) -> Objective {
 impl GrowingIsland {
     fn new(island: Island) -> Self {
         Self {
-            present: Load::of(&island.network, &island.network.gateways.joined),
+            present: Load::of(&island.network, &[]),
+            added: Vec::new(),
             island,
         }
     }
 
     /// The traffic if this node of the whole network becomes a gateway too.
     pub fn with_gateway(&self, node: NodeIndex) -> Load {
-        let network = &self.island.network;
-        Load::of(
-            network,
-            &[&network.gateways.joined[..], &[self.island.local(node)]].concat(),
-        )
+        let added = [&self.added[..], &[self.island.local(node)]].concat();
+        Load::of(&self.island.network, &added)
     }
 
     pub fn add_gateway(&mut self, node: NodeIndex) {
         self.present = self.with_gateway(node);
-        let local = self.island.local(node);
-        self.island.network.gateways.joined.push(local);
+        self.added.push(self.island.local(node));
     }
 }
 
@@ -103,7 +102,7 @@ impl Load {
         let with_traffic = |pattern: Pattern| {
             let mut mesh = mesh.clone();
             mesh.pattern = pattern;
-            let network = mesh.with_gateway_nodes(gateways.to_vec()).ok()?;
+            let network = mesh.with_further_gateways(gateways).ok()?;
             (!network.sources().is_empty() && !network.sinks().is_empty()).then_some(network)
         };
         let kinds = kinds.into_iter().filter_map(with_traffic).collect_vec();
@@ -129,10 +128,7 @@ impl Load {
     /// The nodes that are a source or a sink here, and not in `earlier`.
     pub fn newly_served(&self, earlier: &Self) -> usize {
         let known: HashSet<_> = earlier.terminals().collect();
-        let gateway = self
-            .network
-            .as_ref()
-            .map(|network| network.gateways.joined[0]);
+        let gateway = self.network.as_ref().and_then(Network::far_end);
         let new = self
             .terminals()
             .filter(|terminal| !known.contains(terminal));

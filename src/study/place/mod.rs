@@ -150,6 +150,8 @@ impl fmt::Debug for PlaceSettings {
 /// Adds gateways one by one, each where it raises the rate most. That rate is the one that
 /// [`solve`](crate::solve) finds after [`Network::with_gateways`].
 ///
+/// A new gateway has the line that its own speeds or the network's `uplink` give, or else no limit.
+///
 /// Where another island keeps a common rate down, so that candidates tie, the choice goes to the one
 /// that lifts the worst island highest. A node that would leave some traffic with no need for a radio,
 /// such as the only sink, is no candidate.
@@ -246,9 +248,10 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
 /// This many candidates for the first choice are ranked exactly, since the best roof may not be on offer.
 pub(crate) const SHORTLIST: usize = 3;
 
-/// One node of each wired group, since all of a group do the same, and none of the gateways' group.
+/// The nodes that are no gateways and have no unlimited way to the internet. Of a wired group it is one
+/// node, since all do the same, but for any with speeds of its own or a line to lose.
 fn candidate_nodes(network: &Network, ids: &[String]) -> Result<Vec<NodeIndex>, InputError> {
-    let Some(&gateway) = network.gateways.joined.first() else {
+    let Some(far_end) = network.far_end() else {
         return Err(InputError::new(
             "a new gateway is joined to those that there are, and the network has none",
             "name them with --gateway ID or --gateways, or as `gateways` in the instance",
@@ -256,10 +259,22 @@ fn candidate_nodes(network: &Network, ids: &[String]) -> Result<Vec<NodeIndex>, 
     };
     let (hubs, mut nodes) = (network.hubs(), network.numbers_of("candidate", ids)?);
     if nodes.is_empty() {
-        nodes.extend(network.node_indices());
+        nodes.extend(network.own_nodes());
     }
+    let is_gateway = network.node_set(network.gateways.joined.iter().copied());
     let outside = nodes
         .into_iter()
-        .filter(|&node| hubs[node] != hubs[gateway]);
-    Ok(outside.unique_by(|&node| hubs[node]).collect())
+        .filter(|&node| hubs[node] != hubs[far_end] && !is_gateway[node]);
+    let stands_apart = |node: NodeIndex| {
+        network.gateways.uplinks.own.contains_key(&node)
+            || network
+                .gateways
+                .uplinks
+                .of(node)
+                .and(network.uplink_of(node))
+                .is_some()
+    };
+    Ok(outside
+        .unique_by(|&node| (hubs[node], stands_apart(node).then_some(node)))
+        .collect())
 }

@@ -61,6 +61,7 @@ pub(super) struct Race<'a> {
     network: &'a Network,
     run: &'a Run,
     objective: Objective,
+    /// Those added so far.
     gateways: Vec<NodeIndex>,
     islands: Vec<GrowingIsland>,
     /// By island, with the gateways so far.
@@ -91,7 +92,7 @@ impl<'a> Race<'a> {
             network,
             run,
             objective: objective(network),
-            gateways: network.gateways.joined.clone(),
+            gateways: Vec::new(),
             present: islands.par_iter().map(solved).collect::<Result<_, _>>()?,
             islands,
             others: Vec::new(),
@@ -230,13 +231,15 @@ impl<'a> Race<'a> {
         entrant.empties_island = load.kinds < island.present.kinds;
         if entrant.empties_island {
             self.network
-                .with_gateway_nodes([&self.gateways[..], &[entrant.node]].concat())
+                .with_further_gateways(&[&self.gateways[..], &[entrant.node]].concat())
                 .ok()?;
         }
         if entrant.outcome.stage == Stage::Unseen {
             entrant.newly_served = load.newly_served(&island.present);
             entrant.outcome = Outcome::untried(&load);
-            if entrant.newly_served == 0 && !self.objective.is_mean() {
+            // A new line may be slower than the tunnel that it replaces.
+            let loses_nothing = self.network.uplink_of(entrant.node).is_none();
+            if entrant.newly_served == 0 && loses_nothing && !self.objective.is_mean() {
                 // The present schedule still serves all that need it.
                 entrant.outcome.rate = entrant.outcome.rate.max(self.present[entrant.island].rate);
             }

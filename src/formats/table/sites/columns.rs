@@ -10,7 +10,7 @@ use crate::formats::options::ReadOptions;
 use crate::network::suggest::{choose_from, listed, quoted};
 
 /// What a column can mean: its name in `--column`, and what it is in a graph file.
-const ROLES: [(&str, NodeAttribute); 13] = [
+const ROLES: [(&str, NodeAttribute); 17] = [
     ("id", NodeAttribute::Id),
     ("name", NodeAttribute::Name),
     ("x", NodeAttribute::X),
@@ -21,21 +21,17 @@ const ROLES: [(&str, NodeAttribute); 13] = [
     ("height", NodeAttribute::Height),
     ("tx_dbm", NodeAttribute::Power),
     ("channel", NodeAttribute::Channel),
+    ("channels", NodeAttribute::Channels),
     ("duty", NodeAttribute::Duty),
+    ("demand", NodeAttribute::Demand),
+    ("uplink", NodeAttribute::Uplink),
+    ("uplink_up", NodeAttribute::UplinkUp),
     ("is_gateway", NodeAttribute::IsGateway),
     ("gateway", NodeAttribute::Gateway),
 ];
 pub(super) const PLANE: [NodeAttribute; 2] = [NodeAttribute::X, NodeAttribute::Y];
 pub(super) const GLOBE: [NodeAttribute; 2] = [NodeAttribute::Longitude, NodeAttribute::Latitude];
-/// Columns that only Meshtastic's lists of nodes have.
-const MESHTASTIC_FIELDS: [&str; 5] = [
-    "aka",
-    "hw_model",
-    "hops_away",
-    "precision_bits",
-    "channel_util",
-];
-/// What those lists call a node's name.
+/// What Meshtastic's lists call a node's name.
 const MESHTASTIC_NAMES: [&str; 2] = ["long_name", "user"];
 
 pub(super) const NAME_THE_COLUMNS: &str =
@@ -107,6 +103,38 @@ impl SiteColumns {
         Ok(())
     }
 
+    pub fn has_places(&self) -> bool {
+        [GLOBE, PLANE]
+            .iter()
+            .any(|axes| axes.iter().all(|&axis| self.has(axis)))
+    }
+
+    /// Leaves these roles' columns unused.
+    pub fn drop_roles(&mut self, roles: &[NodeAttribute]) {
+        self.chosen.retain(|(role, _)| !roles.contains(role));
+    }
+
+    /// The units that the headings of the uplink's two speeds name.
+    pub fn uplink_units(&self) -> Result<[Option<&'static str>; 2], InputError> {
+        let twin = self
+            .called(&["downlink"])
+            .filter(|&column| self.unused().contains(&column));
+        if twin.is_some()
+            && self.has(NodeAttribute::Uplink)
+            && !self.is_named(NodeAttribute::Uplink)
+        {
+            return Err(InputError::new(
+                "beside `downlink`, `uplink` would be the speed up, but here it names the line and its speed down",
+                "give --column uplink=downlink --column uplink_up=uplink",
+            ));
+        }
+        let [down, up] = [NodeAttribute::Uplink, NodeAttribute::UplinkUp].map(|role| {
+            self.column(role)
+                .map_or(Ok(None), |column| self.headings[column].speed_unit())
+        });
+        Ok([down?, up?])
+    }
+
     /// The two roles that [`settle_axes`](Self::settle_axes) kept.
     pub fn axes(&self) -> [NodeAttribute; 2] {
         if self.has(NodeAttribute::Longitude) {
@@ -155,7 +183,7 @@ impl SiteColumns {
     }
 
     pub fn are_meshtastic(&self) -> bool {
-        self.called(&MESHTASTIC_FIELDS).is_some()
+        self.headings.iter().any(Heading::is_meshtastic)
     }
 
     fn called(&self, names: &[&str]) -> Option<usize> {
@@ -212,7 +240,7 @@ impl SiteColumns {
     }
 }
 
-fn named_column(
+pub(super) fn named_column(
     headings: &[Heading],
     role: &str,
     name: &str,
@@ -250,6 +278,7 @@ fn role_of_name(name: &str) -> Option<NodeAttribute> {
     Some(match name {
         "id" | "node" | "nodeid" | "site" | "siteid" => NodeAttribute::Id,
         "sitename" | "nodename" => NodeAttribute::Name,
+        "channels" => NodeAttribute::Channels,
         "easting" => NodeAttribute::X,
         "northing" => NodeAttribute::Y,
         "z" | "alt" | "altitude" | "ele" | "elev" | "elevation" => NodeAttribute::Altitude,

@@ -1,7 +1,10 @@
 //! A table of sites, or a map's points: a row for each node, with its place. Path loss gives the links.
+//! A table of nodes is read alike, but needs no places, and is joined to the links of another file.
 
+mod bands;
 mod columns;
 mod geojson;
+mod joining;
 mod kml;
 mod lengths;
 mod places;
@@ -9,24 +12,20 @@ mod points;
 mod reader;
 mod values;
 
-use itertools::Itertools;
-use typed_index_collections::ti_vec;
-
 use super::header::Header;
 use super::source::Table;
-use crate::channel::{Decibels, Radio};
 use crate::error::InputError;
 use crate::formats::columns::{Heading, LeftOut};
 use crate::formats::node_attributes::NodeAttribute;
-use crate::formats::options::{Format, ReadOptions};
-use crate::network::Question;
+use crate::formats::options::{Format, Part, ReadOptions};
 use crate::network::draft::Draft;
-use crate::network::row::{Direction, Numbering, Quality};
-use crate::network::sites::{PathLoss, Site, Survey};
-use crate::network::suggest::{counted, listed};
-use columns::{GLOBE, NAME_THE_COLUMNS, SiteColumns, lists_links, lists_sites, role_of};
+use crate::network::row::Numbering;
+use columns::{
+    GLOBE, NAME_THE_COLUMNS, PLANE, SiteColumns, lists_links, lists_sites, named_column, role_of,
+};
 use reader::SiteReader;
 
+const NODE_HEADER: &str = "give --nodes a table with a header, such as id,homes,uplink";
 pub(in crate::formats) const ESTIMATE_LINKS: &str = "estimate them, as in --path-loss 3 --tx-dbm 20 --frequency 2.4GHz --noise-dbm -95, or give measured links with the columns from,to,p";
 
 /// The mistake of reading a table of sites as one of links, if these headings are of sites.
@@ -47,6 +46,28 @@ pub(in crate::formats) fn has_header(text: &str, options: &ReadOptions) -> bool 
     })
 }
 
+/// Whether a text has the header of a table of nodes.
+pub(in crate::formats) fn lists_nodes(text: &str, options: &ReadOptions) -> bool {
+    open_table(text, options).is_ok_and(|table| !lists_links(&table.headings()))
+}
+
+type NamedColumns = Vec<(String, String)>;
+
+/// The columns named in the options that a table of nodes has, and the others. Also whether it has places.
+pub(in crate::formats) fn divide_columns(
+    text: &str,
+    format: Format,
+    options: &ReadOptions,
+) -> Result<(NamedColumns, NamedColumns, bool), InputError> {
+    let table = open_nodes(text, format, options, &mut Vec::new())?;
+    let (headings, mut own) = (table.headings(), options.clone());
+    let others;
+    (own.columns, others) = (options.columns.iter().cloned())
+        .partition(|(role, name)| named_column(&headings, role, name).is_ok());
+    let columns = SiteColumns::choose(headings, &own).map_err(|error| error.at(table.place()))?;
+    Ok((own.columns, others, columns.has_places()))
+}
+
 /// Which of the columns with these names holds the sites' ids, if one does.
 #[cfg(feature = "python")]
 pub(crate) fn site_id_column(
@@ -61,7 +82,6 @@ pub(crate) fn site_id_column(
 pub(in crate::formats) fn read(
     text: &str,
     format: Format,
-    exponent: f64,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Option<Draft>, InputError> {
@@ -69,35 +89,51 @@ pub(in crate::formats) fn read(
         return Ok(None);
     };
     let columns = choose_columns(&table, options).map_err(|error| error.at(table.place()))?;
-    if options.tx_dbm.is_none() && !columns.has(NodeAttribute::Power) {
-        return Err(needed(
-            "the transmit power",
-            "--tx-dbm 20, or in a column tx_dbm",
-        ));
-    }
-    let noise_dbm = (options.noise_dbm.filter(|dbm| (-200.0..=0.0).contains(dbm)))
-        .ok_or_else(|| needed("a noise level from -200 to 0 dBm", "--noise-dbm -95"))?;
-    let hertz = (options.frequency).ok_or_else(|| needed("the frequency", "--frequency 2.4GHz"))?;
-    let path_loss = PathLoss::new(exponent, hertz)?;
-    let mut reader = SiteReader::new(&table, &columns, noise_dbm, options);
+    let draft = Draft::numbered_by(table.numbering());
+    read_rows(&table, &columns, draft, options, notes).map(Some)
+}
+
+/// Adds a table of nodes to the draft of their links.
+pub(in crate::formats) fn join(
+    draft: Draft,
+    text: &str,
+    format: Format,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Draft, InputError> {
+    let table = open_nodes(text, format, options, notes)?;
+    let columns = choose_node_columns(&table, options).map_err(|error| error.at(table.place()))?;
+    read_rows(&table, &columns, draft, options, notes)
+}
+
+fn read_rows(
+    table: &Table<'_>,
+    columns: &SiteColumns,
+    draft: Draft,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Draft, InputError> {
+    let mut reader = SiteReader::new(table, columns, draft, options)?;
     let mut left_out = LeftOut::default();
     table.for_each(
         |row| reader.add(row),
         |fault, position| left_out.admit(fault, position, options),
     )?;
     notes.extend(columns.notes());
-    left_out.finish(!reader.sites.is_empty(), table.numbering(), notes)?;
-    let (mut draft, sites) = reader
+    left_out.finish(reader.row_count > 0, table.numbering(), notes)?;
+    reader
         .finish(notes)
-        .map_err(|error| error.at(table.place()))?;
-    estimate_links(
-        &mut draft,
-        (sites, columns.axes() == GLOBE),
-        path_loss,
-        &options.question,
-        notes,
-    )?;
-    Ok(Some(draft))
+        .map_err(|error| error.at(table.place()))
+}
+
+fn open_nodes<'a>(
+    text: &'a str,
+    format: Format,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Table<'a>, InputError> {
+    open(text, format, options, notes)?
+        .ok_or_else(|| InputError::new("the content is no table", NODE_HEADER))
 }
 
 fn open<'a>(
@@ -118,7 +154,12 @@ fn open<'a>(
     if !matches!(format, Format::Table | Format::Json) || options.matrix.is_some() {
         return Ok(None);
     }
-    notes.push("read as a table of sites".to_owned());
+    let kind = if options.part == Part::Nodes {
+        "nodes"
+    } else {
+        "sites"
+    };
+    notes.push(format!("read as a table of {kind}"));
     match &options.header[..] {
         [] => open_table(text, options),
         names => Header::given(text, 1, names).map(Table::Text),
@@ -131,7 +172,11 @@ fn open_table<'a>(text: &'a str, options: &ReadOptions) -> Result<Table<'a>, Inp
         let mut named = options.columns.iter();
         role_of(heading).is_some() || named.any(|(_, name)| heading.is_called(name))
     };
-    Table::open(text, &is_known, NAME_THE_COLUMNS)
+    let fix = match options.part {
+        Part::Nodes => NODE_HEADER,
+        _ => NAME_THE_COLUMNS,
+    };
+    Table::open(text, &is_known, fix)
 }
 
 fn choose_columns(table: &Table<'_>, options: &ReadOptions) -> Result<SiteColumns, InputError> {
@@ -148,56 +193,36 @@ fn choose_columns(table: &Table<'_>, options: &ReadOptions) -> Result<SiteColumn
     Ok(columns)
 }
 
-fn needed(what: &str, example: &str) -> InputError {
-    InputError::new(
-        format!("path loss needs {what}"),
-        format!("give it as in {example}"),
-    )
-    .at("--path-loss")
-}
-
-fn estimate_links(
-    draft: &mut Draft,
-    (sites, is_geographic): (Vec<Site>, bool),
-    path_loss: PathLoss,
-    Question { links, floor, .. }: &Question,
-    notes: &mut Vec<String>,
-) -> Result<(), InputError> {
-    let lowest_threshold = links.radio.as_ref().map(Radio::lowest_threshold);
-    let min_snr = floor
-        .snr
-        .or(lowest_threshold)
-        .unwrap_or_default()
-        .checked()?;
-    let floor = Decibels(min_snr.0 - Decibels(links.boost(None)).checked()?.0);
-    let mut is_linked = ti_vec![false; sites.len()];
-    let survey = Survey {
-        sites,
-        is_geographic,
-        path_loss,
-        listed_to: floor,
-    };
-    survey.links(floor, |from, to, snr| {
-        (is_linked[from], is_linked[to]) = (true, true);
-        draft.link((from, to), Quality::Snr(snr), Direction::OneWay, 0)
-    })?;
-    notes.push(format!(
-        "estimated the links from distance alone, down to {} dB (--min-snr), which the strongest site reaches at {:.0} m; terrain and walls are not modelled",
-        min_snr.0,
-        survey.longest_range(floor),
-    ));
-    let alone = draft
-        .ids()
-        .zip(is_linked)
-        .filter(|(_, is_linked)| !is_linked)
-        .collect_vec();
-    if !alone.is_empty() {
-        let ids = listed(alone.iter().map(|(id, _)| *id));
-        notes.push(format!(
-            "that cuts off {} from all others: {ids}",
-            counted(alone.len(), "site")
+fn choose_node_columns(
+    table: &Table<'_>,
+    options: &ReadOptions,
+) -> Result<SiteColumns, InputError> {
+    let headings = table.headings();
+    if lists_links(&headings) && !matches!(table, Table::Listed(_)) {
+        return Err(InputError::new(
+            "this table lists links, and not nodes",
+            NODE_HEADER,
         ));
     }
-    (draft.survey, draft.question.floor.snr) = (Some(survey), Some(min_snr));
-    Ok(())
+    let mut columns = SiteColumns::choose(headings, options)?;
+    if columns.id_column().is_none() {
+        return Err(InputError::new(
+            "no column holds the nodes' ids",
+            "call it id, or name it with --column id=NAME",
+        ));
+    }
+    match columns.has_places() {
+        true => columns.settle_axes()?,
+        false => columns.drop_roles(&[GLOBE, PLANE].concat()),
+    }
+    match options.path_loss {
+        Some(_) => columns.check_power()?,
+        None => columns.drop_roles(&[
+            NodeAttribute::Power,
+            NodeAttribute::Channels,
+            NodeAttribute::Altitude,
+            NodeAttribute::Height,
+        ]),
+    }
+    Ok(columns)
 }

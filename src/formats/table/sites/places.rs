@@ -77,8 +77,7 @@ pub(super) fn stacked_note(sites: &[Site], draft: &Draft) -> Option<String> {
             is_stacked[site] = at_height.contains_key(&None) || at_height[&height(site)] > 1;
         }
     }
-    let stacked = draft
-        .ids()
+    let stacked = (sites.iter().map(|site| draft.id(site.node)))
         .zip(is_stacked)
         .filter(|&(_, is_stacked)| is_stacked);
     let stacked = stacked.map(|(id, _)| id).collect_vec();
@@ -93,11 +92,8 @@ pub(super) fn stacked_note(sites: &[Site], draft: &Draft) -> Option<String> {
 
 /// Says which sites have no height, if others have one.
 pub(super) fn level_note(sites: &[Site], draft: &Draft) -> Option<String> {
-    let level = draft
-        .ids()
-        .zip(sites)
-        .filter(|(_, site)| site.height.is_none());
-    let level = level.map(|(id, _)| id).collect_vec();
+    let level = sites.iter().filter(|site| site.height.is_none());
+    let level = level.map(|site| draft.id(site.node)).collect_vec();
     (!level.is_empty() && level.len() < sites.len()).then(|| {
         format!(
             "took {} without a possible altitude as level with every other: {}",

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::certificate::Method;
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::Network;
+use crate::network::{Feature, Network};
 use crate::solve::{LinearProgram, Relation, Run, Settings, solve, written_out};
 use scaling::{Units, rescale};
 
@@ -181,6 +181,13 @@ impl<'a> FlowLp<'a> {
             output,
             "{comment} and x_d_i_j the flow for sink d from node i to node j."
         )?;
+        let has_radios = self.network.has(Feature::SeveralSendersPerNode);
+        if has_radios {
+            writeln!(
+                output,
+                "{comment} Here i is a sender, which is one radio or line of a node, while d and j are nodes."
+            )?;
+        }
         if !self.network.overhears() {
             writeln!(
                 output,
@@ -204,15 +211,21 @@ impl<'a> FlowLp<'a> {
                 "{comment} C counts in units of {rate:e} and x in units of {flow:e}; a share of {whole_time:e} is all the time."
             )?;
         }
+        let name = |kind: &str, index: usize, id: &str, output: &mut dyn Write| {
+            let id: String = id.escape_default().take(MOST_ID_CHARACTERS).collect();
+            writeln!(output, "{comment} {kind} {index} is \"{id}\"")
+        };
+        for node in self.network.node_indices().filter(|_| has_radios) {
+            name("node", node.index(), self.network.id(node), output)?;
+        }
         for (sender, shares) in self.program.shares.iter_enumerated() {
-            let node = sender.index();
-            let id: String = self
-                .network
-                .sender_id(sender)
-                .escape_default()
-                .take(MOST_ID_CHARACTERS)
-                .collect();
-            writeln!(output, "{comment} node {node} is \"{id}\"")?;
+            let kind = if has_radios { "sender" } else { "node" };
+            name(
+                kind,
+                sender.index(),
+                &self.network.sender_name(sender),
+                output,
+            )?;
             for rates in shares.chunks(8) {
                 writeln!(
                     output,

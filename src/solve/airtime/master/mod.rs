@@ -174,7 +174,7 @@ impl<'a> Master<'a> {
             .commodities
             .iter()
             .filter(|c| forms[c.session] != Form::Cuts);
-        if listed.count().saturating_sub(1) * problem.network.node_count() > MOST_PRICES {
+        if listed.count().saturating_sub(1) * problem.network.node_index_count() > MOST_PRICES {
             return Err(Halt::TooLarge);
         }
         let time = Time::new(problem)?;

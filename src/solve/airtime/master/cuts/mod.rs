@@ -56,7 +56,7 @@ impl<'a> Cuts<'a> {
         units: &'a Units<'a>,
     ) -> Result<Self, Halt> {
         let (network, commodities) = (problem.network, problem.commodities_of(session));
-        if commodities.len() * network.node_count() > MOST_CUT_BITS {
+        if commodities.len() * network.node_index_count() > MOST_CUT_BITS {
             return Err(Halt::TooLarge);
         }
         let mut lp = Self {

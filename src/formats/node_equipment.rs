@@ -1,0 +1,158 @@
+//! The nodes' demands and uplinks, from a graph file or a table.
+//!
+//! These names have other meanings too: NetworkX's flows have negative demands, and maps use `uplink` as
+//! a flag. So a bad value sets the whole attribute aside, and is an error only where it is needed.
+
+use super::columns::{Numbers, Role, is_missing, read_speed, yes_or_no};
+use crate::error::InputError;
+use crate::network::Doubts;
+use crate::network::draft::{Draft, NodeSetting};
+use crate::network::row::Numbering;
+use crate::network::suggest::{counted, quoted};
+
+#[derive(Default)]
+pub(super) struct NodeEquipment {
+    pub numbers: Numbers,
+    /// The units that the headings of `uplink` and `uplink_up` name.
+    pub units: [Option<&'static str>; 2],
+    pub doubts: Doubts,
+    demands: Vec<(String, NodeSetting<'static>)>,
+    uplinks: Vec<(String, NodeSetting<'static>)>,
+    /// The nodes whose `uplink` is a word for yes.
+    flagged: usize,
+}
+
+impl NodeEquipment {
+    /// `row` is the node's position in a table, if it has one.
+    pub fn add(
+        &mut self,
+        id: &str,
+        [demand, down, up]: [&str; 3],
+        row: Option<(Numbering, usize)>,
+    ) {
+        let position = row.map_or(0, |(_, position)| position);
+        let placed = |error: InputError| match row {
+            Some((numbering, position)) => error.at(numbering.place(position)),
+            None => error.at(format_args!("node {}", quoted(id))),
+        };
+        let demand = self.demand(demand.trim(), position);
+        let uplink = self.uplink([down.trim(), up.trim()], position);
+        for (read, kept, doubt) in [
+            (demand, &mut self.demands, &mut self.doubts.demands),
+            (uplink, &mut self.uplinks, &mut self.doubts.uplinks),
+        ] {
+            match read {
+                Ok(setting) => kept.extend(setting.map(|setting| (id.to_owned(), setting))),
+                Err(error) => _ = doubt.get_or_insert_with(|| placed(error)),
+            }
+        }
+    }
+
+    fn demand(
+        &mut self,
+        text: &str,
+        position: usize,
+    ) -> Result<Option<NodeSetting<'static>>, InputError> {
+        if is_missing(text) {
+            return Ok(None);
+        }
+        match self.numbers.parse(text, Role::Gain, position) {
+            Ok((weight, None)) => NodeSetting::demand(weight).map(Some),
+            _ => Err(InputError::new(
+                format!("the demand {} is no weight", quoted(text)),
+                "give the number of households, or 0 for a relay",
+            )),
+        }
+    }
+
+    fn uplink(
+        &mut self,
+        [down, up]: [&str; 2],
+        position: usize,
+    ) -> Result<Option<NodeSetting<'static>>, InputError> {
+        if let Some(is_yes) = yes_or_no(down).filter(|_| down.parse::<f64>().is_err()) {
+            self.flagged += usize::from(is_yes);
+            return Ok(None);
+        }
+        let mut units = self.units;
+        // One cell may hold both, as the flag does. The slash in Mbit/s has no digit after it.
+        let has_number =
+            |(_, rest): &(&str, &str)| rest.trim_start().starts_with(|c: char| c.is_ascii_digit());
+        let both = down
+            .split_once('/')
+            .filter(has_number)
+            .filter(|_| is_missing(up));
+        let (down, up) = both.map_or((down, up), |(down, up)| (down.trim(), up.trim()));
+        units[1] = units[1].filter(|_| both.is_none()).or(units[0]);
+        let up = read_speed(&mut self.numbers, up, units[1], position)?;
+        units[0] = units[0].or(up.and_then(|up| up.unit));
+        // In a column of speeds, 0 stands for no line.
+        let down = read_speed(&mut self.numbers, down, units[0], position)?;
+        let [down, up] = match down.map(|down| down.value) {
+            Some(0.0) | None => [None, up.filter(|up| up.value != 0.0)],
+            Some(_) => [down, up],
+        };
+        let [down, up] = [down, up].map(|speed| speed.map(|speed| speed.checked()).transpose());
+        NodeSetting::uplink(down?, up?)
+    }
+
+    /// With `is_strict`, a bad value is an error at once.
+    pub fn finish(
+        mut self,
+        draft: &mut Draft,
+        (is_strict, comma_is_certain): (bool, bool),
+        notes: &mut Vec<String>,
+    ) -> Result<(), InputError> {
+        if let Err(error) = self.numbers.finish(comma_is_certain, draft.numbering) {
+            self.doubts.demands = self
+                .doubts
+                .demands
+                .or(self.demands.first().map(|_| error.clone()));
+            self.doubts.uplinks = self.doubts.uplinks.or(self.uplinks.first().map(|_| error));
+        }
+        let is_one = |(_, setting): &(_, NodeSetting<'_>)| matches!(setting, NodeSetting::Uplink(line) if line.down.value == 1.0 && line.down.unit.is_none());
+        if !self.uplinks.is_empty() && self.uplinks.iter().all(is_one) {
+            notes.push("took every `uplink` of 1 as a speed; if it only marks a gateway, call it `gateway`".to_owned());
+        }
+        if self.flagged > 0 {
+            let nodes = counted(self.flagged, "node");
+            notes.push(format!(
+                "did not use the `uplink` of {nodes}, which is a yes and no speed"
+            ));
+        }
+        let Doubts {
+            demands, uplinks, ..
+        } = self.doubts;
+        for (settings, doubt, what, kept) in [
+            (
+                self.demands,
+                demands,
+                "demand",
+                (|doubts| &mut doubts.demands) as fn(&mut Doubts) -> &mut _,
+            ),
+            (self.uplinks, uplinks, "uplink", |doubts| {
+                &mut doubts.uplinks
+            }),
+        ] {
+            match doubt {
+                Some(error) if is_strict => return Err(error),
+                Some(error) => {
+                    notes.push(format!("did not use the nodes' {what}s: {}", error.cause()));
+                    *kept(&mut draft.doubts) = Some(error);
+                }
+                None if settings.is_empty() => {}
+                None => {
+                    notes.push(format!(
+                        "took the {what} of {}",
+                        counted(settings.len(), "node")
+                    ));
+                    for (id, setting) in settings {
+                        draft.set(&id, setting)?;
+                    }
+                    *kept(&mut draft.doubts) = None;
+                }
+            }
+        }
+        Ok(())
+    }
+}
