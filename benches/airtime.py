@@ -3,7 +3,8 @@
     pip install highspy networkx numpy
     python3 benches/airtime.py target/release/fadecap [--real FOLDER] [--only WORD] [--alone]
 
-The folder may hold roofnet.csv, leipzig-meshviewer.json and aachen-meshviewer.json.
+The folder may hold roofnet.csv, leipzig-meshviewer.json, aachen-meshviewer.json and
+cologne-interfaces.json.
 Prints a Markdown table. HiGHS gets the first seed of the smaller multicasts.
 Exits 1 if the two disagree.
 """
@@ -54,6 +55,7 @@ CASES = [
     Case("broadcast", f"{TOWN} 300", f"{WIFI} --all-sinks --tolerance 0.01", 5),
     Case("broadcast", f"{TOWN} 1000", f"{WIFI} --all-sinks --tolerance 0.01", FEW_SEEDS),
 ]
+ROUTERS = "--radio wifi-n --link-rate 65 --medium reuse --no-overhearing"
 REAL = {
     "roofnet.csv": [
         "--source 23751 --sink 23641 --sink 23652 --medium single",
@@ -67,6 +69,10 @@ REAL = {
     "aachen-meshviewer.json": [
         f"--gateways {traffic} --medium reuse"
         for traffic in ["--download", "--download --fair", "--upload", "--all-sinks"]
+    ]
+    + [f"--gateways {ROUTERS} --tunnel 50/10 --download --fair"],
+    "cologne-interfaces.json": [
+        f"--gateways {ROUTERS} --tunnel 50/10 --interfaces --download --fair"
     ],
 }
 

@@ -50,7 +50,9 @@ class Network:
 
         instance = self.to_dict()
         pairs = {(link["from"], link["to"]) for link in instance["links"]}
-        graph = networkx.DiGraph() if len(pairs) == len(instance["links"]) else networkx.MultiDiGraph()
+        graph = (
+            networkx.DiGraph() if len(pairs) == len(instance["links"]) else networkx.MultiDiGraph()
+        )
         graph.add_nodes_from((node, {}) for node in self.nodes)
         graph.add_nodes_from((node.pop("id"), node) for node in instance.get("nodes", []))
         graph.add_edges_from((link.pop("from"), link.pop("to"), link) for link in instance["links"])

@@ -34,7 +34,10 @@ def test_each_node_has_its_whole_rate_and_that_of_a_household(nodes):
     assert rates == {(0, 1): pytest.approx((10, 2), 1e-5), (0, 2): pytest.approx((2, 2), 1e-5)}
     assert solution.network.nodes == [(0, 0), (0, 1), (0, 2)]
     assert {link["channel"] for link in solution.network.links} == {"1", "36"}
-    assert {flow["via"] for flow in solution.flows if flow["from"] == (0, 0)} == {"channel 1", "channel 36"}
+    assert {flow["via"] for flow in solution.flows if flow["from"] == (0, 0)} == {
+        "channel 1",
+        "channel 36",
+    }
     assert fadecap.verify(pickle.loads(pickle.dumps(solution.network)), solution)
     assert solution.network.to_networkx().number_of_edges() == 5
 

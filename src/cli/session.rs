@@ -36,12 +36,13 @@ impl Session {
 
     pub fn read_with(&mut self, path: &Path, options: &ReadOptions) -> Result<Network, InputError> {
         let reading = read_path(path, options)?;
-        Ok(self.accept(path, reading))
+        Ok(self.accept(path, options, reading))
     }
 
-    /// Says how a file was read, and protects it.
-    pub fn accept(&mut self, path: &Path, reading: Reading) -> Network {
-        self.used.extend(path.canonicalize());
+    /// Says how a file was read, and protects it and its table of nodes.
+    pub fn accept(&mut self, path: &Path, options: &ReadOptions, reading: Reading) -> Network {
+        let paths = [path].into_iter().chain(options.nodes_path());
+        self.used.extend(paths.flat_map(Path::canonicalize));
         note(&display_name(path), &reading.notes);
         reading.network
     }

@@ -3,7 +3,7 @@
 //! These names have other meanings too: NetworkX's flows have negative demands, and maps use `uplink` as
 //! a flag. So a bad value sets the whole attribute aside, and is an error only where it is needed.
 
-use super::columns::{Numbers, Role, is_missing, read_speed, yes_or_no};
+use super::columns::{Numbers, Role, is_missing, is_number, read_speed, yes_or_no};
 use crate::error::InputError;
 use crate::network::Doubts;
 use crate::network::draft::{Draft, NodeSetting};
@@ -20,6 +20,8 @@ pub(super) struct NodeEquipment {
     uplinks: Vec<(String, NodeSetting<'static>)>,
     /// The nodes whose `uplink` is a word for yes.
     flagged: usize,
+    /// The nodes whose `uplink` is 0, each with the mistake that this is in a gateway.
+    without_line: Vec<(String, InputError)>,
 }
 
 impl NodeEquipment {
@@ -37,6 +39,13 @@ impl NodeEquipment {
         };
         let demand = self.demand(demand.trim(), position);
         let uplink = self.uplink([down.trim(), up.trim()], position);
+        if matches!(uplink, Ok(None)) && is_number(down.trim()) {
+            let error = InputError::new(
+                format!("the gateway {} has an uplink of 0", quoted(id)),
+                "give its speed, leave that out for no limit, or do not mark it as a gateway",
+            );
+            self.without_line.push((id.to_owned(), placed(error)));
+        }
         for (read, kept, doubt) in [
             (demand, &mut self.demands, &mut self.doubts.demands),
             (uplink, &mut self.uplinks, &mut self.doubts.uplinks),
@@ -110,6 +119,15 @@ impl NodeEquipment {
                 .or(self.demands.first().map(|_| error.clone()));
             self.doubts.uplinks = self.doubts.uplinks.or(self.uplinks.first().map(|_| error));
         }
+        if !self.without_line.is_empty() {
+            let nodes = counted(self.without_line.len(), "node");
+            notes.push(format!("took an `uplink` of 0 as none, for {nodes}"));
+        }
+        let dead = self
+            .without_line
+            .into_iter()
+            .find(|(id, _)| draft.marks_gateway(id));
+        self.doubts.uplinks = self.doubts.uplinks.or(dead.map(|(_, error)| error));
         let is_one = |(_, setting): &(_, NodeSetting<'_>)| matches!(setting, NodeSetting::Uplink(line) if line.down.value == 1.0 && line.down.unit.is_none());
         if !self.uplinks.is_empty() && self.uplinks.iter().all(is_one) {
             notes.push("took every `uplink` of 1 as a speed; if it only marks a gateway, call it `gateway`".to_owned());

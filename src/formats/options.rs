@@ -333,6 +333,13 @@ impl ReadOptions {
         protocols.any(Protocol::is_meshtastic)
     }
 
+    pub(crate) fn nodes_path(&self) -> Option<&Path> {
+        match &self.nodes {
+            Some(NodeFile::Path(path)) => Some(path),
+            _ => None,
+        }
+    }
+
     pub(crate) fn asking(question: Question) -> Self {
         Self {
             question,

@@ -44,7 +44,12 @@ pub(crate) fn schemes(
                 },
             },
         )),
-        Some(("one common rate", common_rate.rate, common)),
+        // Channels with different radios may have no rate in common.
+        (common_rate.rate > 0.0 || network.link_models().len() == 1).then_some((
+            "one common rate",
+            common_rate.rate,
+            common,
+        )),
         Some(match with_overhearing {
             Some(bounds) => bounded("with overhearing", bounds),
             None => bounded("no overhearing", without_overhearing),

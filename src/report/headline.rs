@@ -50,6 +50,14 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
     Table::facts(facts)
 }
 
+/// What follows a rate that is not a node's whole one.
+pub(crate) fn per_household(network: &Network) -> &'static str {
+    match network.has_households() {
+        true => " per household",
+        false => "",
+    }
+}
+
 fn rate_per_node(network: &Network, solution: &Solution) -> Vec<Fact> {
     let demands = demands(network, solution);
     let ways = demands.iter().filter_map(|demand| demand.way);
@@ -191,11 +199,7 @@ fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
     } else {
         ""
     };
-    let each = if network.has_households() {
-        " per household"
-    } else {
-        ""
-    };
+    let each = per_household(network);
     let line = |demands: &[_]| {
         let Spread {
             least,

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::cut_off::CutOff;
+use super::headline::per_household;
 use super::model::{radio_caveat, scope};
 use super::text::{RateFormat, Table, significant, with_unit};
 use crate::certificate::Status;
@@ -34,7 +35,11 @@ pub(crate) fn summary(network: &Network, placement: &Placement, count: usize) ->
     };
     let mut facts = vec![(
         "now",
-        CutOff::in_network(network).after(format!("{floor}{}{kind}", with_unit(*before, network))),
+        CutOff::in_network(network).after(format!(
+            "{floor}{}{}{kind}",
+            with_unit(*before, network),
+            per_household(network)
+        )),
     )];
     for step in steps {
         let served = (step.newly_served > 0)

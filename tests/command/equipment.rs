@@ -32,7 +32,7 @@ fn each_home_is_told_its_rate_and_which_equipment_limits_it() {
         &text,
         &[
             "4 served (households: 12)",
-            "least 1.5, median 4.5, best 19.5 per household",
+            "least 1.5, median 1.5, best 19.5 per household",
             "flats 12 8 x 1.5 1",
             "farm 4 1 x 4 0 the cable hall -> farm",
             "hall -> mill (100% by dish) the dishes of hall and mill",
@@ -108,6 +108,18 @@ fn the_page_has_only_the_users_nodes_and_tells_the_equipment_apart() {
         &scratch.text(&format!("export {VILLAGE}")),
         &["sender 1 is \"hall (channel <36>)\"", "node 1 is \"flats\""],
     );
+}
+
+#[test]
+fn no_output_replaces_the_table_of_nodes() {
+    let scratch = village();
+    for command in ["solve --csv", "place --csv", "convert -o"] {
+        assert_eq!(
+            scratch.run(&format!("{command} nodes.csv {VILLAGE}")).code,
+            2
+        );
+        assert!(scratch.read("nodes.csv").starts_with("id,homes"));
+    }
 }
 
 #[test]

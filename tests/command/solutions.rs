@@ -88,7 +88,7 @@ fn files_of_every_released_format_still_open_and_verify() {
         }
         checked += 1;
     }
-    assert!(checked >= 13);
+    assert!(checked >= 15);
 }
 
 #[test]

@@ -185,6 +185,10 @@ fn a_mistake_in_a_table_of_nodes_names_that_file() {
         ("id,homes,uplink\nhall,1,-5", &["line 2", "speed -5"]),
         ("id,uplink,uplink_up\nhall,5,0", &["line 2", "speed 0"]),
         ("id,uplink,uplink_up\nhall,,5", &["line 2", "no `uplink`"]),
+        (
+            "id,uplink,gateway\nhall,0,yes",
+            &["line 2", "an uplink of 0"],
+        ),
         ("id,uplink (MB/s)\nhall,5", &["line 1", "unit"]),
         (
             "id,downlink,uplink\nhall,50,10",

@@ -203,8 +203,8 @@ impl Village {
             for (&(from, to, _), load) in lines.iter().zip(&mut loads) {
                 load.push((flow(&mut problem, from, to), 1.0));
             }
-            for (((_, links), airtime), mode) in
-                iproduct!(radios.iter().zip(0..radios.len()), MODES)
+            for ((airtime, (_, links)), mode) in
+                iproduct!(radios.iter().enumerate(), MODES)
             {
                 let share = problem.add_var(0.0, (0.0, 1.0));
                 airtimes[airtime].push((share, 1.0));

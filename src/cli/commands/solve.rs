@@ -107,7 +107,7 @@ impl Arguments {
             Ok(Instances::One(content)) if others.is_empty() => {
                 let reading = read_bytes(&content, &display_name(first), &options)?;
                 drop(content);
-                let network = session.accept(first, reading);
+                let network = session.accept(first, &options, reading);
                 return self.run_one(session, first, &network);
             }
             Err(error) if others.is_empty() => return Err(error.into()),

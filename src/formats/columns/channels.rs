@@ -3,14 +3,48 @@
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use super::names::Role;
+use super::choice::INTERFACES;
+use super::choose::{Chooser, needless};
+use super::names::{Heading, Role};
 use super::numbers::is_missing;
 use super::{Columns, TableRow};
 use crate::error::InputError;
+use crate::formats::options::{Format, ReadOptions};
 use crate::network::channels::{Channel, ChannelIndex};
 use crate::network::draft::Draft;
 use crate::network::nodes::meshtastic_number;
 use crate::network::suggest::{counted, listed};
+
+impl Chooser<'_> {
+    /// Under --merge, rows on different channels are repeats of one link, as in a trace.
+    pub(super) fn channels(&mut self, options: &ReadOptions) -> Result<(), InputError> {
+        if options.interfaces {
+            let column = |name: &str| {
+                self.columns(|heading| heading.is_called(name))
+                    .first()
+                    .copied()
+            };
+            let [source, target] = INTERFACES.map(column);
+            self.choice.interfaces = Some(source.zip(target).map(Into::into).ok_or_else(|| {
+                let cause = "the links have no `source_addr` and `target_addr`";
+                InputError::new(cause, "remove --interfaces").at("--interfaces")
+            })?);
+            return match self.choice.column(Role::Channel) {
+                Some(_) => Err(needless(
+                    Role::Channel,
+                    "--interfaces gives the links their channels",
+                )),
+                None => Ok(()),
+            };
+        }
+        let is_meshtastic =
+            options.has_meshtastic_radio() || self.headings.iter().any(Heading::is_meshtastic);
+        if options.merge.is_none() && options.format != Some(Format::K7) && !is_meshtastic {
+            self.find(Role::Channel)?;
+        }
+        Ok(())
+    }
+}
 
 impl Columns<'_> {
     /// The channels at a row's two ends. They differ only for interfaces, each of which is a channel

@@ -1,6 +1,7 @@
 //! Which column plays which role, and what to say about the others.
 
 use super::names::{Heading, Role};
+use super::spares::Spare;
 use super::two_way::{Protocol, TwoWay};
 use crate::network::suggest::{listed, quoted};
 
@@ -22,25 +23,6 @@ pub(super) struct Choice {
     /// The addresses of a link's two interfaces, if they give its channel.
     pub interfaces: Option<[usize; 2]>,
     pub spare: Spare,
-}
-
-/// In a table of fading links, the columns that only cables and measured links are read by.
-#[derive(Debug, Default)]
-pub(super) struct Spare {
-    /// `p` or `etx`.
-    pub measure: Option<(Role, usize)>,
-    pub rate: Option<usize>,
-    /// Whether any row may be of either kind. Otherwise only a dish may be measured.
-    pub is_for_any_row: bool,
-}
-
-impl Spare {
-    pub fn columns(&self) -> impl Iterator<Item = usize> {
-        self.measure
-            .map(|(_, column)| column)
-            .into_iter()
-            .chain(self.rate)
-    }
 }
 
 impl Choice {

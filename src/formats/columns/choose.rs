@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::choice::{Choice, INTERFACES, MEASURES, shell_word};
+use super::choice::{Choice, MEASURES, shell_word};
 use super::ends::packet_log;
 use super::names::{Heading, Role};
 use super::two_way::TwoWay;
 use crate::error::InputError;
-use crate::formats::options::{Format, ReadOptions};
+use crate::formats::options::ReadOptions;
 use crate::network::suggest::{choose_from, listed, quoted};
 
 const MEASURE_HELP: &str =
@@ -64,9 +64,9 @@ pub(super) fn choose(
     Ok(chooser.choice)
 }
 
-struct Chooser<'a> {
-    headings: &'a [Heading],
-    choice: Choice,
+pub(super) struct Chooser<'a> {
+    pub headings: &'a [Heading],
+    pub choice: Choice,
 }
 
 impl<'a> Chooser<'a> {
@@ -201,7 +201,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// The free columns that pass a test.
-    fn columns(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
+    pub(super) fn columns(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
         (0..self.headings.len())
             .filter(|&column| !self.choice.uses(column) && test(&self.headings[column]))
             .collect()
@@ -213,7 +213,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// Gives the role to the column with one of its usual names, and tells whether it has a column now.
-    fn find(&mut self, role: Role) -> Result<bool, InputError> {
+    pub(super) fn find(&mut self, role: Role) -> Result<bool, InputError> {
         if self.choice.column(role).is_some() {
             return Ok(true);
         }
@@ -405,78 +405,6 @@ impl<'a> Chooser<'a> {
         }
         Ok(())
     }
-
-    /// Under --merge, rows on different channels are repeats of one link, as in a trace.
-    fn channels(&mut self, options: &ReadOptions) -> Result<(), InputError> {
-        if options.interfaces {
-            let column = |name: &str| {
-                self.columns(|heading| heading.is_called(name))
-                    .first()
-                    .copied()
-            };
-            let [source, target] = INTERFACES.map(column);
-            self.choice.interfaces = Some(source.zip(target).map(Into::into).ok_or_else(|| {
-                let cause = "the links have no `source_addr` and `target_addr`";
-                InputError::new(cause, "remove --interfaces").at("--interfaces")
-            })?);
-            return match self.choice.column(Role::Channel) {
-                Some(_) => Err(needless(
-                    Role::Channel,
-                    "--interfaces gives the links their channels",
-                )),
-                None => Ok(()),
-            };
-        }
-        let is_meshtastic =
-            options.has_meshtastic_radio() || self.headings.iter().any(Heading::is_meshtastic);
-        if options.merge.is_none() && options.format != Some(Format::K7) && !is_meshtastic {
-            self.find(Role::Channel)?;
-        }
-        Ok(())
-    }
-
-    fn tells_kinds_apart(&self) -> bool {
-        [Role::Channel, Role::Type]
-            .iter()
-            .any(|&role| self.choice.column(role).is_some())
-    }
-
-    /// Where links have channels or types, some may fade and others be measured.
-    fn set_measured_aside(&mut self) {
-        let measures = self.choice.measures().collect_vec();
-        if let [Role::Snr | Role::Gain, role @ (Role::P | Role::Etx)] = measures[..]
-            && self.tells_kinds_apart()
-        {
-            let column = self.choice.columns[role as usize].take();
-            self.choice.spare.measure = column.map(|column| (role, column));
-            self.choice.spare.is_for_any_row = true;
-        }
-    }
-
-    /// What cables and dishes may be read by, beside the links' own columns.
-    fn spares(&mut self) -> Result<(), InputError> {
-        if self.choice.column(Role::Type).is_some() {
-            self.find(Role::Capacity)?;
-        }
-        let fades = matches!(
-            self.choice.measures().next(),
-            Some(Role::Snr | Role::Gain | Role::Rssi)
-        );
-        if !fades || !self.tells_kinds_apart() {
-            return Ok(());
-        }
-        let only = |role: Role| {
-            let plays = |heading: &Heading| {
-                heading.usual_role() == Some(role)
-                    || role == Role::Rate && heading.is_rate_by_unit()
-            };
-            Some((role, self.columns(plays).into_iter().exactly_one().ok()?))
-        };
-        let (measure, rate) = (only(Role::P).or(only(Role::Etx)), only(Role::Rate));
-        let spare = &mut self.choice.spare;
-        (spare.measure, spare.rate) = (spare.measure.or(measure), rate.map(|(_, column)| column));
-        Ok(())
-    }
 }
 
 /// The mistake of giving a link's quality in several ways: each is a role with its column's name.
@@ -489,6 +417,6 @@ pub(super) fn rival_measures<'a>(measures: impl Iterator<Item = (Role, &'a str)>
     )
 }
 
-fn needless(role: Role, reason: &str) -> InputError {
+pub(super) fn needless(role: Role, reason: &str) -> InputError {
     InputError::new(reason, format!("remove --column {}=...", role.name())).at("--column")
 }

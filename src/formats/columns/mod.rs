@@ -13,6 +13,8 @@ mod levels;
 mod marks;
 mod names;
 mod numbers;
+mod quality;
+mod spares;
 mod speeds;
 mod two_way;
 
@@ -30,13 +32,12 @@ pub(super) use two_way::is_two_way;
 
 use super::notes;
 use super::options::ReadOptions;
-use crate::channel::Delivery;
 use crate::error::InputError;
 use crate::network::channels::{Channel, ChannelIndex};
 use crate::network::draft::Draft;
 use crate::network::merge::Merge;
 use crate::network::row::{Direction, Quality};
-use choice::{Choice, Spare};
+use choice::Choice;
 use etx::Etx;
 use faults::Sightings;
 use kinds::Kinds;
@@ -230,121 +231,6 @@ impl<'a> Columns<'a> {
                 Kind::Dead
             }
             _ => by_type,
-        }
-    }
-
-    fn note_spare(&mut self, column: Option<usize>) {
-        let is_new = |column: &usize| !self.uses(*column) && !self.spares_used.contains(column);
-        if let Some(column) = column.filter(is_new) {
-            self.spares_used.push(column);
-        }
-    }
-
-    /// In a table of fading links, the quality of a row that is measured instead.
-    fn spare_quality(&mut self, row: TableRow<'_, '_>) -> Result<Option<Quality>, Fault> {
-        let Spare {
-            measure,
-            rate,
-            is_for_any_row,
-        } = self.choice.spare;
-        let is_filled = |column: &usize| !is_missing((row.cell)(*column).trim());
-        let Some((role, fading)) = self
-            .measure()
-            .filter(|_| is_for_any_row || self.channel.is_dish)
-        else {
-            return Ok(None);
-        };
-        let measure = measure.filter(|(_, column)| is_filled(column));
-        let fades = is_filled(&fading) || self.column(Role::Gain).as_ref().is_some_and(is_filled);
-        let quality = match (measure, rate.filter(is_filled)) {
-            (Some(measure), _) if fades && is_for_any_row => {
-                let named = [(role, fading), measure]
-                    .map(|(role, column)| (role, &*self.cells.headings[column].text));
-                return Err(choose::rival_measures(named.into_iter()).into());
-            }
-            _ if fades => return Ok(None),
-            (Some((role, column)), _) => self.measured(row, (role, column), rate)?,
-            (None, Some(_)) if self.channel.is_dish => self.delivery(1.0, row, rate)?,
-            (None, _) => return Ok(None),
-        };
-        self.has_measured_spares = true;
-        self.note_spare(measure.map(|(_, column)| column));
-        self.note_spare(rate);
-        Ok(Some(quality))
-    }
-
-    fn quality(&mut self, row: TableRow<'_, '_>) -> Result<Quality, Fault> {
-        if let Some(quality) = self.spare_quality(row)? {
-            return Ok(quality);
-        }
-        let rate = self.column(Role::Rate);
-        let Some((mut measure, mut column)) = self.measure() else {
-            return match rate {
-                Some(_) => self.rate(row, rate).map(Quality::Rate),
-                None => Ok(Quality::Gain(1.0)),
-            };
-        };
-        if let (Role::Snr, Some(gain)) = (measure, self.column(Role::Gain)) {
-            match [column, gain].map(|column| is_missing((row.cell)(column).trim())) {
-                [false, false] => return Err(Quality::conflict("gain", "snr_db").into()),
-                [true, false] => (measure, column) = (Role::Gain, gain),
-                _ => {}
-            }
-        }
-        if matches!(measure, Role::P | Role::Etx) {
-            return self.measured(row, (measure, column), rate);
-        }
-        let value = self.number(row, column, measure)?;
-        let given = self.options.noise_dbm.on(self.channel.settings_label());
-        match (measure, self.column(Role::Noise), given) {
-            (Role::Gain, ..) => Ok(Quality::Gain(value)),
-            // Against a noise of 0, a level is counted from the noise.
-            (Role::Snr, ..) | (_, None, Some(0.0)) => levels::from_snr(value),
-            (_, Some(noise), _) => {
-                let noise = self.number(row, noise, Role::Noise)?;
-                let quality = levels::from_rssi(value, noise)?;
-                self.least_noise = Some(self.least_noise.map_or(noise, |least| least.min(noise)));
-                Ok(quality)
-            }
-            (_, None, Some(noise)) => levels::from_rssi_over(value, noise),
-            (_, None, None) => Err(InputError::new(
-                "the link's channel has no noise level",
-                "give --noise-dbm for it too, or once without CHANNEL=",
-            )
-            .into()),
-        }
-    }
-
-    /// By a column of `p` or `etx`, and perhaps one of rates.
-    fn measured(
-        &mut self,
-        row: TableRow<'_, '_>,
-        (role, column): (Role, usize),
-        rate: Option<usize>,
-    ) -> Result<Quality, Fault> {
-        let p = match (role, self.number(row, column, role)?) {
-            (Role::Etx, etx) => self.etx.delivery(etx, row.position)?,
-            (_, p) => p,
-        };
-        self.delivery(p, row, rate)
-    }
-
-    fn delivery(
-        &mut self,
-        p: f64,
-        row: TableRow<'_, '_>,
-        rate: Option<usize>,
-    ) -> Result<Quality, Fault> {
-        Ok(Quality::Delivery(Delivery::new(self.rate(row, rate)?, p)))
-    }
-
-    /// The rate in a column, or 1 if the file has no such column.
-    fn rate(&mut self, row: TableRow<'_, '_>, column: Option<usize>) -> Result<f64, Fault> {
-        let links = &self.options.question.links;
-        match (column, links.link_rate_on(self.channel.settings_label())) {
-            (None, _) => Ok(1.0),
-            (Some(column), Some(rate)) if is_missing((row.cell)(column).trim()) => Ok(rate),
-            (Some(column), _) => self.number(row, column, Role::Rate),
         }
     }
 

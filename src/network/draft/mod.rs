@@ -122,6 +122,11 @@ impl Draft {
         self.node_settings.channels.clear();
     }
 
+    pub fn marks_gateway(&self, id: &str) -> bool {
+        self.find(id)
+            .is_some_and(|node| self.node_settings.gateways.contains(&node))
+    }
+
     pub fn is_declared(&self, id: &str) -> bool {
         self.nodes
             .find(id)

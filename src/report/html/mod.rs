@@ -16,7 +16,7 @@ use std::fmt::Write;
 
 use super::comparison::{comparison, power_gains};
 use super::cut_off::CutOff;
-use super::headline::headline;
+use super::headline::{headline, per_household};
 use super::overview::Overview;
 use super::service::Service;
 use super::solution::bottlenecks;
@@ -71,7 +71,7 @@ pub(super) fn page(
         service.as_ref(),
         marks.iter().map(|mark| mark.0),
     );
-    let mut rate = with_unit(solution.rate, network);
+    let mut rate = with_unit(solution.rate, network) + per_household(network);
     let left_out = CutOff::of(network, solution).counted();
     rate.extend(left_out.map(|nodes| format!(", with {nodes}")));
     format!(
@@ -127,9 +127,13 @@ fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
     } else {
         "demand"
     };
-    let histogram = scene
-        .rate_scale
-        .map(|scale| scale.histogram(rates, noun, scene.overview.rates));
+    let histogram = scene.rate_scale.map(|scale| {
+        scale.histogram(
+            rates,
+            (noun, per_household(scene.overview.network)),
+            scene.overview.rates,
+        )
+    });
     let served = service.table(0, MOST_ROWS, short);
     let rows = table("service", &served, OPEN_ROWS, service.demands.len());
     format!(
@@ -149,7 +153,7 @@ fn unserved(service: &Service<'_>) -> String {
     let width = demands.header.len() - 3;
     "node".clone_into(&mut demands.header[0]);
     (demands.rows.iter_mut().chain([&mut demands.header])).for_each(|row| row.truncate(width));
-    let rows = table("service", &demands, OPEN_ROWS, service.unserved.len());
+    let rows = table("cut-off", &demands, OPEN_ROWS, service.unserved.len());
     format!("<h2>Cut off</h2>{rows}")
 }
 

@@ -49,7 +49,7 @@ impl RateScale {
     pub fn histogram(
         self,
         rates: impl Iterator<Item = f64>,
-        noun: &str,
+        (noun, each): (&str, &str),
         format: RateFormat,
     ) -> String {
         let mut counts = [0; BARS];
@@ -68,7 +68,7 @@ impl RateScale {
         let ticks = (0..=BARS).step_by(BARS_PER_COLOUR);
         let ticks = ticks.map(|bar| format!("<span>{}</span>", format.rounded(self.start(bar), 2)));
         format!(
-            r#"<figure class="histogram"><div class="bars">{}</div><div class="ticks">{}</div><figcaption>How many {noun}s get each rate, on a logarithmic scale. The drawings use these colours.</figcaption></figure>"#,
+            r#"<figure class="histogram"><div class="bars">{}</div><div class="ticks">{}</div><figcaption>How many {noun}s get each rate{each}, on a logarithmic scale. The drawings use these colours.</figcaption></figure>"#,
             { bars }.join(""),
             { ticks }.join(""),
         )

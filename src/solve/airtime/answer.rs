@@ -1,6 +1,5 @@
 //! Writes bounds down as a solution with a frame and prices.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::achieved::Entry;
@@ -15,7 +14,7 @@ use crate::certificate::{
 };
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::{BySender, Network, NodeIndex, SenderIndex};
+use crate::network::{BySender, Network, NodeIndex};
 use crate::solve::Run;
 use crate::solve::conclude::{checked, unproved};
 
@@ -51,7 +50,11 @@ pub(super) fn answer(
         schedule: achieved.schedule.iter().map(entry).collect(),
         flows: flows(problem, &achieved.routing, &chains),
         chains,
-        slots: slots(network, &achieved.frame),
+        slots: achieved
+            .frame
+            .iter()
+            .map(|own| slot(network, own))
+            .collect(),
         tolls: tolls
             .map(|(sender, &toll)| Toll {
                 node: network.id(network.owner(sender)).to_owned(),
@@ -65,28 +68,19 @@ pub(super) fn answer(
     checked(network, run, solution)
 }
 
-/// The frame without the lines. Slots that differed only by those become one.
-fn slots(network: &Network, frame: &[FrameSlot]) -> Vec<Slot> {
-    let mut shares = IndexMap::<Vec<SenderIndex>, f64>::new();
-    for slot in frame {
-        let senders = slot.senders.iter().copied();
-        let radios = senders.filter(|&sender| !network.is_line(sender));
-        *shares.entry(radios.collect()).or_default() += slot.share;
+fn slot(network: &Network, FrameSlot { share, senders }: &FrameSlot) -> Slot {
+    let ids = senders
+        .iter()
+        .map(|&sender| network.id(network.owner(sender)));
+    let via = || senders.iter().map(|&sender| network.via(sender));
+    Slot {
+        share: *share,
+        senders: ids.map(str::to_owned).collect(),
+        via: match via().any(|via| via.is_some()) {
+            true => via().collect(),
+            false => Vec::new(),
+        },
     }
-    let slot = |(radios, share): (Vec<SenderIndex>, f64)| {
-        let ids = radios.iter().map(|&radio| network.id(network.owner(radio)));
-        let via = radios.iter().map(|&radio| network.via(radio)).collect_vec();
-        (!radios.is_empty()).then(|| Slot {
-            share,
-            senders: ids.map(str::to_owned).collect(),
-            via: if via.iter().any(Option::is_some) {
-                via
-            } else {
-                Vec::new()
-            },
-        })
-    };
-    shares.into_iter().filter_map(slot).collect()
 }
 
 fn demands(network: &Network, routing: &Routing) -> Vec<DemandRate> {

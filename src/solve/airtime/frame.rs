@@ -1,7 +1,8 @@
 //! Fits the airtime that senders need into slots.
 //!
 //! Each domain of conflicts gets its own sequence of slots: the proposed ones as far as they are
-//! needed, and then a greedy colouring of what is left. Domains run side by side.
+//! needed, and then a greedy colouring of what is left. Domains run side by side. Lines take no
+//! airtime, and get no slot.
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -76,7 +77,7 @@ fn domain_by_domain(
         let senders = domain
             .iter()
             .copied()
-            .filter(|&sender| airtimes[sender] > 0.0)
+            .filter(|&sender| airtimes[sender] > 0.0 && !problem.network.is_line(sender))
             .collect_vec();
         if senders.len() <= 1 {
             free.extend(senders);
@@ -95,21 +96,40 @@ fn domain_by_domain(
     side_by_side(sequences)
 }
 
-/// The part of each slot that lies in each domain.
+/// The part of each slot that lies in each domain of two or more senders.
 fn by_domain(problem: &Problem<'_>, slots: &[FrameSlot]) -> Vec<Vec<FrameSlot>> {
     let mut domain_of = problem.network.by_sender(None);
-    for (index, domain) in problem.domains.iter().enumerate() {
+    for (index, domain) in problem
+        .domains
+        .iter()
+        .enumerate()
+        .filter(|(_, domain)| domain.len() > 1)
+    {
         domain
             .iter()
             .for_each(|&sender| domain_of[sender] = Some(index));
     }
-    let mut parts = vec![Vec::new(); problem.domains.len()];
+    let mut parts = vec![Vec::<FrameSlot>::new(); problem.domains.len()];
     for &FrameSlot { share, ref senders } in slots {
         let placed = senders
             .iter()
             .filter_map(|&sender| Some((domain_of[sender]?, sender)));
-        for (domain, senders) in placed.into_group_map() {
-            parts[domain].push(FrameSlot { share, senders });
+        let placed = placed.sorted_unstable().collect_vec();
+        for part in placed.chunk_by(|a, b| a.0 == b.0) {
+            let (own, senders) = (
+                &mut parts[part[0].0],
+                part.iter().map(|&(_, sender)| sender),
+            );
+            // A frame of many domains cuts each one's slots wherever another's ends.
+            match own.last_mut() {
+                Some(last) if senders.clone().eq(last.senders.iter().copied()) => {
+                    last.share += share
+                }
+                _ => own.push(FrameSlot {
+                    share,
+                    senders: senders.collect(),
+                }),
+            }
         }
     }
     parts.into_iter().map(without_repeats).collect()
