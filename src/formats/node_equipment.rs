@@ -128,7 +128,10 @@ impl NodeEquipment {
             .into_iter()
             .find(|(id, _)| draft.marks_gateway(id));
         self.doubts.uplinks = self.doubts.uplinks.or(dead.map(|(_, error)| error));
-        let is_one = |(_, setting): &(_, NodeSetting<'_>)| matches!(setting, NodeSetting::Uplink(line) if line.down.value == 1.0 && line.down.unit.is_none());
+        let is_one = |(_, setting): &(_, NodeSetting<'_>)| match setting {
+            NodeSetting::Uplink(line) => line.down.value == 1.0 && line.down.unit.is_none(),
+            _ => false,
+        };
         if !self.uplinks.is_empty() && self.uplinks.iter().all(is_one) {
             notes.push("took every `uplink` of 1 as a speed; if it only marks a gateway, call it `gateway`".to_owned());
         }
@@ -141,36 +144,41 @@ impl NodeEquipment {
         let Doubts {
             demands, uplinks, ..
         } = self.doubts;
-        for (settings, doubt, what, kept) in [
-            (
-                self.demands,
-                demands,
-                "demand",
-                (|doubts| &mut doubts.demands) as fn(&mut Doubts) -> &mut _,
-            ),
-            (self.uplinks, uplinks, "uplink", |doubts| {
-                &mut doubts.uplinks
-            }),
-        ] {
-            match doubt {
-                Some(error) if is_strict => return Err(error),
-                Some(error) => {
-                    notes.push(format!("did not use the nodes' {what}s: {}", error.cause()));
-                    *kept(&mut draft.doubts) = Some(error);
-                }
-                None if settings.is_empty() => {}
-                None => {
-                    notes.push(format!(
-                        "took the {what} of {}",
-                        counted(settings.len(), "node")
-                    ));
-                    for (id, setting) in settings {
-                        draft.set(&id, setting)?;
-                    }
-                    *kept(&mut draft.doubts) = None;
-                }
-            }
+        if let Some(error) = demands.as_ref().or(uplinks.as_ref()).filter(|_| is_strict) {
+            return Err(error.clone());
+        }
+        // What a table of nodes gives replaces a doubt about the file of links.
+        if demands.is_some() || !self.demands.is_empty() {
+            set_all(draft, ("demand", &self.demands), demands.as_ref(), notes)?;
+            draft.doubts.demands = demands;
+        }
+        if uplinks.is_some() || !self.uplinks.is_empty() {
+            set_all(draft, ("uplink", &self.uplinks), uplinks.as_ref(), notes)?;
+            draft.doubts.uplinks = uplinks;
         }
         Ok(())
     }
+}
+
+/// Gives the nodes one attribute, unless it is in doubt.
+fn set_all(
+    draft: &mut Draft,
+    (attribute, settings): (&str, &[(String, NodeSetting<'_>)]),
+    doubt: Option<&InputError>,
+    notes: &mut Vec<String>,
+) -> Result<(), InputError> {
+    if let Some(error) = doubt {
+        notes.push(format!(
+            "did not use the nodes' {attribute}s: {}",
+            error.cause()
+        ));
+        return Ok(());
+    }
+    notes.push(format!(
+        "took the {attribute} of {}",
+        counted(settings.len(), "node")
+    ));
+    settings
+        .iter()
+        .try_for_each(|(id, setting)| draft.set(id, *setting))
 }

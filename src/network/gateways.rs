@@ -174,12 +174,13 @@ impl Network {
             .iter()
             .filter(|&&node| self.uplink_of(node).is_some());
         let (with_line, gateways) = (with_line.count(), counted(joined.len(), "gateway"));
+        let line = format!("a line to the internet, with speeds in {}", self.unit());
         match joined.len() - with_line {
             0 if joined.is_empty() => {}
-            0 => return Some(format!("gave {gateways} a line to the internet")),
+            0 => return Some(format!("gave {gateways} {line}")),
             unlimited if with_line > 0 => {
                 return Some(format!(
-                    "gave {with_line} of {gateways} a line to the internet; {unlimited} without a speed have no limit"
+                    "gave {with_line} of {gateways} {line}, and {unlimited} no limit"
                 ));
             }
             _ => return (joined.len() > 1).then(|| format!("joined {gateways} by cable")),

@@ -353,6 +353,21 @@ fn channels_may_differ_in_kind_but_not_in_unit() {
 }
 
 #[test]
+fn a_note_warns_of_links_without_a_rate_beside_others_with_one() {
+    let table = "from,to,channel,p\ns,d,1,1\ns,d,36,1";
+    assert_notes(
+        table,
+        &s_to_d().channel_link_rate(36, 40.0),
+        &["measured links to be in Mbit/s", "sends at 1"],
+    );
+    assert_notes(
+        table,
+        &s_to_d().gateway("s").uplink(50.0, 10.0),
+        &["unit of the lines' speeds", "sends at 1"],
+    );
+}
+
+#[test]
 fn a_channel_has_its_own_rate_radio_and_noise() {
     let table = "from,to,channel,type,p\ns,d,1,,1\ns,d,36,,0.5\ns,d,,dish,1";
     let options = s_to_d()

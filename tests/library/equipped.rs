@@ -203,9 +203,7 @@ impl Village {
             for (&(from, to, _), load) in lines.iter().zip(&mut loads) {
                 load.push((flow(&mut problem, from, to), 1.0));
             }
-            for ((airtime, (_, links)), mode) in
-                iproduct!(radios.iter().enumerate(), MODES)
-            {
+            for ((airtime, (_, links)), mode) in iproduct!(radios.iter().enumerate(), MODES) {
                 let share = problem.add_var(0.0, (0.0, 1.0));
                 airtimes[airtime].push((share, 1.0));
                 let flows = links

@@ -11,7 +11,7 @@ use crate::network::lines::{line_link, uplink_links};
 use crate::network::nodes::Nodes;
 use crate::network::speed::{Speed, UNNAMED_UNIT, Uplink};
 use crate::network::suggest::counted;
-use crate::network::{Cable, Mesh, NodeIndex, Question, Topology};
+use crate::network::{Cable, Mesh, Network, NodeIndex, Question, Topology};
 
 /// What results call the internet, unless a node has that name.
 const INTERNET: &str = "internet";
@@ -136,21 +136,14 @@ impl Cabling {
     }
 }
 
-/// A warning if lines name a unit, and the links do not.
-pub(super) fn unit_note(mesh: &Mesh, unit: &str) -> Option<String> {
-    let cables = mesh
-        .cables
-        .iter()
-        .filter_map(|cable| cable.speeds)
-        .flatten();
-    let uplinks = mesh
-        .uplinks
-        .values()
-        .flat_map(|uplink| [uplink.down, uplink.up]);
-    let named = cables.chain(uplinks).find_map(|speed| speed.unit)?;
-    (unit == UNNAMED_UNIT).then(|| {
-        format!("took the links' rates to be in {named}, as the lines' speeds are; --unit names their unit, and --link-rate gives links without a rate one")
-    })
+impl Network {
+    /// A warning if the links name no unit, so that their rates may not be in that of the lines.
+    pub(super) fn line_unit_note(&self) -> Option<String> {
+        let has_lines = self.lines().next().is_some();
+        (self.unit() == UNNAMED_UNIT && has_lines && self.link_count() > 0).then(|| {
+            "took the links' rates to be in the unit of the lines' speeds; a link that names no rate sends at 1, unless --link-rate says otherwise".to_owned()
+        })
+    }
 }
 
 /// The line that each node would have as a gateway, in the network's unit.

@@ -67,7 +67,7 @@ pub(super) fn resolve(
         .zip(&mut tables)
         .map(|(group, tables)| group.model(mesh, settings, (tables, groups.len() == 1), &mut said));
     let mut models: Vec<_> = models.try_collect()?;
-    share_one_unit(&groups, &mut models, &mut tables)?;
+    share_one_unit(&groups, &mut models, &mut tables, &mut said)?;
     remarks.extend(said.into_iter().unique());
     if changes_rates {
         topology = Arc::new(topology.with_links(links));
@@ -233,6 +233,7 @@ fn share_one_unit(
     groups: &[Group<'_>],
     models: &mut [LinkModel],
     tables: &mut [Vec<&mut Box<[Delivery]>>],
+    remarks: &mut Vec<String>,
 ) -> Result<(), InputError> {
     let firmness = |model: &LinkModel| (model.unit() != UNNAMED_UNIT, !model.is_as_listed());
     let firmest = models
@@ -264,6 +265,12 @@ fn share_one_unit(
                 "give every channel a radio, all with one unit, as in --radio wifi-g --radio 36=wifi-n",
             ));
         };
+        if model.unit() == UNNAMED_UNIT {
+            remarks.push(format!(
+                "took the rates of {} to be in {wanted}; one that names no rate sends at 1, unless --link-rate says otherwise",
+                group.name()
+            ));
+        }
         let rows = tables.iter_mut().flat_map(|table| table.iter_mut());
         rows.for_each(|row| row.rate = row.rate * given / own);
         *model = LinkModel::Measured {

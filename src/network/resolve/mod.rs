@@ -112,7 +112,6 @@ fn resolve(
         None => links::resolve(&mesh, &question, &sharing.channels, remarks)?,
     };
     let unit = link_models[0].unit();
-    remarks.extend(cables::unit_note(&mesh, unit));
     let uplinks = cables::uplinks(&mesh, &question, unit)?;
     let topology = cabling.lay(radios, (&question, &uplinks), unit, remarks)?;
     let pattern = question.ends.pattern(question.has_gateways());
@@ -132,6 +131,7 @@ fn resolve(
     network.join_gateways(&gateways?)?;
     remarks.extend(network.node_channel_note());
     remarks.extend(network.gateway_note());
+    remarks.extend(network.line_unit_note());
     let left_out = match same_links {
         Some(_) => None,
         None => network.apply_floor()?,

@@ -48,7 +48,10 @@ pub(in crate::formats) fn has_header(text: &str, options: &ReadOptions) -> bool 
 
 /// Whether a text has the header of a table of nodes.
 pub(in crate::formats) fn lists_nodes(text: &str, options: &ReadOptions) -> bool {
-    open_table(text, options).is_ok_and(|table| !lists_links(&table.headings()))
+    open_table(text, options).is_ok_and(|table| {
+        let headings = table.headings();
+        headings.iter().filter_map(role_of).count() >= 2 && !lists_links(&headings)
+    })
 }
 
 type NamedColumns = Vec<(String, String)>;
