@@ -22,7 +22,7 @@ pub(super) struct Tuning {
     // Islands.
     /// Under fair rates, islands of up to this many senders are solved side by side. Larger ones use
     /// all cores themselves, and report their rounds. With none, Aachen's fair download through its tunnels
-    /// takes 1.25 times as long on two cores.
+    /// takes 1.35 times as long on two cores.
     pub most_senders_side_by_side: usize,
 
     // The first point.
