@@ -57,8 +57,8 @@ mod solve;
 mod study;
 
 pub use certificate::{
-    Chain, Cut, DefaultPrice, DemandRate, Flow, Forwarding, Method, Price, PriorityList, Rejection,
-    ScheduleEntry, Slot, Solution, Status, Terminals, Toll, priorities, verify,
+    Chain, Clique, Cut, DefaultPrice, DemandRate, Flow, Forwarding, Method, Price, PriorityList,
+    Rejection, ScheduleEntry, Slot, Solution, Status, Terminals, Toll, priorities, verify,
 };
 pub use channel::{
     Allowed, Decibels, Delivery, Fading, FadingLaw, Layer, LinkCode, Radio, Signal, SingleLink,

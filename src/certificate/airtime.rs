@@ -34,5 +34,5 @@ pub(crate) fn airtime_values(
         turns: (value - toll).max(0.0) / earnings,
         toll: toll.min(value) / earnings,
     };
-    Ok(values.into_iter().zip(tolls).map(split).collect())
+    Ok(values.into_iter().zip(tolls.on_duties).map(split).collect())
 }

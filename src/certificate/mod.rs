@@ -18,7 +18,7 @@ pub use priorities::priorities;
 pub use rejection::Rejection;
 pub(crate) use solution::{CUTS_FORMAT, DEMANDS_FORMAT, NEWEST_FORMAT, PRICES_FORMAT};
 pub use solution::{
-    Chain, Cut, DefaultPrice, DemandRate, Flow, Forwarding, Method, Price, PriorityList,
+    Chain, Clique, Cut, DefaultPrice, DemandRate, Flow, Forwarding, Method, Price, PriorityList,
     ScheduleEntry, Slot, Solution, Status, Terminals, Toll,
 };
 pub(crate) use tolerance::proof_slack;
@@ -32,5 +32,6 @@ pub(crate) use trusted::price_lists::read_prices;
 pub(crate) use trusted::prices::{level_sets, price_bound, sender_values};
 pub(crate) use trusted::schedule::{Scheduled, read_schedule};
 pub(crate) use trusted::sink_prices::{SinkPrices, of_session};
+pub(crate) use trusted::tolls::{CliqueTolls, Tolls};
 pub use trusted::verify;
 pub(crate) use trusted::{check_achievable, check_upper_form};

@@ -1,6 +1,6 @@
 //! Resolves the ids that a solution uses.
 
-use super::rejection::Rejection;
+use super::rejection::{Rejection, ensure};
 use crate::network::{Network, NodeIndex, SenderIndex};
 
 pub(crate) fn read_node(network: &Network, id: &str) -> Result<NodeIndex, Rejection> {
@@ -23,4 +23,20 @@ pub(crate) fn read_sender(
 
 fn unknown(id: &str) -> Rejection {
     Rejection::new(format!("the network has no node {id:?}"))
+}
+
+/// The senders of these nodes. `via` is empty, or has an entry for each.
+pub(super) fn read_senders(
+    network: &Network,
+    ids: &[String],
+    via: &[Option<String>],
+) -> Result<Vec<SenderIndex>, Rejection> {
+    ensure!(
+        [0, ids.len()].contains(&via.len()),
+        "it has not one `via` for each sender"
+    );
+    let read = |(index, id): (usize, &String)| {
+        read_sender(network, id, via.get(index).and_then(Option::as_deref))
+    };
+    ids.iter().enumerate().map(read).collect()
 }

@@ -90,6 +90,9 @@ pub struct Solution {
     /// From format 2: the tolls above 0 on duty limits, which belong to that proof.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tolls: Vec<Toll>,
+    /// From format 4: the tolls on cliques of senders, which belong to that proof.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cliques: Vec<Clique>,
     /// The priority lists, if a stored solution has them. [`priorities`](crate::priorities) finds them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub priorities: Option<Vec<Forwarding>>,
@@ -117,7 +120,7 @@ impl Solution {
             .chain(self.tolls.iter().map(|toll| &toll.via))
             .chain(self.priorities.iter().flatten().map(|stream| &stream.via));
         let newer = self.demands.len() + self.chains.len() + self.default_prices.len();
-        match vias.any(Option::is_some) {
+        match vias.any(Option::is_some) || !self.cliques.is_empty() {
             true => NEWEST_FORMAT,
             false if !self.overhearing || newer > 0 => DEMANDS_FORMAT,
             false => CUTS_FORMAT,
@@ -423,6 +426,19 @@ pub struct Toll {
     pub via: Option<String>,
     /// The toll.
     pub toll: f64,
+}
+
+/// Senders that all conflict with each other, with a toll on their airtime.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Clique {
+    /// The toll, per unit of any member's airtime.
+    pub toll: f64,
+    /// The nodes of the members.
+    pub senders: Vec<String>,
+    /// Empty, or for each of `senders` its [`via`](ScheduleEntry::via).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub via: Vec<Option<String>>,
 }
 
 /// Who forwards what one node sends at one rate, for one sink.

@@ -64,6 +64,9 @@ pub(crate) const ISLAND_GAP: f64 = 0.9;
 /// With shared airtime, the shares are routed once the LP's own gap is within this fraction of the
 /// tolerance.
 pub(crate) const LP_GAP: f64 = 0.8;
+/// With shared airtime, an LP with cliques in place of slots is solved to this fraction of the tolerance.
+/// The rest is for what slots lose against cliques.
+pub(crate) const CLIQUES_GAP: f64 = 0.4;
 /// With shared airtime, flows are good enough if they are within this fraction of the tolerance from
 /// the LP's rate.
 pub(crate) const ROUTING_LOSS: f64 = 0.6;

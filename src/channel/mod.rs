@@ -25,7 +25,7 @@ pub(crate) use goodput::Protocol;
 pub use layer::Layer;
 pub use link::{LinkCode, SingleLink};
 pub(crate) use parts::{Mode, Part, Transmission};
-pub(crate) use pricing::{PricedMode, Pricing, highest_bound};
+pub(crate) use pricing::{PricedMode, Pricing};
 pub use radio::Radio;
 pub(crate) use rate_law::RateLaw;
 pub(crate) use receiver_sets::ReceiverSets;

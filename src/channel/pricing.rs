@@ -5,8 +5,6 @@
 //! maximum is the sender's term in the proof of the upper bound. Listed rates are all evaluated,
 //! real rates go to the branch and bound in `peak`, and superposition to `layering`.
 
-use std::cell::LazyCell;
-
 use super::allowed::Allowed;
 use super::layer::Layer;
 use super::layering::best_layers;
@@ -131,41 +129,6 @@ impl Pricing<'_> {
             }
         }
     }
-}
-
-/// The largest bound of [`Pricing::best`] over several choices of receivers, or NaN if one is.
-pub(crate) fn highest_bound(
-    allowed: &Allowed,
-    sender: &Sender<'_>,
-    choices: impl Iterator<Item = ReceiverSets>,
-    slack: f64,
-) -> f64 {
-    // A sender may serve thousands of sessions, so its listed rates are worked out only once.
-    let listed = LazyCell::new(|| {
-        let rates = allowed.listed_rates(sender)?.into_iter();
-        Some(
-            rates
-                .map(|rate| sender.transmit(Mode::Rate(rate)))
-                .collect::<Vec<_>>(),
-        )
-    });
-    // Without its sign, a NaN is the greatest.
-    let higher = |a: f64, b: f64| std::cmp::max_by(a, b.abs(), f64::total_cmp);
-    let bound = |receivers: ReceiverSets| match &*listed {
-        Some(listed) => {
-            let values = listed
-                .iter()
-                .map(|transmission| receivers.value(transmission));
-            values.fold(0.0, higher) * sender.quadrature_margin()
-        }
-        None => {
-            Pricing::Broadcast(allowed)
-                .best(sender, &receivers, slack)
-                .bound
-        }
-    };
-    let heard = choices.filter(|receivers| !receivers.groups.is_empty());
-    heard.map(bound).fold(0.0, higher)
 }
 
 fn price_real_rates(

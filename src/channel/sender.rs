@@ -126,7 +126,7 @@ impl Sender<'_> {
     }
 
     /// The factor that covers the concession in `transmit` and an error the other way.
-    pub(super) fn quadrature_margin(&self) -> f64 {
+    pub fn quadrature_margin(&self) -> f64 {
         match self {
             Self::Fading { fading, .. } => 1.0 + 2.0 * fading.quadrature_allowance(),
             Self::Measured { .. } => 1.0,

@@ -56,7 +56,7 @@ pub(crate) fn backbone<'a>(network: &'a Network, pricing: Pricing<'a>) -> Capaci
         on_tree.extend(links.iter().map(|&(link, _)| link as usize));
         let share = 1.0 / modes.len() as f64;
         let time_share = |mode| {
-            let mut transmission = sender.transmit(mode);
+            let mut transmission = network.transmit_for_duty(index, mode);
             for part in &mut transmission.parts {
                 on_tree.zeroes().for_each(|link| part.hears[link] = 0.0);
             }

@@ -130,11 +130,12 @@ impl<'a> Capacities<'a> {
             first_link_into[node + 1] += first_link_into[node];
         }
         let default_alone = |sender: SenderIndex| {
-            let sender = network.sender(sender);
-            pricing.map_or_else(
+            let (duty, sender) = (network.duty(sender), network.sender(sender));
+            let alone = pricing.map_or_else(
                 || vec![0.0; sender.degree()],
                 |pricing| sender.heard_alone(&pricing.default_mode(&sender)),
-            )
+            );
+            alone.into_iter().map(move |heard| duty * heard)
         };
         let alone: Vec<f64> = network
             .par_senders()
@@ -190,9 +191,12 @@ impl<'a> Capacities<'a> {
 
     pub fn schedule(&self, sender: SenderIndex) -> &Arc<Schedule> {
         self.schedules[sender].get_or_init(|| {
-            let sender = self.network.sender(sender);
+            let (index, sender) = (sender, self.network.sender(sender));
             let time_share = |pricing: Pricing<'_>| TimeShare {
-                transmission: Arc::new(sender.transmit(pricing.default_mode(&sender))),
+                transmission: Arc::new(
+                    self.network
+                        .transmit_for_duty(index, pricing.default_mode(&sender)),
+                ),
                 share: 1.0,
             };
             Arc::new(Schedule::new(

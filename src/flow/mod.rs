@@ -3,6 +3,7 @@
 mod backbone;
 mod capacities;
 mod carry;
+mod cycles;
 mod extract;
 mod load;
 mod multicast;
@@ -19,6 +20,7 @@ mod walk;
 pub(crate) use backbone::backbone;
 pub(crate) use capacities::{Capacities, TimeShare};
 pub(crate) use carry::{carry, max_multicast, max_rate};
+pub(crate) use cycles::{Hop, cancel_cycles};
 pub(crate) use multicast::Multicast;
 pub(crate) use plan::{Plan, Proof, check_flow_count};
 pub(crate) use tree::Tree;

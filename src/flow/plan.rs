@@ -72,6 +72,8 @@ pub(crate) struct RawFlow {
     pub to: NodeIndex,
     /// An index into the entries that the sender was given.
     pub entry: usize,
+    /// That entry's transmit rate.
+    pub rate: f64,
     pub amount: f64,
 }
 
@@ -101,6 +103,7 @@ impl Plan {
             from: flow.from,
             to: flow.to,
             entry: flow.entry,
+            rate: flow.schedule.entries[flow.entry].transmission.rate,
             amount: flow.amount,
         })
     }

@@ -5,7 +5,10 @@ use itertools::Itertools;
 use super::goodput::Goodput;
 use super::speed::UNNAMED_UNIT;
 use super::{Link, Network, SenderIndex};
-use crate::channel::{Delivery, Fading, Protocol, Radio, RateLaw, Sender};
+use crate::channel::{
+    Delivery, Fading, Mode, PricedMode, Pricing, Protocol, Radio, RateLaw, ReceiverSets, Sender,
+    Transmission,
+};
 
 /// What all links of a sender have in common.
 #[derive(Debug, Clone)]
@@ -176,6 +179,35 @@ impl Network {
                 tables: links.map(|link| self.link(link).table()).collect(),
                 is_line: self.is_line(sender),
             },
+        }
+    }
+
+    /// What a sender delivers in a mode if it sends for all of its duty.
+    pub(crate) fn transmit_for_duty(&self, sender: SenderIndex, mode: Mode) -> Transmission {
+        let (mut transmission, duty) = (self.sender(sender).transmit(mode), self.duty(sender));
+        transmission
+            .parts
+            .iter_mut()
+            .for_each(|part| part.weight *= duty);
+        transmission
+    }
+
+    /// A sender's best mode, and what it is worth if it sends for all of its duty.
+    pub(crate) fn best_for_duty(
+        &self,
+        sender: SenderIndex,
+        pricing: Pricing<'_>,
+        receivers: &ReceiverSets,
+        slack: f64,
+    ) -> PricedMode {
+        let (best, duty) = (
+            pricing.best(&self.sender(sender), receivers, slack),
+            self.duty(sender),
+        );
+        PricedMode {
+            value: duty * best.value,
+            bound: duty * best.bound,
+            ..best
         }
     }
 

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::channels::{ChannelIndex, Channels};
-use super::topology::SenderSpec;
-use super::{Gateways, Link, LinkModel, Network, Pattern, Session, Sharing, Topology};
+use super::lines::line_link;
+use super::topology::{LooseLink, SenderSpec};
+use super::{
+    BySender, Gateways, Link, LinkModel, Network, Pattern, SenderIndex, Session, Sharing, Topology,
+};
 use crate::channel::Fading;
 use crate::error::InputError;
 
@@ -38,6 +41,48 @@ impl Network {
             self.link_models.clone(),
             vec![session],
         )
+    }
+
+    /// The same senders and duties with this session alone, where lines of this speed stand in for the
+    /// wired groups. With it, by sender, which of this network's it is, if any.
+    pub(crate) fn with_lines_for_wires(
+        &self,
+        session: Session,
+        speed: f64,
+    ) -> (Self, BySender<Option<SenderIndex>>) {
+        let mut network = self.carrying(session);
+        network.sharing.duties.clone_from(&self.sharing.duties);
+        Arc::make_mut(&mut network.question).duty = self.question.duty;
+        if self.sharing.wired.is_empty() {
+            return (network, self.senders().map(Some).collect());
+        }
+        let hubs = self.hubs();
+        let is_kept = |&(from, to, _): &LooseLink| {
+            from.channel != ChannelIndex::LINE || hubs[from.owner] != hubs[to]
+        };
+        let members = hubs
+            .iter_enumerated()
+            .map(|(node, hub)| (node, hub.first_node()));
+        let wires = members.filter(|(node, first)| node != first);
+        let wires = wires.flat_map(|(node, first)| {
+            [line_link(node, first, speed), line_link(first, node, speed)]
+        });
+        network.topology = Arc::new(
+            self.topology
+                .relinked(self.topology.loose_links().filter(is_kept).chain(wires)),
+        );
+        let original = |sender: SenderIndex| {
+            let (spec, &to) = (
+                network.topology.senders[sender],
+                network.neighbours(sender).first()?,
+            );
+            let is_same = |&own: &SenderIndex| {
+                self.topology.senders[own] == spec && self.link_to(own, to).is_some()
+            };
+            self.senders_of(spec.owner).find(is_same)
+        };
+        let originals = network.senders().map(original).collect();
+        (network, originals)
     }
 
     /// The graph of the hubs. Each node has one sender, and the first node of a hub has the links of

@@ -111,6 +111,7 @@ pub(super) fn unproved(
         prices: Vec::new(),
         default_prices: Vec::new(),
         tolls: Vec::new(),
+        cliques: Vec::new(),
         priorities: None,
     }
 }

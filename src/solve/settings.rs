@@ -264,6 +264,25 @@ impl Run {
         }
     }
 
+    /// The same run for a part of the network, whose bounds are not those of the whole.
+    pub fn of_a_part(&self) -> Self {
+        Self {
+            cutoff: None,
+            ..self.unobserved()
+        }
+    }
+
+    /// The same run, but with only this fraction of the time that is left.
+    pub fn with_time_fraction(&self, fraction: f64) -> Self {
+        let now = Instant::now();
+        let earlier =
+            |deadline: Instant| now + deadline.saturating_duration_since(now).mul_f64(fraction);
+        Self {
+            deadline: self.deadline.map(earlier),
+            ..self.clone()
+        }
+    }
+
     /// The same run, but interrupted after the first round whose upper bound passes this test.
     pub fn until(&self, is_too_low: impl Fn(f64) -> bool + Send + Sync + 'static) -> Self {
         let has_fired = AtomicBool::new(false);

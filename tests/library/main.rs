@@ -23,6 +23,7 @@ mod sources;
 mod superposition;
 mod support;
 mod tampering;
+mod towns;
 mod traffic;
 mod trusted;
 mod verify;

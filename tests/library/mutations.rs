@@ -84,7 +84,13 @@ fn cases() -> Vec<Case> {
         ("single-link", Allowed::Layers(2)),
         ("single-link", Allowed::EndlessLayers),
     ];
-    let stored = ["v1/measured", "v2/cables", "v2/radio", "v2/sessions"];
+    let stored = [
+        "v1/measured",
+        "v2/cables",
+        "v2/radio",
+        "v2/sessions",
+        "v4/cliques",
+    ];
     itertools::chain!(
         any_rate.map(|name| Case::solved(name, instance(name), Allowed::AnyRate)),
         built.map(|(name, builder)| Case::solved(name, builder.build().unwrap(), Allowed::AnyRate)),
@@ -344,7 +350,14 @@ fn the_cases_have_every_key_that_tells_senders_and_demands_apart() {
         .flat_map(|case| places(&case.json))
         .map(|place| role(&place))
         .collect_vec();
-    let lists = ["schedule", "flows", "slots", "tolls", "priorities"];
+    let lists = [
+        "schedule",
+        "flows",
+        "slots",
+        "tolls",
+        "cliques",
+        "priorities",
+    ];
     let keys = lists.map(|list| format!("/{list}/via")).into_iter();
     for key in keys.chain(["/demands/node", "/demands/rate_per_weight"].map(String::from)) {
         assert!(roles.contains(&key), "{key}");
@@ -412,7 +425,7 @@ fn no_changes_together_make_a_false_claim_pass() {
 /// JSON cannot hold these, but a `Solution` can.
 #[test]
 fn nan_and_infinity_are_rejected() {
-    let fields: [fn(&mut Solution) -> Option<&mut f64>; 16] = [
+    let fields: [fn(&mut Solution) -> Option<&mut f64>; 17] = [
         |s| Some(&mut s.rate),
         |s| Some(&mut s.upper),
         |s| Some(&mut s.tolerance),
@@ -428,6 +441,7 @@ fn nan_and_infinity_are_rejected() {
         |s| Some(&mut s.demands.first_mut()?.rate),
         |s| s.demands.first_mut()?.rate_per_weight.as_mut(),
         |s| Some(&mut s.tolls.first_mut()?.toll),
+        |s| Some(&mut s.cliques.first_mut()?.toll),
         |s| Some(&mut s.priorities.as_mut()?.first_mut()?.lists.first_mut()?.share),
     ];
     for case in cases() {

@@ -40,7 +40,7 @@ pub(super) fn check_claims(network: &Network, solution: &Solution) -> Result<(),
 fn check_format(solution: &Solution) -> Result<(), Rejection> {
     let version = solution.format_version;
     let lacks = match solution.least_format() {
-        NEWEST_FORMAT => "`via`",
+        NEWEST_FORMAT => "`via` or cliques",
         _ => "demands, chains, default prices or choice of overhearing",
     };
     ensure!(
@@ -54,9 +54,15 @@ fn check_format(solution: &Solution) -> Result<(), Rejection> {
         prices,
         default_prices,
         tolls,
+        cliques,
         ..
     } = solution;
-    let priced = sessions.len() + slots.len() + prices.len() + default_prices.len() + tolls.len();
+    let priced = sessions.len()
+        + slots.len()
+        + prices.len()
+        + default_prices.len()
+        + tolls.len()
+        + cliques.len();
     if solution.has_cuts() {
         ensure!(
             medium.is_none() && priced == 0,

@@ -65,8 +65,8 @@ pub(crate) fn upper_bound(
     let terms: Vec<f64> = receiver_sets(network, cuts)
         .par_iter()
         .map(|(sender, receivers)| {
-            pricing
-                .best(&network.sender(*sender), receivers, slack)
+            network
+                .best_for_duty(*sender, pricing, receivers, slack)
                 .bound
         })
         .collect();

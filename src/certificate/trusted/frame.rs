@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::numbers::evidence;
 use super::schedule::Scheduled;
-use crate::certificate::names::read_sender;
+use crate::certificate::names::read_senders;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Slot;
 use crate::certificate::tolerance::ROW_ROUNDING;
@@ -47,14 +47,8 @@ fn read_slots(
 ) -> Result<Vec<(f64, Vec<SenderIndex>)>, Rejection> {
     let read = |(index, slot): (usize, &Slot)| {
         let share = evidence(slot.share, format_args!("slots[{index}] has the share"))?;
-        ensure!(
-            [0, slot.senders.len()].contains(&slot.via.len()),
-            "slots[{index}] has not one `via` for each sender"
-        );
-        let senders: Result<_, _> = slot
-            .members()
-            .map(|(id, via)| read_sender(network, id, via))
-            .collect();
+        let senders = read_senders(network, &slot.senders, &slot.via)
+            .map_err(|why| Rejection::new(format!("slots[{index}]: {why}")));
         Ok((share, senders?))
     };
     slots.iter().enumerate().map(read).collect()

@@ -9,9 +9,9 @@
 //! | `Allowed::listed_rates` | The rates that a sender may use, when they are finitely many. |
 //! | `Layer::stack` | The rate of each layer, from its power and threshold. |
 //! | `Part::fullness` | The share of time that a sender's flows need. |
-//! | `Pricing::best`, `highest_bound` | The bound: no allowed transmission is worth more to the receiver sets. |
+//! | `Pricing::best`, `Network::best_for_duty` | The bound: no allowed transmission is worth more to the receiver sets. |
 //! | `Network::boundary`, `Network::demand` | The links across a cut, and the data that must cross. |
-//! | `Conflicts::new`, `Conflicts::among` | Who takes turns with whom, as cliques and as pairs. |
+//! | `Conflicts::new`, `Conflicts::among`, `Conflicts::compatible_pair` | Who takes turns with whom, as cliques and as pairs. |
 //! | `Network::hubs`, `Network::owner`, `Network::duty` | Which nodes are wired together, whose data each sender sends, and for how long it may. |
 //! | `Network::is_line`, `Network::sender_via` | Which senders take no airtime, and which one a solution names. |
 //! | `Network::cut_off_from` | Which nodes have no way to take part in the traffic. |
@@ -42,13 +42,14 @@ pub(super) mod price_lists;
 pub(super) mod prices;
 pub(super) mod schedule;
 pub(super) mod sink_prices;
+pub(super) mod tolls;
 
 use super::allowed::check_allowed;
 use super::rejection::{Rejection, ensure};
 use super::solution::{Solution, Status};
 use super::tolerance::{PLATFORM_ROUNDING, proof_slack};
 use crate::channel::{Allowed, Pricing};
-use crate::network::{BySender, Network};
+use crate::network::Network;
 
 /// Rechecks both proofs of a solution, and all else that it claims, from the network alone.
 ///
@@ -101,7 +102,7 @@ enum UpperProof {
     Cuts(Vec<cuts::WeightedCut>),
     Prices {
         prices: Vec<sink_prices::SinkPrices>,
-        tolls: BySender<f64>,
+        tolls: tolls::Tolls,
     },
 }
 
@@ -130,8 +131,7 @@ impl UpperProof {
             }
             Self::Prices { prices, tolls } => {
                 // A toll can cancel all of a sender's value but the slack in it.
-                let is_tolled = tolls.iter().any(|&toll| toll > 0.0);
-                let leverage = if is_tolled { f64::INFINITY } else { 1.0 };
+                let leverage = if tolls.are_any() { f64::INFINITY } else { 1.0 };
                 let bound_at =
                     |slack| prices::recheck(network, allowed, prices, tolls, slack, goal);
                 (

@@ -7,10 +7,11 @@ use itertools::Itertools;
 use super::earnings::Earnings;
 use super::numbers::evidence;
 use super::sink_prices::SinkPrices;
-use crate::certificate::names::{read_node, read_sender};
+use super::tolls::Tolls;
+use crate::certificate::names::read_node;
 use crate::certificate::rejection::{Rejection, ensure};
 use crate::certificate::solution::Solution;
-use crate::network::{BySender, HubIndex, Network, NodeIndex};
+use crate::network::{HubIndex, Network, NodeIndex};
 
 /// The highest price that a proof may have, so that no product in the bound overflows.
 const LARGEST_PRICE: f64 = 1e30;
@@ -26,7 +27,7 @@ struct Stored {
 pub(crate) fn read_prices(
     network: &Network,
     solution: &Solution,
-) -> Result<(Vec<SinkPrices>, BySender<f64>), Rejection> {
+) -> Result<(Vec<SinkPrices>, Tolls), Rejection> {
     let hubs = network.hubs();
     let mut stored = BTreeMap::<(usize, NodeIndex), Stored>::new();
     let mut read = |session: usize, sink_id: &str, node: Option<&str>, price: f64| {
@@ -80,11 +81,7 @@ pub(crate) fn read_prices(
         SinkPrices::new(session, sink, list.elsewhere.unwrap_or(0.0), listed)
     };
     let mut prices = stored.into_iter().map(spread).collect_vec();
-    let mut tolls = network.by_sender(0.0);
-    for (index, toll) in solution.tolls.iter().enumerate() {
-        tolls[read_sender(network, &toll.node, toll.via.as_deref())?] +=
-            evidence(toll.toll, format_args!("tolls[{index}] has the toll"))?;
-    }
+    let mut tolls = Tolls::read(network, solution)?;
     let earnings = Earnings::new(network, &prices);
     ensure!(
         earnings.are_notable(),
@@ -94,7 +91,7 @@ pub(crate) fn read_prices(
     if earnings.at_common_rate < 1.0 {
         let lift = 2.0_f64.powi(-earnings.at_common_rate.log2().floor() as i32);
         prices.iter_mut().for_each(|list| list.scale(lift));
-        tolls.iter_mut().for_each(|toll| *toll *= lift);
+        tolls.values_mut().for_each(|toll| *toll *= lift);
     }
     Ok((prices, tolls))
 }

@@ -110,30 +110,28 @@ impl SinkPrices {
         }
     }
 
-    /// The same prices of this many nodes, leaving out those at 0 or those at the top, whichever are more.
+    /// The same prices of this many nodes, leaving out those at the most common price.
     pub fn shortened(&self, nodes: usize) -> Self {
-        let count = |price: f64| {
-            let unlisted = if price == self.elsewhere {
-                nodes - self.listed.len()
-            } else {
-                0
-            };
-            unlisted
-                + self
-                    .listed
-                    .iter()
-                    .filter(|listed| listed.1 == price)
-                    .count()
-        };
-        let dearest = self.dearest();
-        self.relative_to(
-            if count(dearest) > count(0.0) {
-                dearest
-            } else {
-                0.0
-            },
-            nodes,
-        )
+        let unlisted = nodes - self.listed.len();
+        if 2 * unlisted > nodes {
+            return self.relative_to(self.elsewhere, nodes);
+        }
+        let listed = self.listed.iter().map(|&(_, price)| price);
+        let prices = listed.chain(std::iter::repeat_n(self.elsewhere, unlisted));
+        let counted = prices
+            .sorted_unstable_by(|a, b| b.total_cmp(a))
+            .dedup_with_count();
+        let common = counted.max_by_key(|&(count, _)| count);
+        self.relative_to(common.map_or(0.0, |(_, price)| price), nodes)
+    }
+
+    /// What tells these prices apart from all that differ at some node.
+    pub(super) fn fingerprint(&self) -> (u64, Vec<(NodeIndex, u64)>) {
+        let listed = self
+            .listed
+            .iter()
+            .map(|&(node, price)| (node, price.to_bits()));
+        (self.elsewhere.to_bits(), listed.collect())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Which senders must take turns.
 
+use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 use itertools::Itertools;
 use typed_index_collections::ti_vec;
@@ -127,6 +128,23 @@ impl Conflicts {
                 .all(|&sender| self.cliques_of(sender).contains(&clique))
         };
         senders.len() <= 1 || self.cliques_of(senders[0]).any(holds_all)
+    }
+
+    /// Two of these senders that do not conflict, if there are any.
+    pub fn compatible_pair(&self, senders: &[SenderIndex]) -> Option<[SenderIndex; 2]> {
+        let mut members = HashMap::<usize, FixedBitSet>::default();
+        for (place, &sender) in senders.iter().enumerate() {
+            for clique in self.cliques_of(sender) {
+                members.entry(clique).or_default().grow_and_insert(place);
+            }
+        }
+        senders.iter().enumerate().find_map(|(place, &sender)| {
+            let mut rivals = FixedBitSet::with_capacity(senders.len());
+            rivals.insert(place);
+            self.cliques_of(sender)
+                .for_each(|clique| rivals.union_with(&members[&clique]));
+            Some([sender, senders[rivals.zeroes().next()?]])
+        })
     }
 
     /// The conflict graph of these senders: for each, the others that it conflicts with, rising.

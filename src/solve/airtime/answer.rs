@@ -9,12 +9,13 @@ use super::problem::Problem;
 use super::routing::Routing;
 use crate::certificate::tolerance::LIGHT_SENDERS;
 use crate::certificate::{
-    Chain, DEMANDS_FORMAT, DefaultPrice, DemandRate, Flow, PRICES_FORMAT, Price, SOLVER_WORK,
-    ScheduleEntry, SinkPrices, Slot, Solution, Status, Terminals, Toll, proof_slack, sender_values,
+    Chain, Clique, DEMANDS_FORMAT, DefaultPrice, DemandRate, Flow, PRICES_FORMAT, Price,
+    SOLVER_WORK, ScheduleEntry, SinkPrices, Slot, Solution, Status, Terminals, Toll, proof_slack,
+    sender_values,
 };
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::{BySender, Network, NodeIndex};
+use crate::network::{Network, NodeIndex, SenderIndex};
 use crate::solve::Run;
 use crate::solve::conclude::{checked, unproved};
 
@@ -34,8 +35,21 @@ pub(super) fn answer(
     };
     let tolls = priced
         .tolls
+        .on_duties
         .iter_enumerated()
         .filter(|&(_, &toll)| toll > 0.0);
+    let slot = |&FrameSlot { share, ref senders }: &FrameSlot| {
+        let (senders, via) = named(network, senders);
+        Slot {
+            share,
+            senders,
+            via,
+        }
+    };
+    let clique = |&(ref members, toll): &(Vec<SenderIndex>, f64)| {
+        let (senders, via) = named(network, members);
+        Clique { toll, senders, via }
+    };
     let chains = chains(problem, &achieved.routing);
     let mut solution = Solution {
         format_version: PRICES_FORMAT,
@@ -50,11 +64,7 @@ pub(super) fn answer(
         schedule: achieved.schedule.iter().map(entry).collect(),
         flows: flows(problem, &achieved.routing, &chains),
         chains,
-        slots: achieved
-            .frame
-            .iter()
-            .map(|own| slot(network, own))
-            .collect(),
+        slots: achieved.frame.iter().map(slot).collect(),
         tolls: tolls
             .map(|(sender, &toll)| Toll {
                 node: network.id(network.owner(sender)).to_owned(),
@@ -62,24 +72,22 @@ pub(super) fn answer(
                 toll,
             })
             .collect(),
+        cliques: priced.tolls.on_cliques.iter().map(clique).collect(),
         ..unproved(network, run, (bounds.rate(), priced.upper), stopped)
     };
     write_prices(network, &priced.prices.lists, &mut solution);
     checked(network, run, solution)
 }
 
-fn slot(network: &Network, FrameSlot { share, senders }: &FrameSlot) -> Slot {
+/// The nodes of these senders, and their `via` if any has one.
+fn named(network: &Network, senders: &[SenderIndex]) -> (Vec<String>, Vec<Option<String>>) {
     let ids = senders
         .iter()
-        .map(|&sender| network.id(network.owner(sender)));
+        .map(|&sender| network.id(network.owner(sender)).to_owned());
     let via = || senders.iter().map(|&sender| network.via(sender));
-    Slot {
-        share: *share,
-        senders: ids.map(str::to_owned).collect(),
-        via: match via().any(|via| via.is_some()) {
-            true => via().collect(),
-            false => Vec::new(),
-        },
+    match via().any(|via| via.is_some()) {
+        true => (ids.collect(), via().collect()),
+        false => (ids.collect(), Vec::new()),
     }
 }
 
@@ -212,7 +220,7 @@ fn continuous_upper(problem: &Problem<'_>, run: &Run, priced: &Priced) -> f64 {
     let prices = Prices {
         lists,
         values,
-        turns: BySender::new(),
+        ..Prices::default()
     };
     prices.bound_with_tolls(problem, &priced.tolls, effort).0
 }

@@ -25,26 +25,27 @@ use typed_index_collections::ti_vec;
 
 use super::menu::OneRate;
 use super::offer::best_offer;
+use super::policy::{Branch, Policy};
 use super::problem::{Commodity, Problem};
-use super::routing::LinkFlow;
 use crate::certificate::{SinkPrices, level_sets};
-use crate::network::{ByHub, BySender, HubIndex, SenderIndex};
+use crate::network::{ByHub, BySender, HubIndex, NodeIndex, SenderIndex};
 
 /// Below this many senders a thread costs more than it saves.
 const SENDERS_PER_TASK: usize = 64;
 
-/// The search for one commodity's paths.
+/// The search for the paths from some sources to one sink.
 pub(super) struct Router<'a> {
     problem: &'a Problem<'a>,
-    commodity: usize,
-    /// Each sender's transmission off the menu that last suited this commodity best. Empty until the
+    sources: Vec<HubIndex>,
+    sink: HubIndex,
+    /// Each sender's transmission off the menu that last suited these paths best. Empty until the
     /// first is found.
     tailored: BySender<Option<OneRate>>,
 }
 
 pub(super) struct Anypaths<'a> {
     problem: &'a Problem<'a>,
-    commodity: usize,
+    sources: &'a [HubIndex],
     /// Infinite where there is no path.
     pub labels: ByHub<f64>,
     /// Each hub's place in the order of settling, which starts with the sink.
@@ -67,14 +68,6 @@ pub(super) enum Extent {
     Everywhere,
     /// Those beyond the last source keep a higher label, and no forwarder.
     UpToTheSources,
-}
-
-/// Flows from some sources to the sink, with the airtime that they take.
-#[derive(Default)]
-pub(super) struct Route {
-    pub flows: Vec<LinkFlow>,
-    /// Each sender once.
-    pub airtimes: Vec<(SenderIndex, f64)>,
 }
 
 /// What a transmission achieves with the listeners settled so far.
@@ -102,33 +95,42 @@ impl Tentative {
 }
 
 impl<'a> Router<'a> {
-    pub fn new(problem: &'a Problem<'a>, commodity: usize) -> Self {
+    pub fn new(problem: &'a Problem<'a>, sources: Vec<HubIndex>, sink: HubIndex) -> Self {
         Self {
             problem,
-            commodity,
+            sources,
+            sink,
             tailored: BySender::new(),
         }
     }
 
+    pub fn of_commodity(problem: &'a Problem<'a>, commodity: &Commodity) -> Self {
+        let sources = commodity.demands.iter().map(|demand| demand.hub);
+        Self::new(problem, sources.collect(), commodity.hub)
+    }
+
+    /// A search between other ends, which starts from the transmissions that this one has found.
+    pub fn between(&self, sources: Vec<HubIndex>, sink: HubIndex) -> Self {
+        Self {
+            tailored: self.tailored.clone(),
+            ..Self::new(self.problem, sources, sink)
+        }
+    }
+
     /// The cheapest paths with the transmissions at hand, given the price of each sender's airtime.
+    /// A sender whose price is infinite is not used.
     pub fn search(&self, airtime_prices: &BySender<f64>, extent: Extent) -> Anypaths<'_> {
         let (problem, menu) = (self.problem, self.problem.menu());
-        let commodity = &problem.commodities[self.commodity];
         let network = problem.network;
         let (mut labels, mut ranks) = (network.by_hub(f64::INFINITY), network.by_hub(u32::MAX));
         let mut on_menu = vec![Tentative::default(); menu.transmissions.len()];
         let mut off_menu = ti_vec![Tentative::default(); self.tailored.len()];
         let (mut choices, mut forwarders) = (network.by_hub(None), Vec::new());
-        let sources = network.node_set(
-            commodity
-                .demands
-                .iter()
-                .map(|demand| demand.hub.first_node()),
-        );
+        let sources = network.node_set(self.sources.iter().map(|hub| hub.first_node()));
         let mut sources_left = sources.len();
-        labels[commodity.hub] = 0.0;
+        labels[self.sink] = 0.0;
         // Labels are not negative, so their bits are in the same order, and quicker to compare.
-        let mut queue = BinaryHeap::from([Reverse((0, commodity.hub))]);
+        let mut queue = BinaryHeap::from([Reverse((0, self.sink))]);
         while let Some(Reverse((_, hub))) = queue.pop() {
             if ranks[hub] != u32::MAX {
                 continue;
@@ -143,7 +145,7 @@ impl<'a> Router<'a> {
             for arrival in &menu.arrivals[hub] {
                 let sender = arrival.sender;
                 let (tail, price) = (problem.tails[sender], airtime_prices[sender]);
-                if ranks[tail] != u32::MAX {
+                if labels[tail] <= settled || price == f64::INFINITY {
                     continue;
                 }
                 let (mut label, mut best, places) = (labels[tail], None, arrival.places());
@@ -164,8 +166,12 @@ impl<'a> Router<'a> {
                     }
                 }
                 if let Some(transmission) = best {
-                    // Rounding must not put a label below that of its listener.
-                    labels[tail] = label.max(settled);
+                    // Rounding must not put a label below its listener's, nor above it for free airtime.
+                    labels[tail] = if price > 0.0 {
+                        label.max(settled)
+                    } else {
+                        settled
+                    };
                     choices[tail] = Some(Forwarder {
                         hub: tail,
                         sender,
@@ -177,7 +183,7 @@ impl<'a> Router<'a> {
         }
         Anypaths {
             problem,
-            commodity: self.commodity,
+            sources: &self.sources,
             labels,
             ranks,
             forwarders,
@@ -198,6 +204,9 @@ impl<'a> Router<'a> {
         }
         self.tailored.resize(airtime_prices.len(), None);
         let improve = |(sender, tailored): (SenderIndex, &mut Option<OneRate>)| {
+            if airtime_prices[sender] == f64::INFINITY {
+                return 0.0;
+            }
             let receivers = level_sets(problem.network, [prices], sender);
             let (offer, bound) = best_offer(problem, sender, &receivers, slack);
             if let Some(best) = offer.filter(|best| best.value > airtime_prices[sender]) {
@@ -215,22 +224,39 @@ impl<'a> Router<'a> {
 }
 
 impl Anypaths<'_> {
-    fn commodity(&self) -> &Commodity {
-        &self.problem.commodities[self.commodity]
-    }
-
     pub fn reaches_all_sources(&self) -> bool {
-        let mut demands = self.commodity().demands.iter();
-        demands.all(|demand| self.labels[demand.hub].is_finite())
+        self.sources.iter().all(|&hub| self.labels[hub].is_finite())
     }
 
-    /// The labels as prices. If a source has no path, they are instead 1 wherever there is none.
-    pub fn prices(&self) -> SinkPrices {
+    /// The labels as a commodity's prices. If a source has no path, they are instead 1 wherever there
+    /// is none.
+    pub fn prices(&self, commodity: &Commodity) -> SinkPrices {
         let is_served = self.reaches_all_sources();
-        (self.problem).prices(self.commodity(), |hub| match self.labels[hub] {
+        let price = |hub: HubIndex| match self.labels[hub] {
             label if is_served => label,
             label => f64::from(label.is_infinite()),
-        })
+        };
+        let dearest = self
+            .sources
+            .iter()
+            .map(|&hub| price(hub))
+            .fold(0.0, f64::max);
+        self.problem.prices_up_to(dearest, commodity, price)
+    }
+
+    /// The labels as prices that belong to no session, for [`Router::improve`].
+    pub fn labels_as_prices(&self) -> SinkPrices {
+        let dearest = self
+            .sources
+            .iter()
+            .map(|&hub| self.labels[hub])
+            .fold(0.0, f64::max);
+        let by_node = self
+            .problem
+            .hubs
+            .iter()
+            .map(|&hub| self.labels[hub].min(dearest));
+        SinkPrices::of_all(0, NodeIndex::default(), by_node)
     }
 
     /// A forwarder's priority list: its links to nearer hubs, nearest first.
@@ -243,20 +269,29 @@ impl Anypaths<'_> {
         links
     }
 
-    /// Carries these amounts from these hubs. A listener that would get less than `trickle` is left
-    /// off its list, so that flows do not fan out for ever.
-    pub fn route(&self, amounts: impl IntoIterator<Item = (HubIndex, f64)>, trickle: f64) -> Route {
+    /// The routes of the sources, which send these amounts. A listener is left off its list if the data
+    /// that it would get, times the fraction of the mean cost that it saves, is less than `trickle`. So flows
+    /// fan out only where that pays.
+    pub fn policy(&self, amounts: impl IntoIterator<Item = f64>, trickle: f64) -> Policy {
         let mut loads = ti_vec![0.0; self.labels.len()];
-        for (hub, amount) in amounts {
+        for (&hub, amount) in self.sources.iter().zip(amounts) {
             loads[hub] += amount;
         }
-        let mut route = Route::default();
+        let sent = || {
+            self.sources
+                .iter()
+                .map(|&hub| (loads[hub], self.labels[hub]))
+        };
+        let mean_label = sent().map(|(load, label)| load * label).sum::<f64>()
+            / sent().map(|(load, _)| load).sum::<f64>();
+        let (mut policy, mut places) = (Policy::default(), ti_vec![None; self.labels.len()]);
         for forwarder in self.forwarders.iter().rev() {
-            let (load, sender, transmission) = (
-                loads[forwarder.hub],
-                forwarder.sender,
-                forwarder.transmission,
-            );
+            let Forwarder {
+                hub,
+                sender,
+                transmission,
+            } = *forwarder;
+            let load = loads[hub];
             if load <= 0.0 {
                 continue;
             }
@@ -264,22 +299,30 @@ impl Anypaths<'_> {
             let (shares, _) = transmission.shares_taken(listeners);
             let largest = shares.iter().map(|&(_, share)| share).fold(0.0, f64::max);
             let kept = shares.into_iter();
-            let kept = kept.filter(|&(_, share)| share >= largest || share * load >= trickle);
+            let kept = kept.filter(|&(link, share)| {
+                let drop = self.labels[hub] - self.labels[self.problem.head(sender, link)];
+                share >= largest || share * load * (drop / mean_label) >= trickle
+            });
             let (shares, heard) = transmission.shares_taken(kept.map(|(link, _)| link));
-            route
-                .airtimes
-                .push((sender, load / (transmission.rate * heard)));
-            for (link, share) in shares {
-                loads[self.problem.head(sender, link)] += load * share;
-                route.flows.push(LinkFlow {
-                    commodity: self.commodity,
-                    sender,
-                    link,
-                    rate: transmission.rate,
-                    amount: load * share,
-                });
-            }
+            let branch = |(link, fraction): (usize, f64)| {
+                let head = self.problem.head(sender, link);
+                loads[head] += load * fraction;
+                Branch {
+                    link: link as u32,
+                    next: Some(head.index() as u32),
+                    fraction,
+                }
+            };
+            places[hub] = Some(policy.steps.len() as u32);
+            let pace = (transmission.rate, 1.0 / (transmission.rate * heard));
+            policy.add_step((hub, sender), pace, shares.into_iter().map(branch));
         }
-        route
+        policy.starts = self
+            .sources
+            .iter()
+            .map(|hub| Some(hub.index() as u32))
+            .collect();
+        policy.redirect(|hub| places[HubIndex::new(hub as usize)]);
+        policy
     }
 }

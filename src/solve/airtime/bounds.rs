@@ -3,7 +3,9 @@
 use super::achieved::Achieved;
 use super::problem::Problem;
 use crate::certificate::tolerance::TOLL_MARGIN;
-use crate::certificate::{Earnings, Effort, SinkPrices, heaviest_slot, price_bound, sender_values};
+use crate::certificate::{
+    CliqueTolls, Earnings, Effort, SinkPrices, Tolls, heaviest_slot, price_bound, sender_values,
+};
 use crate::network::{BySender, SenderIndex};
 
 /// What data and airtime are worth.
@@ -16,6 +18,7 @@ pub(super) struct Prices {
     /// The price of each sender's turn. A sender with a duty is tolled on what it earns beyond that, so
     /// an error in its value counts only for its duty and not for the whole frame.
     pub turns: BySender<f64>,
+    pub cliques: CliqueTolls,
 }
 
 /// Prices and tolls, with the bound that they prove.
@@ -23,14 +26,24 @@ pub(super) struct Prices {
 pub(super) struct Priced {
     pub upper: f64,
     pub prices: Prices,
-    pub tolls: BySender<f64>,
+    pub tolls: Tolls,
 }
 
 impl Priced {
-    /// The least bound that any search for the heaviest slot could make of these prices, given one slot.
+    /// The least bound that any search for the heaviest slot could make of these prices, given one slot
+    /// of senders with conflicts.
     pub fn least_bound(&self, problem: &Problem<'_>, slot: &[SenderIndex]) -> f64 {
         let earnings = Earnings::new(problem.network, &self.prices.lists);
-        let weight = |weights: &BySender<f64>, _| slot.iter().map(|&sender| weights[sender]).sum();
+        let free = problem
+            .senders()
+            .filter(|&sender| problem.conflicts.cliques_of(sender).len() == 0);
+        let weight = |weights: &BySender<f64>, _| {
+            slot.iter()
+                .copied()
+                .chain(free)
+                .map(|sender| weights[sender])
+                .sum()
+        };
         price_bound(
             problem.network,
             &self.prices.values,
@@ -62,26 +75,22 @@ impl SlotEffort {
 
 impl Prices {
     /// These prices with the senders' values that the checker will find, to the relative `slack`.
-    pub fn checked(
-        problem: &Problem<'_>,
-        mut lists: Vec<SinkPrices>,
-        mut turns: BySender<f64>,
-        slack: f64,
-    ) -> Self {
-        lists.sort_by_key(SinkPrices::key);
+    pub fn checked(mut self, problem: &Problem<'_>, slack: f64) -> Self {
+        self.lists.sort_by_key(SinkPrices::key);
         // The checker takes prices only within a range. A power of two scales them exactly.
-        let dearest = lists
+        let dearest = self
+            .lists
             .iter()
             .map(SinkPrices::dearest)
             .fold(f64::MIN_POSITIVE, f64::max);
         let factor = (-dearest.log2().ceil()).exp2();
-        lists.iter_mut().for_each(|list| list.scale(factor));
-        turns.iter_mut().for_each(|turn| *turn *= factor);
-        Self {
-            values: sender_values(problem.network, problem.allowed, &lists, slack),
-            lists,
-            turns,
-        }
+        self.lists.iter_mut().for_each(|list| list.scale(factor));
+        self.turns.iter_mut().for_each(|turn| *turn *= factor);
+        self.cliques
+            .iter_mut()
+            .for_each(|(_, toll)| *toll *= factor);
+        self.values = sender_values(problem.network, problem.allowed, &self.lists, slack);
+        self
     }
 
     /// The bound, and the heaviest slot that the search met.
@@ -97,7 +106,10 @@ impl Prices {
                 _ => (value - self.turns[sender]).max(0.0),
             }
         };
-        let tolls = self.values.keys().map(toll).collect();
+        let tolls = Tolls {
+            on_duties: self.values.keys().map(toll).collect(),
+            on_cliques: self.cliques.clone(),
+        };
         let (upper, slot) = self.bound_with_tolls(problem, &tolls, effort);
         let priced = Priced {
             upper,
@@ -110,7 +122,7 @@ impl Prices {
     pub fn bound_with_tolls(
         &self,
         problem: &Problem<'_>,
-        tolls: &BySender<f64>,
+        tolls: &Tolls,
         effort: SlotEffort,
     ) -> (f64, Vec<SenderIndex>) {
         let (earnings, mut slot) = (Earnings::new(problem.network, &self.lists), Vec::new());
@@ -160,11 +172,14 @@ impl Bounds {
             priced: Priced {
                 upper: f64::INFINITY,
                 prices: Prices {
-                    lists: Vec::new(),
                     values: zeros(),
                     turns: zeros(),
+                    ..Prices::default()
                 },
-                tolls: zeros(),
+                tolls: Tolls {
+                    on_duties: zeros(),
+                    on_cliques: Vec::new(),
+                },
             },
         }
     }
@@ -185,6 +200,23 @@ impl Bounds {
         if achieved.rate > self.rate() {
             self.achieved = achieved;
         }
+    }
+
+    /// Tries these prices with no tolls, and with tolls on all that senders earn. Their values are found
+    /// to the relative `slack`.
+    pub fn offer(&mut self, problem: &Problem<'_>, lists: Vec<SinkPrices>, slack: f64) {
+        let turn_prices = |price: f64| problem.network.by_sender(price);
+        let prices = Prices {
+            lists,
+            turns: turn_prices(f64::INFINITY),
+            ..Prices::default()
+        };
+        let mut prices = prices.checked(problem, slack);
+        if problem.has_duties() {
+            self.lower(prices.clone().bound(problem, SlotEffort::QUICK).0);
+            prices.turns = turn_prices(0.0);
+        }
+        self.lower(prices.bound(problem, SlotEffort::QUICK).0);
     }
 
     pub fn lower(&mut self, priced: Priced) {

@@ -3,11 +3,12 @@
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
 
+use super::attempts::close_gap;
 use super::bounds::{Bounds, Goal, SlotEffort};
 use super::joining::{Joiner, SolvedIsland};
 use super::master::Form;
 use super::problem::Problem;
-use super::search::{LAST_WORK, close_gap};
+use super::search::LAST_WORK;
 use super::start::{Start, first_bounds};
 use super::tuning::TUNING;
 use crate::certificate::tolerance::{ISLAND_GAP, LIGHT_SENDERS};
@@ -83,7 +84,10 @@ fn search<'a>(
 ) -> Result<(Vec<Bounds>, Status), Error> {
     let start = |&problem: &&'a Problem<'a>| {
         let forms = Form::of_sessions(problem);
-        Ok((first_bounds(problem, &forms, run)?, forms))
+        Ok((
+            first_bounds(problem, &forms, (run, parts.len() == 1))?,
+            forms,
+        ))
     };
     let mut starts: Vec<(Start<'_>, _)> =
         parts.par_iter().map(start).collect::<Result<_, Error>>()?;

@@ -1,12 +1,14 @@
 //! Makes the bounds of a whole network from those of its islands.
 
+use std::cell::LazyCell;
+
 use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::achieved::Achieved;
 use super::bounds::{Bounds, Priced, Prices, SlotEffort};
 use super::frame::FrameSlot;
-
+use super::master::MOST_PRICES;
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
 use crate::certificate::{Earnings, SinkPrices};
@@ -124,14 +126,14 @@ impl<'a> Joiner<'a> {
         };
         let largest = scaled.iter().map(|&(_, scale)| scale).fold(0.0, f64::max);
         let (mut lists, mut turns) = (Vec::new(), self.whole.network.by_sender(0.0_f64));
+        let mut cliques = Vec::new();
         for (solved, scale) in scaled {
             let (prices, scale) = (&solved.bounds.priced.prices, scale / largest);
-            lists.extend(
-                prices
-                    .lists
-                    .iter()
-                    .map(|list| self.list(solved.island, list, scale)),
-            );
+            lists.extend(self.lists(solved.island, &prices.lists, scale));
+            cliques.extend(prices.cliques.iter().map(|(members, toll)| {
+                let members = members.iter().map(|&member| solved.island.senders[member]);
+                (members.collect(), scale * toll)
+            }));
             for sender in solved.problem.senders() {
                 turns[solved.island.senders[sender]] = scale * prices.turns[sender];
             }
@@ -146,27 +148,64 @@ impl<'a> Joiner<'a> {
             }
         };
         let lists = lists.into_iter().coalesce(added).collect();
-        Prices::checked(self.whole, lists, turns, slack)
+        let prices = Prices {
+            lists,
+            turns,
+            cliques,
+            ..Prices::default()
+        };
+        prices
+            .checked(self.whole, slack)
             .bound(self.whole, effort)
             .0
     }
 
-    /// All other islands take the junction's price, so that none of their senders earns anything.
-    fn list(&self, island: &Island, own: &SinkPrices, scale: f64) -> SinkPrices {
-        let commodity = &self.whole.commodities[self.commodity(island, own.session, own.sink)];
-        let elsewhere = island.junction.map_or(0.0, |junction| own.at(junction));
-        let prices = island
-            .nodes
-            .iter_enumerated()
-            .map(|(local, &node)| (node, own.at(local)));
-        let listed = prices
-            .filter(|&(_, price)| price != elsewhere)
-            .map(|(node, price)| (node, scale * price));
-        SinkPrices::new(
-            commodity.session,
-            commodity.sinks[0],
-            scale * elsewhere,
-            listed,
-        )
+    /// An island's prices on the whole network. The other islands take the junction's price, so that none
+    /// of their senders earns anything. If that would list too many prices, they take the most common one.
+    fn lists(&self, island: &Island, own: &[SinkPrices], scale: f64) -> Vec<SinkPrices> {
+        let hubs = &self.whole.hubs;
+        let others = LazyCell::new(|| {
+            let others = hubs
+                .keys()
+                .filter(|node| island.nodes.binary_search(node).is_err());
+            others.collect_vec()
+        });
+        let (inside, outside) = (island.nodes.len(), hubs.len() - island.nodes.len());
+        let has_room = own.len() * inside.min(outside) <= MOST_PRICES;
+        let wired = LazyCell::new(|| {
+            let junction = island.junction.map(|junction| hubs[island.nodes[junction]]);
+            others
+                .iter()
+                .copied()
+                .filter(|&node| Some(hubs[node]) == junction)
+                .collect_vec()
+        });
+        let list = |own: &SinkPrices| {
+            let commodity = &self.whole.commodities[self.commodity(island, own.session, own.sink)];
+            let at_junction = island.junction.map_or(0.0, |junction| own.at(junction));
+            let own = match has_room && inside <= outside {
+                true => &own.relative_to(at_junction, inside),
+                false => own,
+            };
+            let unlisted: &[NodeIndex] = match own.elsewhere() == at_junction {
+                true => &[],
+                false if has_room => &others,
+                false => &wired,
+            };
+            let listed = own
+                .listed()
+                .iter()
+                .map(|&(local, price)| (island.nodes[local], price));
+            let listed = listed.chain(unlisted.iter().map(|&node| (node, at_junction)));
+            let mut list = SinkPrices::new(
+                commodity.session,
+                commodity.sinks[0],
+                own.elsewhere(),
+                listed,
+            );
+            list.scale(scale);
+            list
+        };
+        own.iter().map(list).collect()
     }
 }

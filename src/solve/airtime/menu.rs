@@ -79,10 +79,20 @@ pub(super) struct Menu {
     pub arrivals: ByHub<Vec<Arrival>>,
     /// The arrivals' chances of hearing, side by side in the order that a search reads them.
     arrivals_hear: Vec<f64>,
+    /// By link of the network, the transmission that suits it best.
+    quickest: Vec<Quickest>,
     /// The most data per unit of airtime that any link carries.
     pub top_throughput: f64,
     /// Whether no other transmission is ever better.
     pub is_complete: bool,
+}
+
+/// How one link alone carries the most.
+#[derive(Clone, Copy)]
+pub(super) struct Quickest {
+    pub rate: f64,
+    /// The airtime for a unit of data, which is infinite if nothing arrives.
+    pub airtime: f64,
 }
 
 /// A link into a hub.
@@ -126,10 +136,20 @@ impl Menu {
             first_of,
             arrivals: ByHub::new(),
             arrivals_hear: Vec::new(),
+            quickest: Vec::new(),
             top_throughput: 0.0,
             is_complete,
         };
         menu.list_arrivals(network, hubs, senders);
+        let links = |sender| (0..network.neighbours(sender).len()).map(move |link| (sender, link));
+        let quickest = network.senders().flat_map(links).map(|(sender, link)| {
+            let heard = menu.transmissions[menu.heard_on(sender, link)].iter();
+            let timed = heard.map(|own| (own.rate, 1.0 / own.heard_by(&[link as u32])));
+            let best = timed.min_by(|a, b| a.1.total_cmp(&b.1));
+            let (rate, airtime) = best.unwrap_or((0.0, f64::INFINITY));
+            Quickest { rate, airtime }
+        });
+        menu.quickest = quickest.collect();
         menu
     }
 
@@ -181,12 +201,17 @@ impl Menu {
         heard.map(|(hears, pace)| hears / pace).fold(0.0, f64::max)
     }
 
+    #[inline]
+    pub fn quickest(&self, network: &Network, sender: SenderIndex, link: usize) -> Quickest {
+        self.quickest[network.links_from(sender).start + link]
+    }
+
     pub fn of(&self, sender: SenderIndex) -> &[OneRate] {
         &self.transmissions[self.first_of[sender.index()]..self.first_of[sender.index() + 1]]
     }
 
     /// The places of those of a sender's transmissions that one of its links may hear.
-    pub fn heard_on(&self, sender: SenderIndex, link: usize) -> Range<usize> {
+    fn heard_on(&self, sender: SenderIndex, link: usize) -> Range<usize> {
         let (first, end) = (
             self.first_of[sender.index()],
             self.first_of[sender.index() + 1],

@@ -9,20 +9,24 @@
 mod achieved;
 mod answer;
 mod anypath;
+mod attempts;
 mod barrier;
 mod best_paths;
 mod bounds;
+mod core;
 mod frame;
 mod islands;
 mod joining;
 mod master;
 mod menu;
 mod offer;
+mod one_multicast;
+mod policy;
 mod problem;
-mod purify;
 mod routing;
 mod search;
 mod start;
+mod survey;
 mod trees;
 mod tuning;
 
@@ -71,6 +75,7 @@ impl<'a> Solved<'a> {
             || Split::by_traffic(network),
         );
         whole.check_demands()?;
+        whole.check_degrees()?;
         let (bounds, stopped) = search_islands(&whole, &split, run)?;
         Ok(Self {
             problem: whole,

@@ -11,7 +11,14 @@ use crate::certificate::{SinkPrices, geometric_mean};
 use crate::channel::Allowed;
 use crate::error::{Error, InputError};
 use crate::network::sharing::Conflicts;
-use crate::network::{ByNode, BySender, HubIndex, Network, NodeIndex, Objective, SenderIndex};
+use crate::network::{
+    ByNode, BySender, HubIndex, Network, NodeIndex, Objective, SenderIndex, Side,
+};
+
+/// Without overhearing, this many pairs of links of one sender take 1.6 GB.
+const MOST_ROUTED_LINK_PAIRS: usize = 200_000_000;
+/// Over real rates, this many pairs of links of one sender take some seconds in every bound.
+const MOST_OVERHEARD_LINK_PAIRS: usize = 1_000_000_000;
 
 /// What one source of one session sends.
 #[derive(Debug, Clone, Copy)]
@@ -48,6 +55,8 @@ pub(super) struct Problem<'a> {
     pub domains: Vec<Vec<SenderIndex>>,
     /// By session, whether each sink may draw on those before it, and not only on the sources.
     pub is_chained: Vec<bool>,
+    /// The senders that can send, in order of their hubs, and where each hub's start.
+    by_hub: (Vec<SenderIndex>, Vec<usize>),
     menu: OnceLock<Menu>,
     merged: OnceLock<Network>,
 }
@@ -56,15 +65,20 @@ impl<'a> Problem<'a> {
     pub fn new(network: &'a Network, allowed: &'a Allowed, is_chained: Vec<bool>) -> Self {
         let (hubs, conflicts) = (network.hubs(), network.conflicts());
         let sources = network.sessions.iter().flat_map(|session| &session.sources);
+        let tails = network.senders().map(|sender| hubs[network.owner(sender)]);
+        let tails: BySender<_> = tails.collect();
+        let domains = domains(network, &conflicts);
+        let mut senders = domains.concat();
+        senders.sort_unstable_by_key(|&sender| (tails[sender], sender));
+        let start = |hub| senders.partition_point(|&sender| tails[sender].index() < hub);
+        let starts = (0..=hubs.len()).map(start).collect();
         Self {
             objective: network.objective().among(network.demand_count()),
-            tails: network
-                .senders()
-                .map(|sender| hubs[network.owner(sender)])
-                .collect(),
+            tails,
+            by_hub: (senders, starts),
             weights: sources.map(|source| source.weight).collect(),
             commodities: commodities(network, &hubs),
-            domains: domains(network, &conflicts),
+            domains,
             menu: OnceLock::new(),
             merged: OnceLock::new(),
             network,
@@ -73,6 +87,30 @@ impl<'a> Problem<'a> {
             conflicts,
             is_chained,
         }
+    }
+
+    /// Refuses senders with so many links that the first bounds would not fit in memory, or take minutes.
+    /// Both grow with the pairs of links of one sender.
+    pub fn check_degrees(&self) -> Result<(), Error> {
+        let network = self.network;
+        let (most, case) = match network.overhears() {
+            false => (MOST_ROUTED_LINK_PAIRS, "without overhearing"),
+            true if network.has_rate_table() => return Ok(()),
+            true => (
+                MOST_OVERHEARD_LINK_PAIRS,
+                "without a radio's or a table's rates",
+            ),
+        };
+        let pairs: usize = self
+            .senders()
+            .map(|sender| network.neighbours(sender).len().pow(2))
+            .sum();
+        if pairs <= most {
+            return Ok(());
+        }
+        Err(Error::TooLarge(format!(
+            "the senders have too many links: {case}, the squares of their numbers of links may sum to {most}, and here they sum to {pairs}\n  fix: leave out the weakest links, as with --min-snr"
+        )))
     }
 
     /// Refuses traffic whose rate has no limit.
@@ -132,6 +170,24 @@ impl<'a> Problem<'a> {
         self.domains.iter().flatten().copied()
     }
 
+    pub fn can_send(&self, sender: SenderIndex) -> bool {
+        self.senders_of(self.tails[sender])
+            .binary_search(&sender)
+            .is_ok()
+    }
+
+    /// Those of a hub's senders that can send.
+    pub fn senders_of(&self, hub: HubIndex) -> &[SenderIndex] {
+        let (senders, starts) = &self.by_hub;
+        &senders[starts[hub.index()]..starts[hub.index() + 1]]
+    }
+
+    /// The hubs, each once.
+    pub fn hub_indices(&self) -> impl Iterator<Item = HubIndex> {
+        let hubs = self.hubs.iter_enumerated();
+        hubs.filter_map(|(node, &hub)| (hub.first_node() == node).then_some(hub))
+    }
+
     pub fn commodities_of(&self, session: usize) -> Range<usize> {
         let first_from = |session| {
             self.commodities
@@ -146,10 +202,50 @@ impl<'a> Problem<'a> {
         of_commodities.dedup()
     }
 
+    pub fn is_one_clique(&self) -> bool {
+        matches!(&self.domains[..], [senders] if self.conflicts.is_clique(senders))
+    }
+
     pub fn has_duties(&self) -> bool {
         self.network
             .senders()
             .any(|sender| self.network.duty(sender) < 1.0)
+    }
+
+    /// Prices of airtime at which every sender's whole duty costs the same.
+    pub fn prices_by_duty(&self) -> BySender<f64> {
+        let senders = self.network.senders();
+        senders
+            .map(|sender| 1.0 / self.network.duty(sender))
+            .collect()
+    }
+
+    /// By clique of conflicts, the sum of its members' airtimes.
+    pub fn clique_loads(&self, airtimes: &BySender<f64>) -> Vec<f64> {
+        let mut loads = vec![0.0; self.conflicts.clique_count()];
+        for (sender, airtime) in airtimes
+            .iter_enumerated()
+            .filter(|(_, airtime)| **airtime > 0.0)
+        {
+            for clique in self.conflicts.cliques_of(sender) {
+                loads[clique] += airtime;
+            }
+        }
+        loads
+    }
+
+    /// By sender, the fraction of the time that its fullest clique, or else its duty, needs for these
+    /// airtimes.
+    pub fn fullness(&self, airtimes: &BySender<f64>) -> BySender<f64> {
+        let loads = self.clique_loads(airtimes);
+        let fullness = |(sender, airtime): (SenderIndex, &f64)| {
+            let cliques = self
+                .conflicts
+                .cliques_of(sender)
+                .map(|clique| loads[clique]);
+            cliques.fold(0.0_f64.max(airtime / self.network.duty(sender)), f64::max)
+        };
+        airtimes.iter_enumerated().map(fullness).collect()
     }
 
     /// The objective's value, given each demand's rate per unit of weight.
@@ -166,7 +262,40 @@ impl<'a> Problem<'a> {
     /// which can only lower the bound.
     pub fn prices(&self, commodity: &Commodity, of_hub: impl Fn(HubIndex) -> f64) -> SinkPrices {
         let at_sources = commodity.demands.iter().map(|demand| of_hub(demand.hub));
-        let dearest = at_sources.fold(0.0, f64::max);
+        self.prices_up_to(at_sources.fold(0.0, f64::max), commodity, of_hub)
+    }
+
+    /// The prices of one session's commodities from cuts with weights. A node's price for a sink is the
+    /// weight of that sink's cuts that hold it.
+    pub fn prices_of_cuts<'b>(
+        &self,
+        commodities: &[Commodity],
+        cuts: impl Iterator<Item = (&'b Side, f64)>,
+    ) -> Vec<SinkPrices> {
+        let sink_of = |side: &Side| {
+            commodities
+                .iter()
+                .position(|commodity| !side[commodity.hub.first_node()])
+        };
+        let by_sink = cuts.filter_map(|cut| Some((sink_of(cut.0)?, cut)));
+        let list = |(sink, cuts): (usize, Vec<(&Side, f64)>)| {
+            let (Commodity { session, sinks, .. }, mut by_node) =
+                (&commodities[sink], self.network.by_node(0.0));
+            for (side, weight) in cuts {
+                side.iter().for_each(|node| by_node[node] += weight);
+            }
+            SinkPrices::of_all(*session, sinks[0], by_node).shortened(self.hubs.len())
+        };
+        by_sink.into_group_map().into_iter().map(list).collect()
+    }
+
+    /// A commodity's prices, from those of the hubs, with none above `dearest`.
+    pub fn prices_up_to(
+        &self,
+        dearest: f64,
+        commodity: &Commodity,
+        of_hub: impl Fn(HubIndex) -> f64,
+    ) -> SinkPrices {
         let price = |&hub: &HubIndex| match hub {
             _ if hub == commodity.hub => 0.0,
             _ => of_hub(hub).min(dearest),
@@ -210,10 +339,20 @@ pub(in crate::solve) fn domains(network: &Network, conflicts: &Conflicts) -> Vec
     let can_send = |&sender: &SenderIndex| {
         !network.neighbours(sender).is_empty() && network.duty(sender) > 0.0
     };
-    let (mut senders, count) = (
-        network.senders().filter(can_send).collect_vec(),
-        network.sender_count(),
-    );
+    components(
+        network,
+        conflicts,
+        network.senders().filter(can_send).collect(),
+    )
+}
+
+/// These senders, grouped into the components of the conflict graph among them.
+pub(super) fn components(
+    network: &Network,
+    conflicts: &Conflicts,
+    mut senders: Vec<SenderIndex>,
+) -> Vec<Vec<SenderIndex>> {
+    let count = network.sender_count();
     let mut components = UnionFind::new(count + conflicts.clique_count());
     for &sender in &senders {
         for clique in conflicts.cliques_of(sender) {

@@ -72,6 +72,9 @@ impl Routing {
             return Self::at_rate(problem, 0.0);
         }
         let mut routing = Self::at_rate(problem, least * rates[0]);
+        if problem.objective.is_mean() {
+            routing.rates.copy_from_slice(rates);
+        }
         for (session, mut carried) in sessions {
             if problem.objective.is_mean() {
                 let commodities = &problem.commodities[problem.commodities_of(session)];

@@ -5,130 +5,214 @@
 //! to the boundary, more would be hard to take in. So the gap and the additions shrink together, by
 //! about half in a round, and twenty to forty rounds are usual.
 //!
-//! Neither bound rests on the LP being solved. Its prices prove an upper bound in every round, and
+//! Neither bound rests on the LP being solved. Its prices prove an upper bound at any point, and
 //! its shares are only a proposal, for which flows and a frame are found.
 
-use itertools::chain;
+use itertools::{chain, izip};
 
-use super::achieved::Achieved;
-use super::barrier::{Halt, Position};
+use super::achieved::{Achieved, airtimes};
+use super::attempts::{Attempt, Lack, Remains};
+use super::barrier::Position;
 use super::bounds::{Bounds, Goal, Priced, Prices, SlotEffort};
-use super::master::{Form, Master, Units};
+use super::core::Core;
+use super::frame::{FrameSlot, frame};
+use super::master::Master;
 use super::problem::Problem;
-use super::start::Start;
 use super::tuning::TUNING;
 use crate::certificate::tolerance::{
-    CHECKED_GAP, DROPPED_AIRTIME, LIGHT_SENDERS, LP_GAP, ROUTING_LOSS,
+    CHECKED_GAP, CLIQUES_GAP, DROPPED_AIRTIME, LIGHT_SENDERS, LP_GAP, ROUTING_LOSS,
 };
-use crate::certificate::{SOLVER_WORK, Status, proof_slack};
+use crate::certificate::{SOLVER_WORK, proof_slack};
 use crate::error::Error;
-use crate::network::SenderIndex;
+use crate::network::{BySender, SenderIndex};
 use crate::solve::settings::{LpSummary, Run};
 
-/// Rounds in which the LP's gap fails to halve before the run counts as stalled.
+/// Rounds without progress before the run counts as stalled.
 const PATIENCE: usize = 40;
 /// Below this fraction of the tolerance, the LP's gap only halves in a round.
 const AMPLE_GAP: f64 = 0.01;
+/// From this gap of the LP on, it can show that the core or the cliques will not do.
+const TRIAL_GAP: f64 = 0.03;
+/// A bound that lies this many of the LP's gaps from its rate is held back by what the LP lacks.
+const SHORTFALL: f64 = 4.0;
+/// The steps that save airtime aim at this fraction of the tolerance.
+const ECONOMISING_GAP: f64 = 0.3;
 /// Below this gap the steps are all rounding.
 const LEAST_GAP: f64 = 1e-13;
 /// The work for the heaviest slot once the run has been stopped: under a tenth of a second.
 pub(super) const LAST_WORK: usize = SOLVER_WORK >> 3;
 
 /// Hears of the rate, the upper bound and the LP after each round.
-type Report<'a> = dyn FnMut(f64, f64, LpSummary) + Send + 'a;
+pub(super) type Report<'a> = dyn FnMut(f64, f64, LpSummary) + Send + 'a;
 
-/// Improves the bounds until they meet, and tells `report` of them after each round. Returns the
-/// status for the case that they do not.
-pub(super) fn close_gap<'a>(
+pub(super) struct Search<'a, 'b> {
     problem: &'a Problem<'a>,
-    forms: &[Form],
-    start: &mut Start<'a>,
-    (goal, run): (Goal, &Run),
-    report: &mut Report<'_>,
-) -> Result<Status, Error> {
-    let (bounds, stop) = (&mut start.bounds, || run.stopped().is_some());
-    if bounds.meet(goal) || bounds.rate() <= 0.0 || stop() {
-        return Ok(Status::Stalled);
-    }
-    let scale = (2.0 * bounds.rate()).min(bounds.upper());
-    let first = &bounds.achieved.routing;
-    let units = Units::new(problem, &first.rates, scale, goal.tolerance);
-    let halt = match Master::new(problem, forms, &start.routers, first, &units, &stop) {
-        Ok(master) => {
-            let mut search = Search {
-                problem,
-                run,
-                goal,
-                master,
-                bounds,
-                estimate: None,
-                next_routing: LP_GAP * goal.tolerance,
-            };
-            // From within the thread pool, its many short parallel passes start sooner.
-            let halt = rayon::scope(|_| search.rounds(report))?;
-            search.salvage()?;
-            halt
-        }
-        Err(halt) => Some(halt),
-    };
-    Ok(if halt == Some(Halt::TooLarge) {
-        Status::SizeLimit
-    } else {
-        Status::Stalled
-    })
-}
-
-struct Search<'a, 'b> {
-    problem: &'a Problem<'a>,
+    core: &'a Core,
     run: &'b Run,
     goal: Goal,
     master: Master<'a>,
     bounds: &'b mut Bounds,
     /// The best prices so far, with a bound that is true but not yet the checker's.
     estimate: Option<Priced>,
-    /// The LP's gap at which its shares are next routed.
+    /// The least bound that the last prices could give, if their heaviest slot was found.
+    least_upper: f64,
+    /// The round of the last upper bound, and the LP's gap then.
+    last_bound: (usize, f64),
+    /// The LP's gap at which its shares are next routed, and that at which they last were.
     next_routing: f64,
+    routed_at: f64,
+    /// Whether the last flows fell short of the LP's rate for want of time in the frame.
+    is_unpacked: bool,
+    /// False while the routes that an LP with cliques has left may be enough.
+    seeks_routes: bool,
+    remains: Remains,
 }
 
-impl Search<'_, '_> {
-    /// Returns what halted the interior point, if anything did.
-    fn rounds(&mut self, report: &mut Report<'_>) -> Result<Option<Halt>, Error> {
+impl<'a, 'b> Search<'a, 'b> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        attempt: &'a Attempt,
+        master: Master<'a>,
+        bounds: &'b mut Bounds,
+        (goal, run): (Goal, &'b Run),
+    ) -> Self {
+        Self {
+            core: &attempt.core,
+            estimate: None,
+            least_upper: f64::INFINITY,
+            last_bound: (0, f64::INFINITY),
+            next_routing: LP_GAP * goal.tolerance,
+            routed_at: f64::INFINITY,
+            is_unpacked: false,
+            seeks_routes: attempt.lacked != Some(Lack::Slots),
+            remains: Remains {
+                airtimes: problem.network.by_sender(0.0),
+                ..Remains::default()
+            },
+            problem,
+            run,
+            goal,
+            master,
+            bounds,
+        }
+    }
+
+    /// Searches until the bounds meet or the LP is seen to lack something.
+    pub fn finish(mut self, report: &mut Report<'_>) -> Result<(Lack, Remains), Error> {
+        // From within the thread pool, its many short parallel passes start sooner.
+        let lack = match rayon::scope(|_| self.rounds(report))? {
+            Lack::Progress if self.master.is_relaxed() => Lack::Slots,
+            Lack::Progress if !self.core.is_whole => Lack::Core,
+            lack => lack,
+        };
+        self.salvage()?;
+        if !self.is_done() {
+            self.remains.routes = self.master.routes();
+        } else if self.is_worth_economising() {
+            rayon::scope(|_| self.economise())?;
+        }
+        Ok((lack, self.remains))
+    }
+
+    fn rounds(&mut self, report: &mut Report<'_>) -> Result<Lack, Error> {
         let run = self.run;
-        let stop = || run.stopped().is_some();
+        let (stop, halfway) = (|| run.stopped().is_some(), run.with_time_fraction(0.5));
         let (mut unresolved, mut watch) = (0.0, StallWatch::new());
         for round in 1.. {
             if let Err(halt) = self
                 .master
                 .advance(unresolved, TUNING.round_residual, &stop)
             {
-                return Ok(Some(halt));
+                return Ok(halt.into());
             }
             let open = self.master.position.gap + unresolved;
-            if self.is_worth_routing(open) {
-                self.next_routing = self.next_routing.min(0.5 * open);
-                // Shares that break the LP's rows would carry less than it claims.
-                if let Err(halt) = self
-                    .master
-                    .advance(0.5 * open, TUNING.routing_residual, &stop)
-                {
-                    return Ok(Some(halt));
-                }
-                self.raise_rate()?;
+            if self.is_worth_routing(open)
+                && let Some(lack) = self.try_routing(open)?
+            {
+                return Ok(lack);
             }
-            let (prices, worth) = self.master.generate(&stop)?;
-            let heaviest = self.lower_upper_bound(prices);
             let Position { gap, lp, .. } = self.master.position;
+            let reach = self.master.rate() * (1.0 + gap + unresolved);
+            self.seeks_routes |= gap < TRIAL_GAP && reach < self.needed_rate();
+            let wishes = (
+                self.seeks_routes && self.is_bound_due(round),
+                self.seeks_routes,
+            );
+            let (prices, worth) = self.master.generate(wishes, &stop)?;
+            let heaviest = match prices {
+                Some(prices) => {
+                    self.last_bound = (round, gap);
+                    self.lower_upper_bound(prices)
+                }
+                None => self.master.heaviest_slot(self.usual_effort()),
+            };
             report(self.bounds.rate(), self.upper(), lp);
-            if self.is_done() || watch.has_stalled(round, gap) {
+            if self.is_done()
+                || watch.has_stalled(round, gap, 1.0 - self.master.rate() / self.upper())
+            {
                 break;
             }
-            unresolved = worth + self.master.generate_slots(&heaviest, round, &stop);
+            unresolved = worth + self.master.generate_time(&heaviest, round, &stop);
+            let excused = if gap < AMPLE_GAP * self.goal.tolerance {
+                f64::INFINITY
+            } else {
+                self.least_upper
+            };
+            let bounded = self.master.rate() / excused.min(self.upper());
+            if self.last_bound.0 == round
+                && !self.core.is_whole
+                && self.falls_short(bounded, gap + unresolved)
+            {
+                return Ok(Lack::Core);
+            }
+            // Cliques have done their part once they bound the rate closely, or have had half the time.
+            let is_solved = 1.0 - self.master.rate() / self.upper()
+                < CLIQUES_GAP * self.goal.tolerance
+                && gap < self.goal.tolerance;
+            if self.master.is_relaxed()
+                && self.is_unpacked
+                && (is_solved || halfway.stopped().is_some())
+            {
+                return Ok(Lack::Slots);
+            }
             // Idle senders may still lack rates that spoil the bound, and each takes rounds to find.
             if gap < AMPLE_GAP * self.goal.tolerance {
                 unresolved = unresolved.max(0.5 * gap);
             }
         }
-        Ok(None)
+        Ok(Lack::Progress)
+    }
+
+    /// Routes the shares of an LP that may be `open` from its optimum. Returns what ends the search, if
+    /// anything does.
+    fn try_routing(&mut self, open: f64) -> Result<Option<Lack>, Error> {
+        (self.next_routing, self.routed_at) = (self.next_routing.min(0.5 * open), open);
+        // Shares that break the LP's rows would carry less than it claims.
+        let stop = || self.run.stopped().is_some();
+        if let Err(halt) = self
+            .master
+            .advance(0.5 * open, TUNING.routing_residual, &stop)
+        {
+            return Ok(Some(halt.into()));
+        }
+        self.raise_rate()?;
+        // An interior point's shares carry about what it claims, so little of its gap explains a loss.
+        let doubt = open.min(self.goal.tolerance.max(0.25 * open));
+        self.is_unpacked = self.falls_short(self.bounds.rate() / self.master.rate(), doubt);
+        let lacks_core = self.is_unpacked
+            && !self.core.is_whole
+            && (!self.master.is_relaxed() || self.is_overfull_outside());
+        Ok(lacks_core.then_some(Lack::Core))
+    }
+
+    /// Whether the senders outside the core add more to the last frame than those inside overrun it.
+    fn is_overfull_outside(&self) -> bool {
+        let length =
+            |airtimes: &BySender<f64>| FrameSlot::length(&frame(self.problem, airtimes, &[]));
+        let inside = izip!(&self.remains.airtimes, &self.core.holds);
+        let inside = inside.map(|(&airtime, &is_in)| if is_in { airtime } else { 0.0 });
+        let (inside, all) = (length(&inside.collect()), length(&self.remains.airtimes));
+        all - inside > (inside - 1.0).max(0.0)
     }
 
     /// After a stop or a stall, takes what bounds the last point gives.
@@ -137,11 +221,72 @@ impl Search<'_, '_> {
             return Ok(());
         }
         // Before the first step there are no shares to route.
-        if self.master.position.gap > 0.0 {
+        if self.master.position.gap > 0.0
+            && !self.is_routed()
+            && self.master.position.gap < 0.5 * self.routed_at
+        {
             self.route(0.0)?;
         }
         self.prove_estimate(LAST_WORK);
         Ok(())
+    }
+
+    /// Whether airtime can be wasted, and somebody will see it.
+    fn is_worth_economising(&self) -> bool {
+        let is_all_scarce = self.problem.is_one_clique() && !self.problem.has_duties();
+        self.goal.tolerance <= TUNING.loosest_economised
+            && !(is_all_scarce || self.run.is_brief || self.run.stopped().is_some())
+    }
+
+    /// Once the upper bound is proved, airtime may cost far more than the gap. Takes the flows that this
+    /// leads to, if they are good enough and need less of it.
+    fn economise(&mut self) -> Result<(), Error> {
+        let (stop, tolerance) = (|| self.run.stopped().is_some(), self.goal.tolerance);
+        let aim = self.master.position.gap.min(ECONOMISING_GAP * tolerance);
+        for is_last in [false, true] {
+            self.master
+                .charge_for_airtime(TUNING.economising_cost * tolerance.sqrt());
+            if self
+                .master
+                .advance(aim, TUNING.routing_residual, &stop)
+                .is_err()
+            {
+                return Ok(());
+            }
+            if !is_last {
+                self.master.generate((false, true), &stop)?;
+            }
+        }
+        let first = std::mem::take(&mut self.bounds.achieved);
+        let outcome = self.raise_rate();
+        let airtime = |achieved: &Achieved| {
+            achieved
+                .schedule
+                .iter()
+                .map(|entry| entry.share)
+                .sum::<f64>()
+        };
+        if outcome.is_err() || !self.is_done() || airtime(&self.bounds.achieved) > airtime(&first) {
+            self.bounds.achieved = first;
+        }
+        Ok(())
+    }
+
+    /// Whether the LP, which may be `open` from its optimum, cannot account for this ratio between its
+    /// rate and a bound.
+    fn falls_short(&self, ratio: f64, open: f64) -> bool {
+        let explained = SHORTFALL * open + 0.5 * self.goal.tolerance;
+        !self.is_done() && open < TRIAL_GAP && 1.0 - ratio > explained
+    }
+
+    /// Prices for sessions on paths cost as much as a round's searches, so not every round has them.
+    fn is_bound_due(&self, round: usize) -> bool {
+        let (last_round, last_gap) = self.last_bound;
+        let gap = self.master.position.gap;
+        self.is_routed() && gap < self.goal.tolerance
+            || gap < 0.3 * self.goal.tolerance
+            || round >= last_round + TUNING.rounds_per_bound
+            || gap < (0.25 * last_gap).min(TRIAL_GAP)
     }
 
     fn is_done(&self) -> bool {
@@ -158,14 +303,24 @@ impl Search<'_, '_> {
         self.bounds.rate() / (1.0 - CHECKED_GAP * self.goal.tolerance)
     }
 
+    /// The rate that would end the search.
+    fn needed_rate(&self) -> f64 {
+        (1.0 - CHECKED_GAP * self.goal.tolerance) * self.upper()
+    }
+
     /// Whether the flows at hand are about as good as the LP's.
     fn is_routed(&self) -> bool {
         self.bounds.rate() >= (1.0 - ROUTING_LOSS * self.goal.tolerance) * self.master.rate()
     }
 
-    /// Whether the LP, which may be `open` from its optimum, is nearly solved or plainly good enough.
+    /// Whether the LP, which may be `open` from its optimum, is nearly solved, plainly good enough, or
+    /// due for a first trial of whether its flows fit into a frame.
     fn is_worth_routing(&self, open: f64) -> bool {
+        let is_exact = self.core.is_whole && !self.master.is_relaxed();
         (open < self.next_routing && !self.is_routed())
+            || (open < TRIAL_GAP && !is_exact && self.routed_at == f64::INFINITY)
+            || (open < TRIAL_GAP.min(0.7 * self.routed_at)
+                && self.master.rate() > self.needed_rate())
             || (1.0 - 2.0 * open) * self.master.rate() > self.goal.enough
     }
 
@@ -189,24 +344,39 @@ impl Search<'_, '_> {
 
     fn route(&mut self, negligible: f64) -> Result<(), Error> {
         let (routing, slots) = self.master.carry(negligible, &|| self.run.is_overdue())?;
-        self.bounds
-            .raise(Achieved::new(self.problem, routing, &slots));
+        let asked = self.problem.value(&routing.rates);
+        let achieved = Achieved::new(self.problem, routing, &slots);
+        if achieved.rate > 0.0 {
+            let fitted = airtimes(self.problem, &achieved.schedule).into_iter();
+            self.remains.airtimes = fitted
+                .map(|airtime| airtime * (asked / achieved.rate))
+                .collect();
+            self.remains.frame.clone_from(&achieved.frame);
+        }
+        self.bounds.raise(achieved);
         Ok(())
+    }
+
+    /// What any round may spend on the heaviest slot.
+    fn usual_effort(&self) -> SlotEffort {
+        let Position { gap, lp, .. } = self.master.position;
+        SlotEffort {
+            goal: 0.0,
+            slack: LIGHT_SENDERS * gap.max(self.goal.tolerance),
+            work: SOLVER_WORK.min(TUNING.slot_work_per_pair * (lp.rows + lp.columns)),
+        }
     }
 
     /// Bounds a round's prices. Returns the heaviest slot that was met.
     fn lower_upper_bound(&mut self, prices: Prices) -> Vec<SenderIndex> {
-        let Position { gap, lp, .. } = self.master.position;
-        let effort = SlotEffort {
-            goal: 0.0,
-            slack: LIGHT_SENDERS * gap.max(self.goal.tolerance),
-            work: SOLVER_WORK.min(TUNING.slot_work_per_pair * (lp.rows + lp.columns)),
-        };
+        let effort = self.usual_effort();
         let (mut priced, mut heaviest) = prices.bound(self.problem, effort);
         // A cheap search may have hidden that these prices are good enough, or that a slot is missing.
         let goal = self.needed_upper();
+        let least = priced.least_bound(self.problem, &heaviest);
+        self.least_upper = least;
         if self.is_routed() && priced.upper > goal && self.run.stopped().is_none() {
-            if priced.least_bound(self.problem, &heaviest) <= goal {
+            if least <= goal {
                 // They may end the run, and a proof with other values would repeat the full search.
                 return self.prove(priced.prices, effort.slack, SOLVER_WORK);
             }
@@ -236,31 +406,37 @@ impl Search<'_, '_> {
     fn prove(&mut self, prices: Prices, slack: f64, work: usize) -> Vec<SenderIndex> {
         let (problem, goal) = (self.problem, self.needed_upper());
         let value_slack = proof_slack(problem.allowed, self.goal.tolerance);
-        let prices = Prices::checked(problem, prices.lists, prices.turns, value_slack);
+        let prices = prices.checked(problem, value_slack);
         let (priced, heaviest) = prices.bound(problem, SlotEffort { goal, slack, work });
         self.bounds.lower(priced);
         heaviest
     }
 }
 
-/// Notices that the LP's gap has stopped closing.
+/// Notices that neither the LP's gap closes, nor that between its rate and the upper bound. While slots
+/// are found one by one, only the second does.
 struct StallWatch {
     gap: f64,
-    last_halved: usize,
+    shortfall: f64,
+    last_progress: usize,
 }
 
 impl StallWatch {
     fn new() -> Self {
         Self {
             gap: f64::INFINITY,
-            last_halved: 0,
+            shortfall: f64::INFINITY,
+            last_progress: 0,
         }
     }
 
-    fn has_stalled(&mut self, round: usize, gap: f64) -> bool {
+    fn has_stalled(&mut self, round: usize, gap: f64, shortfall: f64) -> bool {
         if gap < 0.5 * self.gap {
-            (self.gap, self.last_halved) = (gap, round);
+            (self.gap, self.last_progress) = (gap, round);
         }
-        round > self.last_halved + PATIENCE || gap < LEAST_GAP
+        if (gap..0.75 * self.shortfall).contains(&shortfall) {
+            (self.shortfall, self.last_progress) = (shortfall, round);
+        }
+        round > self.last_progress + PATIENCE || gap < LEAST_GAP
     }
 }

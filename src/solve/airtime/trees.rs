@@ -1,22 +1,114 @@
-//! Routes along a tree of quickest paths from each source.
+//! Trees of the cheapest single paths from a source or to a sink.
 //!
-//! It uses no overhearing, but it costs one search per source where anypath routing costs one per
-//! sink. So it gives every sink a rate at any size.
+//! They use no overhearing, but one search serves all demands with that end, where anypath routing
+//! needs one for each sink. So they give every sink a rate at any size.
 
 use itertools::Itertools;
 
+use super::policy::{Branch, Policy};
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
 use crate::error::Error;
 use crate::flow::{Tree, check_flow_count};
-use crate::network::{ByHub, HubIndex, SenderIndex};
+use crate::network::{BySender, HubIndex, SenderIndex};
 
-/// The last link of a path.
-#[derive(Clone, Copy)]
-struct Hop {
-    sender: SenderIndex,
-    link: usize,
-    rate: f64,
+/// The end that some routes have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Anchor {
+    Source(HubIndex),
+    Sink(HubIndex),
+}
+
+impl Anchor {
+    pub fn hub(self) -> HubIndex {
+        let (Self::Source(hub) | Self::Sink(hub)) = self;
+        hub
+    }
+}
+
+/// A sender with one of its links.
+type Hop = (SenderIndex, u32);
+
+pub(super) struct CheapestPaths<'a> {
+    problem: &'a Problem<'a>,
+    anchor: Anchor,
+    tree: Tree<HubIndex, Hop>,
+    nearest_first: Vec<HubIndex>,
+}
+
+impl<'a> CheapestPaths<'a> {
+    /// A sender whose airtime has an infinite price is not used.
+    pub fn new(problem: &'a Problem<'a>, anchor: Anchor, airtime_prices: &BySender<f64>) -> Self {
+        let (network, menu) = (problem.network, problem.menu());
+        let (mut tree, mut nearest_first) = (Tree::new(problem.hubs.len()), Vec::new());
+        tree.add_root(anchor.hub());
+        while let Some(near) = tree.take_nearest() {
+            nearest_first.push(near);
+            let mut offer = |far: HubIndex, (sender, link): Hop| {
+                let airtime = menu.quickest(network, sender, link as usize).airtime;
+                tree.offer(near, far, airtime_prices[sender] * airtime, (sender, link));
+            };
+            match anchor {
+                Anchor::Source(_) => {
+                    for &sender in problem.senders_of(near) {
+                        for (link, &to) in (0..).zip(network.neighbours(sender)) {
+                            offer(problem.hubs[to], (sender, link));
+                        }
+                    }
+                }
+                Anchor::Sink(_) => {
+                    for arrival in &menu.arrivals[near] {
+                        offer(
+                            problem.tails[arrival.sender],
+                            (arrival.sender, arrival.link),
+                        );
+                    }
+                }
+            }
+        }
+        Self {
+            problem,
+            anchor,
+            tree,
+            nearest_first,
+        }
+    }
+
+    /// The cost of a unit of data between a hub and the anchor, which is infinite if there is no path.
+    pub fn cost(&self, hub: HubIndex) -> f64 {
+        self.tree.distance(hub)
+    }
+
+    /// The paths between the anchor and these hubs.
+    pub fn policy(&self, ends: impl Iterator<Item = HubIndex> + Clone) -> Policy {
+        let (problem, mut policy) = (self.problem, Policy::default());
+        let mut is_needed = problem.network.by_hub(false);
+        ends.clone().for_each(|end| is_needed[end] = true);
+        let mut places = problem.network.by_hub(None);
+        for &hub in self.nearest_first.iter().rev() {
+            let last = self.tree.path_from(hub).next().filter(|_| is_needed[hub]);
+            let Some((_, &(sender, link))) = last else {
+                continue;
+            };
+            let nearer = match self.anchor {
+                Anchor::Source(_) => problem.tails[sender],
+                Anchor::Sink(_) => problem.head(sender, link as usize),
+            };
+            (is_needed[nearer], places[hub]) = (true, Some(policy.steps.len() as u32));
+            let quickest = problem
+                .menu()
+                .quickest(problem.network, sender, link as usize);
+            let branch = Branch {
+                link,
+                next: Some(nearer.index() as u32),
+                fraction: 1.0,
+            };
+            policy.add_step((hub, sender), (quickest.rate, quickest.airtime), [branch]);
+        }
+        policy.starts = ends.map(|end| Some(end.index() as u32)).collect();
+        policy.redirect(|hub| places[HubIndex::new(hub as usize)]);
+        policy
+    }
 }
 
 /// Flows that carry these rates, by demand, for these commodities, or one of them that has no path.
@@ -25,10 +117,7 @@ pub(super) fn along_trees(
     commodities: impl IntoIterator<Item = usize>,
     rates: &[f64],
 ) -> Result<Result<Routing, usize>, Error> {
-    let mut members = problem.network.by_hub(Vec::new());
-    for sender in problem.senders() {
-        members[problem.tails[sender]].push(sender);
-    }
+    let (network, even) = (problem.network, problem.network.by_sender(1.0));
     let deliveries = commodities.into_iter().flat_map(|index| {
         let demands = problem.commodities[index].demands.iter();
         demands.map(move |demand| (demand.hub, index, demand.weight * rates[demand.index]))
@@ -43,7 +132,7 @@ pub(super) fn along_trees(
     // By hub, the last session whose chain has reached it.
     let mut served = problem.network.by_hub(None);
     for deliveries in deliveries.chunk_by(|a, b| a.0 == b.0) {
-        let tree = quickest_paths(problem, &members, deliveries[0].0);
+        let tree = CheapestPaths::new(problem, Anchor::Source(deliveries[0].0), &even).tree;
         let nearest_first = deliveries.iter().sorted_by_key(|&&(_, index, _)| {
             let commodity = &problem.commodities[index];
             (commodity.session, tree.distance(commodity.hub).to_bits())
@@ -55,13 +144,15 @@ pub(super) fn along_trees(
             }
             let path = tree.path_from(commodity.hub);
             let path = path.take_while(|&(hub, _)| served[hub] != Some(commodity.session));
-            routing.flows.extend(path.map(|(_, hop)| LinkFlow {
-                commodity: index,
-                sender: hop.sender,
-                link: hop.link,
-                rate: hop.rate,
-                amount,
-            }));
+            routing
+                .flows
+                .extend(path.map(|(_, &(sender, link))| LinkFlow {
+                    commodity: index,
+                    sender,
+                    link: link as usize,
+                    rate: problem.menu().quickest(network, sender, link as usize).rate,
+                    amount,
+                }));
             // The trees of several sources would each need an order of their own.
             let has_one_source = problem.network.sessions[commodity.session].sources.len() == 1;
             if problem.is_chained[commodity.session] && has_one_source {
@@ -72,31 +163,4 @@ pub(super) fn along_trees(
         }
     }
     Ok(Ok(routing))
-}
-
-/// By hub, the least expected airtime from the source.
-fn quickest_paths(
-    problem: &Problem<'_>,
-    members: &ByHub<Vec<SenderIndex>>,
-    source: HubIndex,
-) -> Tree<HubIndex, Hop> {
-    let (menu, mut tree) = (problem.menu(), Tree::new(members.len()));
-    tree.add_root(source);
-    while let Some(hub) = tree.take_nearest() {
-        for &sender in &members[hub] {
-            for link in 0..problem.network.neighbours(sender).len() {
-                for transmission in &menu.transmissions[menu.heard_on(sender, link)] {
-                    let rate = transmission.rate;
-                    let time = 1.0 / (rate * transmission.hears[link]);
-                    tree.offer(
-                        hub,
-                        problem.head(sender, link),
-                        time,
-                        Hop { sender, link, rate },
-                    );
-                }
-            }
-        }
-    }
-    tree
 }

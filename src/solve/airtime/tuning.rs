@@ -4,8 +4,8 @@
 //!
 //! Each comment says what the constant is, and then what it buys where that was measured. "Work" is
 //! the interior point's steps times the LP's size, on multicasts in meshes of 50 to 150 nodes. "Time"
-//! is CPU time on the kinds of `benches/airtime.py` that use the constant. mu is the mean product of
-//! a variable and its reduced cost, or of a row's dual and its slack.
+//! is CPU time on the kinds of `benches/airtime.py` and `benches/towns.py` that use the constant. mu is the
+//! mean product of a variable and its reduced cost, or of a row's dual and its slack.
 
 pub(super) struct Tuning {
     // The form of a session.
@@ -15,15 +15,65 @@ pub(super) struct Tuning {
     /// The fraction of all hubs that a session's sinks must be for the form of cuts. Sinks that are far
     /// apart need too many cuts.
     pub sink_fraction_for_cuts: f64,
-    /// The fewest sessions of one source and one sink for which those take the form of paths in place
+    /// The fewest demands of sessions with one sink for which those take the form of paths in place
     /// of flows. For 2 both forms take as long, and for 8 flows take 2 to 3 times as long.
-    pub least_sessions_for_paths: usize,
+    pub least_trips_for_paths: usize,
 
     // Islands.
     /// Under fair rates, islands of up to this many senders are solved side by side. Larger ones use
     /// all cores themselves, and report their rounds. With none, Aachen's fair download through its tunnels
     /// takes 1.35 times as long on two cores.
     pub most_senders_side_by_side: usize,
+
+    // The survey.
+    /// The trees over which the demands with one anchor are spread. With one, a routed download or an
+    /// upload of 1,000 nodes takes 5 times as long.
+    pub batches: usize,
+    /// How often each batch is routed again. With none, the slowest upload takes 1.5 times the memory.
+    pub reroutings: usize,
+    /// The price of airtime where nothing is sent, relative to that at the fullest place. It keeps
+    /// paths short. From 0.01 to 0.3 the time is the same.
+    pub idle_price: f64,
+
+    // The core.
+    /// Up to this many hubs, the LP takes the whole network, and the survey is one tree for each anchor.
+    /// A core in a town is hardly ever smaller.
+    pub most_hubs_without_core: usize,
+    /// A sender is crowded if its neighbourhood is this full, relative to the fullest. From 0.65 to 0.85
+    /// the time is the same.
+    pub crowded: f64,
+    /// The first core reaches this many hops beyond the crowded senders. With 1, a download with
+    /// overhearing needs a second core, and with 3 an upload takes twice the time.
+    pub core_margin: usize,
+    /// The least factor by which a core grows, which keeps the attempts few.
+    pub core_growth: f64,
+    /// A core with over this fraction of the hubs becomes the whole network. With 0.8, ten gateways in
+    /// a town of 1,000 take over twice the time.
+    pub largest_core: f64,
+
+    // Cliques.
+    /// A domain of up to this many senders has slots from the start. With 60, a download of 1,000 nodes
+    /// takes 3 times as long. With no cliques, ten gateways in that town are not proved to 1% in 70 s.
+    pub most_unrelaxed_senders: usize,
+    /// A clique enters once it is within this many of the LP's gaps of full. Waiting until it is full
+    /// costs 1.2 times the time.
+    pub nearly_full: f64,
+    /// The next LP inherits a route that carries this fraction of what its bundle's busiest does.
+    /// Keeping all costs 1.15 times the memory.
+    pub kept_route: f64,
+
+    // Waste.
+    /// A sender that is packed into a frame may hold this fraction of its neighbourhood's spare time
+    /// without using it, which saves cutting a slot in two. With none, an upload takes 1.2 times the memory.
+    pub wasted_time: f64,
+    /// All airtime together costs this many of the LP's gaps. With none, answers to 1e-3 take up to 1.4
+    /// times the airtime. With 1, 6 in 1,200 networks with far-apart capacities stall, in place of 1.
+    pub airtime_cost: f64,
+    /// Once the bounds meet, two more rounds are taken in which all airtime costs this times the square
+    /// root of the tolerance. On small meshes they save up to 4% of it, for 10% more time.
+    pub economising_cost: f64,
+    /// The loosest tolerance with those rounds. Beyond it, airtime has had nearly that cost all along.
+    pub loosest_economised: f64,
 
     // The first point.
     /// The LP's relative duality gap at the starting point. Starting from 2, a broadcast takes twice
@@ -98,18 +148,24 @@ pub(super) struct Tuning {
     pub ample_slack: f64,
 
     // Paths.
-    /// A route leaves out listeners that would take less than this fraction of its data, times the LP's
-    /// gap. With 0.05, the time is 1.3 times as long.
+    /// A route leaves out listeners that would save less than this fraction of its cost, times the LP's
+    /// gap. With 0.01, a download of 1,000 nodes takes 1.4 times as long, and with 0.1 over 3 times.
     pub trickle: f64,
-    /// A new route enters if it undercuts the session's present ones by this fraction of their least
+    /// A new route enters if it undercuts the bundle's present ones by this fraction of their least
     /// reduced cost. Admitting every cheaper route costs up to 1.4 times the time.
     pub route_gain: f64,
-    /// A route may be dropped if it carries less than this fraction of what the session's busiest does.
+    /// A route may be dropped if it carries less than this fraction of what the bundle's busiest does.
     /// Keeping all costs 1.3 times the time.
     pub idle_route: f64,
-    /// An idle route is dropped only if its reduced cost is over this fraction of the session's price.
+    /// An idle route is dropped only if its reduced cost is over this fraction of the bundle's price.
     /// Dropping all idle routes stops a fair download of 1,000 nodes 3% short.
     pub dear_route: f64,
+    /// What `dear_route` is for a single path, whose column is small. With the same value, the cliques
+    /// for ten gateways take twice the rounds.
+    pub dear_path: f64,
+    /// While the LP's gap falls slowly, its routes' prices are bounded once in this many rounds. A bound
+    /// lists a price for every sink and node of the core.
+    pub rounds_per_bound: usize,
 
     // Cuts.
     /// A cut counts as violated if it falls short by this fraction of the LP's gap.
@@ -164,8 +220,28 @@ pub(super) struct Tuning {
 pub(super) const TUNING: Tuning = Tuning {
     least_sinks_for_cuts: 12,
     sink_fraction_for_cuts: 0.05,
-    least_sessions_for_paths: 6,
+    least_trips_for_paths: 6,
     most_senders_side_by_side: 100,
+
+    batches: 16,
+    reroutings: 2,
+    idle_price: 0.01,
+
+    most_hubs_without_core: 60,
+    crowded: 0.65,
+    core_margin: 2,
+    core_growth: 1.15,
+    largest_core: 0.7,
+
+    most_unrelaxed_senders: 320,
+    nearly_full: 1.0,
+    kept_route: 0.01,
+
+    wasted_time: 0.002,
+
+    airtime_cost: 0.5,
+    economising_cost: 0.1,
+    loosest_economised: 1e-4,
 
     first_gap: 10.0,
     first_rate: 0.5,
@@ -194,10 +270,12 @@ pub(super) const TUNING: Tuning = Tuning {
     subsets_per_link: 2.5,
     ample_slack: 0.1,
 
-    trickle: 0.01,
+    trickle: 0.002,
     route_gain: 0.1,
     idle_route: 0.02,
     dear_route: 0.05,
+    dear_path: 1.0,
+    rounds_per_bound: 8,
 
     cut_resolution: 0.01,
     walks: 4,

@@ -96,8 +96,12 @@ impl Master<'_> {
             }
             let slack = (slack * (even_part / at_hand).max(1.0)).min(ROUGHEST_PRICING);
             let groups = izip!(weights, member.groups.iter().cloned()).collect();
-            let sender = self.network.sender(member.sender);
-            let best = self.pricing.best(&sender, &ReceiverSets { groups }, slack);
+            let best = self.network.best_for_duty(
+                member.sender,
+                self.pricing,
+                &ReceiverSets { groups },
+                slack,
+            );
             (best, at_hand)
         };
         let is_dear = self.pricing.is_layered() || self.network.has(Feature::CorrelatedFading);

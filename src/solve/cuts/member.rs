@@ -65,8 +65,12 @@ impl Member {
             at_hand = at_hand.max(heard);
         }
         self.groups.push(links.clone());
-        let sender = network.sender(self.sender);
-        let best = pricing.best(&sender, &ReceiverSets::of(links), CEILING_SLACK);
+        let best = network.best_for_duty(
+            self.sender,
+            pricing,
+            &ReceiverSets::of(links),
+            CEILING_SLACK,
+        );
         self.ceilings.push(best.bound);
         if best.value > WORTH_A_COLUMN * at_hand {
             self.add_column(network, best.mode);
@@ -75,7 +79,7 @@ impl Member {
     }
 
     pub fn column(&self, network: &Network, mode: Mode) -> Column {
-        let transmission = network.sender(self.sender).transmit(mode);
+        let transmission = network.transmit_for_duty(self.sender, mode);
         let heard = self
             .groups
             .iter()

@@ -86,6 +86,14 @@ impl<'a> Layout<'a> {
         LpRow(row)
     }
 
+    /// Takes this much off the objective for each unit of a variable.
+    pub fn cost(&mut self, variable: Variable, cost: f64) {
+        match self.program.costs.last_mut() {
+            Some((last, total)) if *last == variable.0 => *total += cost,
+            _ => self.program.costs.push((variable.0, cost)),
+        }
+    }
+
     pub fn entry(&mut self, row: LpRow, variable: Variable, coefficient: f64) {
         if coefficient != 0.0 {
             self.program.entries.push((row.0, variable.0, coefficient));

@@ -50,17 +50,16 @@ impl Default for Regularisation {
 impl Regularisation {
     const LEAST: f64 = 1e-11;
     const MOST: f64 = 1e-5;
+    const USABLE_ERROR: f64 = 100.0;
 
     /// Takes a direction's error, as a multiple of what is allowed. True if it must be found again.
+    ///
+    /// It falls again after every usable direction. A small error that more of it does not cure would
+    /// otherwise drive it to the top, where it keeps the prices at the ends of fast links from settling.
     pub fn adapt(&mut self, error: f64) -> bool {
-        let must_repeat = (error > 100.0 || error.is_nan()) && self.0 < Self::MOST;
-        let factor = match error {
-            _ if must_repeat => 30.0,
-            1.0.. => 3.0,
-            ..0.01 => 0.7,
-            _ => 1.0,
-        };
-        self.0 = (factor * self.0).clamp(Self::LEAST, Self::MOST);
+        let is_usable = error <= Self::USABLE_ERROR;
+        let must_repeat = !is_usable && self.0 < Self::MOST;
+        self.0 = (if is_usable { 0.3 } else { 30.0 } * self.0).clamp(Self::LEAST, Self::MOST);
         must_repeat
     }
 }
@@ -92,8 +91,8 @@ pub(super) fn analyse(program: &Program) -> Result<Arc<LdlPlan>, Halt> {
         .iter()
         .map(|block| (block.width() + 2).pow(2) / 2)
         .sum();
-    // A term takes about four times the room of an entry of the factor.
-    if 4 * (block_terms + program.entries.len()) > MOST_ENTRIES {
+    // A term of a block takes about 4 times the room of an entry of the factor, and any other 12 times.
+    if 4 * block_terms + 12 * program.entries.len() > MOST_ENTRIES {
         return Err(Halt::TooLarge);
     }
     let mut terms = shared_terms(program, |_| 0.0)

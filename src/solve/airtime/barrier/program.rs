@@ -118,6 +118,8 @@ pub(super) struct Program {
     pub linear_objective: Option<usize>,
     /// The variables whose logarithms are in the objective, with their weights.
     pub logarithms: Vec<(usize, f64)>,
+    /// Shared variables, with what a unit of each takes off the objective.
+    pub costs: Vec<(usize, f64)>,
     pub blocks: Vec<Block>,
     /// Variables that have most of their rows in common with the next one.
     pub alike: Vec<usize>,
@@ -213,9 +215,9 @@ impl Program {
                 .iter_mut()
                 .for_each(|residual| *residual += block.link_cost);
         }
-        self.limits
-            .iter()
-            .for_each(|&(row, limit)| residuals[row] += limit);
+        for &(pair, constant) in self.limits.iter().chain(&self.costs) {
+            residuals[pair] += constant;
+        }
         izip!(&mut residuals, complements)
             .for_each(|(residual, complement)| *residual -= complement);
         residuals

@@ -17,6 +17,7 @@ use super::{Column, Common, Generated, Point, SessionLp, Units};
 use crate::channel::ReceiverSets;
 use crate::error::Error;
 use crate::flow::Multicast;
+use crate::flow::Stop;
 use crate::network::{Boundary, BySender, MOST_CUT_BITS, SenderIndex, Side};
 use crate::solve::airtime::barrier::{Halt, Layout, Pair, Stage};
 use crate::solve::airtime::menu::OneRate;
@@ -54,6 +55,7 @@ impl<'a> Cuts<'a> {
         session: usize,
         first: &Routing,
         units: &'a Units<'a>,
+        stop: Stop<'_>,
     ) -> Result<Self, Halt> {
         let (network, commodities) = (problem.network, problem.commodities_of(session));
         if commodities.len() * network.node_index_count() > MOST_CUT_BITS {
@@ -69,7 +71,7 @@ impl<'a> Cuts<'a> {
             known: HashSet::default(),
             chain: None,
         };
-        for sender in problem.senders() {
+        for sender in problem.senders().take_while(|_| !stop()) {
             let links = 0..network.neighbours(sender).len() as u32;
             let groups = links.map(|link| (1.0, vec![link])).collect();
             if !network.overhears() {
@@ -100,6 +102,9 @@ impl<'a> Cuts<'a> {
         }
         let multicast = lp.multicast(&first.rates);
         for side in multicast.network.terminal_cuts() {
+            if stop() {
+                return Err(Halt::Stopped);
+            }
             let cut = lp.cut(&side);
             lp.add(cut);
         }
@@ -189,7 +194,7 @@ impl CutRow {
 }
 
 impl SessionLp for Cuts<'_> {
-    fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
+    fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common<'_>) {
         let mut shares = ti_vec![Vec::new(); self.columns.len()];
         for ((sender, columns), shares) in izip!(self.columns.iter_mut_enumerated(), &mut shares) {
             for Column {

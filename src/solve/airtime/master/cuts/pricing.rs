@@ -32,25 +32,9 @@ impl Cuts<'_> {
             .collect()
     }
 
-    /// A node's price for a sink is the weight of that sink's cuts that hold it.
     pub(super) fn price_lists(&self, weighted: &[(&CutRow, f64)]) -> Vec<SinkPrices> {
-        let sink_of = |cut: &CutRow| {
-            self.commodities()
-                .iter()
-                .position(|commodity| !cut.side[commodity.hub.first_node()])
-        };
-        let by_sink = weighted
-            .iter()
-            .filter_map(|weighted| Some((sink_of(weighted.0)?, weighted)));
-        let list = |(sink, cuts): (usize, Vec<&(&CutRow, f64)>)| {
-            let mut by_node = self.problem.network.by_node(0.0);
-            for (cut, weight) in cuts {
-                cut.side.iter().for_each(|node| by_node[node] += weight);
-            }
-            SinkPrices::of_all(self.session, self.commodities()[sink].sinks[0], by_node)
-                .shortened(self.problem.hubs.len())
-        };
-        by_sink.into_group_map().into_iter().map(list).collect()
+        let cuts = weighted.iter().map(|&(cut, weight)| (&cut.side, weight));
+        self.problem.prices_of_cuts(self.commodities(), cuts)
     }
 
     /// The sets of each sender's links that cross these cuts.

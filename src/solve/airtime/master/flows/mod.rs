@@ -78,7 +78,7 @@ impl Flows<'_> {
 }
 
 impl SessionLp for Flows<'_> {
-    fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common) {
+    fn lay_out<'a>(&'a mut self, layout: &mut Layout<'a>, common: &Common<'_>) {
         let mut balances = Vec::new();
         for (commodity, unit, pairs) in
             izip!(self.commodities, &self.flow_units, &mut self.balances)

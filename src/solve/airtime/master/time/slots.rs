@@ -4,7 +4,7 @@
 //! improves many of the slots in use by local search.
 //! The exact search behind the upper bound supplies what that misses.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use rand::rngs::ChaCha8Rng;
@@ -16,8 +16,9 @@ use super::local_search::LocalSearch;
 use super::{Domain, Time};
 use crate::flow::Stop;
 
-use crate::network::{BySender, ByVertex, VertexIndex};
+use crate::network::{BySender, ByVertex, SenderIndex, VertexIndex};
 use crate::solve::airtime::barrier::Pair;
+use crate::solve::airtime::frame::FrameSlot;
 use crate::solve::airtime::tuning::TUNING;
 
 /// Searches over fewer senders than this in all are not worth a second thread.
@@ -120,27 +121,37 @@ impl Domain {
     }
 }
 
-/// Full slots that between them hold every sender. Each takes first the senders that have had the
-/// fewest turns.
-pub(super) fn covering_slots(rivals: &ByVertex<Vec<VertexIndex>>) -> Vec<Vec<VertexIndex>> {
-    let (mut turns, mut slots) = (ti_vec![0; rivals.len()], BTreeSet::new());
+/// The domain's part of each slot of a frame, with its share, and further slots until every sender has
+/// one. Each is filled up, first with the senders that have had the fewest turns.
+pub(super) fn first_slots(
+    senders: &ByVertex<SenderIndex>,
+    rivals: &ByVertex<Vec<VertexIndex>>,
+    frame: &[FrameSlot],
+) -> Vec<(Vec<VertexIndex>, Pair)> {
+    let (mut turns, mut slots) = (ti_vec![0; rivals.len()], BTreeMap::<_, Pair>::new());
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    while turns.contains(&0) {
+    let mut given = frame.iter().filter(|_| !rivals.is_empty());
+    loop {
+        let slot = given.next();
+        if slot.is_none() && !turns.contains(&0) {
+            return slots.into_iter().collect();
+        }
+        let own = slot.iter().flat_map(|slot| &slot.senders);
+        let own = own.filter_map(|sender| senders.binary_search(sender).ok());
         let by_need = rivals
             .keys()
             .sorted_by_cached_key(|&sender| (turns[sender], rng.random::<u32>()));
-        let (mut senders, mut is_blocked) = (Vec::new(), ti_vec![false; rivals.len()]);
-        for sender in by_need {
-            if !is_blocked[sender] {
-                senders.push(sender);
+        let (mut members, mut is_blocked) = (Vec::new(), ti_vec![false; rivals.len()]);
+        for sender in own.chain(by_need) {
+            if !std::mem::replace(&mut is_blocked[sender], true) {
+                members.push(sender);
                 turns[sender] += 1;
                 rivals[sender]
                     .iter()
                     .for_each(|&rival| is_blocked[rival] = true);
             }
         }
-        senders.sort_unstable();
-        slots.insert(senders);
+        members.sort_unstable();
+        slots.entry(members).or_default().value += slot.map_or(0.0, |slot| slot.share);
     }
-    slots.into_iter().collect()
 }

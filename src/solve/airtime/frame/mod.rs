@@ -1,15 +1,18 @@
 //! Fits the airtime that senders need into slots.
 //!
 //! Each domain of conflicts gets its own sequence of slots: the proposed ones as far as they are
-//! needed, and then a greedy colouring of what is left. Domains run side by side. Lines take no
+//! needed. What is left is packed into the time that they leave free. Domains run side by side. Lines take no
 //! airtime, and get no slot.
 
-use fixedbitset::FixedBitSet;
+mod packing;
+mod purify;
+
 use itertools::Itertools;
 
 use super::problem::Problem;
-use super::purify::purified;
 use crate::network::{BySender, SenderIndex};
+use packing::Packer;
+use purify::purified;
 
 /// What subtraction leaves of an airtime that has been served in full.
 const ROUNDING: f64 = 1e-13;
@@ -67,10 +70,9 @@ fn domain_by_domain(
     fit: impl Fn(&mut Fitter<'_>, &[SenderIndex], Vec<FrameSlot>) -> Vec<FrameSlot>,
 ) -> Vec<FrameSlot> {
     let mut fitter = Fitter {
-        problem,
         airtimes,
         missing: airtimes.clone(),
-        colours_taken: vec![FixedBitSet::new(); problem.conflicts.clique_count()],
+        packer: Packer::new(problem, airtimes),
     };
     let (mut sequences, mut free) = (Vec::new(), Vec::new());
     for (domain, proposed) in problem.domains.iter().zip(by_domain(problem, proposed)) {
@@ -161,12 +163,10 @@ fn fewest(
 }
 
 struct Fitter<'a> {
-    problem: &'a Problem<'a>,
     airtimes: &'a BySender<f64>,
-    /// The airtime that each sender still lacks.
+    /// The airtime that each sender still lacks. It is negative for one that has more than it needs.
     missing: BySender<f64>,
-    /// By clique, the new slots in which a member sends.
-    colours_taken: Vec<FixedBitSet>,
+    packer: Packer<'a>,
 }
 
 impl Fitter<'_> {
@@ -188,7 +188,11 @@ impl Fitter<'_> {
         for slot in slots.iter_mut().filter(|slot| slot.share > 0.0) {
             slot.share += self.serve(&slot.senders, |lacking| lacking < STRETCH, f64::INFINITY);
         }
-        slots.extend(self.colour(self.waiting(senders)));
+        let waiting = self.waiting(senders);
+        if !waiting.is_empty() {
+            slots.retain(|slot| slot.share > 0.0);
+            slots = self.packer.pack(slots, senders, waiting, &self.missing);
+        }
         without_repeats(slots)
     }
 
@@ -218,45 +222,6 @@ impl Fitter<'_> {
             .for_each(|&sender| self.missing[sender] -= time);
         time
     }
-
-    /// Puts each sender, busiest first, into the first new slot that holds none of its rivals.
-    fn colour(&mut self, senders: Vec<SenderIndex>) -> Vec<FrameSlot> {
-        let (conflicts, missing, taken) = (
-            &self.problem.conflicts,
-            &self.missing,
-            &mut self.colours_taken,
-        );
-        let alone = |sender: SenderIndex| FrameSlot {
-            share: missing[sender],
-            senders: vec![sender],
-        };
-        if conflicts.is_clique(&senders) {
-            return senders.into_iter().map(alone).collect();
-        }
-        senders
-            .iter()
-            .flat_map(|&sender| conflicts.cliques_of(sender))
-            .for_each(|clique| taken[clique].clear());
-        let mut slots: Vec<FrameSlot> = Vec::new();
-        for sender in senders
-            .into_iter()
-            .sorted_by(|&a, &b| missing[b].total_cmp(&missing[a]))
-        {
-            let mut blocked = FixedBitSet::with_capacity(slots.len() + 1);
-            conflicts
-                .cliques_of(sender)
-                .for_each(|clique| blocked.union_with(&taken[clique]));
-            let colour = blocked.zeroes().next().unwrap_or(slots.len());
-            conflicts
-                .cliques_of(sender)
-                .for_each(|clique| taken[clique].grow_and_insert(colour));
-            match slots.get_mut(colour) {
-                Some(slot) => slot.senders.push(sender),
-                None => slots.push(alone(sender)),
-            }
-        }
-        slots
-    }
 }
 
 /// Joins slots with the same senders, and puts the longest first.
@@ -282,7 +247,7 @@ fn without_repeats(mut slots: Vec<FrameSlot>) -> Vec<FrameSlot> {
 }
 
 /// One frame that plays all sequences at once. It starts a slot wherever any of them does.
-fn side_by_side(mut sequences: Vec<Vec<FrameSlot>>) -> Vec<FrameSlot> {
+pub(super) fn side_by_side(mut sequences: Vec<Vec<FrameSlot>>) -> Vec<FrameSlot> {
     sequences.iter_mut().for_each(|slots| slots.reverse());
     let mut frame = Vec::new();
     loop {
