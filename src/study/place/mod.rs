@@ -184,11 +184,8 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
     }
     let nodes = candidate_nodes(network, &settings.candidates)?;
     let mut race = Race::new(network, &nodes, &run)?;
-    let (before, mut upper) = race.bounds();
+    let (mut before, mut upper) = race.bounds();
     let (mut steps, mut candidates, mut status) = (Vec::new(), Vec::new(), Status::Optimal);
-    if before < (1.0 - run.tolerance) * upper {
-        status = race.shortfall();
-    }
     while steps.len() < settings.count {
         let observe = |progress: PlaceProgress| {
             let progress = PlaceProgress {
@@ -201,6 +198,15 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
                 .for_each(|observer| observer(progress));
         };
         race.run(if steps.is_empty() { SHORTLIST } else { 1 }, &observe)?;
+        if steps.is_empty() {
+            if race.finish_baseline()? {
+                race.run(SHORTLIST, &observe)?;
+            }
+            (before, upper) = race.bounds();
+            if before < (1.0 - run.tolerance) * upper {
+                status = race.shortfall();
+            }
+        }
         let ranking = race.ranking();
         let Some(leader) = ranking.first().cloned() else {
             break;

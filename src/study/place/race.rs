@@ -25,6 +25,8 @@ const ROUGH_GAP: f64 = 5e-2;
 /// The first batch, and the factor by which batches grow. Small ones raise the bar sooner, and large
 /// ones keep more cores busy.
 const FIRST_BATCH: f64 = 4.0;
+/// The fraction of a time limit that the network as it is may take before any candidate is tried.
+const BASELINE_TIME: f64 = 0.25;
 const BATCH_GROWTH: f64 = 1.2;
 
 /// What is known of an island's rate with certain gateways.
@@ -69,6 +71,7 @@ pub(super) struct Race<'a> {
     /// By island, the rates and the upper bounds of all the others.
     others: Vec<(Pool, Pool)>,
     entrants: Vec<Entrant>,
+    is_baseline_cut_short: bool,
 }
 
 impl<'a> Race<'a> {
@@ -78,8 +81,9 @@ impl<'a> Race<'a> {
         run: &'a Run,
     ) -> Result<Self, Error> {
         let (islands, island_of) = split(network);
+        let hurried = run.with_time_fraction(BASELINE_TIME);
         let solved = |island: &GrowingIsland| {
-            Outcome::untried(&island.present).improved(&island.present, run)
+            Outcome::untried(&island.present).improved(&island.present, &hurried)
         };
         let entrant = |&node: &NodeIndex| Entrant {
             node,
@@ -97,9 +101,29 @@ impl<'a> Race<'a> {
             islands,
             others: Vec::new(),
             entrants: candidates.iter().map(entrant).collect(),
+            is_baseline_cut_short: hurried.stopped().is_some(),
         };
         race.pool_islands();
         Ok(race)
+    }
+
+    /// Solves the network as it is with the time that the candidates have left over, if it had too little
+    /// before. Returns whether it did.
+    pub fn finish_baseline(&mut self) -> Result<bool, Error> {
+        if !std::mem::take(&mut self.is_baseline_cut_short) || self.run.stopped().is_some() {
+            return Ok(false);
+        }
+        let solved = |(island, outcome): (&GrowingIsland, &Outcome)| {
+            outcome.improved(&island.present, self.run)
+        };
+        self.present = self
+            .islands
+            .par_iter()
+            .zip(&self.present)
+            .map(solved)
+            .collect::<Result<_, _>>()?;
+        self.pool_islands();
+        Ok(true)
     }
 
     fn pool_islands(&mut self) {
