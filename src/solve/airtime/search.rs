@@ -33,6 +33,11 @@ const PATIENCE: usize = 40;
 const AMPLE_GAP: f64 = 0.01;
 /// From this gap of the LP on, it can show that the core or the cliques will not do.
 const TRIAL_GAP: f64 = 0.03;
+/// Cliques whose airtimes do not fit into a frame are followed no closer than to this gap.
+const CLOSEST_UNPACKED_GAP: f64 = 1e-3;
+/// The fraction from which small flows are left out where all would be too many to list. It rises
+/// tenfold until they are not.
+const FIRST_THINNING: f64 = 1e-3;
 /// A bound that lies this many of the LP's gaps from its rate is held back by what the LP lacks.
 const SHORTFALL: f64 = 4.0;
 /// The steps that save airtime aim at this fraction of the tolerance.
@@ -100,10 +105,11 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Searches until the bounds meet or the LP is seen to lack something.
     pub fn finish(mut self, report: &mut Report<'_>) -> Result<(Lack, Remains), Error> {
         // From within the thread pool, its many short parallel passes start sooner.
-        let lack = match rayon::scope(|_| self.rounds(report))? {
-            Lack::Progress if self.master.is_relaxed() => Lack::Slots,
-            Lack::Progress if !self.core.is_whole => Lack::Core,
-            lack => lack,
+        let lack = match rayon::scope(|_| self.rounds(report)) {
+            Ok(Lack::Progress) if self.master.is_relaxed() => Lack::Slots,
+            Ok(Lack::Progress) if !self.core.is_whole => Lack::Core,
+            Err(Error::TooLarge(_)) => Lack::Memory,
+            lack => lack?,
         };
         self.salvage()?;
         if !self.is_done() {
@@ -166,9 +172,9 @@ impl<'a, 'b> Search<'a, 'b> {
                 return Ok(Lack::Core);
             }
             // Cliques have done their part once they bound the rate closely, or have had half the time.
-            let is_solved = 1.0 - self.master.rate() / self.upper()
-                < CLIQUES_GAP * self.goal.tolerance
-                && gap < self.goal.tolerance;
+            let close = self.goal.tolerance.max(CLOSEST_UNPACKED_GAP);
+            let is_solved =
+                1.0 - self.master.rate() / self.upper() < CLIQUES_GAP * close && gap < close;
             if self.master.is_relaxed()
                 && self.is_unpacked
                 && (is_solved || halfway.stopped().is_some())
@@ -220,6 +226,7 @@ impl<'a, 'b> Search<'a, 'b> {
         if self.is_done() {
             return Ok(());
         }
+        self.prove_estimate(LAST_WORK);
         // Before the first step there are no shares to route.
         if self.master.position.gap > 0.0
             && !self.is_routed()
@@ -227,7 +234,6 @@ impl<'a, 'b> Search<'a, 'b> {
         {
             self.route(0.0)?;
         }
-        self.prove_estimate(LAST_WORK);
         Ok(())
     }
 
@@ -343,7 +349,12 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     fn route(&mut self, negligible: f64) -> Result<(), Error> {
-        let (routing, slots) = self.master.carry(negligible, &|| self.run.is_overdue())?;
+        let (routing, slots) = match self.master.carry(negligible, &|| self.run.is_overdue()) {
+            Err(Error::TooLarge(_)) if negligible < 0.1 => {
+                return self.route((10.0 * negligible).max(FIRST_THINNING));
+            }
+            carried => carried?,
+        };
         let asked = self.problem.value(&routing.rates);
         let achieved = Achieved::new(self.problem, routing, &slots);
         if achieved.rate > 0.0 {
