@@ -8,27 +8,30 @@
 //! Neither bound rests on the LP being solved. Its prices prove an upper bound at any point, and
 //! its shares are only a proposal, for which flows and a frame are found.
 
+mod economy;
+mod stall;
+mod upper;
+
 use itertools::{chain, izip};
 
 use super::achieved::{Achieved, airtimes};
 use super::attempts::{Attempt, Lack, Remains};
 use super::barrier::Position;
-use super::bounds::{Bounds, Goal, Priced, Prices, SlotEffort};
+use super::bounds::{Bounds, Goal, Priced};
 use super::core::Core;
 use super::frame::{FrameSlot, frame};
 use super::master::Master;
 use super::problem::Problem;
 use super::tuning::TUNING;
+use crate::certificate::SOLVER_WORK;
 use crate::certificate::tolerance::{
-    CHECKED_GAP, CLIQUES_GAP, DROPPED_AIRTIME, LIGHT_SENDERS, LP_GAP, ROUTING_LOSS,
+    CHECKED_GAP, CLIQUES_GAP, DROPPED_AIRTIME, LP_GAP, ROUTING_LOSS,
 };
-use crate::certificate::{SOLVER_WORK, proof_slack};
 use crate::error::Error;
-use crate::network::{BySender, SenderIndex};
+use crate::network::BySender;
 use crate::solve::settings::{LpSummary, Run};
+use stall::StallWatch;
 
-/// Rounds without progress before the run counts as stalled.
-const PATIENCE: usize = 40;
 /// Below this fraction of the tolerance, the LP's gap only halves in a round.
 const AMPLE_GAP: f64 = 0.01;
 /// From this gap of the LP on, it can show that the core or the cliques will not do.
@@ -40,10 +43,6 @@ const CLOSEST_UNPACKED_GAP: f64 = 1e-3;
 const FIRST_THINNING: f64 = 1e-3;
 /// A bound that lies this many of the LP's gaps from its rate is held back by what the LP lacks.
 const SHORTFALL: f64 = 4.0;
-/// The steps that save airtime aim at this fraction of the tolerance.
-const ECONOMISING_GAP: f64 = 0.3;
-/// Below this gap the steps are all rounding.
-const LEAST_GAP: f64 = 1e-13;
 /// The work for the heaviest slot once the run has been stopped: under a tenth of a second.
 pub(super) const LAST_WORK: usize = SOLVER_WORK >> 3;
 
@@ -237,62 +236,11 @@ impl<'a, 'b> Search<'a, 'b> {
         Ok(())
     }
 
-    /// Whether airtime can be wasted, and somebody will see it.
-    fn is_worth_economising(&self) -> bool {
-        let is_all_scarce = self.problem.is_one_clique() && !self.problem.has_duties();
-        self.goal.tolerance <= TUNING.loosest_economised
-            && !(is_all_scarce || self.run.is_brief || self.run.stopped().is_some())
-    }
-
-    /// Once the upper bound is proved, airtime may cost far more than the gap. Takes the flows that this
-    /// leads to, if they are good enough and need less of it.
-    fn economise(&mut self) -> Result<(), Error> {
-        let (stop, tolerance) = (|| self.run.stopped().is_some(), self.goal.tolerance);
-        let aim = self.master.position.gap.min(ECONOMISING_GAP * tolerance);
-        for is_last in [false, true] {
-            self.master
-                .charge_for_airtime(TUNING.economising_cost * tolerance.sqrt());
-            if self
-                .master
-                .advance(aim, TUNING.routing_residual, &stop)
-                .is_err()
-            {
-                return Ok(());
-            }
-            if !is_last {
-                self.master.generate((false, true), &stop)?;
-            }
-        }
-        let first = std::mem::take(&mut self.bounds.achieved);
-        let outcome = self.raise_rate();
-        let airtime = |achieved: &Achieved| {
-            achieved
-                .schedule
-                .iter()
-                .map(|entry| entry.share)
-                .sum::<f64>()
-        };
-        if outcome.is_err() || !self.is_done() || airtime(&self.bounds.achieved) > airtime(&first) {
-            self.bounds.achieved = first;
-        }
-        Ok(())
-    }
-
     /// Whether the LP, which may be `open` from its optimum, cannot account for this ratio between its
     /// rate and a bound.
     fn falls_short(&self, ratio: f64, open: f64) -> bool {
         let explained = SHORTFALL * open + 0.5 * self.goal.tolerance;
         !self.is_done() && open < TRIAL_GAP && 1.0 - ratio > explained
-    }
-
-    /// Prices for sessions on paths cost as much as a round's searches, so not every round has them.
-    fn is_bound_due(&self, round: usize) -> bool {
-        let (last_round, last_gap) = self.last_bound;
-        let gap = self.master.position.gap;
-        self.is_routed() && gap < self.goal.tolerance
-            || gap < 0.3 * self.goal.tolerance
-            || round >= last_round + TUNING.rounds_per_bound
-            || gap < (0.25 * last_gap).min(TRIAL_GAP)
     }
 
     fn is_done(&self) -> bool {
@@ -366,88 +314,5 @@ impl<'a, 'b> Search<'a, 'b> {
         }
         self.bounds.raise(achieved);
         Ok(())
-    }
-
-    /// What any round may spend on the heaviest slot.
-    fn usual_effort(&self) -> SlotEffort {
-        let Position { gap, lp, .. } = self.master.position;
-        SlotEffort {
-            goal: 0.0,
-            slack: LIGHT_SENDERS * gap.max(self.goal.tolerance),
-            work: SOLVER_WORK.min(TUNING.slot_work_per_pair * (lp.rows + lp.columns)),
-        }
-    }
-
-    /// Bounds a round's prices. Returns the heaviest slot that was met.
-    fn lower_upper_bound(&mut self, prices: Prices) -> Vec<SenderIndex> {
-        let effort = self.usual_effort();
-        let (mut priced, mut heaviest) = prices.bound(self.problem, effort);
-        // A cheap search may have hidden that these prices are good enough, or that a slot is missing.
-        let goal = self.needed_upper();
-        let least = priced.least_bound(self.problem, &heaviest);
-        self.least_upper = least;
-        if self.is_routed() && priced.upper > goal && self.run.stopped().is_none() {
-            if least <= goal {
-                // They may end the run, and a proof with other values would repeat the full search.
-                return self.prove(priced.prices, effort.slack, SOLVER_WORK);
-            }
-            let effort = SlotEffort {
-                goal,
-                work: SOLVER_WORK,
-                ..effort
-            };
-            (priced, heaviest) = priced.prices.bound(self.problem, effort);
-        }
-        if priced.upper < self.upper() {
-            self.estimate = Some(priced);
-        }
-        if self.upper() <= goal {
-            self.prove_estimate(SOLVER_WORK);
-        }
-        heaviest
-    }
-
-    fn prove_estimate(&mut self, work: usize) {
-        if let Some(Priced { prices, .. }) = self.estimate.take() {
-            self.prove(prices, LIGHT_SENDERS * self.goal.tolerance, work);
-        }
-    }
-
-    /// Bounds prices as the checker will, with this [`SlotEffort`]. Returns the heaviest slot that was met.
-    fn prove(&mut self, prices: Prices, slack: f64, work: usize) -> Vec<SenderIndex> {
-        let (problem, goal) = (self.problem, self.needed_upper());
-        let value_slack = proof_slack(problem.allowed, self.goal.tolerance);
-        let prices = prices.checked(problem, value_slack);
-        let (priced, heaviest) = prices.bound(problem, SlotEffort { goal, slack, work });
-        self.bounds.lower(priced);
-        heaviest
-    }
-}
-
-/// Notices that neither the LP's gap closes, nor that between its rate and the upper bound. While slots
-/// are found one by one, only the second does.
-struct StallWatch {
-    gap: f64,
-    shortfall: f64,
-    last_progress: usize,
-}
-
-impl StallWatch {
-    fn new() -> Self {
-        Self {
-            gap: f64::INFINITY,
-            shortfall: f64::INFINITY,
-            last_progress: 0,
-        }
-    }
-
-    fn has_stalled(&mut self, round: usize, gap: f64, shortfall: f64) -> bool {
-        if gap < 0.5 * self.gap {
-            (self.gap, self.last_progress) = (gap, round);
-        }
-        if (gap..0.75 * self.shortfall).contains(&shortfall) {
-            (self.shortfall, self.last_progress) = (shortfall, round);
-        }
-        round > self.last_progress + PATIENCE || gap < LEAST_GAP
     }
 }
