@@ -60,7 +60,7 @@ fn search_apart(
     let effort = SlotEffort {
         goal: 0.0,
         slack: (1.0 - ISLAND_GAP) * LIGHT_SENDERS * run.tolerance,
-        work: if run.stopped().is_some() {
+        work: if run.stopped().is_some() || stopped == Status::SizeLimit {
             LAST_WORK
         } else {
             SOLVER_WORK

@@ -28,7 +28,9 @@ const ROUGH_SLACK: f64 = 0.01;
 const TRICKLE: f64 = 1e-9;
 /// Beyond this many links over all commodities, their anypaths would take minutes.
 const MOST_SEARCHED_LINKS: usize = 20_000_000;
-
+/// The fraction of a time limit that the survey may take. Where it needs more, listing and checking its
+/// flows takes the rest.
+const SURVEY_TIME: f64 = 0.25;
 /// Every download lists every gateway in the cut around its source. Beyond this many prices in all, that
 /// cut is not tried.
 const MOST_TERMINAL_PRICES: usize = 3_000_000;
@@ -80,8 +82,10 @@ impl<'a> Start<'a> {
         let on_paths = (0..problem.commodities.len())
             .filter(|&index| form(index) == Form::Paths)
             .collect_vec();
-        let survey =
-            |rates: &mut [f64]| Survey::new(problem, &on_paths, rates, &|| run.stopped().is_some());
+        let survey = |rates: &mut [f64]| {
+            let hurried = run.with_time_fraction(SURVEY_TIME);
+            Survey::new(problem, &on_paths, rates, &|| hurried.stopped().is_some())
+        };
         let is_final =
             is_one_channel_unicast(problem) && has_room(problem, problem.commodities.len());
         self.routers = match is_final {
