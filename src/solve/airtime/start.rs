@@ -23,9 +23,10 @@ const MOST_PASSES: usize = 30;
 const ROUGH_GAP: f64 = 0.3;
 /// When the LP follows, the relative accuracy of what a sender earns at the first labels.
 const ROUGH_SLACK: f64 = 0.01;
-/// The first flows leave out listeners that save less than this fraction of the lightest source's cost,
-/// which is far below any tolerance.
+/// The first flows leave out listeners that save less than this fraction of the lightest source's cost.
 const TRICKLE: f64 = 1e-9;
+/// All of those listeners together save no more than this fraction of the tolerance.
+const TRICKLES_GAP: f64 = 0.2;
 /// Beyond this many links over all commodities, their anypaths would take minutes.
 const MOST_SEARCHED_LINKS: usize = 20_000_000;
 /// The fraction of a time limit that the survey may take. Where it needs more, listing and checking its
@@ -125,7 +126,7 @@ impl<'a> Start<'a> {
                 .positions(Option::is_none)
                 .filter(|&index| form(index) != Form::Paths);
             let (routing, labels) =
-                shortest_paths(problem, routers, on_trees, &rates, &airtime_prices)?;
+                shortest_paths(problem, routers, on_trees, &rates, &airtime_prices, run)?;
             if let Some(mut routing) = routing {
                 self.survey.add_flows(&rates, &mut routing.flows)?;
                 self.bounds.raise(Achieved::new(problem, routing, &[]));
@@ -261,7 +262,10 @@ fn shortest_paths(
     on_trees: impl Iterator<Item = usize>,
     rates: &[f64],
     airtime_prices: &BySender<f64>,
+    run: &Run,
 ) -> Result<(Option<Routing>, Vec<SinkPrices>), Error> {
+    let links = problem.network.link_index_count() as f64;
+    let trickle = TRICKLE.min(TRICKLES_GAP * run.tolerance / links);
     let follow = |router: &Router<'_>, index: usize| {
         let commodity = &problem.commodities[index];
         let paths = router.search(airtime_prices, Extent::UpToTheSources);
@@ -272,7 +276,7 @@ fn shortest_paths(
         let lightest = amounts.clone().fold(f64::MAX, f64::min);
         let flows = || {
             let (policy, mut flows) = (
-                paths.policy(amounts.clone(), TRICKLE * lightest),
+                paths.policy(amounts.clone(), trickle * lightest),
                 Vec::new(),
             );
             policy.add_flows(
