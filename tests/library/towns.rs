@@ -253,3 +253,13 @@ fn a_town_that_is_stopped_at_once_has_proved_bounds() {
     let placement = place(&network, &PlaceSettings::new().solver(hurried)).unwrap();
     assert!(placement.status == Status::TimeLimit && placement.before > 0.0);
 }
+
+/// Anypath routing is optimal there, so no LP is needed however many faint listeners the flows leave out.
+#[test]
+fn one_sink_on_one_channel_is_proved_by_the_first_bounds() {
+    let mesh = Generator::mesh(2000, 14.0, 1).build().unwrap();
+    let settings = Settings::new()
+        .tolerance(1e-8)
+        .observer(|progress| assert_eq!(progress.rows, 0));
+    proved(&mesh.with_medium(Medium::Single), &settings);
+}

@@ -206,6 +206,11 @@ impl<'a> Problem<'a> {
         matches!(&self.domains[..], [senders] if self.conflicts.is_clique(senders))
     }
 
+    /// False if all senders share one clique's time and nothing else, so that all airtime is scarce.
+    pub fn can_waste_airtime(&self) -> bool {
+        !self.is_one_clique() || self.has_duties()
+    }
+
     pub fn has_duties(&self) -> bool {
         self.network
             .senders()

@@ -69,6 +69,9 @@ pub(super) struct Tuning {
     /// All airtime together costs this many of the LP's gaps. With none, answers to 1e-3 take up to 1.4
     /// times the airtime. With 1, 6 in 1,200 networks with far-apart capacities stall, in place of 1.
     pub airtime_cost: f64,
+    /// With more senders, a session in the form of cuts is searched at no cost of airtime. That cost
+    /// brings many cuts close to full, and doubles the time of the slowest broadcast to 1,000 nodes.
+    pub most_charged_senders_with_cuts: usize,
     /// Once the bounds meet, two more rounds are taken in which all airtime costs this times the square
     /// root of the tolerance. On small meshes they save up to 4% of it, for 10% more time.
     pub economising_cost: f64,
@@ -240,6 +243,7 @@ pub(super) const TUNING: Tuning = Tuning {
     wasted_time: 0.002,
 
     airtime_cost: 0.5,
+    most_charged_senders_with_cuts: 500,
     economising_cost: 0.1,
     loosest_economised: 1e-4,
 

@@ -184,6 +184,7 @@ pub(super) struct Master<'a> {
     time: Time,
     sessions: Vec<(usize, Box<dyn SessionLp + 'a>)>,
     has_paths: bool,
+    charges_for_airtime: bool,
     /// What a unit of any sender's airtime takes off the objective.
     airtime_cost: f64,
     /// The least gap so far. A cost that rose again with the gap could keep it from closing.
@@ -247,6 +248,9 @@ impl<'a> Master<'a> {
             utilities,
             core,
             has_paths: first_on_paths.is_some(),
+            charges_for_airtime: !forms.contains(&Form::Cuts)
+                || (problem.can_waste_airtime()
+                    && problem.senders().count() <= TUNING.most_charged_senders_with_cuts),
             airtime_cost: 0.0,
             least_gap: 1.0,
             barrier: Barrier::default(),
@@ -381,7 +385,9 @@ impl<'a> Master<'a> {
         }
         prices.lists.sort_by_key(SinkPrices::key);
         self.least_gap = self.least_gap.min(self.position.gap);
-        self.charge_for_airtime((TUNING.airtime_cost * self.least_gap).min(MOST_AIRTIME_COST));
+        if self.charges_for_airtime {
+            self.charge_for_airtime((TUNING.airtime_cost * self.least_gap).min(MOST_AIRTIME_COST));
+        }
         let prices = Some(prices).filter(|_| needs_prices || !self.has_paths);
         Ok((prices, worth / self.position.objective))
     }

@@ -11,9 +11,9 @@ const ECONOMISING_GAP: f64 = 0.3;
 impl Search<'_, '_> {
     /// Whether airtime can be wasted, and somebody will see it.
     pub(super) fn is_worth_economising(&self) -> bool {
-        let is_all_scarce = self.problem.is_one_clique() && !self.problem.has_duties();
         self.goal.tolerance <= TUNING.loosest_economised
-            && !(is_all_scarce || self.run.is_brief || self.run.stopped().is_some())
+            && self.problem.can_waste_airtime()
+            && !(self.run.is_brief || self.run.stopped().is_some())
     }
 
     /// Once the upper bound is proved, airtime may cost far more than the gap. Takes the flows that this
