@@ -61,9 +61,12 @@ fn cliques_prove_a_street_that_is_crowded_all_along() {
     let mut rng = rng(2);
     let rates = (0..400).map(|hop| f64::from(400 - hop) * rng.random_range(1.0..1.2));
     let (builder, rate) = street(&rates.collect_vec());
-    let solution = solved(builder.upload());
-    assert_close(solution.rate, rate, 1e-6);
-    assert!(!solution.cliques.is_empty() && solution.format_version == 4);
+    let network = builder.upload().build().unwrap();
+    assert_close(proved(&network, &Settings::new()).rate, rate, 1e-6);
+    // At a tighter tolerance, slots may replace them in the proof.
+    let rough = proved(&network, &Settings::new().tolerance(1e-3));
+    assert!(!rough.cliques.is_empty() && rough.format_version == 4);
+    assert!(rough.rate <= rate * (1.0 + 1e-9) && rate <= rough.upper);
 }
 
 /// A ring of 323 senders in which each conflicts with the next two. A slot holds 107 of them, where its
