@@ -317,12 +317,7 @@ impl Anypaths<'_> {
             let pace = (transmission.rate, 1.0 / (transmission.rate * heard));
             policy.add_step((hub, sender), pace, shares.into_iter().map(branch));
         }
-        policy.starts = self
-            .sources
-            .iter()
-            .map(|hub| Some(hub.index() as u32))
-            .collect();
-        policy.redirect(|hub| places[HubIndex::new(hub as usize)]);
+        policy.link_steps(self.sources.iter().copied(), &places);
         policy
     }
 }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::routing::LinkFlow;
-use crate::network::{HubIndex, SenderIndex};
+use crate::network::{ByHub, HubIndex, SenderIndex};
 
 /// A place among a policy's steps. Nothing stands for the end of the way.
 pub(super) type Place = Option<u32>;
@@ -55,6 +55,13 @@ impl Policy {
             airtime,
             branches: first..self.branches.len() as u32,
         });
+    }
+
+    /// Ends the adding of steps, whose branches name the next hub in place of its step. The routes are
+    /// those of these hubs.
+    pub fn link_steps(&mut self, hubs: impl Iterator<Item = HubIndex>, places: &ByHub<Place>) {
+        self.starts = hubs.map(|hub| Some(hub.index() as u32)).collect();
+        self.redirect(|hub| places[HubIndex::new(hub as usize)]);
     }
 
     /// Whether every route is a single path.

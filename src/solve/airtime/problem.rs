@@ -225,8 +225,8 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// By clique of conflicts, the sum of its members' airtimes.
-    pub fn clique_loads(&self, airtimes: &BySender<f64>) -> Vec<f64> {
+    /// By sender, the most that these airtimes sum to in one of its cliques.
+    pub fn fullest_cliques(&self, airtimes: &BySender<f64>) -> BySender<f64> {
         let mut loads = vec![0.0; self.conflicts.clique_count()];
         for (sender, airtime) in airtimes
             .iter_enumerated()
@@ -236,19 +236,19 @@ impl<'a> Problem<'a> {
                 loads[clique] += airtime;
             }
         }
-        loads
+        let fullest = |sender: SenderIndex| {
+            let cliques = self.conflicts.cliques_of(sender);
+            cliques.map(|clique| loads[clique]).fold(0.0, f64::max)
+        };
+        airtimes.keys().map(fullest).collect()
     }
 
     /// By sender, the fraction of the time that its fullest clique, or else its duty, needs for these
     /// airtimes.
     pub fn fullness(&self, airtimes: &BySender<f64>) -> BySender<f64> {
-        let loads = self.clique_loads(airtimes);
+        let in_cliques = self.fullest_cliques(airtimes);
         let fullness = |(sender, airtime): (SenderIndex, &f64)| {
-            let cliques = self
-                .conflicts
-                .cliques_of(sender)
-                .map(|clique| loads[clique]);
-            cliques.fold(0.0_f64.max(airtime / self.network.duty(sender)), f64::max)
+            in_cliques[sender].max(airtime / self.network.duty(sender))
         };
         airtimes.iter_enumerated().map(fullness).collect()
     }

@@ -105,8 +105,7 @@ impl<'a> CheapestPaths<'a> {
             };
             policy.add_step((hub, sender), (quickest.rate, quickest.airtime), [branch]);
         }
-        policy.starts = ends.map(|end| Some(end.index() as u32)).collect();
-        policy.redirect(|hub| places[HubIndex::new(hub as usize)]);
+        policy.link_steps(ends, &places);
         policy
     }
 }

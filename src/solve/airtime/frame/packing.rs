@@ -30,15 +30,10 @@ pub(super) struct Packer<'a> {
 
 impl<'a> Packer<'a> {
     pub fn new(problem: &'a Problem<'a>, airtimes: &BySender<f64>) -> Self {
-        let loads = problem.clique_loads(airtimes);
-        let fullness = |sender: SenderIndex| {
-            let cliques = problem.conflicts.cliques_of(sender);
-            cliques.map(|clique| loads[clique]).fold(0.0, f64::max)
-        };
         Self {
             problem,
-            fullness: airtimes.keys().map(fullness).collect(),
-            taken: vec![FixedBitSet::new(); loads.len()],
+            fullness: problem.fullest_cliques(airtimes),
+            taken: vec![FixedBitSet::new(); problem.conflicts.clique_count()],
             slots: Vec::new(),
         }
     }
