@@ -28,6 +28,7 @@
 //! | choose the next gateway | [`place`] |
 //! | judge another algorithm | [`schedule_rate`] |
 //! | vary the power or the weights | [`sweep`], [`region`] |
+//! | give a proof to a referee | [`Certificate`] |
 //! | give the LP to another solver | [`FlowLp`] |
 //! | run the rest of the paper | [`distributed`], [`ergodic_bound`], [`SingleLink`] |
 //! | send real bytes | [`simulate`] |
@@ -68,7 +69,7 @@ pub use channel::{
 pub use cli::run_command_line;
 pub use distributed::{DistributedRun, DistributedSettings, Steps, TracePoint, distributed};
 pub use error::{Error, InputError};
-pub use formats::write::{csv::write_csv, lp::FlowLp};
+pub use formats::write::{certificate::Certificate, csv::write_csv, lp::FlowLp};
 pub use network::{Generator, LinkQuality, Medium, Network, NetworkBuilder, NetworkLink, Traffic};
 /// The release of petgraph that [`Network::to_petgraph`] uses.
 pub use petgraph;

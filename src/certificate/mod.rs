@@ -13,7 +13,7 @@ mod trusted;
 pub(crate) use addressees::{AddressedShare, addressed_shares};
 pub(crate) use airtime::{AirtimeValue, airtime_values};
 pub(crate) use allowed::check_allowed;
-pub(crate) use names::{read_node, read_sender};
+pub(crate) use names::{read_node, read_sender, read_senders};
 pub use priorities::priorities;
 pub use rejection::Rejection;
 pub(crate) use solution::{CUTS_FORMAT, DEMANDS_FORMAT, NEWEST_FORMAT, PRICES_FORMAT};

@@ -26,7 +26,7 @@ fn unknown(id: &str) -> Rejection {
 }
 
 /// The senders of these nodes. `via` is empty, or has an entry for each.
-pub(super) fn read_senders(
+pub(crate) fn read_senders(
     network: &Network,
     ids: &[String],
     via: &[Option<String>],

@@ -30,7 +30,7 @@ type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 #[derive(Clone)]
 pub struct Settings {
     pub(crate) method: Method,
-    allowed: Allowed,
+    pub(crate) allowed: Allowed,
     tolerance: f64,
     is_brief: bool,
     is_chained: bool,

@@ -1,7 +1,8 @@
 //! The price of every node for one sink, held as the few that differ from the rest.
 
-use crate::network::NodeIndex;
 use itertools::{EitherOrBoth, Itertools};
+
+use crate::network::{Network, NodeIndex, Side};
 
 /// The prices for one sink of one session.
 #[derive(Debug, Clone)]
@@ -40,6 +41,26 @@ impl SinkPrices {
             elsewhere: 0.0,
             listed,
         }
+    }
+
+    /// The prices of a session's sinks that bound its rate at least as well as these weighted cuts. Each
+    /// cut belongs to the first sink that it leaves out, and adds its weight to the nodes that it holds.
+    pub fn of_cuts<'a>(
+        network: &Network,
+        (session, sinks): (usize, &[NodeIndex]),
+        cuts: impl Iterator<Item = (&'a Side, f64)>,
+    ) -> Vec<Self> {
+        let sink_of = |side: &Side| sinks.iter().copied().find(|&sink| !side[sink]);
+        let by_sink = cuts.filter_map(|cut| Some((sink_of(cut.0)?, cut)));
+        let list = |(sink, cuts): (NodeIndex, Vec<(&Side, f64)>)| {
+            let mut by_node = network.by_node(0.0);
+            for (side, weight) in cuts {
+                side.iter().for_each(|node| by_node[node] += weight);
+            }
+            Self::of_all(session, sink, by_node).shortened(network.node_index_count())
+        };
+        let lists = by_sink.into_group_map().into_iter().map(list);
+        lists.sorted_by_key(Self::key).collect()
     }
 
     pub fn key(&self) -> (usize, NodeIndex) {

@@ -18,6 +18,13 @@ pub(crate) struct Tolls {
 }
 
 impl Tolls {
+    pub fn none(network: &Network) -> Self {
+        Self {
+            on_duties: network.by_sender(0.0),
+            on_cliques: Vec::new(),
+        }
+    }
+
     pub(super) fn read(network: &Network, solution: &Solution) -> Result<Self, Rejection> {
         let mut on_duties = network.by_sender(0.0);
         for (index, toll) in solution.tolls.iter().enumerate() {

@@ -11,6 +11,7 @@ use crate::cli::progress::{interrupt_flag, watched};
 use crate::cli::session::note;
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
+use crate::formats::write::certificate::Certificate;
 use crate::formats::{Instances, ReadOptions, display_name, open_instances, read_bytes};
 use crate::network::Network;
 use crate::report::Report;
@@ -55,6 +56,9 @@ pub(in crate::cli) struct Arguments {
     /// Write each node's rate, the schedule, the flows and the frame as a table
     #[arg(long, value_name = "FILE.csv")]
     csv: Option<PathBuf>,
+    /// Write the problem and both proofs, for the exact checker check.py
+    #[arg(long, value_name = "FILE.json")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     input: InputFlags,
 }
@@ -116,7 +120,7 @@ impl Arguments {
         if self.writes_files() || (self.plan && !session.json) {
             let fix = "solve that network alone, or use --json, which gives everything for each";
             return Err(InputError::new(
-                "--report, --dot, --csv and a --plan in text are for one network",
+                "--report, --dot, --csv, --certificate and a --plan in text are for one network",
                 fix,
             )
             .into());
@@ -135,6 +139,10 @@ impl Arguments {
 
     /// Each of these files is for one network, and needs its flows.
     fn writes_files(&self) -> bool {
+        self.writes_report() || self.certificate.is_some()
+    }
+
+    fn writes_report(&self) -> bool {
         self.report.is_some() || self.dot.is_some() || self.csv.is_some()
     }
 
@@ -209,7 +217,11 @@ impl Arguments {
         path: &Path,
         network: &Network,
     ) -> Result<Exit, Failure> {
-        let solved = self.solve(network, watched(self.solver.settings()))?;
+        let settings = self.solver.settings();
+        if self.certificate.is_some() {
+            Certificate::require_covered(network, &settings.allowed)?;
+        }
+        let solved = self.solve(network, watched(settings))?;
         let Solved {
             solution,
             comparison,
@@ -221,7 +233,7 @@ impl Arguments {
             note(&display_name(path), caveat(network).as_slice());
         }
         let shows_details = !(session.json || self.brief);
-        let report = (shows_details || self.writes_files()).then(|| {
+        let report = (shows_details || self.writes_report()).then(|| {
             let report = Report::new(network, solution)?
                 .name(display_name(path.file_name().map_or(path, Path::new)));
             Ok::<_, Error>(comparison.iter().fold(report, Report::comparison))
@@ -234,6 +246,12 @@ impl Arguments {
             })?;
             session.save(self.report.as_ref(), &|output| {
                 output.write_all(report.html().as_bytes())
+            })?;
+        }
+        if self.certificate.is_some() {
+            let certificate = Certificate::new(network, solution)?;
+            session.save(self.certificate.as_ref(), &|output| {
+                certificate.write(output)
             })?;
         }
         session.answer(&self.json(None, &solved), || {

@@ -108,6 +108,16 @@ impl Conflicts {
         self.clique_count
     }
 
+    /// The members of each clique, rising.
+    pub fn cliques(&self) -> Vec<Vec<SenderIndex>> {
+        let mut cliques = vec![Vec::new(); self.clique_count];
+        for sender in (0..self.first_membership.len() - 1).map(SenderIndex::new) {
+            self.cliques_of(sender)
+                .for_each(|clique| cliques[clique].push(sender));
+        }
+        cliques
+    }
+
     /// The cliques that hold a sender, rising.
     pub fn cliques_of(
         &self,

@@ -61,6 +61,13 @@ impl Network {
         own.or(self.question.duty).unwrap_or(1.0)
     }
 
+    pub(crate) fn duty_groups(&self) -> Vec<Vec<SenderIndex>> {
+        self.senders()
+            .filter(|&s| self.duty(s) < 1.0)
+            .map(|s| vec![s])
+            .collect()
+    }
+
     /// The wired groups of two or more of the user's nodes, without the internet.
     pub(crate) fn wired_groups(&self) -> impl Iterator<Item = &[NodeIndex]> {
         let groups = self

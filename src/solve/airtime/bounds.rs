@@ -176,10 +176,7 @@ impl Bounds {
                     turns: zeros(),
                     ..Prices::default()
                 },
-                tolls: Tolls {
-                    on_duties: zeros(),
-                    on_cliques: Vec::new(),
-                },
+                tolls: Tolls::none(problem.network),
             },
         }
     }

@@ -270,28 +270,15 @@ impl<'a> Problem<'a> {
         self.prices_up_to(at_sources.fold(0.0, f64::max), commodity, of_hub)
     }
 
-    /// The prices of one session's commodities from cuts with weights. A node's price for a sink is the
-    /// weight of that sink's cuts that hold it.
+    /// The prices of one session's commodities from cuts with weights.
     pub fn prices_of_cuts<'b>(
         &self,
         commodities: &[Commodity],
         cuts: impl Iterator<Item = (&'b Side, f64)>,
     ) -> Vec<SinkPrices> {
-        let sink_of = |side: &Side| {
-            commodities
-                .iter()
-                .position(|commodity| !side[commodity.hub.first_node()])
-        };
-        let by_sink = cuts.filter_map(|cut| Some((sink_of(cut.0)?, cut)));
-        let list = |(sink, cuts): (usize, Vec<(&Side, f64)>)| {
-            let (Commodity { session, sinks, .. }, mut by_node) =
-                (&commodities[sink], self.network.by_node(0.0));
-            for (side, weight) in cuts {
-                side.iter().for_each(|node| by_node[node] += weight);
-            }
-            SinkPrices::of_all(*session, sinks[0], by_node).shortened(self.hubs.len())
-        };
-        by_sink.into_group_map().into_iter().map(list).collect()
+        let sinks = commodities.iter().map(|commodity| commodity.sinks[0]);
+        let session = commodities[0].session;
+        SinkPrices::of_cuts(self.network, (session, &sinks.collect_vec()), cuts)
     }
 
     /// A commodity's prices, from those of the hubs, with none above `dearest`.
