@@ -24,6 +24,8 @@ PROJECT = pathlib.Path(__file__).resolve().parents[1]
 CHECKER = PROJECT / "python" / "fadecap" / "check.py"
 UNCOVERED = {"correlated", "nakagami", "rician"}
 SEEDS = 10
+# The solver forgives this much rounding, so an exact interval can lie just outside its own.
+ROUNDING = 1e-11
 
 TOWN = "mesh --snr-db 8 --nodes"
 # The gateway is the generated source.
@@ -68,7 +70,8 @@ def measure(binary: str, arguments: list[str], name: str) -> Run:
         if checked.returncode != 0:
             sys.exit(f"{name}: {checked.stderr}")
         claimed, proved = json.loads(path.read_text("utf-8"))["claimed"], json.loads(checked.stdout)
-    if proved["lower"] > claimed["upper"] or proved["upper"] < claimed["lower"]:
+    lower, upper = max(proved["lower"], claimed["lower"]), min(proved["upper"], claimed["upper"])
+    if lower > upper * (1 + ROUNDING):
         sys.exit(f"{name}: the solver claims {claimed}, but the checker proves {proved}")
     ours, theirs = (bounds["upper"] - bounds["lower"] for bounds in (proved, claimed))
     return Run(solver_seconds, seconds, ours / theirs if ours else 0.0)

@@ -174,6 +174,10 @@ class Field:
         self.require(number, "must be above 0")
         return number
 
+    def price(self) -> Fraction:
+        """Any prices are valid. The nearest double restores the solver's small differences."""
+        return Fraction(float(min(self.number(), 10**300)))
+
     def decibels(self) -> Fraction:
         return self.number(-3000, 3000)
 
@@ -527,7 +531,9 @@ def upper_bound(problem: Problem, field: Field, claims: tuple[Fraction, Fraction
         for k, session in enumerate(problem.sessions)
         for hub, _ in session.sources
     ]
-    prices.require(any(worths), "every source has the price 0, so the bound is infinite")
+    prices.require(
+        any(worths), "every source has the price 0, so the bound is infinite; solve again"
+    )
     if problem.is_fair:
         cost = total(problem.weights) * geometric_mean(worths, problem.weights, DOWN)
     else:
@@ -570,8 +576,8 @@ def read_prices(problem: Problem, field: Field) -> list[list[Prices]]:
         k = session.index(len(problem.sessions))
         name = sink.name(problem.sessions[k].sinks, "the session's sinks")
         sink.require(name not in found[k], "must not have prices twice")
-        prices = found[k][name] = Prices(default.number(), {problem.hubs[name]: ZERO})
-        given = {node: price.number() for node, price in nodes.members().items()}
+        prices = found[k][name] = Prices(default.price(), {problem.hubs[name]: ZERO})
+        given = {node: price.price() for node, price in nodes.members().items()}
         for node, price in given.items():
             nodes.require(node in problem.hubs, f"{node!r} is not one of the nodes")
             hub, group = problem.hubs[node], problem.wired.get(node, [])
@@ -586,9 +592,12 @@ def read_prices(problem: Problem, field: Field) -> list[list[Prices]]:
 def find_uses(sender: Sender, by_session: list[list[Prices]], overhearing: bool) -> list[Use]:
     """The ways to use the sender: one for each session, or without overhearing for each link."""
     uses: list[Use] = []
+    hubs = {sender.hub, *sender.neighbours.values()}
     for session in by_session:
         use: Use = []
         for prices in session:
+            if prices.listed.keys().isdisjoint(hubs):
+                continue  # All have the default price, so nothing is earned.
             here = prices.at(sender.hub)
             ends = [(prices.at(hub), to) for to, hub in sender.neighbours.items()]
             if gains := [(here - there, to) for there, to in ends if there < here]:
@@ -778,19 +787,20 @@ def heaviest_slot(
 
 
 def prove(text: str | bytes) -> tuple[Interval, Problem, tuple[Fraction, Fraction]]:
+    fix = "write a certificate with `fadecap solve FILE --certificate OUT.json`"
     try:
         value = json.loads(text, parse_float=Numeral, parse_int=Numeral, object_pairs_hook=Members)
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise CertificateError(f"cannot be read as JSON: {cause}") from None
+        raise CertificateError(f"cannot be read as JSON: {cause}; {fix}") from None
     top = Field(value, "")
     is_ours = isinstance(value, Members) and ("format", "fadecap certificate") in value
-    top.require(is_ours, "'format' must be 'fadecap certificate'")
+    top.require(is_ours, f"'format' must be 'fadecap certificate'; {fix}")
     if version := top.members().get("version"):
         version.require(version.number() == 1, "must be 1; for a later one, get a newer checker")
     _, _, model, lower, upper, claimed = top.keys("format version problem lower upper claimed")
     problem = Problem(model)
-    low, high = (claim.number(0) for claim in claimed.keys("lower upper"))
+    low, high = (claim.number() for claim in claimed.keys("lower upper"))
     bounds = lower_bound(problem, lower), upper_bound(problem, upper, (low, high))
     return Interval(*bounds, problem.unit, problem.cut_off), problem, (low, high)
 
@@ -848,8 +858,7 @@ def main() -> int:
             interval, problem, claims = prove(file.read())
     except (OSError, MemoryError, CertificateError) as error:
         cause = getattr(error, "strerror", None) or str(error) or "out of memory"
-        fix = "Nothing is proved. `fadecap solve FILE --certificate OUT` writes a certificate."
-        print(printable(f"error: {name}: {cause}"), fix, sep="\n", file=sys.stderr)
+        print(printable(f"error: {name}: {cause}"), file=sys.stderr)
         return 1
     if arguments.json:
         bounds = {"lower": as_float(interval.lower, DOWN), "upper": as_float(interval.upper, UP)}
