@@ -8,8 +8,8 @@ This file shares nothing with the solver, and needs only the standard library of
 docs/certificate.md specifies the format. The four parts are arithmetic, the problem, the lower
 bound and the upper bound.
 
-Every number is an exact fraction. The only inexact steps are `rounded`, `exp` and `ln`, and each
-call names the side, DOWN or UP, on which its result is sure to lie.
+Every number is an exact fraction. Where a result must be rounded, as in `exp` and `ln`, the call
+names the side, DOWN or UP, on which it is sure to lie.
 """
 
 import argparse
@@ -54,6 +54,7 @@ CONTEXTS = {
 NEAR = Fraction(1, 10**18)
 # exp(-800) is below every double. Going further would only make the fractions long.
 LEAST_EXPONENT = Fraction(-800)
+HUGE = Fraction(10**300)  # It still fits a double.
 
 
 def as_decimal(x: Fraction, side: int) -> decimal.Decimal:
@@ -176,7 +177,7 @@ class Field:
 
     def price(self) -> Fraction:
         """Any prices are valid. The nearest double restores the solver's small differences."""
-        return Fraction(float(min(self.number(), 10**300)))
+        return Fraction(float(min(self.number(), HUGE)))
 
     def decibels(self) -> Fraction:
         return self.number(-3000, 3000)
@@ -502,9 +503,10 @@ Gains = list[tuple[Fraction, str]]
 Use = list[Gains]
 # Each of the two searches may add this fraction of the solver's own width.
 SLACK = Fraction(1, 32)
-# The work after which a search settles for the bound that it has: splits of an interval of rates
-# for each use of a sender, and partial slots in one pass over the periods.
-MOST_SPLITS, MOST_PARTIAL_SLOTS = 1000, 30_000_000
+# Past these limits, a search settles for the bound that it has.
+MOST_SPLITS = 1000  # Of the real rates, for each use of a sender.
+MOST_PARTIAL_SLOTS = 30_000_000  # In one pass over the periods.
+MOST_STORED_SLOTS = 500_000  # At once, which keeps memory to a few hundred megabytes.
 
 
 class Prices(NamedTuple):
@@ -531,9 +533,7 @@ def upper_bound(problem: Problem, field: Field, claims: tuple[Fraction, Fraction
         for k, session in enumerate(problem.sessions)
         for hub, _ in session.sources
     ]
-    prices.require(
-        any(worths), "every source has the price 0, so the bound is infinite; solve again"
-    )
+    prices.require(any(worths), "some source must have a price above 0, or the bound is infinite")
     if problem.is_fair:
         cost = total(problem.weights) * geometric_mean(worths, problem.weights, DOWN)
     else:
@@ -564,7 +564,7 @@ def upper_bound(problem: Problem, field: Field, claims: tuple[Fraction, Fraction
     earned += frame_value(problem, values, goal=claims[1] * cost + 2 * slack - earned)
     if not earned:
         return ZERO  # Some source has a price, and so sends nothing.
-    prices.require(earned < cost * 10**300, "a source's price is too low for a finite bound")
+    prices.require(earned < cost * HUGE, "a source's price is too low for a finite bound")
     return rounded(earned / cost, UP)
 
 
@@ -763,7 +763,7 @@ def heaviest_slot(
     partials = {0: 0}  # The weight of each, by the bits of those that it blocks.
     while waiting:
         work -= len(partials) + len(waiting)
-        if work < 0:
+        if work < 0 or len(partials) > MOST_STORED_SLOTS:
             return None
         # Any order is right. This one keeps small the front of those who may be blocked.
         fresh = later & ~front

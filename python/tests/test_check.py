@@ -154,24 +154,23 @@ def variations(value, nodes):
         yield [0, 0]
 
 
-def inflated(certificate):
-    """It claims 1% too much, so that a check that is skipped lets the rate pass the optimum."""
-    certificate = copy.deepcopy(certificate)
-    lower = certificate["lower"]
+def inflated(lower, *keys):
+    """With 1% more of the rates, and of these amounts. A skipped check then lets too much pass."""
+    lower = copy.deepcopy(lower)
     lower["rates"] = [[rate * 1.01 for rate in rates] for rates in lower["rates"]]
-    for key, name in [("schedule", "share"), ("flows", "flow"), ("slots", "share")]:
-        for item in lower[key]:
-            item[name] *= 1.01
-    return certificate
+    for item in lower["schedule"] + lower["flows"] + lower["slots"]:
+        item.update({key: item[key] * 1.01 for key in keys if key in item})
+    return lower
 
 
 def assert_no_mutation_misleads(certificate, count):
     claimed, nodes, accepted = certificate["claimed"], certificate["problem"]["nodes"], 0
+    starts = [(part, certificate[part]) for part in ("lower", "upper", "claimed")]
+    starts += [("lower", inflated(certificate["lower"], *keys)) for keys in [(), ("flow", "share")]]
     mutants = [
-        {**start, part: changed}
-        for start, parts in [(certificate, "lower upper claimed"), (inflated(certificate), "lower")]
-        for part in parts.split()
-        for changed in variations(start[part], nodes)
+        {**certificate, part: changed}
+        for part, start in starts
+        for changed in variations(start, nodes)
     ]
     mutants = random.Random(0).sample(mutants, min(count, len(mutants)))
     for mutant in mutants:
