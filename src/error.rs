@@ -39,6 +39,7 @@ pub(crate) enum Setting {
     Traffic,
     Merge,
     Unit,
+    Plan,
 }
 
 impl InputError {

@@ -26,7 +26,7 @@
 //! | find and check the optimum | [`solve`], [`verify`], [`priorities`] |
 //! | list it, or vary it | [`Network::links`], [`Network::with_terminals`], [`Network::to_petgraph`] |
 //! | choose the next gateway | [`place`] |
-//! | judge another algorithm | [`schedule_rate`] |
+//! | judge another algorithm | [`score`] |
 //! | vary the power or the weights | [`sweep`], [`region`] |
 //! | give a proof to a referee | [`Certificate`] |
 //! | give the LP to another solver | [`FlowLp`] |
@@ -70,7 +70,10 @@ pub use cli::run_command_line;
 pub use distributed::{DistributedRun, DistributedSettings, Steps, TracePoint, distributed};
 pub use error::{Error, InputError};
 pub use formats::write::{certificate::Certificate, csv::write_csv, lp::FlowLp};
-pub use network::{Generator, LinkQuality, Medium, Network, NetworkBuilder, NetworkLink, Traffic};
+pub use network::{
+    Generator, LinkQuality, Medium, Network, NetworkBuilder, NetworkLink, SlotMember, Traffic,
+    Transmitter,
+};
 /// The release of petgraph that [`Network::to_petgraph`] uses.
 pub use petgraph;
 #[cfg(feature = "report")]
@@ -79,9 +82,9 @@ pub use simulate::{Simulation, SimulationSettings, simulate, simulate_until};
 pub use solve::{ErgodicBound, Progress, Settings, ergodic_bound, solve};
 pub use study::{
     BoundStudy, Bounds, Candidate, Check, CommonRate, Comparison, LinkPoint, LinkStudy,
-    MarginalRate, PlaceProgress, PlaceSettings, Placement, PowerGain, Region, SinglePath,
-    Submission, SweepPoint, TheoremTwo, bound_study, compare, crosscheck, link_study, place,
-    region, schedule_rate, sweep, theorem_two,
+    MarginalRate, PlaceProgress, PlaceSettings, Placement, Plan, PowerGain, Region, Score,
+    SinglePath, Submission, SweepPoint, TheoremTwo, bound_study, compare, crosscheck, link_study,
+    place, region, schedule_rate, score, sweep, theorem_two,
 };
 
 #[cfg(doctest)]

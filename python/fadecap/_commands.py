@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -13,6 +13,7 @@ from ._errors import InputError
 from ._ids import Ids, is_collection, relabel
 from ._keywords import (
     DistributedKeywords,
+    ExportKeywords,
     GenerateKeywords,
     LinkKeywords,
     Nodes,
@@ -20,6 +21,7 @@ from ._keywords import (
     SolveKeywords,
 )
 from ._network import Network
+from ._plans import as_plan, schedule_entries
 from ._reading import network_and_flags, only_network, refuse_rest, without_cables
 from ._results import Curves, DistributedRun, Result, Solution, Verdict
 
@@ -36,6 +38,7 @@ def solve(
     network: Any,
     *,
     brief: bool = False,
+    certificate: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     **keywords: Unpack[SolveKeywords],
 ) -> Solution:
@@ -44,10 +47,10 @@ def solve(
     Besides the keywords of `read`, it takes `method`, `grid`, `rates`, `layers`, `tolerance` and
     `time_limit`. A run that stops early is no error: `status` says why, and the bounds hold.
     With `brief`, a broadcast's flows are a chain: far smaller, and enough for `verify`, but not
-    for `priorities` or `flow_graph`.
+    for `priorities` or `flow_graph`. `certificate` is a file to write for `fadecap.check`.
     """
     network, flags = network_and_flags(network, keywords)
-    native = _native.solve(network._native, flags, brief, thread_count(threads))
+    native = _native.solve(network._native, flags, brief, certificate, thread_count(threads))
     return Solution(native, network)
 
 
@@ -177,20 +180,43 @@ def schedule_rate(
     `node`, `rate` and `share`, as in a solution. Nodes that are left out stay silent.
     """
     network = only_network(network, keywords)
-    entries = to_json(relabel(_entries(schedule), network._ids.text))
+    entries = to_json(relabel(schedule_entries(schedule, {"share": 1.0}), network._ids.text))
     return _native.schedule_rate(network._native, entries, thread_count(threads))
 
 
-def _entries(schedule: Any) -> Any:
-    if hasattr(schedule, "columns"):
-        return schedule.to_dict("records")
-    if not isinstance(schedule, Mapping):
-        return list(schedule) if is_collection(schedule) else schedule
-    return [
-        {"node": node, "rate": rate, "share": share}
-        for node, rates in schedule.items()
-        for rate, share in (rates.items() if isinstance(rates, Mapping) else [(rates, 1.0)])
-    ]
+def score(
+    network: Any,
+    plan: Solution | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    *,
+    routes: Iterable[Iterable[Hashable]] | None = None,
+    slots: Iterable[Any] | None = None,
+    schedule: Any = None,
+    certificate: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    **keywords: Unpack[SolveKeywords],
+) -> Result:
+    """The best `rate` that keeps to a plan, with its bound `upper`, beside the `optimum`.
+
+    The plan is a file, a dict, a solution, or any of three keywords. `routes` are lists of nodes.
+    Each of `slots` lists nodes or links, or is a dict with `senders` and `share`. `schedule` is as
+    for `schedule_rate`, but a rate without a share gets the best one.
+    """
+    network, flags = network_and_flags(network, keywords)
+    parts = {"routes": routes, "slots": slots, "schedule": schedule}
+    given = as_plan(plan, parts, network._ids)
+    text = _native.score(network._native, given, flags, certificate, thread_count(threads))
+    return Result({"demands": [], **_keys(text, network)})
+
+
+def export(
+    network: Any, output: str | os.PathLike[str], **keywords: Unpack[ExportKeywords]
+) -> None:
+    """Writes the flow LP for another solver: in LP format to a file ending in .lp, else as MPS.
+
+    It also takes `to`, `unscaled`, `grid` and `rates`.
+    """
+    network, flags = network_and_flags(network, keywords)
+    _native.export(network._native, output, flags)
 
 
 def sweep(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._encoding import to_flags, to_json
 from ._errors import InputError
-from ._ids import Ids, is_collection, relabel
+from ._ids import Ids, is_collection
 
 
 class Content(NamedTuple):
@@ -71,7 +71,7 @@ def _instance(data: Mapping[str, Any], ids: Ids) -> Content:
     rename = ids.add if is_node_link else ids.add_by_text
     # Nodes and links come first, so that their spelling of an id is the one that comes back.
     first = {key: data[key] for key in ("nodes", "links") if key in data}
-    return Content(to_json(relabel({**first, **data}, rename)), "the dict")
+    return Content(to_json(ids.instance({**first, **data}, rename)), "the dict")
 
 
 def _node_link(nodes: list[Any], links: list[Any], is_directed: bool) -> str:

@@ -10,7 +10,8 @@ _DEPTHS = {
     **dict.fromkeys(["from", "to", "id", "node", "sink", "source", "target"], 0),
     **dict.fromkeys(["sources", "sinks", "unreachable_sinks", "cut_off", "source_side"], 1),
     **dict.fromkeys(["chosen", "gateways", "isolated", "senders", "path", "order"], 1),
-    **dict.fromkeys(["conflicts", "wired"], 2),
+    **dict.fromkeys(["conflicts", "wired", "routes", "unrouted"], 2),
+    "link_conflicts": 3,
 }
 
 
@@ -57,6 +58,21 @@ class Ids:
     def node(self, text: str) -> Hashable:
         return self._nodes.get(text, text)
 
+    def members(self, slot: Any, rename: Callable[[Any], Any]) -> Any:
+        """Renames a slot's nodes and links. A pair is a link unless the network has such a node."""
+
+        def depth(member: Any) -> int:
+            return int(is_collection(member) and _hashable(member) not in self._texts)
+
+        return [_rename(own, depth(own), rename) for own in slot] if is_collection(slot) else slot
+
+    def instance(self, keys: Any, rename: Callable[[Any], Any]) -> Any:
+        """`relabel` for an instance. Its allowed slots go last, when all nodes are known."""
+        if not isinstance(keys, Mapping) or not is_collection(keys.get("allowed_slots")):
+            return relabel(keys, rename)
+        copy = relabel({**keys, "allowed_slots": None}, rename)
+        return copy | {"allowed_slots": [self.members(own, rename) for own in keys["allowed_slots"]]}
+
 
 def _hashable(node: Any) -> Any:
     """JSON has turned a tuple into a list."""
@@ -84,7 +100,9 @@ def relabel(value: Any, rename: Callable[[Any], Any]) -> Any:
     copy = {}
     for key, entry in value.items():
         depth = _DEPTHS.get(key)
-        if depth is not None:
+        if key == "sources" and isinstance(entry, Mapping):
+            entry = {rename(node): weight for node, weight in entry.items()}
+        elif depth is not None:
             entry = _rename(entry, depth, rename)
         elif not isinstance(entry, (float, int, str)):
             entry = relabel(entry, rename)
@@ -95,8 +113,7 @@ def relabel(value: Any, rename: Callable[[Any], Any]) -> Any:
 def _rename(value: Any, depth: int, rename: Callable[[Any], Any]) -> Any:
     if depth == 0:
         return None if value is None else rename(value)
-    if isinstance(value, Mapping):
-        return {rename(node): weight for node, weight in value.items()}
-    if is_collection(value):
+    # A dict is a mistake here. NetworkX's views of nodes and edges are mappings too, but no dicts.
+    if is_collection(value) and not isinstance(value, dict):
         return [_rename(entry, depth - 1, rename) for entry in value]
     return value

@@ -35,10 +35,12 @@ class ReadKeywords(TypedDict, total=False):
     upload: bool | None
     fair: bool | None
     no_overhearing: bool | None
-    medium: Literal["separate", "single", "reuse"] | None
+    medium: Literal["separate", "single", "reuse", "protocol"] | None
     duty: float | None
     wired: Iterable[Nodes] | None
-    conflicts: Sequence[Sequence[Hashable]] | None
+    conflicts: Iterable[Sequence[Hashable]] | None
+    link_conflicts: Iterable[Sequence[Sequence[Hashable]]] | None
+    allowed_slots: Iterable[Iterable[Hashable | Sequence[Hashable]]] | None
     channels: Mapping[Any, str | int] | None
     interfaces: bool | None
     radio_only: bool | None
@@ -80,6 +82,15 @@ class SolveKeywords(ReadKeywords, total=False):
     tolerance: float | None
     time_limit: float | None
     verbose: bool | None
+
+
+class ExportKeywords(ReadKeywords, total=False):
+    """What `export` takes."""
+
+    to: Literal["mps", "lp"] | None
+    unscaled: bool | None
+    grid: int | None
+    rates: Iterable[float] | None
 
 
 class DistributedKeywords(ReadKeywords, total=False):

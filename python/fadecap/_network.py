@@ -40,7 +40,7 @@ class Network:
 
     def to_dict(self) -> dict[str, Any]:
         """The network as an instance, which can be edited and given back."""
-        instance: dict[str, Any] = relabel(json.loads(self._native.to_json()), self._ids.node)
+        instance: dict[str, Any] = self._ids.instance(json.loads(self._native.to_json()), self._ids.node)
         return instance
 
     def to_networkx(self) -> networkx.DiGraph:
@@ -56,6 +56,25 @@ class Network:
         graph.add_nodes_from((node, {}) for node in self.nodes)
         graph.add_nodes_from((node.pop("id"), node) for node in instance.get("nodes", []))
         graph.add_edges_from((link.pop("from"), link.pop("to"), link) for link in instance["links"])
+        return graph
+
+    def conflict_graph(self) -> networkx.Graph:
+        """Who takes turns with whom. A vertex is a node, or `(from, to)` for a link or a dish, or
+        `(node, via)` on a named channel. Each has the attributes `node`, `to`, `channel` and `via`.
+        Allowed slots add no edge."""
+        import networkx
+
+        def name(own: dict[str, Any]) -> Hashable:
+            if own["via"] is None:
+                return own["node"]  # type: ignore[no-any-return]
+            return own["node"], own["to"] if own["channel"] is None else own["via"]
+
+        senders, edges = json.loads(self._native.conflict_graph())
+        senders = relabel(senders, self._ids.node)
+        names = [name(own) for own in senders]
+        graph = networkx.Graph()
+        graph.add_nodes_from(zip(names, senders, strict=True))
+        graph.add_edges_from((names[one], names[other]) for one, other in edges)
         return graph
 
     def __repr__(self) -> str:

@@ -10,7 +10,7 @@ from . import _native
 from ._containers import as_content, as_node_table
 from ._encoding import Asked, to_flags, to_json
 from ._errors import InputError
-from ._ids import Ids, is_collection, relabel
+from ._ids import Ids, is_collection
 from ._keywords import ReadKeywords
 from ._network import Network
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _NODE_KEYWORDS = ("source", "sink", "sinks", "gateway", "wired")
 # Keys of an instance that no flag can express.
-_INSTANCE_KEYS = ("sources", "sessions", "conflicts")
+_INSTANCE_KEYS = ("sources", "sessions", "conflicts", "link_conflicts", "allowed_slots")
 
 
 def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Network:
@@ -30,7 +30,8 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Network:
     `Network`.
 
     The keywords are the command's flags for reading, such as `source`, `sinks`, `medium`, `duty`,
-    `wired`, `radio` and `column`, and also `sources`, `sessions`, `conflicts` and `channels`.
+    `wired`, `radio` and `column`, and also `sources`, `sessions`, `channels`, `conflicts`,
+    `link_conflicts` and `allowed_slots`.
     `nodes` is a path, a pandas table, or a dict from each node to its attributes.
     """
     return only_network(network, keywords, needs_terminals=False)
@@ -90,7 +91,7 @@ def _asked(keywords: dict[str, Any], ids: Ids, purpose: Asked) -> Asked:
     nodes = None
     if "nodes" in keywords and not isinstance(keywords["nodes"], (str, os.PathLike)):
         nodes = as_node_table(keywords.pop("nodes"), ids, keywords.get("column"))
-    keys = relabel({**_take_instance_keys(keywords), "links": []}, ids.text)
+    keys = ids.instance({**_take_instance_keys(keywords), "links": []}, ids.text)
     flags = _flags(keywords, ids)
     return purpose._replace(flags=flags, keys=to_json(keys), channels=channels, nodes=nodes)
 

@@ -125,9 +125,12 @@ class Solution(Result):
         """The frame. It is empty in the paper's model, where all senders send at once."""
         return self._keys.get("slots", [])  # type: ignore[no-any-return]
 
-    @property
+    @cached_property
     def prices(self) -> list[dict[str, Any]]:
-        """The proof of `upper` where there are no `cuts`."""
+        """What a unit of data at each `node` is worth to a `sink`, which proves `upper`. In the
+        paper's model a price is the weight of the sink's `cuts` that hold the node."""
+        if self.cuts:
+            return self._labelled(self._native.prices_of_cuts(self.network._native))  # type: ignore[no-any-return]
         return self._keys.get("prices", [])  # type: ignore[no-any-return]
 
     @property

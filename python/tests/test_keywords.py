@@ -11,7 +11,7 @@ import fadecap
 from fadecap import _native
 
 # These have no flag: a second name for `sink`, and keys of an instance.
-OWN = {"sinks", "sources", "sessions", "conflicts", "channels"}
+OWN = {"sinks", "sources", "sessions", "channels", "conflicts", "link_conflicts", "allowed_slots"}
 
 
 @pytest.mark.parametrize(
@@ -20,6 +20,7 @@ OWN = {"sinks", "sources", "sessions", "conflicts", "channels"}
         (fadecap.ReadKeywords, ["read"]),
         (fadecap.SolveKeywords, ["read", "solve"]),
         (fadecap.DistributedKeywords, ["read", "distributed"]),
+        (fadecap.ExportKeywords, ["read", "export"]),
         (fadecap.LinkKeywords, ["link"]),
         (fadecap.GenerateKeywords, ["generate"]),
     ],

@@ -27,10 +27,10 @@ pub(crate) use trusted::cuts::{
 };
 pub(crate) use trusted::demands::geometric_mean;
 pub(crate) use trusted::earnings::Earnings;
-pub(crate) use trusted::heaviest_slot::{Effort, SOLVER_WORK, heaviest_slot};
+pub(crate) use trusted::heaviest_slot::{Effort, SOLVER_WORK, heaviest_sets, heaviest_slot};
 pub(crate) use trusted::price_lists::read_prices;
 pub(crate) use trusted::prices::{level_sets, price_bound, sender_values};
-pub(crate) use trusted::schedule::{Scheduled, read_schedule};
+pub(crate) use trusted::schedule::{Scheduled, read_schedule, read_transmission};
 pub(crate) use trusted::sink_prices::{SinkPrices, of_session};
 pub(crate) use trusted::tolls::{CliqueTolls, Tolls};
 pub use trusted::verify;

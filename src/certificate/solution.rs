@@ -6,6 +6,7 @@ use std::fmt;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::SinkPrices;
 use crate::channel::{Allowed, Layer};
 use crate::network::{Medium, Network, SenderIndex, Session};
 
@@ -233,8 +234,8 @@ pub struct ScheduleEntry {
     pub session: Option<usize>,
     /// The sender.
     pub node: String,
-    /// From format 4: which of the node's senders it is, such as `channel 36`, `dish to far` or
-    /// `line to internet`. A radio whose links name no channel has none.
+    /// From format 4: which of the node's senders it is, such as `channel 36`, `dish to far`,
+    /// `link to near` or `line to internet`. A radio whose links name no channel has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub via: Option<String>,
     /// The physical-layer rate; with superposition, the sum over layers.
@@ -319,6 +320,32 @@ pub struct DemandRate {
     pub rate_per_weight: Option<f64>,
 }
 
+impl DemandRate {
+    /// Those of a network that asks for fair rates, given each demand's rate per unit of weight.
+    pub(crate) fn all(network: &Network, rates: impl Iterator<Item = f64>) -> Vec<Self> {
+        let sessions = network
+            .sessions
+            .iter()
+            .enumerate()
+            .filter(|_| network.is_fair());
+        let sources = sessions
+            .flat_map(|(index, session)| session.sources.iter().map(move |source| (index, source)));
+        let demands = sources.zip(rates.chain(std::iter::repeat(0.0)));
+        let demands = demands.map(|((session, source), rate)| {
+            let way = network.way(session);
+            let node = way.map(|way| way.node_of(&network.sessions[session], source.node));
+            Self {
+                session,
+                source: network.id(source.node).to_owned(),
+                rate: source.weight * rate,
+                node: node.map(|node| network.id(node).to_owned()),
+                rate_per_weight: way.map(|_| rate),
+            }
+        });
+        demands.collect()
+    }
+}
+
 /// An order of a session's sinks, in which the flow for each may also start at the sinks before it.
 /// Such flows are a few hops long, and they prove that whole flows from the sources exist.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -378,6 +405,9 @@ pub struct Slot {
     /// From format 4: empty, or for each of `senders` its [`via`](ScheduleEntry::via).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub via: Vec<Option<String>>,
+    /// Only the slots of a plan divide the frame into several periods, and their solution is not stored.
+    #[serde(skip)]
+    pub(crate) period: usize,
 }
 
 impl Slot {
@@ -401,6 +431,18 @@ pub struct Price {
     pub node: String,
     /// The price.
     pub price: f64,
+}
+
+impl Price {
+    /// Those that a list names.
+    pub(crate) fn listed(network: &Network, list: &SinkPrices) -> impl Iterator<Item = Self> {
+        list.listed().iter().map(|&(node, price)| Self {
+            session: list.session,
+            sink: network.id(list.sink).to_owned(),
+            node: network.id(node).to_owned(),
+            price,
+        })
+    }
 }
 
 /// The price for one sink of all nodes that have none of their own, but for that sink and its wired group.

@@ -60,8 +60,8 @@ pub(crate) struct InputFlags {
     /// Give each node or source its own rate, by proportional fairness
     #[arg(long, help_heading = TRAFFIC)]
     fair: bool,
-    /// Which senders on one channel take turns: none, all, or those near each other [default: separate]
-    #[arg(long, value_name = "KIND", value_parser = one_of::<Medium>(["separate", "single", "reuse"]), help_heading = AIRTIME)]
+    /// Which senders on one channel take turns: none, all, those near each other, or links that interfere [default: separate]
+    #[arg(long, value_name = "KIND", value_parser = one_of::<Medium>(["separate", "single", "reuse", "protocol"]), help_heading = AIRTIME)]
     medium: Option<Medium>,
     /// Send each packet to one neighbour, as ordinary routers do
     #[arg(long, help_heading = AIRTIME)]
@@ -209,6 +209,8 @@ impl InputFlags {
             medium: self.medium,
             duty: self.duty,
             conflicts: None,
+            link_conflicts: None,
+            allowed_slots: None,
             channels: Vec::new(),
             wired: Vec::from_iter(given(&self.wired)),
             radio_only: self.radio_only,

@@ -42,9 +42,14 @@ impl Session {
     /// Says how a file was read, and protects it and its table of nodes.
     pub fn accept(&mut self, path: &Path, options: &ReadOptions, reading: Reading) -> Network {
         let paths = [path].into_iter().chain(options.nodes_path());
-        self.used.extend(paths.flat_map(Path::canonicalize));
+        paths.for_each(|path| self.protect(path));
         note(&display_name(path), &reading.notes);
         reading.network
+    }
+
+    /// Keeps an output from replacing a file that was read.
+    pub fn protect(&mut self, path: &Path) {
+        self.used.extend(path.canonicalize());
     }
 
     /// Writes a file, if one was asked for.

@@ -6,7 +6,7 @@ use super::node::Node;
 use crate::certificate::{WeightedCut, upper_bound};
 use crate::channel::{Allowed, Pricing};
 use crate::error::Error;
-use crate::flow::{Capacities, Plan, max_multicast};
+use crate::flow::{Capacities, FlowPlan, max_multicast};
 use crate::network::{ByNode, Network, NodeIndex};
 
 /// Prices slope gently along paths with room to spare, which loosens their bound. So it is also
@@ -17,7 +17,7 @@ const MOST_LEVELS: usize = 200;
 
 pub(super) struct Audit {
     /// What the nodes' rate histograms can carry.
-    pub delivered: Plan,
+    pub delivered: FlowPlan,
     /// The best bound that the mean prices prove, with its cuts.
     pub proved: Option<(f64, Vec<WeightedCut>)>,
 }

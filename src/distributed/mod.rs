@@ -15,7 +15,7 @@ use crate::certificate::{
 };
 use crate::channel::{Allowed, Pricing};
 use crate::error::{Error, InputError};
-use crate::flow::{Capacities, Plan, max_multicast};
+use crate::flow::{Capacities, FlowPlan, max_multicast};
 use crate::network::{ByNode, LinkModel, Network, NodeIndex, SenderIndex, Task};
 use crate::solve::{Findings, Run, Settings, conclude};
 use audit::{Audit, audit};
@@ -180,7 +180,7 @@ pub fn distributed(
     let cuts = vec![WeightedCut { weight: 1.0, side }];
     let upper = upper_bound(network, Pricing::Broadcast(&Allowed::AnyRate), &cuts, slack);
     let mut best = Findings {
-        plan: Plan::default(),
+        plan: FlowPlan::default(),
         cuts,
         upper,
         stopped: Status::RoundLimit,

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::Stop;
 use super::capacities::Capacities;
 use super::multicast::{Multicast, ROUNDING};
-use super::plan::{Plan, Proof};
+use super::plan::{FlowPlan, Proof};
 use crate::error::Error;
 use crate::network::Side;
 
@@ -19,13 +19,16 @@ const LEAST_STEP: f64 = 1e-12;
 const MOST_CUTS: usize = 64;
 
 /// The highest rate, with each sink's flow and the cut that limits it.
-pub(crate) fn max_multicast(capacities: &Capacities<'_>) -> Result<(Plan, Side), Error> {
+pub(crate) fn max_multicast(capacities: &Capacities<'_>) -> Result<(FlowPlan, Side), Error> {
     max_rate(capacities, Proof::WholeFlows)
 }
 
 /// The highest rate, with flows of this kind of proof and the cut that limits it. A chain suits callers
 /// that do not show the flows.
-pub(crate) fn max_rate(capacities: &Capacities<'_>, proof: Proof) -> Result<(Plan, Side), Error> {
+pub(crate) fn max_rate(
+    capacities: &Capacities<'_>,
+    proof: Proof,
+) -> Result<(FlowPlan, Side), Error> {
     let multicast = Multicast::new(capacities, proof);
     let (plan, mut cuts) = carry(capacities, multicast, f64::INFINITY, &|| false)?;
     Ok((plan, cuts.pop().unwrap_or_default()))
@@ -39,13 +42,13 @@ pub(crate) fn carry(
     mut multicast: Multicast,
     target: f64,
     stop: Stop<'_>,
-) -> Result<(Plan, Vec<Side>), Error> {
+) -> Result<(FlowPlan, Vec<Side>), Error> {
     let mut limits = capacities.terminal_cuts_below(target, MOST_CUTS);
     let mut routed = f64::INFINITY;
     let plan = loop {
         let rate = limits.iter().map(|limit| limit.0).fold(target, f64::min);
         if rate < f64::MIN_POSITIVE / ROUNDING {
-            break Plan::default();
+            break FlowPlan::default();
         }
         if rate >= routed * (1.0 - LEAST_STEP) {
             break multicast.plan(capacities);

@@ -22,7 +22,7 @@ pub(crate) use capacities::{Capacities, TimeShare};
 pub(crate) use carry::{carry, max_multicast, max_rate};
 pub(crate) use cycles::{Hop, cancel_cycles};
 pub(crate) use multicast::Multicast;
-pub(crate) use plan::{Plan, Proof, check_flow_count};
+pub(crate) use plan::{FlowPlan, Proof, check_flow_count};
 pub(crate) use tree::Tree;
 pub(crate) use walk::weak_cuts_near;
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Stop;
 use super::capacities::{Capacities, Direction};
 use super::extract::{Trimmed, part_flows};
-use super::plan::{Delivery, FEW_SINKS, Plan, Proof, check_flow_count};
+use super::plan::{Delivery, FEW_SINKS, FlowPlan, Proof, check_flow_count};
 use super::ranking::Ranking;
 use super::sweep::{Blockages, SinkFlow, Sweep, SweepTask};
 use super::tree::NONE;
@@ -150,7 +150,7 @@ impl Multicast {
     }
 
     /// What the flows prove as they stand.
-    pub fn plan(&self, capacities: &Capacities<'_>) -> Plan {
+    pub fn plan(&self, capacities: &Capacities<'_>) -> FlowPlan {
         let network = capacities.network;
         let whole = match self.proof {
             Proof::WholeFlows => self.flows.len(),
@@ -176,7 +176,7 @@ impl Multicast {
                 .flat_map(|load| part_flows(network, load))
                 .collect(),
         });
-        Plan::new(rate, self.proof, balanced.chain(as_they_are).collect())
+        FlowPlan::new(rate, self.proof, balanced.chain(as_they_are).collect())
     }
 }
 

@@ -51,7 +51,7 @@ impl Proof {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Plan {
+pub(crate) struct FlowPlan {
     pub rate: f64,
     pub proof: Proof,
     deliveries: Vec<Delivery>,
@@ -77,7 +77,7 @@ pub(crate) struct RawFlow {
     pub amount: f64,
 }
 
-impl Plan {
+impl FlowPlan {
     pub(super) fn new(rate: f64, proof: Proof, deliveries: Vec<Delivery>) -> Self {
         Self {
             rate,

@@ -41,7 +41,7 @@ impl InputError {
     /// Names the flag of the setting that mends the mistake.
     pub(super) fn with_flag(self) -> Self {
         let flag = match self.setting() {
-            None => return self,
+            Some(Setting::Plan) | None => return self,
             Some(Setting::Source) => ", or give --source ID",
             Some(Setting::Sink) => ", or give --sink ID",
             Some(Setting::Gateway) => {

@@ -39,6 +39,7 @@ mod node_table;
 mod notes;
 mod options;
 mod per_channel;
+mod plan;
 mod results;
 mod spellings;
 mod table;
@@ -61,7 +62,8 @@ pub(crate) use native::{MAX_TOML_BYTES, write_json_line};
 pub use native::{write_json, write_toml};
 pub use options::{Format, ReadOptions};
 
-pub(crate) use results::read_submission;
+pub(crate) use plan::read_submission;
+pub use plan::{parse_plan, read_plan};
 pub use results::{parse_solution, read_solution};
 #[cfg(feature = "python")]
 pub(crate) use table::sites::site_id_column;

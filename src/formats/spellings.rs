@@ -44,6 +44,7 @@ impl FromStr for Medium {
             ("separate", Self::Separate),
             ("single", Self::Single),
             ("reuse", Self::Reuse),
+            ("protocol", Self::Protocol),
         ];
         look_up("medium", name, &known)
     }

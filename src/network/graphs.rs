@@ -3,12 +3,29 @@
 use std::fmt::Display;
 
 use petgraph::EdgeType;
-use petgraph::graph::{DiGraph, Graph, IndexType};
+use petgraph::graph::{DiGraph, Graph, IndexType, UnGraph};
 
 use super::nodes::Nodes;
 use super::suggest::quoted;
-use super::{LinkQuality, Network, NetworkBuilder};
-use crate::error::InputError;
+use super::{ByVertex, Carrier, LinkQuality, Network, NetworkBuilder, SenderIndex};
+use crate::error::{Error, InputError};
+
+/// Listing more pairs of senders than this would take over a gigabyte.
+const MOST_LISTED_PAIRS: usize = 1 << 26;
+
+/// A vertex of the [conflict graph](Network::conflict_graph): a radio, a dish or one link.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, serde::Serialize)]
+#[non_exhaustive]
+pub struct Transmitter {
+    /// The node that sends.
+    pub node: String,
+    /// The receiver, if it is a dish or one link.
+    pub to: Option<String>,
+    /// The channel that its links name, if any.
+    pub channel: Option<String>,
+    /// What a solution calls it, as in [`ScheduleEntry::via`](crate::ScheduleEntry::via).
+    pub via: Option<String>,
+}
 
 impl Network {
     /// A copy of the nodes and links, in the order of [`nodes`](Self::nodes) and
@@ -22,6 +39,51 @@ impl Network {
             graph.add_edge(self.owner(from).into(), to.into(), link.into());
         }
         graph
+    }
+
+    /// Who takes turns with whom. The vertices are the radios that have a link. With the medium
+    /// `Protocol`, conflicts between links or links in allowed slots, they are the radio links.
+    /// Allowed slots add no edge, since they need not follow from pairs.
+    ///
+    /// ```
+    /// use fadecap::{Decibels, Medium, Network};
+    ///
+    /// let hops = [("a", "b"), ("b", "c"), ("c", "d")].into_iter();
+    /// let chain = hops.fold(Network::builder(), |chain, (from, to)| chain.link(from, to, Decibels(9.0)));
+    /// let chain = chain.source("a").sink("d").no_overhearing().medium(Medium::Protocol).build()?;
+    /// let graph = chain.conflict_graph()?;
+    /// assert_eq!((graph.node_count(), graph.edge_count()), (3, 2));
+    /// # Ok::<(), fadecap::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If its edges would not fit in memory.
+    pub fn conflict_graph(&self) -> Result<UnGraph<Transmitter, ()>, Error> {
+        let sends = |&own: &SenderIndex| !self.is_line(own) && !self.neighbours(own).is_empty();
+        let senders: ByVertex<_> = self.senders().filter(sends).collect();
+        let rivals = (self.conflicts().among(&senders, MOST_LISTED_PAIRS)).ok_or_else(|| {
+            Error::TooLarge(format!(
+                "the conflict graph has too many edges to list: its cliques may hold {MOST_LISTED_PAIRS} pairs\n  fix: leave out the weakest links, as with --min-snr"
+            ))
+        })?;
+        let mut graph = UnGraph::default();
+        let vertices = senders.iter().map(|&sender| {
+            let carrier = self.link_carrier(sender);
+            let is_one_link = self.has_link_senders() || matches!(carrier, Carrier::Dish(_));
+            graph.add_node(Transmitter {
+                node: self.id(self.owner(sender)).to_owned(),
+                to: is_one_link.then(|| self.id(self.neighbours(sender)[0]).to_owned()),
+                channel: carrier.label().map(str::to_owned),
+                via: self.via(sender),
+            })
+        });
+        let vertices: ByVertex<_> = vertices.collect();
+        for (vertex, rivals) in rivals.iter_enumerated() {
+            for &rival in rivals.iter().filter(|&&rival| vertex < rival) {
+                graph.add_edge(vertices[vertex], vertices[rival], ());
+            }
+        }
+        Ok(graph)
     }
 }
 

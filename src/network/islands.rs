@@ -12,6 +12,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::gateways::Uplinks;
 use super::nodes::Nodes;
+use super::sharing::SenderRules;
 use super::topology::SenderSpec;
 use super::{
     ByNode, BySender, Gateways, HubIndex, Network, NodeIndex, SenderIndex, Session, Sharing,
@@ -145,6 +146,7 @@ impl<'a> Split<'a> {
         );
 
         topology.internet = network.internet().map(local);
+        topology.has_link_senders = network.has_link_senders();
 
         let traffic = self.traffic.get(&label).cloned().unwrap_or_default();
         let (sessions, mut carried): (_, Vec<_>) = traffic.sessions.into_iter().unzip();
@@ -156,7 +158,7 @@ impl<'a> Split<'a> {
             ends.for_each(|node| *node = local(*node));
         }
         carried.resize(carried.len().max(1), Session::default());
-        let sharing = self.sharing_among(&nodes);
+        let sharing = self.sharing_among(&nodes, &senders);
         let uplinks = Uplinks {
             own: among(&network.gateways.uplinks.own, &nodes),
             usual: network.gateways.uplinks.usual,
@@ -205,23 +207,36 @@ impl<'a> Split<'a> {
         own.iter().copied().merge(silent).collect()
     }
 
-    fn sharing_among(&self, nodes: &ByNode<NodeIndex>) -> Sharing {
+    fn sharing_among(&self, nodes: &ByNode<NodeIndex>, senders: &BySender<SenderIndex>) -> Sharing {
         let Sharing {
             channels,
             conflicts,
+            link_conflicts,
+            allowed_slots,
             duties,
             wired: _,
+            by_sender,
         } = &self.network.sharing;
         let local = |node: NodeIndex| nodes.binary_search(&node).ok();
+        let local_pair = |&[a, b]: &[NodeIndex; 2]| Some([local(a)?, local(b)?]);
         let groups = nodes
             .keys()
             .into_group_map_by(|&local| self.hubs[nodes[local]]);
         Sharing {
             channels: among(channels, nodes),
-            conflicts: conflicts
-                .iter()
-                .filter_map(|&[a, b]| Some([local(a)?, local(b)?]))
+            conflicts: conflicts.iter().filter_map(local_pair).collect(),
+            link_conflicts: (link_conflicts.iter())
+                .filter_map(|[a, b]| Some([local_pair(a)?, local_pair(b)?]))
                 .collect(),
+            // With allowed slots there is one island, in which all keep their numbers.
+            allowed_slots: allowed_slots.clone(),
+            by_sender: by_sender.as_ref().map(|rules| {
+                let allowed = rules.conflicts.allowed().cloned();
+                Arc::new(SenderRules {
+                    conflicts: rules.conflicts.restricted_to(senders).within(allowed),
+                    duties: senders.iter().map(|&own| rules.duties[own]).collect(),
+                })
+            }),
             duties: among(duties, nodes),
             wired: groups
                 .into_values()
@@ -321,6 +336,9 @@ fn labels(
     junction: Option<HubIndex>,
 ) -> BySender<Label> {
     let (senders, conflicts) = (network.sender_count(), network.conflicts());
+    if conflicts.allowed().is_some() {
+        return network.by_sender(Label(0));
+    }
     let is_outer = |&node: &NodeIndex| Some(hubs[node]) != junction;
     let element = |node: NodeIndex| first_sender(network, node).index();
     let mut parts = UnionFind::new(senders + conflicts.clique_count());
@@ -337,6 +355,11 @@ fn labels(
             .chain(cliques.map(|clique| senders + clique))
         {
             parts.union(sender.index(), other);
+        }
+    }
+    for group in network.duty_groups() {
+        for (a, b) in group.into_iter().tuple_windows() {
+            parts.union(a.index(), b.index());
         }
     }
     // A fair rate is traded against others, so all that limit it must be seen together.

@@ -113,36 +113,6 @@ impl Network {
         )
     }
 
-    /// The same senders, conflicts and duties, with no cables, where every link carries a rate of 1.
-    pub(crate) fn with_perfect_links(&self, sessions: Vec<Session>) -> Self {
-        let links = self
-            .sender_links()
-            .map(|(from, to, _)| (from, to, Link::lossless(1.0)))
-            .collect_vec();
-        let senders = self.topology.senders.iter().map(|&spec| SenderSpec {
-            link_model: 0,
-            ..spec
-        });
-        let topology = Topology::new(
-            self.topology.nodes.clone(),
-            self.topology.channels.clone(),
-            senders.collect(),
-            links.into_iter(),
-        );
-        Self {
-            question: self.question.clone(),
-            sharing: Sharing {
-                wired: Vec::new(),
-                ..self.sharing.clone()
-            },
-            ..Self::stand_in(
-                Arc::new(topology),
-                [LinkModel::PLAIN_TABLES].into(),
-                sessions,
-            )
-        }
-    }
-
     /// The same links with every mean SNR raised by `boost` dB. No link comes or goes.
     pub(crate) fn boosted(&self, boost: f64) -> Result<Self, InputError> {
         let mut network = self.clone();

@@ -6,6 +6,7 @@
 
 use std::fmt;
 
+use super::sharing::SenderRules;
 use super::topology::SenderSpec;
 use super::{LinkModel, Medium, Network, Objective, Question, Session, Sharing, Source};
 use crate::channel::Allowed;
@@ -16,6 +17,7 @@ use crate::error::Error;
 pub(crate) enum Feature {
     SharedMedium,
     ListedConflicts,
+    AllowedSlots,
     DutyLimits,
     SeveralSessions,
     WiredGroups,
@@ -44,8 +46,6 @@ pub(crate) enum Task {
     ErgodicBound,
     TheoremTwo,
     SinglePath,
-    EttRouting,
-    ScheduleRate,
     Region,
     Sweep,
     Simulation,
@@ -59,29 +59,30 @@ impl Feature {
         match self {
             Self::SharedMedium
             | Self::ListedConflicts
+            | Self::AllowedSlots
             | Self::DutyLimits
             | Self::SeveralSessions
             | Self::WiredGroups =>
-                &[AirtimeSolver, FlowLp, EttRouting, ScheduleRate, Region, Sweep, Simulation],
+                &[AirtimeSolver, FlowLp, Region, Sweep, Simulation],
             Self::FairRates =>
                 &[AirtimeSolver, Sweep, Simulation],
             Self::NoOverhearing =>
-                &[AirtimeSolver, FlowLp, EttRouting, Region, Sweep, Simulation],
+                &[AirtimeSolver, FlowLp, Region, Sweep, Simulation],
             Self::Lines
             | Self::SeveralSendersPerNode =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, ScheduleRate, Region, Sweep, Simulation],
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, Region, Sweep, Simulation],
             Self::SeveralLinkModels =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, EttRouting, ScheduleRate, Region, Sweep, Simulation],
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, Region, Sweep, Simulation],
             Self::SeveralSources =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, ErgodicBound, EttRouting, ScheduleRate, Region, Sweep, Simulation],
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, ErgodicBound, Region, Sweep, Simulation],
             Self::MeasuredLinks =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, Distributed, SinglePath, EttRouting, ScheduleRate, Region, Simulation],
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, Distributed, SinglePath, Region, Simulation],
             Self::Radio =>
-                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, Distributed, SinglePath, EttRouting, ScheduleRate, Region, Sweep, Simulation],
+                &[CutSolver, AirtimeSolver, FlowLp, CutsetLp, Distributed, SinglePath, Region, Sweep, Simulation],
             Self::CorrelatedFading =>
-                &[CutSolver, FlowLp, CutsetLp, Distributed, SinglePath, ScheduleRate, Region, Sweep, Simulation],
+                &[CutSolver, FlowLp, CutsetLp, Distributed, SinglePath, Region, Sweep, Simulation],
             Self::Layers =>
-                &[CutSolver, ScheduleRate, Region, Sweep],
+                &[CutSolver, Region, Sweep],
         }
     }
 }
@@ -113,12 +114,6 @@ impl Task {
             (Self::ErgodicBound, Feature::MeasuredLinks) => "it needs a fading law",
             (Self::ErgodicBound, Feature::CorrelatedFading) => {
                 "remove the correlation, which gives a looser bound that still holds"
-            }
-            (Self::ScheduleRate, Feature::FairRates) => {
-                "give each source its rate as its weight, and ask for a common rate"
-            }
-            (Self::ScheduleRate, Feature::NoOverhearing) => {
-                "its entries do not say which neighbour they are for"
             }
             (Self::Region, Feature::FairRates) => "they are one point of it",
             (Self::Sweep, Feature::MeasuredLinks) => "their response to power is unknown",
@@ -159,6 +154,8 @@ impl Network {
             uplink: _,
             tunnel: _,
             conflicts: _,
+            link_conflicts: _,
+            allowed_slots: _,
             channels: _,
             wired: _,
             radio_only: _,
@@ -168,9 +165,13 @@ impl Network {
         let Sharing {
             channels: _,
             conflicts,
+            link_conflicts,
+            allowed_slots,
             duties,
             wired,
+            by_sender,
         } = sharing;
+        let has_rule = |test: fn(&SenderRules) -> bool| by_sender.as_deref().is_some_and(test);
         let SenderSpec {
             owner: _,
             channel: _,
@@ -199,10 +200,19 @@ impl Network {
                 Feature::SharedMedium,
                 medium.unwrap_or_default() != Medium::Separate,
             ),
-            (Feature::ListedConflicts, !conflicts.is_empty()),
+            (
+                Feature::ListedConflicts,
+                conflicts.len() + link_conflicts.len() > 0
+                    || has_rule(|rules| rules.conflicts.clique_count() > 0),
+            ),
+            (
+                Feature::AllowedSlots,
+                allowed_slots.is_some() || has_rule(|rules| rules.conflicts.allowed().is_some()),
+            ),
             (
                 Feature::DutyLimits,
-                duty.iter().chain(duties.values()).any(|&duty| duty < 1.0),
+                duty.iter().chain(duties.values()).any(|&duty| duty < 1.0)
+                    || has_rule(|rules| rules.duties.iter().any(Option::is_some)),
             ),
             (Feature::SeveralSessions, sessions.len() > 1),
             (Feature::WiredGroups, !wired.is_empty()),
@@ -247,6 +257,7 @@ impl Network {
 
     /// Refuses a network, with these transmissions, that neither solver takes.
     pub(crate) fn require_a_solver(&self, allowed: &Allowed) -> Result<(), Error> {
+        self.check_rules_on_links()?;
         let layers = allowed.is_layered().then_some(Feature::Layers);
         let needs_cuts = layers
             .into_iter()
@@ -268,6 +279,7 @@ impl fmt::Display for Feature {
         f.write_str(match self {
             Self::SharedMedium => "a shared medium",
             Self::ListedConflicts => "listed conflicts",
+            Self::AllowedSlots => "allowed slots",
             Self::DutyLimits => "duty limits",
             Self::SeveralSessions => "several sessions",
             Self::WiredGroups => "wired groups",
@@ -296,8 +308,6 @@ impl fmt::Display for Task {
             Self::ErgodicBound => "the ergodic bound",
             Self::TheoremTwo => "Theorem 2",
             Self::SinglePath => "the best single path",
-            Self::EttRouting => "routing by expected transmission time",
-            Self::ScheduleRate => "judging a schedule",
             Self::Region => "a rate region",
             Self::Sweep => "a power sweep",
             Self::Simulation => "simulation",

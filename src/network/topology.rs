@@ -25,6 +25,8 @@ pub(crate) struct Topology {
     pub(super) channels: Channels,
     /// In order of owner, channel and receiver. Every node has at least one, which may have no links.
     pub(super) senders: BySender<SenderSpec>,
+    /// Whether each radio link has a sender to itself. Those of one radio are then equal, and side by side.
+    pub(super) has_link_senders: bool,
     /// An edge from a sender's owner for each link. They are in order of sender, so a sender's links
     /// have consecutive indices.
     pub(super) graph: DiGraph<(), Link>,
@@ -69,7 +71,7 @@ pub(crate) enum Link {
 
 impl Link {
     /// One direction of a line.
-    pub(super) fn lossless(speed: f64) -> Self {
+    pub(crate) fn lossless(speed: f64) -> Self {
         Self::Measured(Box::new([Delivery::new(speed, 1.0)]))
     }
 
@@ -125,6 +127,7 @@ impl Topology {
             internet: None,
             channels,
             senders,
+            has_link_senders: false,
             graph,
             first_sender,
             first_link,
@@ -136,13 +139,23 @@ impl Topology {
     /// Gives each node a sender for each channel on which it has a link, and one for each dish and line.
     /// `links` must be in [`link_order`].
     pub(super) fn of_links(nodes: Arc<Nodes>, channels: Channels, links: Vec<LooseLink>) -> Self {
+        Self::grouping(nodes, channels, links, false)
+    }
+
+    fn grouping(
+        nodes: Arc<Nodes>,
+        channels: Channels,
+        links: Vec<LooseLink>,
+        has_link_senders: bool,
+    ) -> Self {
         let mut senders = BySender::with_capacity(nodes.len());
         let mut numbers = Vec::with_capacity(links.len());
         let mut rest = links.iter().map(|&(from, ..)| from).peekable();
         for node in (0..nodes.len()).map(NodeIndex::new) {
             let first = senders.len();
             while let Some(from) = rest.next_if(|from| from.owner == node) {
-                if senders.last() != Some(&from) || channels.is_point_to_point(from.channel) {
+                let is_alone = has_link_senders || channels.is_point_to_point(from.channel);
+                if is_alone || senders.last() != Some(&from) {
                     senders.push(from);
                 }
                 numbers.push(SenderIndex::new(senders.len() - 1));
@@ -153,7 +166,10 @@ impl Topology {
         }
         let links = numbers.into_iter().zip(links);
         let links = links.map(|(from, (_, to, link))| (from, to, link));
-        Self::new(nodes, channels, senders, links)
+        Self {
+            has_link_senders,
+            ..Self::new(nodes, channels, senders, links)
+        }
     }
 
     /// The same nodes and senders with other links.
@@ -161,6 +177,7 @@ impl Topology {
         let (nodes, channels) = (self.nodes.clone(), self.channels.clone());
         Self {
             internet: self.internet,
+            has_link_senders: self.has_link_senders,
             ..Self::new(nodes, channels, self.senders.clone(), links.into_iter())
         }
     }
@@ -169,9 +186,19 @@ impl Topology {
     pub(super) fn relinked(&self, links: impl Iterator<Item = LooseLink>) -> Self {
         let mut links = Vec::from_iter(links);
         links.sort_by_key(link_order);
+        self.with_grouping(links, self.has_link_senders)
+    }
+
+    /// The same links with a sender for each, or with one for each radio.
+    pub(super) fn regrouped(&self, has_link_senders: bool) -> Self {
+        self.with_grouping(self.loose_links().collect(), has_link_senders)
+    }
+
+    fn with_grouping(&self, links: Vec<LooseLink>, has_link_senders: bool) -> Self {
+        let (nodes, channels) = (self.nodes.clone(), self.channels.clone());
         Self {
             internet: self.internet,
-            ..Self::of_links(self.nodes.clone(), self.channels.clone(), links)
+            ..Self::grouping(nodes, channels, links, has_link_senders)
         }
     }
 

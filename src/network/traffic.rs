@@ -128,6 +128,12 @@ impl Session {
         self.sources.iter().map(|source| source.node).collect()
     }
 
+    /// Each source with each sink.
+    pub fn pairs(&self) -> impl Iterator<Item = [NodeIndex; 2]> {
+        let pairs = self.sources.iter().cartesian_product(&self.sinks);
+        pairs.map(|(source, &sink)| [source.node, sink])
+    }
+
     pub fn total_weight(&self) -> f64 {
         self.sources.iter().map(|source| source.weight).sum()
     }

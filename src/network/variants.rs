@@ -74,10 +74,22 @@ impl Network {
         self.with_rule(|question| question.overhearing = Some(overhearing))
     }
 
-    /// The same network on another medium. Channels, listed conflicts and duty limits stay.
+    /// The same network on another medium. Channels, listed conflicts, allowed slots and duty limits stay.
     #[must_use]
     pub fn with_medium(&self, medium: Medium) -> Self {
         self.with_rule(|question| question.medium = Some(medium))
+    }
+
+    /// The same network with a channel for each radio, no listed conflicts and no allowed slots.
+    pub(crate) fn without_interference(&self) -> Self {
+        let mut network = self.clone();
+        let sharing = &mut network.sharing;
+        (
+            sharing.conflicts,
+            sharing.link_conflicts,
+            sharing.allowed_slots,
+        ) = Default::default();
+        network.with_medium(Medium::Separate)
     }
 
     /// The same network with its [`power`](Self::power) set to this. Every link's mean SNR moves by
@@ -119,6 +131,7 @@ impl Network {
     fn with_rule(&self, change: impl FnOnce(&mut Question)) -> Self {
         let mut network = self.clone();
         change(Arc::make_mut(&mut network.question));
+        network.regroup_senders();
         network
     }
 }

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use super::errors::bad_input;
 use crate::cli::commands::distributed::DistributedFlags;
+use crate::cli::commands::export::ExportFlags;
 use crate::cli::commands::generate::GeneratorFlags;
 use crate::cli::commands::link::LinkFlags;
 use crate::cli::flags::SolverFlags;
@@ -39,6 +40,7 @@ pub(super) fn flags() -> BTreeMap<&'static str, Keywords> {
         ("read", keywords::<InputFlags>()),
         ("solve", keywords::<SolverFlags>()),
         ("distributed", keywords::<DistributedFlags>()),
+        ("export", keywords::<ExportFlags>()),
         ("link", keywords::<LinkFlags>()),
         ("generate", keywords::<GeneratorFlags>()),
     ])

@@ -5,6 +5,7 @@
 //! two cannot drift apart.
 
 mod errors;
+mod files;
 mod keywords;
 mod network;
 mod solution;
@@ -24,6 +25,8 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::files::export;
+    #[pymodule_export]
     use super::keywords::flags;
     #[pymodule_export]
     use super::network::{
@@ -35,8 +38,8 @@ mod _native {
     use super::solution::{NativeSolution, parse_solution, read_solution, solve};
     #[pymodule_export]
     use super::studies::{
-        bound, compare, distributed, inspect, link, place, region, schedule_rate, simulate, sweep,
-        verify,
+        bound, compare, distributed, inspect, link, place, region, schedule_rate, score, simulate,
+        sweep, verify,
     };
 
     #[pymodule_export]

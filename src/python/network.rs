@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 
 use super::errors::bad_input;
+use super::solution::json;
 use super::{keywords, workers};
 use crate::cli::commands::generate::GeneratorFlags;
 use crate::cli::input::InputFlags;
@@ -77,6 +78,14 @@ impl NativeNetwork {
             network: py.detach(|| network.with_reserve(reserve))?,
             notes: Vec::new(),
         })
+    }
+
+    /// The vertices, and the edges by the vertices' places, as JSON.
+    fn conflict_graph(&self, py: Python<'_>) -> PyResult<String> {
+        let graph = py.detach(|| self.network.conflict_graph())?;
+        let edges = graph.raw_edges().iter();
+        let edges = edges.map(|edge| [edge.source().index(), edge.target().index()]);
+        json(&(Vec::from_iter(graph.node_weights()), Vec::from_iter(edges)))
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<Vec<u8>> {

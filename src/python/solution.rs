@@ -7,12 +7,14 @@ use pyo3::prelude::*;
 use serde::Serialize;
 
 use super::errors::bad_input;
+use super::files::save_certificate;
 use super::network::NativeNetwork;
 use super::{keywords, workers};
-use crate::certificate::{Solution, priorities};
+use crate::certificate::{Price, SinkPrices, Solution, Status, priorities};
 use crate::cli::flags::SolverFlags;
 use crate::error::Error;
 use crate::formats;
+use crate::formats::write::certificate::Certificate;
 use crate::report::Report;
 use crate::report::service::Service;
 use crate::solve::Settings;
@@ -64,6 +66,18 @@ impl NativeSolution {
         })
     }
 
+    /// The prices above 0 that the cuts stand for.
+    fn prices_of_cuts(&self, network: &NativeNetwork) -> PyResult<String> {
+        let (network, mut prices) = (&network.network, Vec::new());
+        for list in SinkPrices::of_stored_cuts(network, &self.0.cuts).map_err(bad_input)? {
+            prices.extend(Price::listed(
+                network,
+                &list.relative_to(0.0, network.node_index_count()),
+            ));
+        }
+        json(&prices)
+    }
+
     /// Each demand's rate and what limits it, the worst served first.
     fn service(&self, py: Python<'_>, network: &NativeNetwork) -> PyResult<String> {
         let (network, solution) = (network.network.clone(), Arc::clone(&self.0));
@@ -100,13 +114,23 @@ pub(super) fn solve(
     network: &NativeNetwork,
     flags: Vec<String>,
     brief: bool,
+    certificate: Option<PathBuf>,
     threads: usize,
 ) -> PyResult<NativeSolution> {
     let (network, settings) = (
         network.network.clone(),
-        settings(flags)?.brief(brief).chained(brief),
+        (settings(flags)?.brief(brief && certificate.is_none())).chained(brief),
     );
-    let job = move |interrupt| crate::solve(&network, &settings.interrupt(interrupt));
+    let job = move |interrupt| {
+        if certificate.is_some() {
+            Certificate::require_covered(&network, &settings.allowed)?;
+        }
+        let solution = crate::solve(&network, &settings.interrupt(interrupt))?;
+        if let Some(path) = certificate.filter(|_| solution.status != Status::Interrupted) {
+            save_certificate(&path, &Certificate::new(&network, &solution)?)?;
+        }
+        Ok::<_, Error>(solution)
+    };
     workers::run(py, threads, job).map(Into::into)
 }
 

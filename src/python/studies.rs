@@ -1,15 +1,17 @@
 //! Every computation but `solve`. Each returns the JSON that its command prints.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use super::errors::bad_input;
+use super::files::save_certificate;
 use super::network::NativeNetwork;
 use super::solution::{NativeSolution, json, settings};
 use super::{keywords, workers};
-use crate::certificate::ScheduleEntry;
+use crate::certificate::{ScheduleEntry, Status};
 use crate::channel::Decibels;
 use crate::cli::commands::distributed::DistributedFlags;
 use crate::cli::commands::link::LinkFlags;
@@ -18,6 +20,8 @@ use crate::cli::commands::simulate::SimulationFlags;
 use crate::cli::commands::verify::verdict;
 use crate::distributed::DistributedSettings;
 use crate::error::InputError;
+use crate::formats::write::certificate::Certificate;
+use crate::formats::{parse_plan, read_plan};
 use crate::solve::Settings;
 
 #[pyfunction]
@@ -140,6 +144,30 @@ pub(super) fn schedule_rate(
     })?;
     workers::run(py, threads, move |_| {
         crate::schedule_rate(&network, &entries)
+    })
+}
+
+/// `plan` is JSON with a name for it, or nothing with the path of a file.
+#[pyfunction]
+pub(super) fn score(
+    py: Python<'_>,
+    network: &NativeNetwork,
+    plan: (Option<String>, PathBuf),
+    flags: Vec<String>,
+    certificate: Option<PathBuf>,
+    threads: usize,
+) -> PyResult<String> {
+    let (network, settings) = (network.network.clone(), settings(flags)?);
+    let plan = match plan {
+        (Some(text), name) => parse_plan(&text).map_err(|error| error.in_file(name.display())),
+        (None, path) => read_plan(path),
+    }?;
+    workers::run(py, threads, move |interrupt| {
+        let score = crate::score(&network, &plan, &settings.interrupt(interrupt))?;
+        if let Some(path) = certificate.filter(|_| score.status != Status::Interrupted) {
+            save_certificate(&path, &Certificate::of_score(&score)?)?;
+        }
+        json(&score)
     })
 }
 

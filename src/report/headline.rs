@@ -12,6 +12,7 @@ use super::text::{RateFormat, Table, number, own_rate, percent, some, with_unit}
 use crate::certificate::{Solution, Terminals};
 use crate::network::suggest::counted;
 use crate::network::{End, Feature, LinkModel, Network};
+use crate::study::Score;
 
 const MOST_SESSIONS: usize = 4;
 /// The reader is told if a single fair rate may be further than this fraction from its optimum.
@@ -46,6 +47,58 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
     if let LinkModel::Measured { unit: None, .. } = network.main_link_model() {
         let unit = "that of the table's rates (--unit names it), or else of one perfect link (--link-rate gives it)";
         facts.push(("unit", unit.to_owned()));
+    }
+    Table::facts(facts)
+}
+
+/// The rate that keeps to a plan, beside the optimum.
+pub(crate) fn score_headline(network: &Network, score: &Score) -> Table {
+    let each = match network.demand_count() {
+        1 => String::new(),
+        count if network.is_fair() => format!(", the geometric mean of {count} demands"),
+        count => format!(" for each of {count} demands"),
+    };
+    let weighted = network.sessions.iter().flat_map(|session| &session.sources);
+    let weighted = match weighted
+        .map(|source| source.weight)
+        .all(|weight| weight == 1.0)
+    {
+        true => "",
+        false => ", per unit of weight",
+    };
+    let rate = format!("{}{each}{weighted}", with_unit(score.rate, network));
+    let mut optimum = with_unit(score.optimum, network);
+    if score.optimum > 0.0 {
+        optimum += &format!(
+            "; the plan gets {} of it",
+            percent(score.rate / score.optimum)
+        );
+    }
+    let [within, at_all] =
+        [score.upper, score.optimum_upper].map(|upper| RateFormat::of(&score.unit).exact(upper));
+    let proof = format!(
+        "{}: no schedule beats {within} within the plan, or {at_all} without it, in this model",
+        score.status
+    );
+    let mut facts = vec![
+        ("plan", CutOff::among(network, &score.cut_off).after(rate)),
+        ("optimum", optimum),
+        ("proof", proof),
+        ("model", model(network)),
+    ];
+    facts.extend(radio_caveat(network).map(|caveat| ("radio", caveat.to_owned())));
+    let unrouted = (score.unrouted.iter())
+        .map(|[from, to]| format!("{} to {}", network.label_of(from), network.label_of(to)));
+    if !score.unrouted.is_empty() {
+        facts.push((
+            "cause",
+            format!("the plan has no route from {}", some(unrouted, 4)),
+        ));
+    } else if score.upper <= 0.0 && score.optimum > 0.0 {
+        facts.push((
+            "cause",
+            "a sender that some demand needs has no slot or no rate in the plan".to_owned(),
+        ));
     }
     Table::facts(facts)
 }
@@ -224,7 +277,11 @@ fn cause_of_no_rate(network: &Network, solution: &Solution) -> Option<String> {
             some_nodes(network, &solution.unreachable_sinks, 10)
         ));
     }
-    (solution.upper <= 0.0).then(|| "no allowed rate gets through to every sink".to_owned())
+    let limit = match network.has(Feature::AllowedSlots) {
+        true => "slot or rate",
+        false => "rate",
+    };
+    (solution.upper <= 0.0).then(|| format!("no allowed {limit} gets through to every sink"))
 }
 
 /// The transmissions that the bound ranges over, if they are not the usual ones.

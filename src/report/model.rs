@@ -39,13 +39,20 @@ pub(super) fn model(network: &Network) -> String {
         Medium::Separate => "a channel per sender".to_owned(),
         Medium::Single => format!("one sender at a time on {channels}"),
         Medium::Reuse => format!("neighbours take turns on {channels}"),
+        Medium::Protocol => format!("links that interfere take turns on {channels}"),
     };
-    let limited = network
-        .senders()
-        .filter(|&sender| network.duty(sender) < 1.0);
+    let sharing = &network.sharing;
+    let turns = match &sharing.allowed_slots {
+        None => turns,
+        Some(sets) if network.medium() == Medium::Separate => counted(sets.len(), "allowed slot"),
+        Some(sets) => format!("{turns}; {}", counted(sets.len(), "allowed slot")),
+    };
     let counts = [
-        (network.sharing.conflicts.len(), "listed conflict"),
-        (limited.count(), "duty limit"),
+        (
+            sharing.conflicts.len() + sharing.link_conflicts.len(),
+            "listed conflict",
+        ),
+        (network.duty_groups().len(), "duty limit"),
         (network.wired_groups().count(), "wired group"),
         (dishes, "dish antenna"),
         (network.lines().count() / 2, "line"),

@@ -7,11 +7,11 @@ use crate::certificate::{
 };
 use crate::channel::{Allowed, Pricing};
 use crate::error::Error;
-use crate::flow::{Plan, Proof};
+use crate::flow::{FlowPlan, Proof};
 use crate::network::Network;
 
 pub(crate) struct Findings {
-    pub plan: Plan,
+    pub plan: FlowPlan,
     /// Heaviest first, with weights that sum to 1.
     pub cuts: Vec<WeightedCut>,
     /// What `upper_bound` gives for those cuts.

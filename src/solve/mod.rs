@@ -7,14 +7,12 @@ mod cuts;
 mod settings;
 mod written;
 
-pub(crate) use airtime::{Entry, on_best_paths, solve as solve_for_airtime};
+pub(crate) use airtime::{quickest_paths, solve as solve_for_airtime};
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
 pub use settings::{Progress, Settings};
 pub(crate) use settings::{Run, or_default_grid};
-pub(crate) use written::{
-    LinearProgram, Relation, judge_shared_schedule, solve_written_out, written_out,
-};
+pub(crate) use written::{LinearProgram, Relation, solve_written_out, written_out};
 
 use crate::certificate::{Method, Solution};
 use crate::channel::Pricing;

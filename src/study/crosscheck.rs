@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::schedule::schedule_rate;
+use super::score::schedule_rate;
 use crate::certificate::{Method, ScheduleEntry, Solution, Status, verify};
 use crate::channel::{Allowed, RateLaw, SingleLink};
 use crate::distributed::{DistributedSettings, distributed};

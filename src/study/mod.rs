@@ -6,7 +6,7 @@ pub(crate) mod crosscheck;
 pub(crate) mod link;
 pub(crate) mod place;
 pub(crate) mod region;
-mod schedule;
+pub(crate) mod score;
 pub(crate) mod sweep;
 mod theorem_two;
 
@@ -16,6 +16,6 @@ pub use crosscheck::{Check, Submission, crosscheck};
 pub use link::{LinkPoint, LinkStudy, MarginalRate, link_study};
 pub use place::{Candidate, PlaceProgress, PlaceSettings, Placement, place};
 pub use region::{Region, region};
-pub use schedule::schedule_rate;
+pub use score::{Plan, Score, schedule_rate, score};
 pub use sweep::{SweepPoint, sweep};
 pub use theorem_two::{TheoremTwo, theorem_two};

@@ -84,6 +84,7 @@ fn is_covered(feature: Feature, solution: &Solution) -> bool {
         // The bound from cuts gives every sender all the time, for one multicast at one rate.
         Feature::SharedMedium
         | Feature::ListedConflicts
+        | Feature::AllowedSlots
         | Feature::DutyLimits
         | Feature::SeveralSessions
         | Feature::WiredGroups

@@ -8,6 +8,8 @@
 //! slots that block the same later senders have the same future, so only the heavier is kept
 //! (Bergman et al., "Optimization Bounds from Binary Decision Diagrams", 2014). The cost is
 //! exponential in the number of senders that fit side by side across the sweep, and linear along it.
+//!
+//! Where only listed sets may send at once, each set is searched by itself.
 
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
@@ -46,16 +48,73 @@ impl Effort {
 
 pub(crate) struct HeaviestSlot {
     pub bound: f64,
-    /// The heaviest slot among the senders that were searched exactly.
+    /// The heaviest slot among the senders that were searched exactly. It may leave out those without
+    /// a conflict.
     pub senders: Vec<SenderIndex>,
 }
 
+/// With several periods, the bound is on the mean over the frame, and no slot is given.
 pub(crate) fn heaviest_slot(
     conflicts: &Conflicts,
     weights: &BySender<f64>,
     effort: &Effort,
 ) -> HeaviestSlot {
-    let weighted = weights.keys().filter(|&sender| weights[sender] > 0.0);
+    let Some(allowed) = conflicts.allowed() else {
+        return heaviest_among(conflicts, weights, weights.keys(), effort);
+    };
+    let lines = weights.keys().filter(|&sender| !allowed.binds(sender));
+    let mut bound: f64 = lines.map(|line| weights[line]).sum();
+    let effort = Effort {
+        goal: 0.0,
+        ..*effort
+    };
+    for period in &allowed.periods {
+        let heaviest = heaviest_sets(conflicts, weights, &period.sets, 1, &effort);
+        bound += period.share * heaviest.first().map_or(0.0, |slot| slot.bound);
+    }
+    HeaviestSlot {
+        bound,
+        senders: Vec::new(),
+    }
+}
+
+/// The heaviest slot within each of the `count` sets that have the highest bounds, highest first.
+pub(crate) fn heaviest_sets(
+    conflicts: &Conflicts,
+    weights: &BySender<f64>,
+    sets: &[Vec<SenderIndex>],
+    count: usize,
+    effort: &Effort,
+) -> Vec<HeaviestSlot> {
+    let total = |set: &Vec<SenderIndex>| set.iter().map(|&own| weights[own]).sum::<f64>();
+    let by_total = sets.iter().map(|set| (total(set), set));
+    let mut found = Vec::<HeaviestSlot>::new();
+    for (total, set) in by_total.sorted_by(|a, b| b.0.total_cmp(&a.0)) {
+        if found.get(count - 1).is_some_and(|last| last.bound >= total) {
+            break;
+        }
+        let mut slot = HeaviestSlot {
+            bound: total,
+            senders: conflicts.compatible_subset(set.iter().copied()),
+        };
+        if slot.senders.len() < set.len() {
+            slot = heaviest_among(conflicts, weights, set.iter().copied(), effort);
+            let filled = slot.senders.iter().chain(set).copied();
+            slot.senders = conflicts.compatible_subset(filled);
+        }
+        found.insert(found.partition_point(|own| own.bound >= slot.bound), slot);
+        found.truncate(count);
+    }
+    found
+}
+
+fn heaviest_among(
+    conflicts: &Conflicts,
+    weights: &BySender<f64>,
+    senders: impl Iterator<Item = SenderIndex>,
+    effort: &Effort,
+) -> HeaviestSlot {
+    let weighted = senders.filter(|&sender| weights[sender] > 0.0);
     let (free, rivals): (Vec<SenderIndex>, Vec<SenderIndex>) =
         weighted.partition(|&sender| conflicts.cliques_of(sender).len() == 0);
     let free: f64 = free.iter().map(|&sender| weights[sender]).sum();

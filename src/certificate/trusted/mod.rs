@@ -11,8 +11,8 @@
 //! | `Part::fullness` | The share of time that a sender's flows need. |
 //! | `Pricing::best`, `Network::best_for_duty` | The bound: no allowed transmission is worth more to the receiver sets. |
 //! | `Network::boundary`, `Network::demand` | The links across a cut, and the data that must cross. |
-//! | `Conflicts::new`, `Conflicts::among`, `Conflicts::compatible_pair` | Who takes turns with whom, as cliques and as pairs. |
-//! | `Network::hubs`, `Network::owner`, `Network::duty` | Which nodes are wired together, whose data each sender sends, and for how long it may. |
+//! | `Network::conflicts` and the methods of what it returns | Who takes turns with whom, and which sets may send at once. |
+//! | `Network::hubs`, `Network::owner`, `Network::duty`, `Network::duty_groups` | Which nodes are wired together, whose data each sender sends, and for how long it may. |
 //! | `Network::is_line`, `Network::sender_via` | Which senders take no airtime, and which one a solution names. |
 //! | `Network::cut_off_from` | Which nodes have no way to take part in the traffic. |
 //! | `Network::features` | What the network has that a kind of proof may not cover. |

@@ -16,7 +16,8 @@
 //! ```
 //!
 //! A clique of senders that all conflict may have a toll too. It comes off the term of each member, and
-//! is added to A once, since no slot holds two of them.
+//! is added to A once, since no slot holds two of them. Senders that have one duty together add
+//! only the highest of their tolls to the last sum.
 //!
 //! So rates x_d have sum p_d x_d <= A. With weights w_d that sum to W, a common rate is at most
 //! A / sum w_d p_d. The weighted geometric mean of x_d / w_d is at most A / (W times that of p_d),

@@ -28,11 +28,9 @@ pub(crate) fn read_schedule(
     let mut busy = BTreeMap::<SenderIndex, f64>::new();
     let read = |(index, entry): (usize, &ScheduleEntry)| {
         let sender = read_sender(network, &entry.node, entry.via.as_deref())?;
-        let transmitter = network.sender(sender);
         let rate = evidence(entry.rate, format_args!("schedule[{index}] has the rate"))?;
         let share = evidence(entry.share, format_args!("schedule[{index}] has the share"))?;
-        let transmission = read_mode(&transmitter, allowed, &entry.node, rate, &entry.layers)
-            .and_then(|mode| checked_parts(transmitter.transmit(mode)))
+        let transmission = read_transmission(network, allowed, sender, entry)
             .map_err(|why| Rejection::new(format!("schedule[{index}]: {why}")))?;
         let busy = busy.entry(sender).or_default();
         *busy += share;
@@ -55,6 +53,21 @@ pub(crate) fn read_schedule(
         })
     };
     schedule.iter().enumerate().map(read).collect()
+}
+
+/// What a sender delivers in a unit of airtime at an entry's rate or layers, if it may use those.
+pub(crate) fn read_transmission(
+    network: &Network,
+    allowed: &Allowed,
+    sender: SenderIndex,
+    entry: &ScheduleEntry,
+) -> Result<Transmission, Rejection> {
+    let (transmitter, rate) = (
+        network.sender(sender),
+        evidence(entry.rate, "it has the rate")?,
+    );
+    let mode = read_mode(&transmitter, allowed, &entry.node, rate, &entry.layers)?;
+    checked_parts(transmitter.transmit(mode))
 }
 
 fn read_mode(

@@ -2,6 +2,8 @@
 
 use itertools::{EitherOrBoth, Itertools};
 
+use super::cuts::read_cuts;
+use crate::certificate::{Cut, Rejection};
 use crate::network::{Network, NodeIndex, Side};
 
 /// The prices for one sink of one session.
@@ -61,6 +63,13 @@ impl SinkPrices {
         };
         let lists = by_sink.into_group_map().into_iter().map(list);
         lists.sorted_by_key(Self::key).collect()
+    }
+
+    /// The same for the cuts of a solution in the paper's model.
+    pub fn of_stored_cuts(network: &Network, cuts: &[Cut]) -> Result<Vec<Self>, Rejection> {
+        let cuts = read_cuts(network, cuts)?;
+        let cuts = cuts.iter().map(|cut| (&cut.side, cut.weight));
+        Ok(Self::of_cuts(network, (0, network.sinks()), cuts))
     }
 
     pub fn key(&self) -> (usize, NodeIndex) {

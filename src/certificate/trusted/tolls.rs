@@ -65,11 +65,23 @@ impl Tolls {
         !self.on_cliques.is_empty() || self.on_duties.iter().any(|&toll| toll > 0.0)
     }
 
-    /// The most that they take in all: a duty's for as long as it allows, and a clique's all the time.
+    /// For each of the network's duty groups, the highest toll on a member, and the duty.
+    pub fn by_duty_group(&self, network: &Network) -> Vec<(f64, f64)> {
+        let of_group = |group: Vec<SenderIndex>| {
+            let tolls = group.iter().map(|&sender| self.on_duties[sender]);
+            (tolls.fold(0.0, f64::max), network.duty(group[0]))
+        };
+        network.duty_groups().into_iter().map(of_group).collect()
+    }
+
+    /// The most that they take in all. The senders of one duty together pay for as long as it allows,
+    /// and any other sender or clique all the time.
     pub(super) fn most_taken(&self, network: &Network) -> f64 {
-        let on_duties = self.on_duties.iter_enumerated();
-        let on_duties = on_duties.map(|(sender, toll)| toll * network.duty(sender));
-        on_duties
+        let unlimited = (self.on_duties.iter_enumerated())
+            .filter(|&(sender, _)| network.binding_duty(sender).is_none());
+        let on_duties = self.by_duty_group(network).into_iter();
+        (on_duties.map(|(toll, duty)| toll * duty))
+            .chain(unlimited.map(|(_, toll)| *toll))
             .chain(self.on_cliques.iter().map(|(_, toll)| *toll))
             .sum()
     }

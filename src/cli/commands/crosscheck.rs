@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::cli::flags::{RateFlags, seconds};
 use crate::cli::input::InputFlags;
 use crate::cli::{Exit, Failure, Session};
-use crate::error::{Error, InputError};
+use crate::error::{Error, InputError, Setting};
 use crate::formats::{display_name, read_submission};
 use crate::report::cut_off::CutOff;
 use crate::report::studies;
@@ -58,7 +58,7 @@ impl Arguments {
                 submission.as_ref(),
             )
             .map_err(|error| match (error, &self.schedule) {
-                (Error::Input(error), Some(schedule)) if error.place().is_none() => {
+                (Error::Input(error), Some(schedule)) if error.setting() == Some(Setting::Plan) => {
                     error.in_file(display_name(schedule)).into()
                 }
                 (error, _) => error,

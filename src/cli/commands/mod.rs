@@ -10,6 +10,7 @@ pub(crate) mod inspect;
 pub(crate) mod link;
 pub(crate) mod place;
 pub(crate) mod region;
+pub(crate) mod score;
 pub(crate) mod simulate;
 pub(crate) mod solve;
 pub(crate) mod sweep;

@@ -11,6 +11,7 @@ use serde_json::value::RawValue;
 
 use super::mistakes::WRONG_KIND_FIX;
 use crate::error::InputError;
+use crate::network::SlotMember;
 use crate::network::suggest::printable;
 
 /// A string that is borrowed from the input unless it holds escapes.
@@ -101,4 +102,15 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
         invalid("check the commas, quotes and brackets here")
     };
     explained.at(place)
+}
+
+/// Why [`slot_member`] found nothing.
+pub(super) const NO_MEMBER: &str = r#"expected a node id, or a link such as ["a", "b"]"#;
+
+/// A node's id, or a link as a list of two.
+pub(super) fn slot_member(value: &RawValue) -> Option<SlotMember> {
+    match serde_json::from_str::<[&RawValue; 2]>(value.get()) {
+        Ok([from, to]) => Some((scalar_text(from)?, scalar_text(to)?).into()),
+        Err(_) => Some(scalar_text(value)?.into_owned().into()),
+    }
 }

@@ -10,13 +10,14 @@ use super::models::FadingEntry;
 use super::reader::{List, Object, Reader};
 use super::syntax::Writer;
 use super::traffic::{SessionPart, TerminalKey};
-use super::values::{Number, groups_of_ids, ids, owned};
+use super::values::{Number, groups_of_ids, ids, owned, sets_of_members};
 use crate::channel::Decibels;
 use crate::error::InputError;
 use crate::formats::json::Text;
+use crate::network::sharing::Member;
 use crate::network::speed::Uplink;
 use crate::network::suggest::{counted, quoted};
-use crate::network::{NodeIndex, Objective, Question, Traffic};
+use crate::network::{NodeIndex, Objective, Question, SlotMember, Traffic};
 
 #[derive(Clone, Copy)]
 pub(super) enum QuestionKey {
@@ -43,6 +44,8 @@ pub(super) enum QuestionKey {
     Unit,
     Medium,
     Conflicts,
+    LinkConflicts,
+    AllowedSlots,
     Duty,
     Wired,
 }
@@ -73,6 +76,8 @@ pub(super) const KEYS: &[(&str, QuestionKey)] = &[
     ("unit", QuestionKey::Unit),
     ("medium", QuestionKey::Medium),
     ("conflicts", QuestionKey::Conflicts),
+    ("link_conflicts", QuestionKey::LinkConflicts),
+    ("allowed_slots", QuestionKey::AllowedSlots),
     ("duty", QuestionKey::Duty),
     ("wired", QuestionKey::Wired),
 ];
@@ -131,6 +136,14 @@ impl QuestionKey {
                 let pairs: Result<_, _> = groups.into_iter().map(owned).map(pair).collect();
                 question.conflicts = Some(pairs.map_err(|mistake| reader.stop(mistake))?);
             }
+            Self::LinkConflicts => {
+                let sets = map.next_value_seed(sets_of_members(reader.syntax))?;
+                let pairs: Result<_, _> = sets.into_iter().enumerate().map(link_pair).collect();
+                question.link_conflicts = Some(pairs.map_err(|mistake| reader.stop(mistake))?);
+            }
+            Self::AllowedSlots => {
+                question.allowed_slots = Some(map.next_value_seed(sets_of_members(reader.syntax))?);
+            }
             Self::Duty => question.duty = number(map)?,
             Self::Wired => {
                 let groups = map.next_value_seed(groups_of_ids(reader.syntax))?;
@@ -147,6 +160,17 @@ fn pair(ids: Vec<String>) -> Result<[String; 2], InputError> {
         let cause = format!("a conflict lists {}", counted(ids.len(), "node"));
         InputError::new(cause, r#"list pairs, as in [["a", "b"], ["b", "c"]]"#).at("conflicts")
     })
+}
+
+fn link_pair((index, members): (usize, Vec<SlotMember>)) -> Result<[[String; 2]; 2], InputError> {
+    match <[_; 2]>::try_from(members) {
+        Ok([SlotMember::Link(a, b), SlotMember::Link(c, d)]) => Ok([[a, b], [c, d]]),
+        _ => Err(InputError::new(
+            "it is not a pair of links",
+            r#"list pairs of links, as in [[["a", "b"], ["c", "d"]]]"#,
+        )
+        .at(format!("link_conflicts[{index}]"))),
+    }
 }
 
 /// The speeds of `uplink` or `tunnel`: one number, or those down and up.
@@ -185,6 +209,8 @@ impl<W: Write> Writer<'_, W> {
             gateways: _,
             marked_gateways: _,
             conflicts: _,
+            link_conflicts: _,
+            allowed_slots: _,
             wired: _,
             radio_only: _,
             // These are stored as the nodes, links and link model that they give.
@@ -229,6 +255,18 @@ impl<W: Write> Writer<'_, W> {
             self.field(between_keys, "duty", duty)?;
         }
         self.groups("conflicts", &network.sharing.conflicts)?;
+        // A link that a floor has left out is not written, so nothing may name it.
+        let exists = |&(from, to): &Member| to.is_none_or(|to| network.has_radio_link(from, to));
+        let pairs = network.sharing.link_conflicts.iter();
+        let pairs = pairs.map(|pair| pair.map(|[from, to]| (from, Some(to))));
+        let pairs = Vec::from_iter(pairs.filter(|pair| pair.iter().all(exists)));
+        if !pairs.is_empty() {
+            self.sets("link_conflicts", pairs)?;
+        }
+        if let Some(sets) = &network.sharing.allowed_slots {
+            let sets = sets.iter().map(|set| set.iter().copied().filter(exists));
+            self.sets("allowed_slots", sets)?;
+        }
         self.groups("wired", &network.gateways.cables)
     }
 
@@ -269,6 +307,28 @@ impl<W: Write> Writer<'_, W> {
         for (index, group) in groups.iter().enumerate() {
             self.raw(if index == 0 { "[" } else { ", " })?;
             self.ids(group.as_ref().iter().map(|&node| network.id(node)))?;
+        }
+        self.raw("]")
+    }
+
+    fn sets(
+        &mut self,
+        key: &str,
+        sets: impl IntoIterator<Item = impl IntoIterator<Item = Member>>,
+    ) -> io::Result<()> {
+        let network = self.network;
+        self.key(self.style.between_keys, key)?;
+        self.raw("[")?;
+        for (index, set) in sets.into_iter().enumerate() {
+            self.raw(if index == 0 { "[" } else { ", [" })?;
+            for (index, (from, to)) in set.into_iter().enumerate() {
+                self.raw(if index == 0 { "" } else { ", " })?;
+                match to {
+                    Some(to) => self.ids([from, to].into_iter().map(|node| network.id(node)))?,
+                    None => self.value("", network.id(from))?,
+                }
+            }
+            self.raw("]")?;
         }
         self.raw("]")
     }

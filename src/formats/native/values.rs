@@ -6,7 +6,8 @@ use std::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::formats::json::{Text, scalar_text};
+use crate::formats::json::{NO_MEMBER, Text, scalar_text, slot_member};
+use crate::network::SlotMember;
 
 #[derive(Clone, Copy)]
 pub(super) enum Syntax<'de> {
@@ -93,6 +94,48 @@ pub(super) fn groups_of_ids(syntax: Syntax<'_>) -> ListOf<ListOf<Id<'_>>> {
             expected,
         },
         expected,
+    }
+}
+
+pub(super) fn sets_of_members(syntax: Syntax<'_>) -> ListOf<ListOf<IdOrLink<'_>>> {
+    let expected = r#"lists of nodes or of links inside a list, as in [[["a", "b"], ["c", "d"]]]"#;
+    ListOf {
+        entry: ListOf {
+            entry: IdOrLink(syntax),
+            expected,
+        },
+        expected,
+    }
+}
+
+/// Reads a node's id, or a link as a list of two.
+#[derive(Clone, Copy)]
+pub(super) struct IdOrLink<'de>(Syntax<'de>);
+
+impl<'de> DeserializeSeed<'de> for IdOrLink<'de> {
+    type Value = SlotMember;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<SlotMember, D::Error> {
+        let member = match self.0 {
+            Syntax::Json | Syntax::JsonWithQuotedIds => {
+                slot_member(<&RawValue>::deserialize(deserializer)?)
+            }
+            Syntax::Toml(document) => {
+                let value = toml::Spanned::<toml::Value>::deserialize(deserializer)?;
+                // Parsed by itself, a link shows where each of its ids is spelled.
+                let text = document.get(value.span()).unwrap_or_default();
+                let (syntax, alone) =
+                    (Syntax::Toml(text), toml::de::ValueDeserializer::parse(text));
+                alone.ok().and_then(|alone| match value.into_inner() {
+                    toml::Value::Array(_) => {
+                        let [from, to] = ids(syntax).deserialize(alone).ok()?.try_into().ok()?;
+                        Some((from, to).into())
+                    }
+                    _ => Some(Id(syntax).deserialize(alone).ok()?.into_owned().into()),
+                })
+            }
+        };
+        member.ok_or_else(|| de::Error::custom(NO_MEMBER))
     }
 }
 

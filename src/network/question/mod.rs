@@ -14,7 +14,7 @@ pub(crate) use setters::{owned, question_setters};
 
 use super::speed::Uplink;
 use super::suggest::counted;
-use super::{Medium, Mesh, Objective};
+use super::{Medium, Mesh, Objective, SlotMember};
 use crate::error::InputError;
 
 /// `None`, false and an empty list leave a setting to the question beneath, or else to its default.
@@ -34,6 +34,9 @@ pub(crate) struct Question {
     /// The duty of senders without one of their own.
     pub duty: Option<f64>,
     pub conflicts: Option<Vec<[String; 2]>>,
+    /// Pairs of links, each as its sender and its receiver.
+    pub link_conflicts: Option<Vec<[[String; 2]; 2]>>,
+    pub allowed_slots: Option<Vec<Vec<SlotMember>>>,
     /// Nodes, each with a channel in place of the one that the mesh gives it. The last counts.
     pub channels: Vec<(String, String)>,
     /// Groups that have a node in common are one group. They add to the mesh's own cables.
@@ -87,6 +90,8 @@ impl Question {
             medium: over.medium.or(self.medium),
             duty: over.duty.or(self.duty),
             conflicts: over.conflicts.clone().or(self.conflicts),
+            link_conflicts: over.link_conflicts.clone().or(self.link_conflicts),
+            allowed_slots: over.allowed_slots.clone().or(self.allowed_slots),
             channels: [self.channels, over.channels.clone()].concat(),
             wired: if replaces_wired {
                 over.wired.clone()

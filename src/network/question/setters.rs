@@ -35,6 +35,30 @@ macro_rules! question_setters {
             self
         }
 
+        /// Makes two links take turns, whatever the medium. Each is given as its sender and its
+        /// receiver. It needs routing without overhearing.
+        pub fn link_conflict(
+            mut self,
+            one: (impl AsRef<str>, impl AsRef<str>),
+            other: (impl AsRef<str>, impl AsRef<str>),
+        ) -> Self {
+            let pair = [[one.0.as_ref(), one.1.as_ref()], [other.0.as_ref(), other.1.as_ref()]];
+            let pairs = self.$($question).+.link_conflicts.get_or_insert_default();
+            pairs.push(pair.map(|link| link.map(str::to_owned)));
+            self
+        }
+
+        /// Adds a set of nodes, or of links such as `("a", "b")`, that may send at once. Only such
+        /// sets and their subsets then may, and only where they hold no conflict.
+        pub fn allowed_slot(
+            mut self,
+            members: impl IntoIterator<Item = impl Into<$crate::SlotMember>>,
+        ) -> Self {
+            let sets = self.$($question).+.allowed_slots.get_or_insert_default();
+            sets.push(members.into_iter().map(Into::into).collect());
+            self
+        }
+
         /// Limits the share of time, above 0 and up to 1, in which a node without a duty of its
         /// own sends.
         pub fn duty(mut self, duty: f64) -> Self {

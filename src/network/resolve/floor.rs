@@ -123,7 +123,7 @@ impl Network {
 
     /// Warns if senders take turns only because of links that carry next to nothing.
     pub(crate) fn faint_link_note(&self) -> Option<String> {
-        if self.medium() != Medium::Reuse {
+        if self.medium() != Medium::Reuse || self.has_link_senders() {
             return None;
         }
         let (floor, flag) = match self.main_link_model() {

@@ -1,12 +1,13 @@
 //! Turns a mesh and a question into a network.
 //!
 //! The link settings give the radios (`links`, `models`), the `cables` give wired groups and lines, and
-//! the names become indices (`sessions`, `sharing`).
+//! the names become indices (`sessions`, `sharing`, `interference`).
 //! Then the `floor` leaves out faint links, and traffic for `everyone` is found on those that remain.
 
 mod cables;
 mod everyone;
 mod floor;
+mod interference;
 mod links;
 mod models;
 #[cfg(feature = "python")]
@@ -53,7 +54,10 @@ impl Network {
             over.links.is_unset() && over.floor.is_unset() && over.channels.is_empty();
         // Lines follow from the gateways and cables, so they are laid anew.
         let has_lines = self.internet().is_some() || self.has(Feature::Lines);
-        let same_links = (keeps_links && !has_lines).then_some(self);
+        // Listed links are looked for among all, and not only among those above the floor.
+        let lists_links = question.link_conflicts.is_some() || question.allowed_slots.is_some();
+        let is_plain = !(has_lines || lists_links || self.has_link_senders());
+        let same_links = (keeps_links && is_plain).then_some(self);
         resolve(
             self.mesh.clone(),
             question,
@@ -129,6 +133,7 @@ fn resolve(
         unserved: Arc::default(),
     };
     network.join_gateways(&gateways?)?;
+    network.resolve_interference()?;
     remarks.extend(network.node_channel_note());
     remarks.extend(network.gateway_note());
     remarks.extend(network.line_unit_note());
@@ -136,6 +141,8 @@ fn resolve(
         Some(_) => None,
         None => network.apply_floor()?,
     };
+    network.regroup_senders();
+    network.check_rules_on_links()?;
     let followed = network.follow_pattern().map_err(|error| match &left_out {
         Some(left_out) => error.and_fix(&format!(" ({left_out})")),
         None => error,

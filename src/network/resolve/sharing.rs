@@ -97,6 +97,7 @@ pub(super) fn resolve(
         duties: mesh.duties.clone(),
         conflicts: conflicts(question, nodes).map_err(|error| error.at("conflicts"))?,
         wired: groups(&question.wired, cables, nodes)?,
+        ..Sharing::default()
     })
 }
 

@@ -1,78 +1,27 @@
 //! Which senders must take turns.
 
 use fixedbitset::FixedBitSet;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use typed_index_collections::ti_vec;
 
-use super::Medium;
-use crate::network::{ByNode, ByVertex, Network, SenderIndex, VertexIndex};
+use super::AllowedSlots;
+use crate::network::{BySender, ByVertex, Network, SenderIndex, VertexIndex};
 
 /// The conflict graph as a union of cliques: two senders conflict if some clique holds both. This
 /// takes no more room than the links, where listing the pairs could take nodes squared.
+///
+/// A slot is a set of senders with no conflict, which must also lie within an allowed set if there are any.
 #[derive(Debug, Clone)]
 pub(crate) struct Conflicts {
     clique_count: usize,
     /// Where each sender's cliques start in `memberships`.
     first_membership: Vec<u32>,
     memberships: Vec<u32>,
+    allowed: Option<AllowedSlots>,
 }
 
 impl Conflicts {
-    pub fn new(network: &Network) -> Self {
-        let carrier = |&sender: &SenderIndex| network.carrier(sender);
-        let is_shared = |&sender: &SenderIndex| !network.is_point_to_point(sender);
-        // The senders that would clash if they were on one channel.
-        let crowds: Vec<Vec<SenderIndex>> = match network.medium() {
-            Medium::Separate => Vec::new(),
-            Medium::Single => vec![network.senders().filter(is_shared).collect()],
-            Medium::Reuse => {
-                // A node's own senders, and all that have a link to it.
-                let own = |node| network.senders_of(node).filter(is_shared).collect_vec();
-                let mut crowds: ByNode<_> = network.node_indices().map(own).collect();
-                for from in network.senders().filter(is_shared) {
-                    network
-                        .neighbours(from)
-                        .iter()
-                        .for_each(|&to| crowds[to].push(from));
-                }
-                crowds.raw
-            }
-        };
-        let has_one_channel =
-            network.sharing.channels.is_empty() && network.topology.channels.has_only_the_default();
-        let by_channel = |mut crowd: Vec<SenderIndex>| {
-            if has_one_channel {
-                return vec![crowd];
-            }
-            crowd.sort_by_key(carrier);
-            crowd
-                .chunk_by(|a, b| carrier(a) == carrier(b))
-                .map(<[SenderIndex]>::to_vec)
-                .collect_vec()
-        };
-        let dishes = (network.senders())
-            .filter(|_| network.medium() != Medium::Separate && !has_one_channel)
-            .filter_map(|dish| {
-                let other = network.opposite_dish(dish).filter(|&other| dish < other)?;
-                Some(vec![dish, other])
-            });
-        let listed = network.sharing.conflicts.iter().flat_map(|&[one, other]| {
-            let pairs = network
-                .radios_of(one)
-                .cartesian_product(network.radios_of(other));
-            pairs.map(|(one, other)| vec![one, other])
-        });
-        Self::of_cliques(
-            network.sender_count(),
-            crowds
-                .into_iter()
-                .flat_map(by_channel)
-                .chain(dishes)
-                .chain(listed),
-        )
-    }
-
     pub fn of_cliques(
         sender_count: usize,
         cliques: impl IntoIterator<Item = Vec<SenderIndex>>,
@@ -101,7 +50,43 @@ impl Conflicts {
             clique_count: cliques.len(),
             first_membership,
             memberships,
+            allowed: None,
         }
+    }
+
+    pub fn within(self, allowed: Option<AllowedSlots>) -> Self {
+        Self { allowed, ..self }
+    }
+
+    /// The conflicts among these senders, numbered by their places, without any allowed slots.
+    pub fn restricted_to(&self, senders: &BySender<SenderIndex>) -> Self {
+        let members = senders.iter_enumerated().flat_map(|(place, &sender)| {
+            self.cliques_of(sender).map(move |clique| (clique, place))
+        });
+        let members = members.sorted_unstable().collect_vec();
+        let cliques = members.chunk_by(|a, b| a.0 == b.0);
+        let cliques = cliques.map(|clique| clique.iter().map(|&(_, place)| place).collect());
+        Self::of_cliques(senders.len(), cliques)
+    }
+
+    pub fn allowed(&self) -> Option<&AllowedSlots> {
+        self.allowed.as_ref()
+    }
+
+    /// Whether a sender may send only within the allowed slots.
+    pub fn is_listed(&self, sender: SenderIndex) -> bool {
+        self.allowed().is_some_and(|allowed| allowed.binds(sender))
+    }
+
+    /// Whether a sender may send all the time, whoever else does.
+    pub fn is_free(&self, sender: SenderIndex) -> bool {
+        self.cliques_of(sender).len() == 0 && !self.is_listed(sender)
+    }
+
+    /// Whether a sender needs a slot, and no allowed set holds it.
+    pub fn is_barred(&self, sender: SenderIndex) -> bool {
+        let has_no_set = |allowed: &AllowedSlots| allowed.sets_of(sender).next().is_none();
+        self.is_listed(sender) && self.allowed().is_some_and(has_no_set)
     }
 
     pub fn clique_count(&self) -> usize {
@@ -138,6 +123,20 @@ impl Conflicts {
                 .all(|&sender| self.cliques_of(sender).contains(&clique))
         };
         senders.len() <= 1 || self.cliques_of(senders[0]).any(holds_all)
+    }
+
+    /// Takes each of these senders that conflicts with none taken before it.
+    pub fn compatible_subset(
+        &self,
+        senders: impl Iterator<Item = SenderIndex>,
+    ) -> Vec<SenderIndex> {
+        let mut taken = HashSet::default();
+        let fits = |&sender: &SenderIndex| {
+            let fits = (self.cliques_of(sender)).all(|clique| !taken.contains(&clique));
+            taken.extend(self.cliques_of(sender).filter(|_| fits));
+            fits
+        };
+        senders.unique().filter(fits).collect()
     }
 
     /// Two of these senders that do not conflict, if there are any.
@@ -194,6 +193,10 @@ impl Conflicts {
 
 impl Network {
     pub(crate) fn conflicts(&self) -> Conflicts {
-        Conflicts::new(self)
+        match &self.sharing.by_sender {
+            Some(rules) => rules.conflicts.clone(),
+            None => Conflicts::of_cliques(self.sender_count(), self.conflict_cliques())
+                .within(self.allowed_slots()),
+        }
     }
 }

@@ -1,14 +1,21 @@
 //! What senders share: channels, limits on their airtime, and cables.
 
+mod allowed;
+mod cliques;
 mod conflicts;
+mod duties;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ByNode, HubIndex, Network, NodeIndex, SenderIndex};
+use super::{ByNode, BySender, HubIndex, Network, NodeIndex};
+pub use allowed::SlotMember;
+pub(crate) use allowed::{AllowedSlots, Member, Period};
 pub(crate) use conflicts::Conflicts;
+pub(crate) use duties::Duty;
 
 /// Which senders on one channel must take turns.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +29,9 @@ pub enum Medium {
     Single,
     /// Two senders if one has a link to the other, or both have a link to the same node.
     Reuse,
+    /// Two links if they share a node, or the sender of one has a link to the receiver of the other.
+    /// It needs routing without overhearing.
+    Protocol,
 }
 
 impl fmt::Display for Medium {
@@ -30,6 +40,7 @@ impl fmt::Display for Medium {
             Self::Separate => "separate",
             Self::Single => "single",
             Self::Reuse => "reuse",
+            Self::Protocol => "protocol",
         })
     }
 }
@@ -40,32 +51,29 @@ pub(crate) struct Sharing {
     pub channels: BTreeMap<NodeIndex, String>,
     /// Further pairs of different nodes whose radios take turns, under any medium.
     pub conflicts: Vec<[NodeIndex; 2]>,
+    /// Further pairs of different links that take turns, each as its sender and its receiver.
+    pub link_conflicts: Vec<[[NodeIndex; 2]; 2]>,
+    /// If there are these, only they and their subsets may send at once.
+    pub allowed_slots: Option<Arc<[Vec<Member>]>>,
     /// The nodes whose radios each have a duty of their own, from 0 to 1.
     pub duties: BTreeMap<NodeIndex, f64>,
     /// Disjoint groups of two or more nodes that pass data among themselves freely, each rising.
     pub wired: Vec<Vec<NodeIndex>>,
+    /// In a network of copied senders, these take the place of the medium and of all above but `wired`.
+    pub by_sender: Option<Arc<SenderRules>>,
+}
+
+/// Who takes turns with whom, and for how long each may send.
+#[derive(Debug)]
+pub(crate) struct SenderRules {
+    pub conflicts: Conflicts,
+    pub duties: BySender<Option<Duty>>,
 }
 
 impl Network {
     /// Which senders on one channel take turns.
     pub fn medium(&self) -> Medium {
         self.question.medium.unwrap_or_default()
-    }
-
-    /// The largest share of its time that a sender may send.
-    pub(crate) fn duty(&self, sender: SenderIndex) -> f64 {
-        if self.is_line(sender) {
-            return 1.0;
-        }
-        let own = self.sharing.duties.get(&self.owner(sender)).copied();
-        own.or(self.question.duty).unwrap_or(1.0)
-    }
-
-    pub(crate) fn duty_groups(&self) -> Vec<Vec<SenderIndex>> {
-        self.senders()
-            .filter(|&s| self.duty(s) < 1.0)
-            .map(|s| vec![s])
-            .collect()
     }
 
     /// The wired groups of two or more of the user's nodes, without the internet.

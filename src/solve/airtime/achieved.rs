@@ -58,9 +58,9 @@ impl Achieved {
         mut schedule: Vec<Entry>,
         mut frame: Vec<FrameSlot>,
     ) -> Self {
-        let airtimes = airtimes(problem, &schedule);
-        let duties = (schedule.iter())
-            .map(|entry| airtimes[entry.sender] / problem.network.duty(entry.sender));
+        let loads = problem.network.duty_loads(&airtimes(problem, &schedule));
+        let duties =
+            (schedule.iter()).map(|entry| loads[entry.sender] / problem.network.duty(entry.sender));
         let scale = 1.0 / duties.fold(FrameSlot::length(&frame), f64::max);
         routing.scale(scale);
         if !routing.rates.iter().all(|rate| rate.is_normal()) {

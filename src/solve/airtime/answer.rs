@@ -38,10 +38,11 @@ pub(super) fn answer(
         .on_duties
         .iter_enumerated()
         .filter(|&(_, &toll)| toll > 0.0);
-    let slot = |&FrameSlot { share, ref senders }: &FrameSlot| {
-        let (senders, via) = named(network, senders);
+    let slot = |slot: &FrameSlot| {
+        let (senders, via) = named(network, &slot.senders);
         Slot {
-            share,
+            share: slot.share,
+            period: slot.period,
             senders,
             via,
         }
@@ -60,7 +61,7 @@ pub(super) fn answer(
         sessions: (network.sessions.chunks(1))
             .map(|session| Terminals::of(network, session))
             .collect(),
-        demands: demands(network, &achieved.routing),
+        demands: DemandRate::all(network, achieved.routing.rates.iter().copied()),
         schedule: achieved.schedule.iter().map(entry).collect(),
         flows: flows(problem, &achieved.routing, &chains),
         chains,
@@ -89,29 +90,6 @@ fn named(network: &Network, senders: &[SenderIndex]) -> (Vec<String>, Vec<Option
         true => (ids.collect(), via().collect()),
         false => (ids.collect(), Vec::new()),
     }
-}
-
-fn demands(network: &Network, routing: &Routing) -> Vec<DemandRate> {
-    let sessions = network
-        .sessions
-        .iter()
-        .enumerate()
-        .filter(|_| network.is_fair());
-    let sources = sessions
-        .flat_map(|(index, session)| session.sources.iter().map(move |source| (index, source)));
-    let rates = routing.rates.iter().chain(std::iter::repeat(&0.0));
-    let demands = sources.zip(rates).map(|((session, source), &rate)| {
-        let way = network.way(session);
-        let node = way.map(|way| way.node_of(&network.sessions[session], source.node));
-        DemandRate {
-            session,
-            source: network.id(source.node).to_owned(),
-            rate: source.weight * rate,
-            node: node.map(|node| network.id(node).to_owned()),
-            rate_per_weight: way.map(|_| rate),
-        }
-    });
-    demands.collect()
 }
 
 /// The chains of the solution, in order of session. A sink that the routing's chain leaves out has a
@@ -185,14 +163,7 @@ fn write_prices(network: &Network, lists: &[SinkPrices], solution: &mut Solution
             list.relative_to(0.0, nodes)
         };
         let (session, sink) = list.key();
-        solution
-            .prices
-            .extend(list.listed().iter().map(|&(node, price)| Price {
-                session,
-                sink: id(sink),
-                node: id(node),
-                price,
-            }));
+        solution.prices.extend(Price::listed(network, &list));
         solution
             .default_prices
             .extend((list.elsewhere() > 0.0).then(|| DefaultPrice {

@@ -71,9 +71,11 @@ pub(super) fn close_gap<'a>(
     let has_only_paths = problem
         .sessions()
         .all(|session| forms[session] == Form::Paths);
+    // Allowed slots know no neighbourhoods, so neither a core nor cliques tell what fits.
+    let may_relax = has_only_paths && problem.conflicts.allowed().is_none();
     let mut attempt = Attempt {
-        core: Core::first(problem, &start.survey, has_only_paths),
-        relaxes: has_only_paths,
+        core: Core::first(problem, &start.survey, may_relax),
+        relaxes: may_relax,
         lacked: None,
         inherited: Remains::default(),
     };

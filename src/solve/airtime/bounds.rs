@@ -36,7 +36,7 @@ impl Priced {
         let earnings = Earnings::new(problem.network, &self.prices.lists);
         let free = problem
             .senders()
-            .filter(|&sender| problem.conflicts.cliques_of(sender).len() == 0);
+            .filter(|&sender| problem.conflicts.is_free(sender));
         let weight = |weights: &BySender<f64>, _| {
             slot.iter()
                 .copied()
@@ -96,13 +96,13 @@ impl Prices {
     /// The bound, and the heaviest slot that the search met.
     pub fn bound(self, problem: &Problem<'_>, effort: SlotEffort) -> (Priced, Vec<SenderIndex>) {
         let toll = |sender: SenderIndex| {
-            let duty = problem.network.duty(sender);
             let value = self.values[sender] * (1.0 + TOLL_MARGIN);
-            match problem.conflicts.cliques_of(sender).len() {
+            match problem.network.binding_duty(sender) {
+                None => 0.0,
                 // It costs nothing, so it may be ample.
-                _ if duty <= 0.0 => 2.0 * value,
-                _ if duty >= 1.0 => 0.0,
-                0 => value,
+                Some(duty) if duty.share <= 0.0 => 2.0 * value,
+                _ if problem.conflicts.is_barred(sender) => 0.0,
+                _ if problem.conflicts.is_free(sender) => value,
                 _ => (value - self.turns[sender]).max(0.0),
             }
         };

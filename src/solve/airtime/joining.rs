@@ -88,14 +88,8 @@ impl<'a> Joiner<'a> {
                 ..*flow
             }));
             slots.extend(bounds.achieved.frame.iter().map(|slot| {
-                FrameSlot {
-                    share: factor * slot.share,
-                    senders: slot
-                        .senders
-                        .iter()
-                        .map(|&sender| island.senders[sender])
-                        .collect(),
-                }
+                let senders = slot.senders.iter().map(|&sender| island.senders[sender]);
+                FrameSlot::new(factor * slot.share, senders.collect())
             }));
         }
         Achieved::new(self.whole, routing, &slots)

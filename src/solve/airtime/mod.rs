@@ -11,7 +11,6 @@ mod answer;
 mod anypath;
 mod attempts;
 mod barrier;
-mod best_paths;
 mod bounds;
 mod core;
 mod frame;
@@ -32,17 +31,17 @@ mod tuning;
 
 use itertools::Itertools;
 
-pub(crate) use achieved::Entry;
-pub(crate) use best_paths::on_best_paths;
+pub(super) use achieved::Entry;
 pub(super) use frame::FrameSlot;
 
 pub(super) use problem::domains;
+pub(crate) use trees::quickest_paths;
 
 use super::settings::Run;
 use crate::certificate::{Solution, Status};
 use crate::error::Error;
+use crate::network::Network;
 use crate::network::islands::Split;
-use crate::network::{BySender, Network};
 use achieved::Achieved;
 use bounds::Bounds;
 use islands::search_islands;
@@ -118,29 +117,6 @@ impl<'a> Solved<'a> {
             run.stopped().unwrap_or(self.stopped),
         )
     }
-}
-
-/// The common rate that these shares carry, whether or not they fit into a frame.
-pub(super) fn carried_by(network: &Network, schedule: &[Entry], run: &Run) -> Result<f64, Error> {
-    let problem = Problem::new(network, &run.allowed, vec![true; network.sessions.len()]);
-    let sent: f64 = schedule.iter().map(|entry| entry.rate * entry.share).sum();
-    let heaviest = problem
-        .commodities
-        .iter()
-        .map(|commodity| commodity.weight)
-        .fold(0.0, f64::max);
-    Ok(route(&problem, schedule, sent / heaviest, run)?.rates[0])
-}
-
-/// The length of a frame for these airtimes that is built from these slots.
-pub(super) fn frame_length(
-    network: &Network,
-    airtimes: &BySender<f64>,
-    slots: &[FrameSlot],
-    run: &Run,
-) -> f64 {
-    let problem = Problem::new(network, &run.allowed, Vec::new());
-    FrameSlot::length(&frame::frame(&problem, airtimes, slots))
 }
 
 /// Routes as much of a common rate as these shares carry.

@@ -36,7 +36,6 @@ pub(super) struct Commodity {
     pub hub: HubIndex,
     /// The session's demands whose source is not wired to the sinks.
     pub demands: Vec<Demand>,
-    pub weight: f64,
 }
 
 pub(super) struct Problem<'a> {
@@ -203,7 +202,8 @@ impl<'a> Problem<'a> {
     }
 
     pub fn is_one_clique(&self) -> bool {
-        matches!(&self.domains[..], [senders] if self.conflicts.is_clique(senders))
+        self.conflicts.allowed().is_none()
+            && matches!(&self.domains[..], [senders] if self.conflicts.is_clique(senders))
     }
 
     /// False if all senders share one clique's time and nothing else, so that all airtime is scarce.
@@ -214,7 +214,7 @@ impl<'a> Problem<'a> {
     pub fn has_duties(&self) -> bool {
         self.network
             .senders()
-            .any(|sender| self.network.duty(sender) < 1.0)
+            .any(|sender| self.network.binding_duty(sender).is_some())
     }
 
     /// Prices of airtime at which every sender's whole duty costs the same.
@@ -247,10 +247,11 @@ impl<'a> Problem<'a> {
     /// airtimes.
     pub fn fullness(&self, airtimes: &BySender<f64>) -> BySender<f64> {
         let in_cliques = self.fullest_cliques(airtimes);
-        let fullness = |(sender, airtime): (SenderIndex, &f64)| {
-            in_cliques[sender].max(airtime / self.network.duty(sender))
+        let fullness = |(sender, load): (SenderIndex, f64)| {
+            in_cliques[sender].max(load / self.network.duty(sender))
         };
-        airtimes.iter_enumerated().map(fullness).collect()
+        let loads = self.network.duty_loads(airtimes);
+        loads.into_iter_enumerated().map(fullness).collect()
     }
 
     /// The objective's value, given each demand's rate per unit of weight.
@@ -317,7 +318,6 @@ fn commodities(network: &Network, hubs: &ByNode<HubIndex>) -> Vec<Commodity> {
                     session,
                     sinks,
                     hub,
-                    weight: remote.iter().map(|demand| demand.weight).sum(),
                     demands: remote,
                 });
             }
@@ -329,7 +329,9 @@ fn commodities(network: &Network, hubs: &ByNode<HubIndex>) -> Vec<Commodity> {
 /// The senders that can send, grouped into the components of their conflict graph.
 pub(in crate::solve) fn domains(network: &Network, conflicts: &Conflicts) -> Vec<Vec<SenderIndex>> {
     let can_send = |&sender: &SenderIndex| {
-        !network.neighbours(sender).is_empty() && network.duty(sender) > 0.0
+        !network.neighbours(sender).is_empty()
+            && network.duty(sender) > 0.0
+            && !conflicts.is_barred(sender)
     };
     components(
         network,
@@ -338,7 +340,8 @@ pub(in crate::solve) fn domains(network: &Network, conflicts: &Conflicts) -> Vec
     )
 }
 
-/// These senders, grouped into the components of the conflict graph among them.
+/// These senders, grouped into the components of the conflict graph among them. Allowed slots tie
+/// together all that they bind.
 pub(super) fn components(
     network: &Network,
     conflicts: &Conflicts,
@@ -350,6 +353,12 @@ pub(super) fn components(
         for clique in conflicts.cliques_of(sender) {
             components.union(sender.index(), count + clique);
         }
+    }
+    let listed = senders
+        .iter()
+        .filter(|&&sender| conflicts.is_listed(sender));
+    for (a, b) in listed.tuple_windows() {
+        components.union(a.index(), b.index());
     }
     let labels = components.into_labeling();
     let label = |sender: &SenderIndex| labels[sender.index()];

@@ -8,9 +8,10 @@ use itertools::Itertools;
 use super::policy::{Branch, Policy};
 use super::problem::Problem;
 use super::routing::{LinkFlow, Routing};
+use crate::channel::Allowed;
 use crate::error::Error;
 use crate::flow::{Tree, check_flow_count};
-use crate::network::{BySender, HubIndex, SenderIndex};
+use crate::network::{BySender, HubIndex, Network, NodeIndex, SenderIndex};
 
 /// The end that some routes have in common.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -108,6 +109,36 @@ impl<'a> CheapestPaths<'a> {
         policy.link_steps(ends, &places);
         policy
     }
+}
+
+/// The path of least expected transmission time (ETT) from each source to each of its sinks, if it has
+/// one and needs the air. Each hop is a link's two nodes.
+pub(crate) fn quickest_paths(network: &Network, allowed: &Allowed) -> Vec<Vec<[NodeIndex; 2]>> {
+    let (problem, even) = (
+        Problem::new(network, allowed, Vec::new()),
+        network.by_sender(1.0),
+    );
+    let ends = problem
+        .commodities
+        .iter()
+        .flat_map(|commodity| (commodity.demands.iter()).map(|demand| (demand.hub, commodity.hub)));
+    let (ends, mut paths) = (ends.sorted_unstable().dedup().collect_vec(), Vec::new());
+    for ends in ends.chunk_by(|a, b| a.0 == b.0) {
+        let tree = CheapestPaths::new(&problem, Anchor::Source(ends[0].0), &even).tree;
+        for &(_, sink) in ends
+            .iter()
+            .filter(|(_, sink)| tree.distance(*sink).is_finite())
+        {
+            let hops = tree.path_from(sink).map(|(_, &(sender, link))| {
+                [
+                    network.owner(sender),
+                    network.neighbours(sender)[link as usize],
+                ]
+            });
+            paths.push(hops.collect_vec().into_iter().rev().collect());
+        }
+    }
+    paths
 }
 
 /// Flows that carry these rates, by demand, for these commodities, or one of them that has no path.

@@ -5,7 +5,7 @@ use super::separation::CutSearch;
 use crate::certificate::tolerance::{CHECKED_GAP, DROPPED_CUTS};
 use crate::certificate::{Status, WeightedCut, proof_slack, upper_bound};
 use crate::error::Error;
-use crate::flow::{Capacities, Multicast, Plan, Proof, backbone, carry, max_rate};
+use crate::flow::{Capacities, FlowPlan, Multicast, Proof, backbone, carry, max_rate};
 use crate::solve::conclude::Findings;
 use crate::solve::settings::Run;
 
@@ -48,7 +48,7 @@ pub(super) fn findings(search: CutSearch<'_>, run: &Run) -> Result<Findings, Err
 }
 
 /// Each sink's flow from the sources, at a rate that a chain has proved.
-fn whole_flows(capacities: &Capacities<'_>, rate: f64, run: &Run) -> Result<Plan, Error> {
+fn whole_flows(capacities: &Capacities<'_>, rate: f64, run: &Run) -> Result<FlowPlan, Error> {
     Ok(carry(
         capacities,
         Multicast::new(capacities, Proof::WholeFlows),

@@ -8,7 +8,7 @@ use super::tidy::{Schedules, tidy};
 use crate::certificate::tolerance::{FLOW_RESOLUTION, SHORTENED_SCHEDULES, TARGET_MARGIN};
 use crate::channel::Pricing;
 use crate::error::Error;
-use crate::flow::{Capacities, Multicast, Plan, Proof, Stop, weak_cuts_near};
+use crate::flow::{Capacities, FlowPlan, Multicast, Proof, Stop, weak_cuts_near};
 use crate::network::{MOST_CUT_BITS, Network, Side, Terminal};
 
 /// The fraction of a rough round's gap that may go to shortening schedules.
@@ -33,7 +33,7 @@ pub(super) struct CutSearch<'a> {
     multicast: Multicast,
     schedules: Schedules,
     /// The best so far, with the schedules that it was found for.
-    pub plan: Plan,
+    pub plan: FlowPlan,
     pub planned_schedules: Schedules,
     /// The rate that this round's shares give across all known cuts.
     pub target: f64,
@@ -60,7 +60,7 @@ impl<'a> CutSearch<'a> {
             capacities,
             multicast,
             schedules: Vec::new(),
-            plan: Plan::default(),
+            plan: FlowPlan::default(),
             planned_schedules: Vec::new(),
             target: 0.0,
             weakest: 0.0,

@@ -66,10 +66,7 @@ fn choices_within(
         coefficients += sinks * sets * terms;
     }
     limit.check("the written-out flow LP", rows, coefficients)?;
-    Ok((
-        listed_choices(network, allowed),
-        listed_slots(network, |_| true)?,
-    ))
+    Ok((listed_choices(network, allowed), listed_slots(network)?))
 }
 
 /// A session's flows count in units of `flow_unit`, and `coefficient` scales what is heard.

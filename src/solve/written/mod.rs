@@ -11,19 +11,17 @@ mod time_rows;
 pub(crate) use flow_lp::written_out;
 pub(crate) use program::{LinearProgram, Relation};
 
-use super::airtime::{Entry, Solved, carried_by, frame_length};
+use super::airtime::{Entry, Solved};
 use super::conclude::conclude;
 use super::cuts::generate;
 use super::settings::Run;
 use crate::certificate::{Method, Solution, Status};
 use crate::channel::Pricing;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::flow::{Capacities, max_multicast};
-use crate::network::{BySender, Network, SenderIndex, Task};
+use crate::network::{BySender, Network, Task};
 use program::{Conditioning, Optimum, Recipe};
 
-/// A schedule whose frame is this much too long was rounded when it was written.
-const FRAME_ROUNDING: f64 = 1e-5;
 /// The fraction of the tolerance that may go to time for rates that the LP left out.
 const PADDING: f64 = 0.3;
 
@@ -130,54 +128,4 @@ fn mixes(network: &Network, schedule: &[Entry]) -> BySender<Vec<(f64, f64)>> {
         mix.iter_mut().for_each(|(_, share)| *share /= total);
     }
     mixes
-}
-
-/// The rate of a schedule from elsewhere, which must keep to the duties and fit into some frame.
-pub(crate) fn judge_shared_schedule(
-    network: &Network,
-    schedule: &[Entry],
-    run: &Run,
-) -> Result<f64, Error> {
-    let mut airtimes = network.by_sender(0.0);
-    schedule
-        .iter()
-        .for_each(|entry| airtimes[entry.sender] += entry.share);
-    let overuse = |sender: SenderIndex| {
-        if airtimes[sender] > 0.0 {
-            airtimes[sender] / network.duty(sender)
-        } else {
-            0.0
-        }
-    };
-    let busiest = network
-        .senders()
-        .max_by(|&a, &b| overuse(a).total_cmp(&overuse(b)))
-        .unwrap_or_default();
-    if overuse(busiest) > 1.0 + FRAME_ROUNDING {
-        let cause = format!(
-            "{:?} sends for {} of its time, but its duty is {}",
-            network.sender_name(busiest),
-            airtimes[busiest],
-            network.duty(busiest)
-        );
-        return Err(InputError::new(cause, "lower its shares").into());
-    }
-    let mut length = frame_length(network, &airtimes, &[], run);
-    if length > 1.0
-        && let Some(optimum) = time_rows::shortest_frame(network, &airtimes)?.solve(run)?
-    {
-        let mut slots = optimum.slots;
-        slots
-            .iter_mut()
-            .for_each(|slot| slot.share /= optimum.objective);
-        length = length.min(frame_length(network, &airtimes, &slots, run));
-    }
-    if length > 1.0 + FRAME_ROUNDING {
-        let cause = format!(
-            "senders that conflict must take turns, so the schedule needs {length} times the time that there is"
-        );
-        return Err(InputError::new(cause, "divide every share by that").into());
-    }
-    let excess = length.max(overuse(busiest)).max(1.0);
-    Ok(carried_by(network, schedule, run)? / excess)
 }

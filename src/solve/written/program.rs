@@ -141,10 +141,7 @@ impl LinearProgram {
             }
         }
         let slot = |(senders, share): (Vec<SenderIndex>, usize)| {
-            (values[share] > 0.0).then(|| FrameSlot {
-                share: values[share],
-                senders,
-            })
+            (values[share] > 0.0).then(|| FrameSlot::new(values[share], senders))
         };
         let slots = slots.into_iter().flatten().filter_map(slot).collect();
         Ok(Some(Optimum {

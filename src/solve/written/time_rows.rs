@@ -85,42 +85,25 @@ pub(super) fn with_shares(
         }
     }
     let is_shared = !network.suits(Task::CutSolver);
-    for (sender, airtime) in airtimes.clone().into_iter_enumerated() {
-        match is_shared {
-            true => program.constrain(
-                format!("duty_{}", sender.index()),
-                airtime,
-                Relation::AtMost,
-                network.duty(sender),
-            ),
-            false => program.constrain(
-                format!("time_{}", sender.index()),
-                airtime,
-                Relation::Equal,
-                1.0,
-            ),
+    let (mut by_duty, conflicts) = (airtimes.clone(), network.conflicts());
+    for group in network.duty_groups() {
+        let terms = group.iter().map(|&own| std::mem::take(&mut by_duty[own]));
+        by_duty[group[0]] = terms.concat();
+    }
+    for (sender, airtime) in by_duty.into_iter_enumerated() {
+        let (name, relation) = match is_shared {
+            true => ("duty", Relation::AtMost),
+            false => ("time", Relation::Equal),
+        };
+        let name = format!("{name}_{}", sender.index());
+        program.constrain(name, airtime, relation, network.duty(sender));
+        if conflicts.is_barred(sender) {
+            let name = format!("turn_{}", sender.index());
+            program.constrain(name, airtimes[sender].clone(), Relation::AtMost, 0.0);
         }
     }
     add_slots(&mut program, airtimes, slots);
     program
-}
-
-/// The LP for the largest multiple of these airtimes that fits into a frame.
-pub(super) fn shortest_frame(
-    network: &Network,
-    airtimes: &BySender<f64>,
-) -> Result<LinearProgram, Error> {
-    let mut program = LinearProgram::new();
-    let terms = airtimes
-        .iter()
-        .map(|&airtime| vec![(LinearProgram::RATE, airtime)])
-        .collect();
-    add_slots(
-        &mut program,
-        terms,
-        &listed_slots(network, |sender| airtimes[sender] > 0.0)?,
-    );
-    Ok(program)
 }
 
 /// Domains do not conflict with one another, so each has the whole time for its slots.
@@ -159,11 +142,8 @@ fn add_slots(
     }
 }
 
-/// The slots of the senders that `sends` picks. A sender that conflicts with nobody needs none.
-pub(super) fn listed_slots(
-    network: &Network,
-    sends: impl Fn(SenderIndex) -> bool,
-) -> Result<Slots, Error> {
+/// A sender that may send whoever else does needs no slot.
+pub(super) fn listed_slots(network: &Network) -> Result<Slots, Error> {
     let conflicts = network.conflicts();
     let too_many = || {
         Error::TooLarge(format!(
@@ -171,11 +151,7 @@ pub(super) fn listed_slots(
         ))
     };
     let mut budget = MOST_SLOTS;
-    let of_domain = |mut senders: Vec<SenderIndex>| {
-        if senders.len() == 1 {
-            return Ok(Vec::new());
-        }
-        senders.retain(|&sender| sends(sender));
+    let mut slots_among = |senders: Vec<SenderIndex>| -> Result<Vec<Vec<SenderIndex>>, Error> {
         if conflicts.is_clique(&senders) {
             return Ok(senders.into_iter().map(|sender| vec![sender]).collect());
         }
@@ -190,6 +166,17 @@ pub(super) fn listed_slots(
             .into_iter()
             .map(|slot| slot.into_iter().map(|vertex| senders[vertex]).collect())
             .collect())
+    };
+    let of_domain = |senders: Vec<SenderIndex>| match conflicts.allowed() {
+        _ if conflicts.is_free(senders[0]) => Ok(Vec::new()),
+        None if senders.len() == 1 => Ok(Vec::new()),
+        None => slots_among(senders),
+        Some(allowed) => {
+            let sets = allowed.periods.iter().flat_map(|period| &period.sets);
+            let can_send = |own: &SenderIndex| senders.binary_search(own).is_ok();
+            let slots = sets.map(|set| slots_among(set.iter().copied().filter(can_send).collect()));
+            slots.flatten_ok().collect()
+        }
     };
     domains(network, &conflicts)
         .into_iter()

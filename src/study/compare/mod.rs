@@ -12,11 +12,12 @@ pub use common_rate::CommonRate;
 pub use path::SinglePath;
 pub use power::PowerGain;
 
+use super::score::{Routes, on_routes};
 use crate::certificate::{Method, Rejection, Solution};
 use crate::channel::Allowed;
 use crate::error::Error;
-use crate::network::{Feature, Medium, Network, Task};
-use crate::solve::{Run, Settings, on_best_paths, solve};
+use crate::network::{Feature, Network, Task};
+use crate::solve::{Run, Settings, quickest_paths, solve};
 
 /// Baselines are read to four digits.
 const TOLERANCE: f64 = 1e-5;
@@ -34,14 +35,14 @@ pub struct Comparison {
     pub common_rate: CommonRate,
     /// Each packet is for one neighbour, and nodes divide their time among their links.
     pub without_overhearing: Bounds,
-    /// If the network does without overhearing: the optimum with it.
+    /// If the network does without overhearing, and tells no links apart: the optimum with it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub with_overhearing: Option<Bounds>,
     /// If senders conflict: the optimum if none did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub separate_channels: Option<Bounds>,
     /// Beyond the paper's model: data follows the paths of least expected transmission time, each
-    /// link at its own best rate, in the best frame for those paths. Not for fair rates.
+    /// link at its own best rate, in the best frame for those paths.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ett_routing: Option<Bounds>,
     /// Largest first. Empty for measured links, whose response to power is unknown.
@@ -94,12 +95,15 @@ pub fn compare(
         solve(&network, &settings).map(|Solution { rate, upper, .. }| Bounds { rate, upper })
     };
     let separate_channels = without_conflicts(network).map(optimum).transpose()?;
-    let with_overhearing = (!network.overhears())
+    let with_overhearing = (!network.overhears() && !network.has_link_senders())
         .then(|| optimum(network.with_overhearing(true)))
         .transpose()?;
-    let ett_routing = (!network.suits(Task::CutSolver) && network.suits(Task::EttRouting))
-        .then(|| on_best_paths(&routed, &start()?).map(capped))
-        .transpose()?;
+    let ett_routing = (!network.suits(Task::CutSolver)).then(|| {
+        let run = start()?;
+        let routes = Routes::of_paths(&routed, quickest_paths(&routed, &run.allowed));
+        on_routes(&routed, &routes, &run).map(|found| capped((found.rate, found.upper)))
+    });
+    let ett_routing = ett_routing.transpose()?;
     let mut without_overhearing =
         solve(&routed, &settings).map(|found| capped((found.rate, found.upper)))?;
     // Fixed paths are one way to do without overhearing, and may beat a search that was stopped.
@@ -108,7 +112,7 @@ pub fn compare(
         .max(ett_routing.map_or(0.0, |paths| paths.rate));
     Ok(Comparison {
         gain_per_db: power::gain_per_db(network, solution).map_err(Rejection::into_numerical)?,
-        single_path: path::single_path(network, &start()?),
+        single_path: path::single_path(network, &start()?)?,
         common_rate: common_rate::common_rate(network, solution, &start()?)?,
         without_overhearing,
         with_overhearing,
@@ -119,8 +123,10 @@ pub fn compare(
 
 /// The network with a channel per sender, unless it has no conflicts as it is.
 fn without_conflicts(network: &Network) -> Option<Network> {
-    let mut separate = network.with_medium(Medium::Separate);
-    separate.sharing.conflicts.clear();
-    (network.has(Feature::SharedMedium) || network.has(Feature::ListedConflicts))
-        .then_some(separate)
+    let limits = [
+        Feature::SharedMedium,
+        Feature::ListedConflicts,
+        Feature::AllowedSlots,
+    ];
+    (limits.into_iter().any(|limit| network.has(limit))).then(|| network.without_interference())
 }

@@ -8,8 +8,10 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::channel::{Pricing, ReceiverSets};
-use crate::network::{Network, SenderIndex, Task};
+use crate::error::Error;
+use crate::network::{Network, NodeIndex, SenderIndex, Task};
 use crate::solve::Run;
+use crate::study::score::{Routes, on_routes};
 
 /// The widest path from the one source to the one sink, each link at its own best rate.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -22,13 +24,13 @@ pub struct SinglePath {
 }
 
 /// Among the widest paths, one with the fewest hops. Only for one source and one sink.
-pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
+pub(super) fn single_path(network: &Network, run: &Run) -> Result<Option<SinglePath>, Error> {
     let (&[source], &[sink], true) = (
         network.sources(),
         network.sinks(),
         network.suits(Task::SinglePath),
     ) else {
-        return None;
+        return Ok(None);
     };
     let widths = link_widths(network, run);
     let sorted = widths
@@ -53,19 +55,22 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Option<SinglePath> {
         .partition_point(|&width| path_at_least(width).is_some())
         .checked_sub(1)
     else {
-        return Some(SinglePath {
+        return Ok(Some(SinglePath {
             rate: 0.0,
             path: Vec::new(),
-        });
+        }));
     };
-    let path = path_at_least(sorted[widest])
-        .into_iter()
-        .flatten()
-        .map(|node| network.id(node.into()).to_owned());
-    Some(SinglePath {
-        rate: sorted[widest] / source.weight,
-        path: path.collect(),
-    })
+    let path = path_at_least(sorted[widest]).into_iter().flatten();
+    let path = path.map(NodeIndex::from).collect_vec();
+    let hops = path.iter().tuple_windows().map(|(&from, &to)| [from, to]);
+    let routes = Routes::of_paths(network, [hops.collect()]);
+    Ok(Some(SinglePath {
+        rate: on_routes(&network.uncorrelated(), &routes, run)?.rate,
+        path: path
+            .iter()
+            .map(|&node| network.id(node).to_owned())
+            .collect(),
+    }))
 }
 
 /// By link, the throughput at its own best rate.

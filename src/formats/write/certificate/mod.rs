@@ -11,6 +11,7 @@ use crate::certificate::Solution;
 use crate::channel::{Allowed, Model};
 use crate::error::{Error, InputError};
 use crate::network::{LinkModel, Network};
+use crate::study::Score;
 use problem::SpelledOut;
 use proofs::{Lower, Upper};
 
@@ -71,6 +72,23 @@ impl Certificate {
             lower,
             upper,
         })
+    }
+
+    /// The certificate of a score's `rate` and `upper`. Its problem is the network as the plan restricts
+    /// it, with a copy of a node for each way in which routes go on from there.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), and if the plan has transmit rates.
+    pub fn of_score(score: &Score) -> Result<Self, Error> {
+        let (network, solution) = score.proof.as_deref().ok_or_else(|| {
+            Error::Unsupported(
+                "a certificate does not combine with a plan's schedule: it covers routes and slots"
+                    .to_owned(),
+            )
+        })?;
+        let mut certificate = Self::new(network, solution)?;
+        certificate.problem.cut_off.clone_from(&score.cut_off);
+        Ok(certificate)
     }
 
     /// Writes it as one line of JSON.

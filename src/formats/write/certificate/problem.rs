@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::channel::{Allowed, RateLaw, Signal};
+use crate::network::sharing::Period;
 use crate::network::{Link, LinkModel, Network, NodeIndex, SenderIndex, Session};
 
 #[derive(Debug, Clone, Serialize)]
@@ -11,7 +12,7 @@ pub(super) struct SpelledOut {
     objective: &'static str,
     overhearing: bool,
     nodes: Vec<String>,
-    cut_off: Vec<String>,
+    pub cut_off: Vec<String>,
     wired: Vec<Vec<String>>,
     sessions: Vec<Ends>,
     senders: Vec<SpelledSender>,
@@ -107,6 +108,10 @@ impl SpelledOut {
             duty: network.duty(senders[0]),
             senders: numbers(&senders),
         });
+        let period = |Period { share, sets }: &Period| SpelledPeriod {
+            share: *share,
+            allowed: sets.iter().map(|set| numbers(set)).collect(),
+        };
         Self {
             unit: network.unit().to_owned(),
             objective: if network.is_fair() { "fair" } else { "common" },
@@ -120,7 +125,7 @@ impl SpelledOut {
                 .collect(),
             conflicts: Vec::from_iter(conflicts.cliques().iter().map(|own| numbers(own))),
             duties: duties.collect(),
-            periods: None,
+            periods: (conflicts.allowed()).map(|own| own.periods.iter().map(period).collect()),
         }
     }
 }

@@ -8,8 +8,9 @@ use serde::Serialize;
 
 use super::problem::numbers;
 use crate::certificate::{
-    Rejection, SinkPrices, Solution, Tolls, read_cuts, read_prices, read_sender, read_senders,
+    Rejection, SinkPrices, Solution, Tolls, read_prices, read_sender, read_senders,
 };
+use crate::network::sharing::AllowedSlots;
 use crate::network::{Network, NodeIndex, Session};
 
 #[derive(Debug, Clone, Serialize)]
@@ -92,11 +93,18 @@ fn lower(network: &Network, solution: &Solution) -> Result<Lower, Rejection> {
             flow: flow.flow,
         })
     });
-    let slots = solution.slots.iter().map(|slot| {
+    let conflicts = network.conflicts();
+    let slots = solution
+        .slots
+        .iter()
+        .filter(|slot| !slot.senders.is_empty());
+    let slots = slots.map(|slot| {
+        let senders = read_senders(network, &slot.senders, &slot.via)?;
+        let place = |allowed: &AllowedSlots| allowed.set_holding(slot.period, &senders);
         Ok(NumberedSlot {
             share: slot.share,
-            senders: numbers(&read_senders(network, &slot.senders, &slot.via)?),
-            within: None,
+            within: (conflicts.allowed().and_then(place)).map(|place| [slot.period, place]),
+            senders: numbers(&senders),
         })
     });
     let mut slots: Vec<_> = slots.try_collect::<_, _, Rejection>()?;
@@ -160,9 +168,7 @@ fn orders(network: &Network, solution: &Solution) -> Vec<Vec<String>> {
 
 fn upper(network: &Network, solution: &Solution) -> Result<Upper, Rejection> {
     let (lists, tolls) = if solution.has_cuts() {
-        let cuts = read_cuts(network, &solution.cuts)?;
-        let cuts = cuts.iter().map(|cut| (&cut.side, cut.weight));
-        let lists = SinkPrices::of_cuts(network, (0, network.sinks()), cuts);
+        let lists = SinkPrices::of_stored_cuts(network, &solution.cuts)?;
         (lists, Tolls::none(network))
     } else {
         read_prices(network, solution)?
@@ -183,10 +189,10 @@ fn upper(network: &Network, solution: &Solution) -> Result<Upper, Rejection> {
             senders: numbers(members),
             toll: *toll,
         });
-    let groups = network.duty_groups();
+    let duties = tolls.by_duty_group(network).into_iter();
     Ok(Upper {
         prices: lists.iter().map(list).collect(),
-        duty_tolls: Vec::from_iter(groups.iter().map(|group| tolls.on_duties[group[0]])),
+        duty_tolls: duties.map(|(toll, _)| toll).collect(),
         clique_tolls: cliques.collect(),
     })
 }

@@ -4,6 +4,7 @@
 //! needed. What is left is packed into the time that they leave free. Domains run side by side. Lines take no
 //! airtime, and get no slot.
 
+mod listed;
 mod packing;
 mod purify;
 
@@ -28,9 +29,19 @@ const PURIFYING_LOSS: f64 = 1e-11;
 pub(in crate::solve) struct FrameSlot {
     pub share: f64,
     pub senders: Vec<SenderIndex>,
+    /// Its period, where there are allowed slots.
+    pub period: usize,
 }
 
 impl FrameSlot {
+    pub fn new(share: f64, senders: Vec<SenderIndex>) -> Self {
+        Self {
+            share,
+            senders,
+            period: 0,
+        }
+    }
+
     pub fn length(frame: &[Self]) -> f64 {
         frame.iter().map(|slot| slot.share).sum()
     }
@@ -42,17 +53,23 @@ pub(super) fn frame(
     airtimes: &BySender<f64>,
     proposed: &[FrameSlot],
 ) -> Vec<FrameSlot> {
+    if let Some(allowed) = problem.conflicts.allowed() {
+        return listed::frame(problem, allowed, airtimes, proposed);
+    }
     domain_by_domain(problem, airtimes, proposed, |fitter, senders, proposed| {
         fitter.fit(senders, &proposed)
     })
 }
 
-/// A frame that does as well as this one, with no more slots than senders.
+/// A frame that does as well as this one, with no more slots than senders unless slots are listed.
 pub(super) fn shortened(
     problem: &Problem<'_>,
     airtimes: &BySender<f64>,
     frame: &[FrameSlot],
 ) -> Vec<FrameSlot> {
+    if problem.conflicts.allowed().is_some() {
+        return frame.to_vec();
+    }
     domain_by_domain(problem, airtimes, frame, |fitter, senders, slots| {
         let (slots, length) = (fitter.fit(senders, &slots), FrameSlot::length);
         let fewer = (slots.len() > senders.len() && senders.len() <= MOST_PURIFIED_SENDERS)
@@ -91,10 +108,7 @@ fn domain_by_domain(
         .iter()
         .map(|&sender| airtimes[sender])
         .fold(0.0, f64::max);
-    sequences.push(vec![FrameSlot {
-        share: longest,
-        senders: free,
-    }]);
+    sequences.push(vec![FrameSlot::new(longest, free)]);
     side_by_side(sequences)
 }
 
@@ -112,7 +126,10 @@ fn by_domain(problem: &Problem<'_>, slots: &[FrameSlot]) -> Vec<Vec<FrameSlot>> 
             .for_each(|&sender| domain_of[sender] = Some(index));
     }
     let mut parts = vec![Vec::<FrameSlot>::new(); problem.domains.len()];
-    for &FrameSlot { share, ref senders } in slots {
+    for &FrameSlot {
+        share, ref senders, ..
+    } in slots
+    {
         let placed = senders
             .iter()
             .filter_map(|&sender| Some((domain_of[sender]?, sender)));
@@ -127,10 +144,7 @@ fn by_domain(problem: &Problem<'_>, slots: &[FrameSlot]) -> Vec<Vec<FrameSlot>> 
                 Some(last) if senders.clone().eq(last.senders.iter().copied()) => {
                     last.share += share
                 }
-                _ => own.push(FrameSlot {
-                    share,
-                    senders: senders.collect(),
-                }),
+                _ => own.push(FrameSlot::new(share, senders.collect())),
             }
         }
     }
@@ -182,7 +196,7 @@ impl Fitter<'_> {
         {
             let senders = self.waiting(&slot.senders);
             let share = self.serve(&senders, |_| true, slot.share);
-            slots.push(FrameSlot { share, senders });
+            slots.push(FrameSlot::new(share, senders));
         }
         // Stretching a slot that holds the sender already costs no more than a new one.
         for slot in slots.iter_mut().filter(|slot| slot.share > 0.0) {
@@ -270,6 +284,6 @@ pub(super) fn side_by_side(mut sequences: Vec<Vec<FrameSlot>>) -> Vec<FrameSlot>
             senders.extend(&slot.senders);
         }
         senders.sort_unstable();
-        frame.push(FrameSlot { share, senders });
+        frame.push(FrameSlot::new(share, senders));
     }
 }

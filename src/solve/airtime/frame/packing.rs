@@ -49,10 +49,7 @@ impl<'a> Packer<'a> {
     ) -> Vec<FrameSlot> {
         let conflicts = &self.problem.conflicts;
         if conflicts.is_clique(senders) {
-            let alone = |sender: SenderIndex| FrameSlot {
-                share: missing[sender],
-                senders: vec![sender],
-            };
+            let alone = |sender: SenderIndex| FrameSlot::new(missing[sender], vec![sender]);
             return slots
                 .into_iter()
                 .chain(waiting.into_iter().map(alone))
@@ -115,10 +112,7 @@ impl<'a> Packer<'a> {
                     self.slots[current].share = kept - start;
                     let senders = self.slots[current].senders.clone();
                     (current, start) = (self.slots.len(), kept);
-                    self.slots.push(FrameSlot {
-                        share: share - kept,
-                        senders,
-                    });
+                    self.slots.push(FrameSlot::new(share - kept, senders));
                 }
                 self.slots[current].senders.retain(|&other| other != sender);
                 *released.entry(sender).or_default() += share - kept;
@@ -153,10 +147,7 @@ impl<'a> Packer<'a> {
             self.add(sender, index);
             return;
         }
-        self.slots.push(FrameSlot {
-            share: needed,
-            senders: Vec::new(),
-        });
+        self.slots.push(FrameSlot::new(needed, Vec::new()));
         self.add(sender, count);
     }
 

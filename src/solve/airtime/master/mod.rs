@@ -4,7 +4,7 @@
 //! maximise the common rate, or the weighted sum of the logarithms of the demands' rates, subject to
 //!   turn:     a sender's airtime <= the slots that hold it
 //!   time:     the slots of a domain of conflicts <= 1
-//!   duty:     a sender's airtime <= its duty
+//!   duty:     the airtime of a radio's senders <= its duty
 //!   and, for each session, rows that say how its airtime turns into rate.
 //! ```
 //!
@@ -423,6 +423,7 @@ impl<'a> Master<'a> {
             mu, gap, objective, ..
         } = self.position;
         self.time.add_slots(&is_heaviest, mu, round, stop) / objective
+            + self.time.add_listed_slots(self.problem, mu) / objective
             + self.time.add_cliques(mu, gap)
     }
 

@@ -4,6 +4,8 @@
 //! neither turns nor slots.
 
 mod cliques;
+mod duties;
+mod listed;
 mod local_search;
 mod slots;
 
@@ -19,6 +21,8 @@ use crate::solve::airtime::frame::FrameSlot;
 use crate::solve::airtime::problem::{Problem, components};
 use crate::solve::airtime::tuning::TUNING;
 use cliques::Cliques;
+use duties::Duties;
+use listed::Listed;
 
 /// Listing more pairs of rivals than this would take over a gigabyte.
 const MOST_RIVAL_PAIRS: usize = 1 << 27;
@@ -34,29 +38,28 @@ const MOST_HEADROOM: f64 = 10.0;
 
 pub(super) struct Time {
     domains: Vec<Domain>,
+    duties: Duties,
 }
 
 /// A component of the conflict graph.
 struct Domain {
     senders: ByVertex<SenderIndex>,
     time: Pair,
-    /// The row of each sender's duty, if it has one.
-    duties: ByVertex<Option<Pair>>,
     /// The row of each sender's turn. For a clique it is empty, as are `rivals` and `slots`.
     turns: ByVertex<Pair>,
     rivals: ByVertex<Vec<VertexIndex>>,
     slots: Vec<(Vec<VertexIndex>, Pair)>,
     /// If there are these, they stand in for the slots and the row on time.
     cliques: Option<Cliques>,
+    /// So do these, if only listed sets may send at once.
+    listed: Option<Listed>,
 }
 
 impl Time {
     pub fn new(problem: &Problem<'_>, attempt: &Attempt, first: &Achieved) -> Result<Self, Halt> {
         let (core, frame) = (&attempt.core, &attempt.inherited.frame);
-        let senders = problem
-            .network
-            .senders()
-            .filter(|&sender| core.holds[sender] && problem.can_send(sender));
+        let is_in = |sender: SenderIndex| core.holds[sender] && problem.can_send(sender);
+        let senders = problem.network.senders().filter(|&sender| is_in(sender));
         let domains = components(problem.network, &problem.conflicts, senders.collect());
         let airtimes = airtimes(problem, &first.schedule);
         let domains = domains.iter().map(|senders| {
@@ -66,6 +69,7 @@ impl Time {
         });
         Ok(Self {
             domains: domains.try_collect()?,
+            duties: Duties::new(problem.network, is_in),
         })
     }
 
@@ -89,23 +93,20 @@ impl Time {
         let stage = |is_dense| if is_dense { Stage::Last } else { Stage::Middle };
         let mut rows = problem.network.by_sender([None; 2]);
         for domain in &mut self.domains {
-            let turn_stage =
-                stage(domain.cliques.is_none() && (is_dense || !domain.slots.is_empty()));
-            let time =
-                (domain.cliques.is_none()).then(|| layout.row(&mut domain.time, 1.0, turn_stage));
+            let has_slots = !domain.slots.is_empty() || domain.listed.is_some();
+            let turn_stage = stage(domain.cliques.is_none() && (is_dense || has_slots));
+            let time = (domain.cliques.is_none() && domain.listed.is_none())
+                .then(|| layout.row(&mut domain.time, 1.0, turn_stage));
             let turns = domain
                 .turns
                 .iter_mut()
                 .map(|turn| layout.row(turn, 0.0, turn_stage));
             let turns: ByVertex<_> = turns.collect();
-            for ((vertex, &sender), duty) in
-                izip!(domain.senders.iter_enumerated(), &mut domain.duties)
-            {
-                let limit = problem.network.duty(sender);
-                let duty = duty
-                    .as_mut()
-                    .map(|duty| layout.row(duty, limit, stage(is_dense)));
-                rows[sender] = [turns.get(vertex).copied().or(time), duty];
+            for (vertex, &sender) in domain.senders.iter_enumerated() {
+                rows[sender][0] = turns.get(vertex).copied().or(time);
+            }
+            if let Some(listed) = &mut domain.listed {
+                listed.lay_out(layout, &turns);
             }
             if let Some(cliques) = &mut domain.cliques {
                 cliques.lay_out(layout, &turns);
@@ -119,12 +120,13 @@ impl Time {
                     .for_each(|&vertex| layout.entry(turns[vertex], slot, -1.0));
             }
         }
+        let note = |sender: SenderIndex, row| rows[sender][1] = Some(row);
+        self.duties.lay_out(layout, stage(is_dense), note);
         rows
     }
 
     /// Gives all slots of a domain one share. Returns the airtime that each sender may then use.
     pub fn share_evenly(&mut self, problem: &Problem<'_>, mu: f64) -> BySender<f64> {
-        let mut usable = problem.network.by_sender(0.0);
         for domain in &mut self.domains {
             let even = 1.0 / domain.slots.len() as f64;
             let total: f64 = domain
@@ -139,50 +141,55 @@ impl Time {
                 .cliques
                 .iter_mut()
                 .for_each(|cliques| cliques.share_evenly(mu));
-            for (&sender, granted) in izip!(&domain.senders, domain.granted()) {
-                usable[sender] = granted.min(problem.network.duty(sender));
-            }
+            (domain.listed.iter_mut()).for_each(|listed| listed.share_evenly(mu));
         }
-        usable
+        self.duties.usable(&self.granted(problem))
+    }
+
+    fn granted(&self, problem: &Problem<'_>) -> BySender<f64> {
+        let mut granted = problem.network.by_sender(0.0);
+        for domain in &self.domains {
+            izip!(&domain.senders, domain.granted()).for_each(|(&own, time)| granted[own] = time);
+        }
+        granted
     }
 
     /// Sets the first prices, given what each sender's usable airtime is worth.
     pub fn choose_prices(&mut self, problem: &Problem<'_>, spent: &BySender<f64>, mu: f64) {
+        let (granted, mut prices) = (self.granted(problem), problem.network.by_sender(0.0));
+        let usable = self.duties.usable(&granted);
         for domain in &mut self.domains {
             let mut total = 0.0;
-            for (vertex, granted) in domain.granted().into_iter_enumerated() {
-                let (sender, duty) = (
-                    domain.senders[vertex],
-                    problem.network.duty(domain.senders[vertex]),
-                );
-                let price = (spent[sender] / granted.min(duty)).max(mu / granted);
+            for (vertex, &sender) in domain.senders.iter_enumerated() {
+                prices[sender] = (spent[sender] / usable[sender]).max(mu / granted[sender]);
                 if let Some(turn) = domain.turns.get_mut(vertex) {
-                    *turn = Pair::centred(price, mu);
+                    *turn = Pair::centred(prices[sender], mu);
                 }
-                if let Some(row) = &mut domain.duties[vertex] {
-                    *row = Pair::centred(if duty < granted { price } else { mu / duty }, mu);
-                }
-                total += price * granted;
+                total += prices[sender] * granted[sender];
             }
             domain.time = Pair::centred(total, mu);
             if let Some(cliques) = &mut domain.cliques {
                 cliques.choose_prices(&domain.turns, mu);
             }
+            if let Some(listed) = &mut domain.listed {
+                listed.choose_prices(&domain.turns, mu);
+            }
         }
+        self.duties.choose_prices(&granted, &prices, mu);
     }
 
     /// `scale` times the price of each sender's turn, with or without that of its duty.
     pub fn prices(&self, problem: &Problem<'_>, scale: f64, with_duty: bool) -> BySender<f64> {
         let mut prices = problem.network.by_sender(0.0);
         for domain in &self.domains {
-            for ((vertex, &sender), duty) in izip!(domain.senders.iter_enumerated(), &domain.duties)
-            {
-                let turn = domain.turns.get(vertex).unwrap_or(&domain.time).value;
-                let toll = duty.filter(|_| with_duty).map_or(0.0, |duty| duty.value);
-                prices[sender] = scale * (turn + toll);
+            for (vertex, &sender) in domain.senders.iter_enumerated() {
+                prices[sender] = domain.turns.get(vertex).unwrap_or(&domain.time).value;
             }
         }
-        prices
+        for (sender, _, duty) in self.duties.iter().filter(|_| with_duty) {
+            prices[sender] += duty.value;
+        }
+        prices.into_iter().map(|price| scale * price).collect()
     }
 
     /// `scale` times the price of each clique's row.
@@ -209,14 +216,26 @@ impl Time {
             {
                 let turn = domain.turns.get(vertex);
                 let in_turn = turn.map_or(factor(1.0, &domain.time), |turn| factor(granted, turn));
-                let in_duty =
-                    domain.duties[vertex].map(|row| factor(problem.network.duty(sender), &row));
-                factors[sender] = in_duty
-                    .map_or(in_turn, |in_duty| in_duty.min(in_turn))
-                    .min(MOST_HEADROOM);
+                factors[sender] = in_turn.min(MOST_HEADROOM);
             }
         }
+        for (sender, limit, duty) in self.duties.iter() {
+            factors[sender] = factor(limit, duty).min(factors[sender]);
+        }
         factors
+    }
+
+    /// Adds the allowed slots that are worth adding. Returns about what they will gain.
+    pub fn add_listed_slots(&mut self, problem: &Problem<'_>, mu: f64) -> f64 {
+        if problem.conflicts.allowed().is_none() {
+            return 0.0;
+        }
+        let prices = self.prices(problem, 1.0, false);
+        let gain = |domain: &mut Domain| {
+            let (listed, own) = (domain.listed.as_mut()?, (&domain.senders, &domain.turns));
+            Some(listed.generate(own, (&problem.conflicts, &prices), mu))
+        };
+        self.domains.iter_mut().filter_map(gain).sum()
     }
 
     /// Adds the cliques that have come to matter. Returns about how far they will move the objective,
@@ -251,21 +270,17 @@ impl Time {
 
     /// By domain, the slots with a share above `least`.
     pub fn slots(&self, least: f64) -> Vec<Vec<FrameSlot>> {
-        let mut slots = Vec::new();
-        for domain in &self.domains {
+        let of_domain = |domain: &Domain| {
+            if let Some(listed) = &domain.listed {
+                return listed.frame(&domain.senders, least);
+            }
             let used = domain.slots.iter().filter(|(_, share)| share.value > least);
-            slots.push(
-                used.map(|(senders, share)| FrameSlot {
-                    share: share.value,
-                    senders: senders
-                        .iter()
-                        .map(|&vertex| domain.senders[vertex])
-                        .collect(),
-                })
-                .collect(),
-            );
-        }
-        slots
+            Vec::from_iter(used.map(|(members, share)| {
+                let senders = members.iter().map(|&vertex| domain.senders[vertex]);
+                FrameSlot::new(share.value, senders.collect())
+            }))
+        };
+        self.domains.iter().map(of_domain).collect()
     }
 }
 
@@ -278,7 +293,12 @@ impl Domain {
     ) -> Result<Self, Halt> {
         let (senders, mut rivals): (ByVertex<SenderIndex>, _) =
             (senders.to_vec().into(), ByVertex::new());
-        if !problem.conflicts.is_clique(&senders.raw) {
+        let allowed = problem.conflicts.allowed();
+        let allowed = allowed.filter(|allowed| allowed.binds(senders.raw[0]));
+        if allowed.is_some() && senders.len() > MOST_SLOT_SENDERS {
+            return Err(Halt::TooLarge);
+        }
+        if allowed.is_none() && !problem.conflicts.is_clique(&senders.raw) {
             let listed = (senders.len() <= MOST_SLOT_SENDERS)
                 .then(|| problem.conflicts.among(&senders, MOST_RIVAL_PAIRS));
             rivals = listed.flatten().ok_or(Halt::TooLarge)?;
@@ -289,8 +309,6 @@ impl Domain {
         {
             rivals.clear();
         }
-        let has_duty =
-            |&sender: &SenderIndex| (problem.network.duty(sender) < 1.0).then(Pair::default);
         let cliques = relaxed_at.filter(|_| !rivals.is_empty()).map(|airtimes| {
             Cliques::new(
                 &rivals,
@@ -303,8 +321,8 @@ impl Domain {
         };
         Ok(Self {
             time: Pair::default(),
-            duties: senders.iter().map(has_duty).collect(),
-            turns: ti_vec![Pair::default(); rivals.len()],
+            turns: ti_vec![Pair::default(); allowed.map_or(rivals.len(), |_| senders.len())],
+            listed: allowed.map(|allowed| Listed::new(&senders, &problem.conflicts, allowed)),
             slots,
             cliques,
             rivals,
@@ -317,14 +335,14 @@ impl Domain {
         if let Some(cliques) = &self.cliques {
             return cliques.grants.iter().map(|grant| grant.value).collect();
         }
-        if self.slots.is_empty() {
+        if self.turns.is_empty() {
             return ti_vec![1.0 / self.senders.len() as f64; self.senders.len()];
         }
+        let own = (self.slots.iter()).map(|(senders, share)| (&senders[..], share.value));
+        let listed = self.listed.iter().flat_map(Listed::slots);
         let mut granted = ti_vec![0.0; self.senders.len()];
-        for (senders, share) in &self.slots {
-            senders
-                .iter()
-                .for_each(|&vertex| granted[vertex] += share.value);
+        for (senders, share) in own.chain(listed.map(|(_, senders, share)| (senders, share))) {
+            senders.iter().for_each(|&vertex| granted[vertex] += share);
         }
         granted
     }
