@@ -14,6 +14,7 @@ names the side, DOWN or UP, on which it is sure to lie.
 
 import argparse
 import decimal
+import graphlib
 import heapq
 import json
 import math
@@ -345,6 +346,11 @@ class Problem:
 
 # Part 3. The lower bound.
 
+# The data for one sink, by the hubs that it goes from and to.
+Flow = dict[tuple[str, str], Fraction]
+# Each source's hub, and what it sends.
+Sent = list[tuple[str, Fraction]]
+
 
 class Entry(NamedTuple):
     """One sender's packets of one session at one rate."""
@@ -361,15 +367,13 @@ def lower_bound(problem: Problem, field: Field) -> Fraction:
     rates, schedule, flows, orders, slots = field.keys("rates schedule flows orders slots")
     entries = read_entries(problem, schedule, flows)
     airtimes = [ZERO] * len(problem.senders)
-    # By session and sink, what flows into each hub less what flows out.
-    inflows: dict[tuple[int, str], dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    by_sink: dict[tuple[int, str], Flow] = defaultdict(lambda: defaultdict(Fraction))
     for entry in entries:
         sender = problem.senders[entry.sender]
         airtimes[entry.sender] += least_share(sender, entry, problem.overhearing)
         for sink, amounts in entry.flows.items():
             for to, amount in amounts.items():
-                inflows[entry.session, sink][problem.hubs[to]] += amount
-                inflows[entry.session, sink][sender.hub] -= amount
+                by_sink[entry.session, sink][sender.hub, problem.hubs[to]] += amount
 
     count, reached = len(problem.sessions), []
     for k, (claims, order) in enumerate(zip(rates.items(count), orders.items(count), strict=True)):
@@ -378,8 +382,12 @@ def lower_bound(problem: Problem, field: Field) -> Fraction:
         sent = [(hub, claim.number()) for (hub, _), claim in stated]
         chain = order.names(sinks, "the session's sinks")
         order.require(len(chain) == len(sinks), "must list all the session's sinks")
-        lost = shortfall(sent, [(problem.hubs[sink], inflows[k, sink]) for sink in chain])
-        reached += [max(rate - lost, ZERO) for _, rate in sent]
+        ordered = [(problem.hubs[sink], by_sink[k, sink]) for sink in chain]
+        proofs = [rates_by_chain(sent, ordered)]
+        if len(sources) > 1:
+            each = zip(*(rates_by_forwarding(sent, *pair) for pair in ordered), strict=True)
+            proofs.append([min(at_sinks) for at_sinks in each])
+        reached += max(proofs, key=min)
     reached = [rate / weight for rate, weight in zip(reached, problem.weights, strict=True)]
     rate = geometric_mean(reached, problem.weights, DOWN) if problem.is_fair else min(reached)
     return rounded(rate / frame_length(problem, slots, airtimes), DOWN)
@@ -436,28 +444,52 @@ def data_to_send(flows: dict[str, Fraction], strengths: dict[str, Fraction]) -> 
     return data
 
 
-def shortfall(
-    sent: list[tuple[str, Fraction]], chain: list[tuple[str, dict[str, Fraction]]]
-) -> Fraction:
-    """The most by which a cut can carry less than the sources inside it send.
+def rates_by_chain(sent: Sent, chain: list[tuple[str, Flow]]) -> list[Fraction]:
+    """Rates such that every cut carries those of the sources inside it, as network coding needs.
 
-    `sent` has each source's hub and rate, and `chain` each sink's hub and the net inflows of its
-    flow. Take any cut, and the first sink outside it. Let the sources put in what they send and
-    that sink take it all out, and call what is then left at a hub its balance. The net flow across
-    the cut is what the sources inside send, plus the balances outside. No earlier sink is outside,
-    so the negative balances of the other hubs bound the loss. With that taken off each source's
-    rate, every cut carries enough, which is what network coding needs.
+    Take any cut, and the first sink of the chain outside it. Let the sources put into that sink's
+    flow what they send, let the sink take it all out, and call what is then left at a hub its
+    balance. The net flow across the cut is what the sources inside send, plus the balances outside.
+    No earlier sink is outside, so the negative balances of the other hubs bound the loss. It comes
+    off every source, as any one may be alone in the cut.
     """
-    worst, earlier = ZERO, set[str]()
-    for sink, inflows in chain:
-        balances = defaultdict(Fraction, inflows)
+    lost, earlier = ZERO, set[str]()
+    for sink, flow in chain:
+        balances: dict[str, Fraction] = defaultdict(Fraction)
+        for (start, end), amount in flow.items():
+            balances[start] -= amount
+            balances[end] += amount
         for source, rate in sent:
             balances[source] += rate
             balances[sink] -= rate
         lack = total(-left for hub, left in balances.items() if left < 0 and hub not in earlier)
-        worst = max(worst, lack)
+        lost = max(lost, lack)
         earlier.add(sink)
-    return worst
+    return [max(rate - lost, ZERO) for _, rate in sent]
+
+
+def rates_by_forwarding(sent: Sent, sink: str, flow: Flow) -> list[Fraction]:
+    """What reaches the sink from each source, if each hub forwards in proportion to the flow.
+
+    This spares a source that sends less than the others' rounding. It needs a flow with no cycle.
+    """
+    arriving: dict[str, Fraction] = defaultdict(Fraction)
+    onward: dict[str, dict[str, Fraction]] = defaultdict(dict)
+    for source, rate in sent:
+        arriving[source] += rate
+    for (start, end), amount in flow.items():
+        if start not in (end, sink):
+            arriving[end] += amount
+            onward[start][end] = amount
+    try:
+        downstream_first = list(graphlib.TopologicalSorter(onward).static_order())
+    except graphlib.CycleError:
+        return [ZERO] * len(sent)
+    kept = defaultdict(Fraction, {sink: ONE})  # The fraction of a hub's data that gets there.
+    for hub in filter(onward.get, downstream_first):
+        passed = total(amount * kept[end] for end, amount in onward[hub].items())
+        kept[hub] = rounded(passed / max(arriving[hub], total(onward[hub].values())), DOWN)
+    return [rate * kept[source] for source, rate in sent]
 
 
 def frame_length(problem: Problem, slots: Field, airtimes: list[Fraction]) -> Fraction:

@@ -32,9 +32,11 @@ def certify(tmp_path):
         file = stored("network.json", network) if isinstance(network, dict) else network
         words = ["score", file, stored("plan.json", plan)] if plan else ["solve", file]
         path = tmp_path / "certificate.json"
+        path.unlink(missing_ok=True)
         command = [sys.executable, "-m", "fadecap", *words, *flags.split(), "--certificate", path]
         done = subprocess.run(command, capture_output=True, timeout=PATIENCE, check=False)
-        assert done.returncode == 0, done.stderr
+        # A solver that stops short of its tolerance exits 1, and still writes its proof.
+        assert done.returncode in (0, 1), done.stderr
         return json.loads(path.read_text("utf-8"))
 
     return run
@@ -79,6 +81,8 @@ LAWS = {
 }
 TWO_SESSIONS = [{"source": "0", "sinks": ["2", "3"]}, {"source": "4", "sinks": ["1"], "weight": 3}]
 HOUSEHOLDS = [{"id": "2", "demand": 5}, {"id": "3", "demand": 0}]
+LINK_CONFLICTS = [[["0", "1"], ["1", "2"]], [["0", "5"], ["4", "3"]]]
+LINK_SLOTS = [[["0", "1"], ["2", "3"]], [["1", "2"], ["0", "5"]], [["5", "4"], ["4", "3"]]]
 ONE_TO_TWO = "--source 0 --sink 2 --sink 3"
 QUESTIONS = {
     "multicast": ({}, ONE_TO_TWO),
@@ -90,6 +94,20 @@ QUESTIONS = {
     "wired": ({"wired": [["1", "4"]]}, f"{ONE_TO_TWO} --medium reuse"),
     "upload": ({"nodes": HOUSEHOLDS}, "--gateway 0 --upload --fair --medium reuse"),
     "lines": ({}, "--gateway 0 --gateway 3 --uplink 1.5/0.5 --download --fair --medium single"),
+    "protocol": ({}, "--gateway 0 --download --medium protocol --no-overhearing --duty 0.3"),
+    "link conflicts": ({"link_conflicts": LINK_CONFLICTS}, f"{ONE_TO_TWO} --no-overhearing"),
+    "node slots": ({"allowed_slots": [["0", "2"], ["1", "4", "5"], ["3"]]}, ONE_TO_TWO),
+    "link slots": ({"allowed_slots": LINK_SLOTS}, f"{ONE_TO_TWO} --no-overhearing"),
+}
+PLANS = {
+    "slots": {
+        "slots": [
+            {"senders": ["0", "3"], "share": 0.1},
+            {"senders": ["5"], "share": 0.2},
+            *({"senders": [node]} for node in "124"),
+        ]
+    },
+    "routes": {"routes": [["0", "1", "2"], ["0", "5", "4", "3"]]},
 }
 # Every law with a third of the questions, and tables with all.
 KINDS = [
@@ -115,6 +133,15 @@ def test_the_instances_are_proved(certify, path):
 @pytest.mark.parametrize(("law", "question"), KINDS)
 def test_random_networks_are_proved(certify, law, question):
     assert proved(ask(certify, law, question, seed=f"{law} {question}")).lower > 0
+
+
+@pytest.mark.parametrize("law", ["measured", "real"])
+@pytest.mark.parametrize("plan", PLANS)
+def test_the_score_of_a_plan_is_proved(certify, law, plan):
+    free = proved(certify(network(law, 1), f"{ONE_TO_TWO} --no-overhearing"))
+    certificate = certify(network(law, 1), f"{ONE_TO_TWO} --no-overhearing", PLANS[plan])
+    assert 0 < proved(certificate).lower <= free.upper
+    assert_no_mutation_misleads(certificate, 200 if law == "measured" else 20)
 
 
 def test_a_chain_of_many_sinks_is_proved(certify):
@@ -191,6 +218,8 @@ def assert_no_mutation_misleads(certificate, count):
         ("measured", "conflicts", 300),
         ("measured", "wired", 300),
         ("measured", "upload", 300),
+        ("measured", "protocol", 100),
+        ("measured", "link slots", 200),
         ("unfaded", "lines", 100),
         ("radio", "sessions", 100),
     ],

@@ -187,6 +187,22 @@ def test_the_small_difference_of_two_prices_is_that_of_their_doubles():
     assert float(bounds(certificate)[1]) == close((high - low) / high)
 
 
+def test_a_faint_source_does_not_pay_for_the_rounding_of_a_strong_one():
+    """Node 0 sends 5e-41 by way of node 1, whose own flow falls short by 1e-16."""
+    certificate = edited(fair(), "problem senders 0 links 0 delivery 0 p", 1e-40)
+    edited(certificate, "lower rates 0", [5e-41, 0.5000000000000001])
+    edited(certificate, "lower flows 0 flow", 5e-41)
+    edited(certificate, "lower flows 1 flow", 0.5)
+    assert float(bounds(certificate)[0]) == close(5e-21)
+
+
+def test_a_cycle_cannot_hide_that_nothing_arrives():
+    flow = {("a", "b"): Fraction(10**30), ("b", "a"): Fraction(10**30)}
+    sent = [("a", Fraction(1)), ("b", Fraction(1))]
+    assert checker.rates_by_forwarding(sent, "sink", flow) == [0, 0]
+    assert checker.rates_by_chain(sent, [("sink", flow)]) == [0, 0]
+
+
 def test_a_tiny_entry_without_a_slot_costs_only_its_airtime():
     certificate = ring()
     certificate["problem"]["senders"].append(sender("5", {"0": 0.5}))
