@@ -743,11 +743,13 @@ def frame_value(problem: Problem, values: list[Fraction], goal: Fraction) -> Fra
     The heaviest senders are searched exactly, and the others are covered by cliques. More join the
     search until the bound meets the goal or the work runs out. Every pass gives a true bound.
     """
+    usable = {k for share, allowed in problem.periods if share for some in allowed for k in some}
+    usable = {k for k in usable - problem.lines if values[k]}
     # Whole multiples of a small unit add faster than fractions.
-    unit = max(values, default=ZERO) / 2**80
-    weights = {k: math.ceil(v / unit) for k, v in enumerate(values) if v and k not in problem.lines}
+    unit = max((values[k] for k in usable), default=ZERO) / 2**80
+    weights = {k: math.ceil(values[k] / unit) for k in usable}
     periods = [
-        (share, [sorted(a & weights.keys(), key=lambda k: -weights[k]) for a in allowed])
+        (share, [sorted(some & usable, key=lambda k: -weights[k]) for some in allowed])
         for share, allowed in problem.periods
     ]
     sizes = [len(senders) for _, allowed in periods for senders in allowed]

@@ -86,7 +86,7 @@ LINK_SLOTS = [[["0", "1"], ["2", "3"]], [["1", "2"], ["0", "5"]], [["5", "4"], [
 ONE_TO_TWO = "--source 0 --sink 2 --sink 3"
 QUESTIONS = {
     "multicast": ({}, ONE_TO_TWO),
-    "sources": ({}, "--source 0 --source 1 --sink 3 --tolerance 1e-9"),
+    "sources": ({}, "--source 0 --source 1 --sink 3 --sink 4 --tolerance 1e-9"),
     "broadcast": ({}, "--source 0 --all-sinks --medium single"),
     "routed": ({}, f"{ONE_TO_TWO} --medium reuse --no-overhearing"),
     "conflicts": ({"conflicts": [["0", "1"], ["1", "5"]]}, f"{ONE_TO_TWO} --duty 0.6"),
@@ -214,6 +214,7 @@ def assert_no_mutation_misleads(certificate, count):
     ("law", "question", "count"),
     [
         ("measured", "multicast", 300),
+        ("measured", "sources", 300),
         ("measured", "routed", 300),
         ("measured", "conflicts", 300),
         ("measured", "wired", 300),

@@ -196,6 +196,12 @@ def test_a_faint_source_does_not_pay_for_the_rounding_of_a_strong_one():
     assert float(bounds(certificate)[0]) == close(5e-21)
 
 
+def test_a_sender_that_no_period_allows_earns_nothing():
+    senders = [sender("0", {"1": 1e-60}), sender("0", {"1": 1})]
+    certificate = path(1, 1e-60, senders=senders, periods=[{"share": 1, "allowed": [[0]]}])
+    assert [*map(float, bounds(certificate))] == close([1e-60] * 2)
+
+
 def test_a_cycle_cannot_hide_that_nothing_arrives():
     flow = {("a", "b"): Fraction(10**30), ("b", "a"): Fraction(10**30)}
     sent = [("a", Fraction(1)), ("b", Fraction(1))]
