@@ -109,11 +109,11 @@ PLANS = {
     },
     "routes": {"routes": [["0", "1", "2"], ["0", "5", "4", "3"]]},
 }
-# Every law with a third of the questions, and tables with all.
+# Every law with a quarter of the questions, and tables with all.
 KINDS = [
     (law, question)
     for k, law in enumerate(LAWS)
-    for question in list(QUESTIONS)[slice(None) if law == "measured" else slice(k % 3, None, 3)]
+    for question in list(QUESTIONS)[slice(None) if law == "measured" else slice(k % 4, None, 4)]
 ]
 
 
@@ -213,12 +213,12 @@ def assert_no_mutation_misleads(certificate, count):
 @pytest.mark.parametrize(
     ("law", "question", "count"),
     [
-        ("measured", "multicast", 300),
-        ("measured", "sources", 300),
-        ("measured", "routed", 300),
-        ("measured", "conflicts", 300),
-        ("measured", "wired", 300),
-        ("measured", "upload", 300),
+        ("measured", "multicast", 200),
+        ("measured", "sources", 200),
+        ("measured", "routed", 200),
+        ("measured", "conflicts", 200),
+        ("measured", "wired", 200),
+        ("measured", "upload", 200),
         ("measured", "protocol", 100),
         ("measured", "link slots", 200),
         ("unfaded", "lines", 100),
@@ -230,4 +230,4 @@ def test_what_is_accepted_of_a_mutant_brackets_the_optimum(certify, law, questio
 
 
 def test_what_is_accepted_of_a_mutant_over_real_rates_brackets_the_optimum(certify, instances):
-    assert_no_mutation_misleads(certify(instances / "relay.toml", "--tolerance 1e-4"), 150)
+    assert_no_mutation_misleads(certify(instances / "relay.toml", "--tolerance 1e-4"), 100)

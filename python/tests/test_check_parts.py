@@ -202,6 +202,11 @@ def test_a_sender_that_no_period_allows_earns_nothing():
     assert [*map(float, bounds(certificate))] == close([1e-60] * 2)
 
 
+def test_several_sources_must_reach_every_sink():
+    certificate = edited(fair(), "problem sessions 0 sinks", ["2", "0"])
+    assert bounds(edited(certificate, "lower orders 0", ["2", "0"]))[0] == 0
+
+
 def test_a_cycle_cannot_hide_that_nothing_arrives():
     flow = {("a", "b"): Fraction(10**30), ("b", "a"): Fraction(10**30)}
     sent = [("a", Fraction(1)), ("b", Fraction(1))]
