@@ -71,7 +71,9 @@ class Ids:
         if not isinstance(keys, Mapping) or not is_collection(keys.get("allowed_slots")):
             return relabel(keys, rename)
         copy = relabel({**keys, "allowed_slots": None}, rename)
-        return copy | {"allowed_slots": [self.members(own, rename) for own in keys["allowed_slots"]]}
+        return copy | {
+            "allowed_slots": [self.members(own, rename) for own in keys["allowed_slots"]]
+        }
 
 
 def _hashable(node: Any) -> Any:

@@ -40,7 +40,9 @@ class Network:
 
     def to_dict(self) -> dict[str, Any]:
         """The network as an instance, which can be edited and given back."""
-        instance: dict[str, Any] = self._ids.instance(json.loads(self._native.to_json()), self._ids.node)
+        instance: dict[str, Any] = self._ids.instance(
+            json.loads(self._native.to_json()), self._ids.node
+        )
         return instance
 
     def to_networkx(self) -> networkx.DiGraph:

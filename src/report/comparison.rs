@@ -50,10 +50,10 @@ pub(crate) fn schemes(
             common_rate.rate,
             common,
         )),
-        Some(match with_overhearing {
-            Some(bounds) => bounded("with overhearing", bounds),
-            None => bounded("no overhearing", without_overhearing),
-        }),
+        match with_overhearing {
+            Some(bounds) => Some(bounded("with overhearing", bounds)),
+            None => (network.overhears()).then(|| bounded("no overhearing", without_overhearing)),
+        },
         single_path.as_ref().map(|best| {
             (
                 "best single path",

@@ -34,7 +34,7 @@ pub(super) fn bottlenecks(
             .iter()
             .map(|value| value.turns + value.toll)
             .fold(0.0, f64::max);
-    let (mut found, mut weights) = (Vec::new(), BTreeMap::new());
+    let (mut found, mut weights) = (Vec::<Bottleneck>::new(), BTreeMap::new());
     for (sender, value) in values
         .iter_enumerated()
         .filter(|&(sender, _)| airtime(sender) > 0.0)
@@ -45,11 +45,21 @@ pub(super) fn bottlenecks(
             } else {
                 reason(network, &[sender])
             };
-            found.push(Bottleneck {
-                weight: value.toll * airtime(sender),
-                senders: vec![sender],
-                limit,
-            });
+            let weight = value.toll * airtime(sender);
+            // The links of one radio have one duty.
+            let is_radios =
+                |own: &&mut Bottleneck| network.radio_of(sender).contains(&own.senders[0]);
+            match found.last_mut().filter(is_radios) {
+                Some(radio) => {
+                    radio.weight += weight;
+                    radio.senders.push(sender);
+                }
+                None => found.push(Bottleneck {
+                    weight,
+                    senders: vec![sender],
+                    limit,
+                }),
+            }
         }
         if value.turns > least {
             weights.insert(sender, value.turns * airtime(sender));

@@ -124,7 +124,9 @@ fn describe(overview: &Overview<'_>, Bottleneck { senders, limit, .. }: &Bottlen
     let nodes = some(
         senders
             .iter()
-            .map(|&sender| network.label(network.owner(sender))),
+            .map(|&sender| network.owner(sender))
+            .unique()
+            .map(|node| network.label(node)),
         4,
     );
     let has_channels = || {
@@ -135,6 +137,12 @@ fn describe(overview: &Overview<'_>, Bottleneck { senders, limit, .. }: &Bottlen
     match limit {
         Limit::Line(line) => format!("{named} is full at {}", overview.rates.brief(line.speed)),
         Limit::Dish => dish_name(network, first, &|node| short(&network.label(node))),
+        Limit::Duty if network.radio_of(first).len() > 1 => format!(
+            "{}{} is at its duty limit of {}",
+            short(&network.label(network.owner(first))),
+            network.on_channel(first),
+            percent(network.duty(first))
+        ),
         Limit::Duty => format!(
             "{named} is at its duty limit of {}",
             percent(network.duty(first))

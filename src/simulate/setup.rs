@@ -59,20 +59,20 @@ struct SenderPlan {
 }
 
 impl SenderPlan {
+    /// The shares of the audiences up to this one.
+    fn airtime(&self, end: Bound<Audience>) -> f64 {
+        let schedules = self.schedules.range((Bound::Unbounded, end));
+        let entries = schedules.flat_map(|(_, entries)| entries);
+        entries.map(|(_, share)| share).sum()
+    }
+
     /// A sender uses as much of each of its slots as its duty allows, and divides that among its
     /// audiences in proportion to their shares.
     fn windows(&self, audience: Audience, duty: f64) -> impl Iterator<Item = Range<f64>> {
-        let airtime = |end: Bound<Audience>| -> f64 {
-            let entries = self
-                .schedules
-                .range((Bound::Unbounded, end))
-                .flat_map(|(_, entries)| entries);
-            entries.map(|(_, share)| share).sum()
-        };
         let offered: f64 = self.slots.iter().map(|slot| slot.end - slot.start).sum();
         let usable = (duty / offered).min(1.0);
         let [from, to] = [Bound::Excluded(audience), Bound::Included(audience)]
-            .map(|end| usable * airtime(end) / airtime(Bound::Unbounded));
+            .map(|end| usable * self.airtime(end) / self.airtime(Bound::Unbounded));
         self.slots.iter().map(move |slot| {
             let length = slot.end - slot.start;
             slot.start + from * length..slot.start + to * length
@@ -123,7 +123,14 @@ pub(super) fn sessions<'a>(
             let receivers = receivers
                 .filter(|&to| audience.1.is_none_or(|addressee| addressee == to))
                 .collect_vec();
-            let timetable = Timetable::new(period, plan.windows(audience, network.duty(sender)));
+            // The links of one radio divide its duty as they do its airtime.
+            let of_radio = network.radio_of(sender).filter_map(|own| plans.get(&own));
+            let part = plan.airtime(Bound::Unbounded)
+                / of_radio
+                    .map(|own| own.airtime(Bound::Unbounded))
+                    .sum::<f64>();
+            let windows = plan.windows(audience, part * network.duty(sender));
+            let timetable = Timetable::new(period, windows);
             if receivers.is_empty() || timetable.is_silent() {
                 continue;
             }

@@ -12,6 +12,7 @@ mod outputs;
 mod placement;
 mod process;
 mod reading;
+mod research;
 mod service;
 mod shared_airtime;
 mod solutions;

@@ -57,8 +57,8 @@ fn every_help_has_an_example_whose_flags_it_lists() {
 fn the_output_shown_in_the_documents_is_real() {
     let scratch = Scratch::new();
     fs::create_dir(scratch.path("examples")).unwrap();
-    for table in ["village", "sites", "roofs", "dishes"] {
-        let example = format!("examples/{table}.csv");
+    for entry in fs::read_dir(project("examples")).unwrap() {
+        let example = format!("examples/{}", entry.unwrap().file_name().display());
         fs::copy(project(&example), scratch.path(&example)).unwrap();
     }
     let documents = fs::read_dir(project("docs"))

@@ -54,7 +54,10 @@ fn crosscheck_judges_a_users_schedule() {
             json!({ "node": "s", "rate": 1, "share": 1.2 }),
             "more than 1",
         ),
-        (json!({ "node": 7, "rate": 1, "share": 1 }), "no node \"7\""),
+        (
+            json!({ "node": 7, "rate": 1, "share": 1 }),
+            "\"7\" is not a node",
+        ),
     ] {
         let ran = judge(json!([entry]));
         assert!(

@@ -74,6 +74,20 @@ fn cases() -> Vec<Case> {
         ("cable with a speed", one_link(8.0).cable("s", "d", 0.5)),
         ("equipment", equipment()),
         (
+            "links as senders",
+            equipment()
+                .channel_link(1, "hall", "farm", vec![Delivery::new(1.0, 0.5)])
+                .no_overhearing()
+                .medium(Medium::Protocol),
+        ),
+        (
+            "allowed slots",
+            (equipment()
+                .allowed_slot(["hall"])
+                .allowed_slot(["flats", "farm"]))
+            .upload(),
+        ),
+        (
             "fair equipment",
             equipment().upload().fair().no_overhearing(),
         ),

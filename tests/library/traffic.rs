@@ -348,8 +348,9 @@ fn what_does_not_combine_is_refused_by_name() {
             solve(network, &Settings::new().allowed(Allowed::Layers(2))).map(drop),
             ergodic_bound(network).map(drop),
             distributed(network, &DistributedSettings::new()).map(drop),
-            schedule_rate(network, &[ScheduleEntry::new("s", 1.0, 1.0)]).map(drop),
         ];
+        let scheduled = schedule_rate(network, &[ScheduleEntry::new("s", 1.0, 1.0)]).unwrap();
+        assert_close(scheduled, rayleigh_heard(1.0, &[10.0]), 1e-9);
         if network.is_fair() {
             outcomes.extend([
                 solve(network, &Settings::new().method(Method::Lp)).map(drop),

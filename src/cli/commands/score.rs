@@ -1,8 +1,10 @@
 use std::path::PathBuf;
 
+use super::solve::medium_remark;
 use crate::cli::flags::SolverFlags;
 use crate::cli::input::InputFlags;
 use crate::cli::progress::watched;
+use crate::cli::session::note;
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, Setting};
 use crate::formats::write::certificate::Certificate;
@@ -40,6 +42,10 @@ impl Arguments {
         let plan = read_plan(&self.plan)?;
         session.protect(&self.plan);
         let network = session.read_with(&self.file, &self.solver.reading(&self.input)?)?;
+        note(
+            &display_name(&self.file),
+            medium_remark(&network).as_slice(),
+        );
         let settings = watched(self.solver.settings());
         let score = score(&network, &plan, &settings).map_err(|error| match error {
             Error::Input(error) if error.setting() == Some(Setting::Plan) => {

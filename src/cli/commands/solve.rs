@@ -13,7 +13,7 @@ use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
 use crate::formats::write::certificate::Certificate;
 use crate::formats::{Instances, ReadOptions, display_name, open_instances, read_bytes};
-use crate::network::Network;
+use crate::network::{Feature, Network};
 use crate::report::Report;
 use crate::report::comparison::{comparison, power_gains, schemes};
 use crate::report::cut_off::CutOff;
@@ -349,12 +349,15 @@ impl Arguments {
 }
 
 /// Real meshes usually share a channel, so an answer that assumes otherwise unasked says so.
-fn medium_remark(network: &Network) -> Option<String> {
+pub(super) fn medium_remark(network: &Network) -> Option<String> {
     let has_channels = network
         .senders()
         .any(|sender| network.link_carrier(sender).settings_label().is_some());
     let is_real = has_channels || !network.has_fading_links();
-    (is_real && network.question().medium.is_none()).then(|| {
+    let is_asked = network.question().medium.is_some()
+        || network.has_link_senders()
+        || network.has(Feature::AllowedSlots);
+    (is_real && !is_asked).then(|| {
         "this assumes a channel per sender; if they share one, add --medium reuse or --medium single".to_owned()
     })
 }

@@ -7,6 +7,7 @@ use petgraph::visit::{EdgeFiltered, EdgeRef};
 use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::certificate::tolerance::TIGHTEST_TOLERANCE;
 use crate::channel::{Pricing, ReceiverSets};
 use crate::error::Error;
 use crate::network::{Network, NodeIndex, SenderIndex, Task};
@@ -64,8 +65,11 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Result<Option<SingleP
     let path = path.map(NodeIndex::from).collect_vec();
     let hops = path.iter().tuple_windows().map(|(&from, &to)| [from, to]);
     let routes = Routes::of_paths(network, [hops.collect()]);
+    // One path is quick to solve, and has no bound beside its rate to say how close that is.
+    let mut run = run.clone();
+    run.tolerance = TIGHTEST_TOLERANCE;
     Ok(Some(SinglePath {
-        rate: on_routes(&network.uncorrelated(), &routes, run)?.rate,
+        rate: on_routes(&network.uncorrelated(), &routes, &run)?.rate,
         path: path
             .iter()
             .map(|&node| network.id(node).to_owned())

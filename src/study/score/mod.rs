@@ -30,7 +30,7 @@ use schedule::{Permit, Schedule};
 /// The fraction of the tolerance for fitting a schedule into a frame, and again for routing over it.
 const SCHEDULE_GAP: f64 = 0.45;
 /// [`schedule_rate`] gives one number, so its bounds must agree in more digits than anyone prints.
-const SCHEDULE_TOLERANCE: f64 = 1e-8;
+const SCHEDULE_TOLERANCE: f64 = 1e-9;
 
 /// The best rate that keeps to a plan, beside the best of all.
 #[derive(Debug, Clone, Serialize)]

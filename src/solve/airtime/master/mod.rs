@@ -337,6 +337,11 @@ impl<'a> Master<'a> {
     fn point<'b>(&self, stop: Stop<'b>) -> Point<'b> {
         let scarcity_prices = self.time.prices(self.problem, self.units.objective, true);
         let own_cost = self.units.objective * self.airtime_cost;
+        // A price of 0 keeps a sender out of the LP, where no row would limit one that cannot send.
+        let with_cost = |(sender, price): (SenderIndex, &f64)| match self.problem.can_send(sender) {
+            true => price + own_cost,
+            false => 0.0,
+        };
         Point {
             mu: self.position.mu,
             gap: self.position.gap,
@@ -344,10 +349,7 @@ impl<'a> Master<'a> {
             seeks_routes: false,
             scale: self.units.objective,
             rates: self.demands_rates(),
-            airtime_prices: scarcity_prices
-                .iter()
-                .map(|price| price + own_cost)
-                .collect(),
+            airtime_prices: scarcity_prices.iter_enumerated().map(with_cost).collect(),
             scarcity_prices,
             headroom: self.time.headroom(self.problem),
             stop,
