@@ -35,8 +35,7 @@ def certify(tmp_path):
         path.unlink(missing_ok=True)
         command = [sys.executable, "-m", "fadecap", *words, *flags.split(), "--certificate", path]
         done = subprocess.run(command, capture_output=True, timeout=PATIENCE, check=False)
-        # A solver that stops short of its tolerance exits 1, and still writes its proof.
-        assert done.returncode in (0, 1), done.stderr
+        assert done.returncode == 0, done.stderr
         return json.loads(path.read_text("utf-8"))
 
     return run

@@ -21,7 +21,7 @@ pub(super) const TOTAL_LEAK: f64 = 1e-10;
 /// the lightest source sends.
 pub(super) const LIGHTEST_SOURCE_LEAK: f64 = 1e-8;
 /// Added to every upper bound, for the rounding in the special functions and sums behind it.
-pub(super) const BOUND_MARGIN: f64 = 2e-12;
+pub(crate) const BOUND_MARGIN: f64 = 2e-12;
 /// Added to a sender's value when its toll is set. It covers `BOUND_MARGIN`, which then counts only for
 /// the sender's duty.
 pub(crate) const TOLL_MARGIN: f64 = 2.0 * BOUND_MARGIN;

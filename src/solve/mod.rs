@@ -4,12 +4,14 @@ mod airtime;
 mod bound;
 mod conclude;
 mod cuts;
+mod fixed;
 mod settings;
 mod written;
 
 pub(crate) use airtime::{quickest_paths, solve as solve_for_airtime};
 pub use bound::{ErgodicBound, ergodic_bound};
 pub(crate) use conclude::{Findings, conclude};
+pub(crate) use fixed::solve_for_shares;
 pub use settings::{Progress, Settings};
 pub(crate) use settings::{Run, or_default_grid};
 pub(crate) use written::{LinearProgram, Relation, solve_written_out, written_out};

@@ -2,8 +2,8 @@
 
 use fadecap::formats::parse_plan;
 use fadecap::{
-    Decibels, Delivery, Medium, Network, NetworkBuilder, Plan, ScheduleEntry, Score, Settings,
-    Status, score,
+    Allowed, Decibels, Delivery, Medium, Network, NetworkBuilder, Plan, ScheduleEntry, Score,
+    Settings, Status, score,
 };
 use itertools::Itertools;
 use rand::RngExt;
@@ -269,6 +269,16 @@ fn a_rate_without_a_share_gets_the_best_one() {
 }
 
 #[test]
+fn entries_at_one_rate_add_up() {
+    let entry = |share| ScheduleEntry::new("s", 1.0, share);
+    let plan = Plan::new().entry(entry(0.25)).entry(entry(0.5));
+    for plan in [plan.clone().route(["s", "d"]), plan] {
+        let score = scored(&one_link(10.0).build().unwrap(), &plan);
+        assert_close(score.rate, 0.75 * rayleigh_heard(1.0, &[10.0]), 1e-6);
+    }
+}
+
+#[test]
 fn a_solution_as_a_plan_keeps_its_rate() {
     let names = [
         "relay",
@@ -277,8 +287,10 @@ fn a_solution_as_a_plan_keeps_its_rate() {
         "two-sessions",
         "equipment",
     ];
-    for network in names.map(instance) {
-        let solution = proved(&network, &Settings::new());
+    let layered = (instance("superposition"), Allowed::Layers(3));
+    let cases = names.map(|name| (instance(name), Allowed::AnyRate));
+    for (network, allowed) in cases.into_iter().chain([layered]) {
+        let solution = proved(&network, &Settings::new().allowed(allowed));
         let plan = parse_plan(&serde_json::to_string(&solution).unwrap()).unwrap();
         assert_close(scored(&network, &plan).rate, solution.rate, 2e-6);
     }

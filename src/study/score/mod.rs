@@ -20,9 +20,10 @@ use super::Bounds;
 use crate::certificate::{DemandRate, Method, ScheduleEntry, Solution, Status};
 use crate::channel::Allowed;
 use crate::error::{Error, InputError, Setting};
+use crate::flow::TimeShare;
 use crate::network::sharing::Conflicts;
-use crate::network::{Network, Session, SlotMember, Task};
-use crate::solve::{Run, Settings, solve, solve_in};
+use crate::network::{BySender, Network, Session, SlotMember, Task};
+use crate::solve::{Run, Settings, solve, solve_for_shares, solve_in};
 use fitting::fitting_fraction;
 use restriction::restricted;
 use schedule::{Permit, Schedule};
@@ -31,6 +32,8 @@ use schedule::{Permit, Schedule};
 const SCHEDULE_GAP: f64 = 0.45;
 /// [`schedule_rate`] gives one number, so its bounds must agree in more digits than anyone prints.
 const SCHEDULE_TOLERANCE: f64 = 1e-9;
+
+const PARTS_REFUSAL: &str = "this plan does not combine with correlated fading or layers: give a schedule with all its shares and no routes, or only routes that go on from each node in one way";
 
 /// The best rate that keeps to a plan, beside the best of all.
 #[derive(Debug, Clone, Serialize)]
@@ -89,8 +92,8 @@ pub fn score(network: &Network, plan: &Plan, settings: &Settings) -> Result<Scor
             "scoring a plan does not combine with a grid or a written-out LP: list the rates, and use the method auto".to_owned(),
         ));
     }
-    if plan.layers() > 1 && settings.allowed == Allowed::AnyRate && can_layer(network) {
-        settings = settings.allowed(Allowed::EndlessLayers);
+    if plan.layers() > 1 {
+        settings.allowed = with_layers(network, &settings.allowed);
     }
     let run = Run::start(network, &settings)?;
     let routes = plan.routes.as_ref();
@@ -146,10 +149,19 @@ pub(crate) fn on_routes(network: &Network, routes: &Routes, run: &Run) -> Result
 
 struct Restriction {
     network: Network,
-    /// Its rates hold as they stand if this is 1. Otherwise it leaves out the conflicts of a schedule, and
-    /// this fraction of that is proved to fit into a frame.
+    freedom: Freedom,
+    /// The fraction of a fixed schedule that is proved to fit into a frame, which the network's rates are
+    /// multiplied by. Otherwise it is 1.
     fitted: f64,
-    has_schedule: bool,
+}
+
+/// What is left for the senders of a restricted network to choose.
+enum Freedom {
+    Rates,
+    /// Each has one rate.
+    Shares,
+    /// Nothing, in the paper's model: the network is the original, and these are its shares.
+    Nothing(BySender<Vec<TimeShare>>),
 }
 
 impl Restriction {
@@ -166,53 +178,56 @@ impl Restriction {
             let allowed = slots::allowed_slots(network, &conflicts, slots)?;
             conflicts = conflicts.within(Some(allowed));
         }
+        let Some(planned) = &plan.schedule else {
+            let permits = Vec::from_iter(network.senders().map(|own| Permit::free(network, own)));
+            return Ok(Self {
+                network: restricted(network, routes, &permits, &conflicts, &run.allowed)?,
+                freedom: Freedom::Rates,
+                fitted: 1.0,
+            });
+        };
+        let mut schedule = Schedule::read(network, &with_layers(network, &run.allowed), planned)?;
+        let airtimes = schedule.airtimes(network);
+        let fitting = fitting_fraction(network, &conflicts, &airtimes, &for_schedule(run))?;
+        schedule.scale(fitting.upper);
         let mut fitted = 1.0;
-        let permits = match &plan.schedule {
-            None => Vec::from_iter(network.senders().map(|own| Permit::free(network, own))),
-            Some(planned) => {
-                let allowed = match &run.allowed {
-                    Allowed::AnyRate if can_layer(network) => &Allowed::EndlessLayers,
-                    allowed => allowed,
-                };
-                let mut schedule = Schedule::read(network, allowed, planned)?;
-                let fitting = fitting_fraction(
-                    network,
-                    &conflicts,
-                    &schedule.airtimes(network),
-                    &for_schedule(run),
-                )?;
-                schedule.scale(fitting.upper);
-                if schedule.is_fixed() {
-                    fitted = fitting.rate / fitting.upper;
-                    conflicts = Conflicts::of_cliques(network.sender_count(), []);
-                } else if schedule.has_parts() {
-                    let cause = "with layers or correlated fading, a rate needs its share";
-                    return Err(InputError::new(cause, "give every entry a share")
-                        .at("schedule")
-                        .into());
-                }
-                schedule.permits(network)
+        if schedule.is_fixed() {
+            fitted = fitting.rate / fitting.upper;
+            conflicts = Conflicts::of_cliques(network.sender_count(), []);
+        }
+        let (network, freedom) = match routes {
+            None if schedule.is_fixed() && network.suits(Task::CutSolver) => (
+                network.clone(),
+                Freedom::Nothing(schedule.time_shares(network)),
+            ),
+            _ if schedule.has_parts() => return Err(Error::Unsupported(PARTS_REFUSAL.to_owned())),
+            _ => {
+                let permits = schedule.permits(network);
+                let copies = restricted(network, routes, &permits, &conflicts, &run.allowed)?;
+                (copies, Freedom::Shares)
             }
         };
         Ok(Self {
-            network: restricted(network, routes, &permits, &conflicts, &run.allowed)?,
-            has_schedule: plan.schedule.is_some(),
+            network,
+            freedom,
             fitted,
         })
     }
 
     fn solve(&self, run: &Run) -> Result<Solution, Error> {
-        let own = if self.has_schedule {
-            &for_schedule(run)
-        } else {
-            run
+        let network = &self.network;
+        let mut solution = match &self.freedom {
+            Freedom::Rates if network.require_a_solver(&run.allowed).is_err() => {
+                return Err(Error::Unsupported(PARTS_REFUSAL.to_owned()));
+            }
+            Freedom::Rates => solve_in(network, run)?,
+            Freedom::Shares => solve_in(network, &for_schedule(run))?,
+            Freedom::Nothing(shares) => {
+                let mut run = run.clone();
+                run.allowed = with_layers(network, &run.allowed);
+                solve_for_shares(network, shares, &run)?
+            }
         };
-        self.network.require_a_solver(&own.allowed).map_err(|_| {
-            Error::Unsupported(
-                "correlated fading and layers do not combine with slots, or with routes that reach a node by several ways and go on differently: give the plan a schedule".to_owned(),
-            )
-        })?;
-        let mut solution = solve_in(&self.network, own)?;
         solution.rate *= self.fitted;
         (solution.demands.iter_mut()).for_each(|demand| demand.rate *= self.fitted);
         solution.status = match solution.status_at(run.tolerance) {
@@ -238,8 +253,13 @@ fn in_the_plan(error: Error) -> Error {
     }
 }
 
-fn can_layer(network: &Network) -> bool {
-    network.suits(Task::CutSolver) && !network.has_rate_table()
+/// A schedule may have layers wherever the solver could use them.
+fn with_layers(network: &Network, allowed: &Allowed) -> Allowed {
+    let can_layer = network.suits(Task::CutSolver) && !network.has_rate_table();
+    match allowed {
+        Allowed::AnyRate if can_layer => Allowed::EndlessLayers,
+        allowed => allowed.clone(),
+    }
 }
 
 /// The network with a sender for each link, if the plan's slots name links.

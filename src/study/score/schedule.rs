@@ -1,16 +1,18 @@
 //! What each sender may do: all that the network allows, or only a plan's transmit rates.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::plan::PlannedRate;
 use crate::certificate::read_transmission;
-use crate::channel::{Allowed, Delivery, Part};
+use crate::channel::{Allowed, Delivery, Mode, Part, Transmission};
 use crate::error::InputError;
+use crate::flow::TimeShare;
 use crate::network::sharing::Duty;
 use crate::network::suggest::quoted;
-use crate::network::{Link, Network, SenderIndex};
+use crate::network::{BySender, Link, Network, SenderIndex};
 
 /// Shares that overshoot their limit by less than this fraction were rounded when they were written,
 /// and are scaled back.
@@ -63,7 +65,7 @@ pub(super) struct Schedule(Vec<Entry>);
 
 struct Entry {
     /// One, or the links of one radio, each with what it delivers in a unit of airtime.
-    senders: Vec<(SenderIndex, Vec<Part>)>,
+    senders: Vec<(SenderIndex, Transmission)>,
     session: Option<usize>,
     share: Option<f64>,
 }
@@ -76,16 +78,20 @@ impl Schedule {
     ) -> Result<Self, InputError> {
         let names_sessions =
             network.sessions.len() > 1 && planned.iter().any(|own| own.entry.session.is_some());
-        let (mut entries, mut lines) = (Vec::<Entry>::new(), BTreeMap::new());
+        let (mut entries, mut places) = (Vec::<Entry>::new(), BTreeMap::new());
         for (index, planned) in planned.iter().enumerate() {
             let mut entry = Entry::read(network, allowed, planned)
                 .map_err(|error| error.at(format!("schedule[{index}]")))?;
             entry.session = names_sessions.then(|| entry.session.unwrap_or(0));
-            // A line has one rate, so its entries for one session are one.
-            let place = match network.is_line(entry.first()) {
-                true => *(lines.entry((entry.first(), entry.session))).or_insert(entries.len()),
-                false => entries.len(),
-            };
+            // Entries that differ only in their shares are one. A layered entry is like no other.
+            let senders = entry
+                .senders
+                .iter()
+                .map(|&(sender, _)| sender)
+                .collect_vec();
+            let layered = (!planned.entry.layers.is_empty()).then_some(index);
+            let rate = (planned.entry.rate.to_bits(), layered, planned.has_share);
+            let place = *(places.entry((senders, entry.session, rate))).or_insert(entries.len());
             match entries.get_mut(place) {
                 Some(first) => first.share = first.share.zip(entry.share).map(|(a, b)| a + b),
                 None => entries.push(entry),
@@ -107,7 +113,7 @@ impl Schedule {
     /// Whether a transmission has several layers, or states of correlated fading.
     pub fn has_parts(&self) -> bool {
         let mut senders = self.0.iter().flat_map(|entry| &entry.senders);
-        senders.any(|(_, parts)| parts.len() > 1)
+        senders.any(|(_, sent)| sent.parts.len() > 1)
     }
 
     /// The airtime that each sender, or the links of a radio together, must get from slots.
@@ -131,38 +137,52 @@ impl Schedule {
         shares.for_each(|share| *share *= factor);
     }
 
-    /// A line that the schedule does not list is free. In a [fixed](Self::is_fixed) schedule, each part
-    /// becomes a sender that has all the time, and delivers as much in it as the part does in its share.
+    /// The shares of a [fixed](Self::is_fixed) schedule for one session. A line that it does not list is
+    /// in use all the time.
+    pub fn time_shares(self, network: &Network) -> BySender<Vec<TimeShare>> {
+        let mut shares = network.by_sender(Vec::new());
+        let timed = |transmission, share| TimeShare {
+            transmission: Arc::new(transmission),
+            share,
+        };
+        for Entry { senders, share, .. } in self.0 {
+            for (sender, sent) in senders {
+                shares[sender].push(timed(sent, share.unwrap_or(0.0)));
+            }
+        }
+        for line in network.lines() {
+            if shares[line.sender].is_empty() {
+                let sent = network.sender(line.sender).transmit(Mode::Rate(line.speed));
+                shares[line.sender].push(timed(sent, 1.0));
+            }
+        }
+        shares
+    }
+
+    /// Each transmission must have one part. A line that the schedule does not list is free. In a
+    /// [fixed](Self::is_fixed) schedule, each entry gets all the time, and delivers as much in it as it
+    /// would in its share.
     pub fn permits(self, network: &Network) -> Vec<Permit> {
         let (is_fixed, mut permits) = (self.is_fixed(), Vec::new());
-        let (mut groups, mut is_listed) = (network.sender_count().., network.by_sender(false));
-        let mut own_duty = |share| {
-            Some(Duty {
-                group: groups.next()?,
-                share,
-            })
-        };
-        for Entry {
-            senders,
-            session,
-            share,
-        } in self.0
-        {
-            let of_entry = share.and_then(&mut own_duty);
-            for (sender, parts) in senders {
+        let mut is_listed = network.by_sender(false);
+        for (group, entry) in (network.sender_count()..).zip(self.0) {
+            let (factor, duty) = match entry.share {
+                Some(share) if is_fixed => (share, Some(1.0)),
+                share => (1.0, share),
+            };
+            let duty = duty.map(|share| Duty { group, share });
+            for (sender, mut sent) in entry.senders {
                 is_listed[sender] = true;
-                for mut part in parts.into_iter().filter(|_| share != Some(0.0)) {
-                    let mut duty = of_entry;
-                    if let Some(share) = share.filter(|_| is_fixed) {
-                        (part.weight, duty) = (share * part.weight, own_duty(1.0));
-                    }
-                    permits.push(Permit {
-                        sender,
-                        session,
-                        part: Some(part),
-                        duty: duty.unwrap_or_else(|| whole_duty(network, sender)),
-                    });
-                }
+                let part = sent.parts.pop().filter(|_| entry.share != Some(0.0));
+                permits.extend(part.map(|Part { weight, hears }| Permit {
+                    sender,
+                    session: entry.session,
+                    part: Some(Part {
+                        weight: factor * weight,
+                        hears,
+                    }),
+                    duty: duty.unwrap_or_else(|| whole_duty(network, sender)),
+                }));
             }
         }
         let free = network.lines().filter(|line| !is_listed[line.sender]);
@@ -187,9 +207,7 @@ impl Entry {
         }
         let senders = senders_called(network, &entry.node, entry.via.as_deref())?.into_iter();
         let (senders, failures): (Vec<_>, Vec<_>) = senders
-            .map(|own| {
-                read_transmission(network, allowed, own, entry).map(|sent| (own, sent.parts))
-            })
+            .map(|own| read_transmission(network, allowed, own, entry).map(|sent| (own, sent)))
             .partition_result();
         // A radio may use a rate that only some of its links were measured at.
         match failures.first() {
