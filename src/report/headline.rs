@@ -12,7 +12,7 @@ use super::text::{RateFormat, Table, number, own_rate, percent, some, with_unit}
 use crate::certificate::{Solution, Terminals};
 use crate::network::suggest::counted;
 use crate::network::{End, Feature, LinkModel, Network};
-use crate::study::Score;
+use crate::study::{Plan, Score};
 
 const MOST_SESSIONS: usize = 4;
 /// The reader is told if a single fair rate may be further than this fraction from its optimum.
@@ -52,7 +52,7 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
 }
 
 /// The rate that keeps to a plan, beside the optimum.
-pub(crate) fn score_headline(network: &Network, score: &Score) -> Table {
+pub(crate) fn score_headline(network: &Network, plan: &Plan, score: &Score) -> Table {
     let each = match network.demand_count() {
         1 => String::new(),
         count if network.is_fair() => format!(", the geometric mean of {count} demands"),
@@ -87,6 +87,10 @@ pub(crate) fn score_headline(network: &Network, score: &Score) -> Table {
         ("model", model(network)),
     ];
     facts.extend(radio_caveat(network).map(|caveat| ("radio", caveat.to_owned())));
+    if plan.routes.is_some() && network.sessions.iter().any(|own| own.sinks.len() > 1) {
+        let limit = "a packet serves several sinks only as far as their routes run together, and none is coded across routes";
+        facts.push(("routes", limit.to_owned()));
+    }
     let unrouted = (score.unrouted.iter())
         .map(|[from, to]| format!("{} to {}", network.label_of(from), network.label_of(to)));
     if !score.unrouted.is_empty() {

@@ -31,6 +31,18 @@ fn a_score_stands_beside_the_optimum() {
 }
 
 #[test]
+fn a_multicast_on_routes_says_that_they_are_not_coded_together() {
+    let scratch = street();
+    let routes = json!({ "routes": [["a", "b"], ["a", "b", "c"]] });
+    scratch.write("plan.json", routes);
+    let says_so = |sinks: &str| {
+        let text = scratch.text(&format!("score street.csv plan.json --source a {sinks}"));
+        text.contains("none is coded across routes")
+    };
+    assert!(says_so("--sink b --sink c") && !says_so("--sink c"));
+}
+
+#[test]
 fn a_mistake_in_a_plan_names_its_file_and_its_place() {
     let scratch = street();
     scratch.write(

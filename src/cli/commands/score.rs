@@ -60,7 +60,9 @@ impl Arguments {
                 certificate.write(output)
             })?;
         }
-        session.answer(&score, || score_headline(&network, &score).to_string())?;
+        session.answer(&score, || {
+            score_headline(&network, &plan, &score).to_string()
+        })?;
         Ok(Exit::for_status(score.status))
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
             "give the value, or remove the entry",
         )
     } else if begins(&["/", "#"]) {
-        invalid("JSON has no comments: remove this one, or write the instance in TOML")
+        invalid("JSON has no comments: remove this one (an instance in TOML may have them)")
     } else if begins(&["'", "\u{201c}", "\u{201d}", "\u{201e}"]) {
         invalid("put keys and text in straight double quotes")
     } else if begins(&["\u{2212}", "\u{2013}"]) {
@@ -91,8 +91,8 @@ pub(super) fn explain(error: &serde_json::Error, text: &str) -> InputError {
         invalid("remove the comma before this bracket")
     } else if cause.starts_with("trailing characters") && begins(&["{"]) {
         InputError::new(
-            "the file holds several instances (JSON Lines), and one is needed",
-            "put one instance in a file of its own, or give this file to `fadecap solve`",
+            "the file holds several instances or plans (JSON Lines), and one is needed",
+            "put one in a file of its own; only `fadecap solve` takes several instances",
         )
     } else if cause.starts_with("number out of range") {
         invalid("give a number below 1e308")
