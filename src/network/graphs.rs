@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, Graph, IndexType, UnGraph};
 
 use super::nodes::Nodes;
 use super::suggest::quoted;
-use super::{ByVertex, Carrier, LinkQuality, Network, NetworkBuilder, SenderIndex};
+use super::{ByVertex, Carrier, LinkQuality, Network, NetworkBuilder};
 use crate::error::{Error, InputError};
 
 /// Listing more pairs of senders than this would take over a gigabyte.
@@ -59,8 +59,7 @@ impl Network {
     /// # Errors
     /// If its edges would not fit in memory.
     pub fn conflict_graph(&self) -> Result<UnGraph<Transmitter, ()>, Error> {
-        let sends = |&own: &SenderIndex| !self.is_line(own) && !self.neighbours(own).is_empty();
-        let senders: ByVertex<_> = self.senders().filter(sends).collect();
+        let senders: ByVertex<_> = self.senders().filter(|&own| self.is_on_air(own)).collect();
         let rivals = (self.conflicts().among(&senders, MOST_LISTED_PAIRS)).ok_or_else(|| {
             Error::TooLarge(format!(
                 "the conflict graph has too many edges to list: its cliques may hold {MOST_LISTED_PAIRS} pairs\n  fix: leave out the weakest links, as with --min-snr"

@@ -3,10 +3,11 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use super::score::in_plan_file;
 use crate::cli::flags::{RateFlags, seconds};
 use crate::cli::input::InputFlags;
 use crate::cli::{Exit, Failure, Session};
-use crate::error::{Error, InputError, Setting};
+use crate::error::InputError;
 use crate::formats::{display_name, read_submission};
 use crate::report::cut_off::CutOff;
 use crate::report::studies;
@@ -57,11 +58,9 @@ impl Arguments {
                 self.time_limit,
                 submission.as_ref(),
             )
-            .map_err(|error| match (error, &self.schedule) {
-                (Error::Input(error), Some(schedule)) if error.setting() == Some(Setting::Plan) => {
-                    error.in_file(display_name(schedule)).into()
-                }
-                (error, _) => error,
+            .map_err(|error| match &self.schedule {
+                Some(schedule) => in_plan_file(error, schedule),
+                None => error,
             })?;
             agree &= checks.iter().all(|check| check.agrees);
             if let Some(difference) = checks

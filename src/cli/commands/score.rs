@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::solve::medium_remark;
 use crate::cli::flags::SolverFlags;
@@ -47,12 +47,8 @@ impl Arguments {
             medium_remark(&network).as_slice(),
         );
         let settings = watched(self.solver.settings());
-        let score = score(&network, &plan, &settings).map_err(|error| match error {
-            Error::Input(error) if error.setting() == Some(Setting::Plan) => {
-                error.in_file(display_name(&self.plan)).into()
-            }
-            error => error,
-        })?;
+        let score =
+            score(&network, &plan, &settings).map_err(|error| in_plan_file(error, &self.plan))?;
         drop(settings);
         if self.certificate.is_some() {
             let certificate = Certificate::of_score(&score)?;
@@ -64,5 +60,15 @@ impl Arguments {
             score_headline(&network, &plan, &score).to_string()
         })?;
         Ok(Exit::for_status(score.status))
+    }
+}
+
+/// Names the file in an error that is about the plan read from it.
+pub(super) fn in_plan_file(error: Error, path: &Path) -> Error {
+    match error {
+        Error::Input(error) if error.setting() == Some(Setting::Plan) => {
+            error.in_file(display_name(path)).into()
+        }
+        error => error,
     }
 }

@@ -24,14 +24,20 @@ impl Network {
         own.or(self.question.duty).unwrap_or(1.0)
     }
 
+    /// The duty that a sender has together with the rest of its radio.
+    pub(crate) fn radio_duty(&self, sender: SenderIndex) -> Duty {
+        Duty {
+            group: self.radio_of(sender).next().unwrap_or(sender).index(),
+            share: self.duty(sender),
+        }
+    }
+
     /// A sender's duty, if it can bind.
     pub(crate) fn binding_duty(&self, sender: SenderIndex) -> Option<Duty> {
         if let Some(rules) = &self.sharing.by_sender {
             return rules.duties[sender];
         }
-        let share = Some(self.duty(sender)).filter(|&share| share < 1.0)?;
-        let group = self.radio_of(sender).next()?.index();
-        Some(Duty { group, share })
+        Some(self.radio_duty(sender)).filter(|duty| duty.share < 1.0)
     }
 
     /// The senders of each duty that can bind, rising.

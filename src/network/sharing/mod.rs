@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ByNode, BySender, HubIndex, Network, NodeIndex};
+use super::{ByNode, BySender, HubIndex, Network, NodeIndex, SenderIndex};
 pub use allowed::SlotMember;
 pub(crate) use allowed::{AllowedSlots, Member, Period};
 pub(crate) use conflicts::Conflicts;
@@ -74,6 +74,11 @@ impl Network {
     /// Which senders on one channel take turns.
     pub fn medium(&self) -> Medium {
         self.question.medium.unwrap_or_default()
+    }
+
+    /// Whether a sender is a radio or a dish, and has a link.
+    pub(crate) fn is_on_air(&self, sender: SenderIndex) -> bool {
+        !self.is_line(sender) && !self.neighbours(sender).is_empty()
     }
 
     /// The wired groups of two or more of the user's nodes, without the internet.

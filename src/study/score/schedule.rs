@@ -38,7 +38,7 @@ impl Permit {
             sender,
             session: None,
             part: None,
-            duty: whole_duty(network, sender),
+            duty: network.radio_duty(sender),
         }
     }
 
@@ -50,13 +50,6 @@ impl Permit {
         };
         let row = Delivery::new(*weight, hears[position]);
         (row.p > 0.0 && weight.is_normal()).then(|| Link::Measured(Box::new([row])))
-    }
-}
-
-fn whole_duty(network: &Network, sender: SenderIndex) -> Duty {
-    Duty {
-        group: network.radio_of(sender).next().unwrap_or(sender).index(),
-        share: network.duty(sender),
     }
 }
 
@@ -98,7 +91,7 @@ impl Schedule {
             }
         }
         let by_radio = entries.iter_mut();
-        let by_radio = by_radio.into_group_map_by(|own| whole_duty(network, own.first()).group);
+        let by_radio = by_radio.into_group_map_by(|own| network.radio_duty(own.first()).group);
         for (_, entries) in by_radio.into_iter().sorted_by_key(|&(radio, _)| radio) {
             keep_to_duty(network, entries).map_err(|error| error.at("schedule"))?;
         }
@@ -181,7 +174,7 @@ impl Schedule {
                         weight: factor * weight,
                         hears,
                     }),
-                    duty: duty.unwrap_or_else(|| whole_duty(network, sender)),
+                    duty: duty.unwrap_or_else(|| network.radio_duty(sender)),
                 }));
             }
         }

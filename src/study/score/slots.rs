@@ -61,9 +61,7 @@ fn senders(
             (SlotMember::Sender(id), Some(via)) => senders_called(network, id, Some(via))?,
             _ => network.senders_of_member(network.slot_member(member)?),
         };
-        let sends =
-            |&own: &SenderIndex| !network.is_line(own) && !network.neighbours(own).is_empty();
-        for sender in senders.into_iter().filter(sends) {
+        for sender in senders.into_iter().filter(|&own| network.is_on_air(own)) {
             for clique in conflicts.cliques_of(sender) {
                 let (first, rival) = *taken.entry(clique).or_insert((place, sender));
                 if first != place && rival != sender {

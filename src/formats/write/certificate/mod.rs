@@ -55,12 +55,14 @@ impl Certificate {
     /// independent Rayleigh fading.
     pub fn new(network: &Network, solution: &Solution) -> Result<Self, Error> {
         Self::require_covered(network, &solution.allowed)?;
-        let (lower, upper) = proofs::read(network, solution).map_err(|why| {
-            InputError::new(
-                format!("the solution does not fit the network: {why}"),
-                "give the network that was solved",
-            )
-        })?;
+        let conflicts = network.conflicts();
+        let (lower, upper) =
+            proofs::read(network, conflicts.allowed(), solution).map_err(|why| {
+                InputError::new(
+                    format!("the solution does not fit the network: {why}"),
+                    "give the network that was solved",
+                )
+            })?;
         Ok(Self {
             format: FORMAT,
             version: VERSION,
@@ -68,7 +70,7 @@ impl Certificate {
                 lower: solution.rate,
                 upper: solution.upper,
             },
-            problem: SpelledOut::new(network, &solution.allowed),
+            problem: SpelledOut::new(network, &conflicts, &solution.allowed),
             lower,
             upper,
         })

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::channel::{Allowed, RateLaw, Signal};
-use crate::network::sharing::Period;
+use crate::network::sharing::{Conflicts, Period};
 use crate::network::{Link, LinkModel, Network, NodeIndex, SenderIndex, Session};
 
 #[derive(Debug, Clone, Serialize)]
@@ -93,7 +93,7 @@ struct SpelledPeriod {
 }
 
 impl SpelledOut {
-    pub fn new(network: &Network, allowed: &Allowed) -> Self {
+    pub fn new(network: &Network, conflicts: &Conflicts, allowed: &Allowed) -> Self {
         let id = |node: NodeIndex| network.id(node).to_owned();
         let ids = |nodes: &Vec<NodeIndex>| nodes.iter().copied().map(id).collect();
         let ends = |Session { sources, sinks }: &Session| Ends {
@@ -103,7 +103,6 @@ impl SpelledOut {
             })),
             sinks: ids(sinks),
         };
-        let conflicts = network.conflicts();
         let duties = network.duty_groups().into_iter().map(|senders| Duty {
             duty: network.duty(senders[0]),
             senders: numbers(&senders),

@@ -66,11 +66,22 @@ struct NumberedClique {
     toll: f64,
 }
 
-pub(super) fn read(network: &Network, solution: &Solution) -> Result<(Lower, Upper), Rejection> {
-    Ok((lower(network, solution)?, upper(network, solution)?))
+pub(super) fn read(
+    network: &Network,
+    allowed_slots: Option<&AllowedSlots>,
+    solution: &Solution,
+) -> Result<(Lower, Upper), Rejection> {
+    Ok((
+        lower(network, allowed_slots, solution)?,
+        upper(network, solution)?,
+    ))
 }
 
-fn lower(network: &Network, solution: &Solution) -> Result<Lower, Rejection> {
+fn lower(
+    network: &Network,
+    allowed_slots: Option<&AllowedSlots>,
+    solution: &Solution,
+) -> Result<Lower, Rejection> {
     let (mut schedule, mut places) = (Vec::new(), HashMap::default());
     for entry in &solution.schedule {
         let sender = read_sender(network, &entry.node, entry.via.as_deref())?;
@@ -93,7 +104,6 @@ fn lower(network: &Network, solution: &Solution) -> Result<Lower, Rejection> {
             flow: flow.flow,
         })
     });
-    let conflicts = network.conflicts();
     let slots = solution
         .slots
         .iter()
@@ -103,7 +113,9 @@ fn lower(network: &Network, solution: &Solution) -> Result<Lower, Rejection> {
         let place = |allowed: &AllowedSlots| allowed.set_holding(slot.period, &senders);
         Ok(NumberedSlot {
             share: slot.share,
-            within: (conflicts.allowed().and_then(place)).map(|place| [slot.period, place]),
+            within: allowed_slots
+                .and_then(place)
+                .map(|place| [slot.period, place]),
             senders: numbers(&senders),
         })
     });
