@@ -90,6 +90,10 @@ impl Allowed {
 
 /// The range of ln(threshold) that a grid covers evenly: its rates are geometric when small and
 /// evenly spaced when large. Stored solutions name only the count, so this must never change.
+///
+/// The thresholds run from w / (2 + 2 ln(1 + w)) to s (1 + ln(1 + d)), where w and s are the
+/// sender's weakest and strongest mean SNR, and d is its number of links. A grid of N rates takes
+/// the midpoints of N equal steps.
 fn grid_span(fading: &Fading, mean_snrs: &[f64]) -> Option<(f64, f64)> {
     let (weakest, strongest) = mean_snrs.iter().copied().minmax().into_option()?;
     let low = weakest / (2.0 * (1.0 + weakest.ln_1p()));

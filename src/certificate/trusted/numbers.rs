@@ -3,6 +3,8 @@
 //! Behind it a number is +0, or lies between the least normal float and [`LARGEST`]. No sum or
 //! product of two then overflows, and a quotient by zero is +infinity, so no NaN arises that `max`
 //! or `min` could drop.
+//!
+//! A chance of reception that is too small for a float, under about 1e-323, counts as none.
 
 use std::fmt;
 

@@ -1,7 +1,11 @@
 //! The airtime of a Wi-Fi packet, from the timings of IEEE 802.11. All times are in microseconds.
 //!
 //! One attempt waits for the channel, backs off for the mean time of a sender without rivals, sends,
-//! and waits for the acknowledgement. Preambles and guard intervals are the long ones.
+//! and waits for the acknowledgement. Preambles and guard intervals are the long ones, and there is
+//! no RTS. With several streams, the channel is taken to keep them apart.
+//!
+//! As a check on the thresholds, Hirschmann's BAT-R manual gives sensitivities within 2 dB of those
+//! of `wifi-g`, over a noise of -95 dBm.
 
 use super::PhysicalMode;
 use crate::error::InputError;

@@ -253,6 +253,16 @@ impl<'a> Chooser<'a> {
         ))
     }
 
+    /// Chooses the one kind of value that describes the links. It is the first of these that applies:
+    ///
+    /// 1. The role that `--column` gives.
+    /// 2. `rssi`, if the options give a noise level or name its column.
+    /// 3. `snr_db`, `gain`, `p` or `etx`. The first two may stand side by side, and beside one of the
+    ///    others if the links have channels or types. Any other mix is refused.
+    /// 4. A delivery probability for each direction.
+    /// 5. `rssi`, with a column of noise.
+    /// 6. `rate` with a delivery of 1, if `--column` names it or no other column is left.
+    /// 7. A mean SNR of 0 dB, if the file has nothing but the ends of its links.
     fn measure(&mut self, options: &ReadOptions) -> Result<(), InputError> {
         if self.choice.measures().next().is_none() {
             if options.asks_for_rssi() || self.choice.column(Role::Noise).is_some() {

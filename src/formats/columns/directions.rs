@@ -9,6 +9,9 @@ use crate::network::row::{Direction, LinkEnds, Quality};
 
 impl Columns<'_> {
     /// Adds a row with one value, which holds for each way that the row applies.
+    ///
+    /// A column such as `rx_rate` is the rate of the way back. It counts only where the row gives
+    /// that way: by working both ways, or by having nothing but rates.
     pub(super) fn add_one_value(
         &mut self,
         draft: &mut Draft,

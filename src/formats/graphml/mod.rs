@@ -1,4 +1,6 @@
 //! GraphML: keys declare the attributes, then one graph lists the nodes and edges.
+//!
+//! An attribute that a node or edge omits takes its key's `<default>`. Ports are not used.
 
 mod keys;
 

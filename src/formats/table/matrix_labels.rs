@@ -1,4 +1,6 @@
 //! Finds whether a matrix has labels along its top, its side or both.
+//!
+//! Where both edges have labels, they need not be in the same order.
 
 use std::collections::HashSet;
 

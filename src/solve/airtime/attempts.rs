@@ -2,6 +2,10 @@
 //!
 //! The first LP has only the `core`, and in a large domain of conflicts cliques in place of slots. Each
 //! LP that falls short says what it lacks. The next one has that, and starts from its routes and its frame.
+//!
+//! That holds where all traffic takes the form of paths. With flows or cuts, the first LP has the whole
+//! network and slots, since trying cliques first took as long or twice as long. A network with allowed
+//! slots starts in that way too.
 
 use super::bounds::Goal;
 use super::core::Core;

@@ -3,6 +3,9 @@
 //! A column is the airtime that one route takes of each sender, and a bundle's only row says that its
 //! routes carry its rate. The best new column is the cheapest anypath at the prices of airtime. One
 //! search finds it for all bundles with the same sink, and without overhearing for all with the same source.
+//!
+//! A download with overhearing needs a search for every hub at which paths meet the core. Those take
+//! 30% of its time, and factorising takes 20%.
 
 mod acyclic;
 mod mix;
