@@ -25,7 +25,8 @@
 //! | get a [`Network`] | [`NetworkBuilder`], [`formats::read_path`], [`Generator`] |
 //! | find and check the optimum | [`solve`], [`verify`], [`priorities`] |
 //! | list it, or vary it | [`Network::links`], [`Network::with_terminals`], [`Network::to_petgraph`] |
-//! | choose the next gateway | [`place`] |
+//! | say whether all can have a target rate | [`promise`] |
+//! | find what breaks, and what to buy | [`outages`], [`upgrades`], [`place`] |
 //! | judge another algorithm | [`score`] |
 //! | vary the power or the weights | [`sweep`], [`region`] |
 //! | give a proof to a referee | [`Certificate`] |
@@ -82,9 +83,10 @@ pub use simulate::{Simulation, SimulationSettings, simulate, simulate_until};
 pub use solve::{ErgodicBound, Progress, Settings, ergodic_bound, solve};
 pub use study::{
     BoundStudy, Bounds, Candidate, Check, CommonRate, Comparison, LinkPoint, LinkStudy,
-    MarginalRate, PlaceProgress, PlaceSettings, Placement, Plan, PowerGain, Region, Score,
-    SinglePath, Submission, SweepPoint, TheoremTwo, bound_study, compare, crosscheck, link_study,
-    place, region, schedule_rate, score, sweep, theorem_two,
+    MarginalRate, Outage, Outages, PlaceProgress, PlaceSettings, Placement, Plan, PowerGain,
+    Promise, RankProgress, RankSettings, Region, Score, SinglePath, Submission, SweepPoint,
+    TheoremTwo, Upgrade, UpgradeKind, Upgrades, bound_study, compare, crosscheck, link_study,
+    outages, place, promise, region, schedule_rate, score, sweep, theorem_two, upgrades,
 };
 
 #[cfg(doctest)]

@@ -17,6 +17,7 @@ from ._commands import (
     generate,
     inspect,
     link,
+    outages,
     place,
     region,
     schedule_rate,
@@ -24,6 +25,7 @@ from ._commands import (
     simulate,
     solve,
     sweep,
+    upgrades,
     verify,
 )
 from ._errors import InputError, NumericalError
@@ -63,6 +65,7 @@ __all__ = [
     "generate",
     "inspect",
     "link",
+    "outages",
     "place",
     "read",
     "region",
@@ -71,5 +74,6 @@ __all__ = [
     "simulate",
     "solve",
     "sweep",
+    "upgrades",
     "verify",
 ]

@@ -51,7 +51,7 @@ def solve(
     """
     network, flags = network_and_flags(network, keywords)
     native = _native.solve(network._native, flags, brief, certificate, thread_count(threads))
-    return Solution(native, network)
+    return Solution(native, network, flags)
 
 
 def verify(
@@ -107,20 +107,61 @@ def place(
     *,
     count: int = 1,
     candidate: Nodes = None,
+    relay: bool = False,
+    top: int | None = None,
     threads: int | None = None,
     **keywords: Unpack[SolveKeywords],
 ) -> Result:
     """The nodes `chosen` as further gateways, with the rate `before` and the `rate` after.
 
     The first is proved best among the `candidates`, which are all nodes unless `candidate` lists
-    some. Each further one is best given those before it.
+    some. Each further one is best given those before it. With `relay` it chooses planned sites to
+    build. The `top` candidates, by default five, are solved to the tolerance.
     """
     network, flags = network_and_flags(network, keywords)
     allowed = None if candidate is None else network._ids.texts(candidate)
     if allowed == []:
         raise InputError("candidate: it is empty\n  fix: name a node, or leave the keyword out")
-    choice = to_flags({"count": count, "candidate": allowed})
-    text = _native.place(network._native, choice, flags, thread_count(threads))
+    choice = to_flags({"count": count, "candidate": allowed, "relay": relay})
+    ranked = to_flags({"top": top})
+    text = _native.place(network._native, choice, ranked, flags, thread_count(threads))
+    return Result(_keys(text, network))
+
+
+def outages(
+    network: Any,
+    *,
+    top: int | None = None,
+    threads: int | None = None,
+    **keywords: Unpack[SolveKeywords],
+) -> Result:
+    """Lets each node fail in turn. `outages` lists them, the worst first.
+
+    Each has its `node`, the others that it leaves `cut_off`, and for the demands that remain their
+    rate `before`, and `rate` and `upper` after. At least the `top` ones, by default five, are
+    solved to the tolerance.
+    """
+    network, flags = network_and_flags(network, keywords)
+    text = _native.outages(network._native, to_flags({"top": top}), flags, thread_count(threads))
+    return Result(_keys(text, network))
+
+
+def upgrades(
+    network: Any,
+    *,
+    gain: float = 6,
+    top: int | None = None,
+    threads: int | None = None,
+    **keywords: Unpack[SolveKeywords],
+) -> Result:
+    """Improves each link and doubles each line in turn. `upgrades` lists them, the best first.
+
+    A fading link gains `gain` dB both ways, and a measured one loses no more packets. The `top`
+    ones, by default five, are solved to the tolerance.
+    """
+    network, flags = network_and_flags(network, keywords)
+    ranked = to_flags({"top": top})
+    text = _native.upgrades(network._native, gain, ranked, flags, thread_count(threads))
     return Result(_keys(text, network))
 
 

@@ -28,9 +28,10 @@ def as_content(data: Any, ids: Ids, keywords: dict[str, Any]) -> Content:
     if keywords.get("matrix") is not None and is_collection(data):
         return _matrix(data, ids)
     if hasattr(data, "columns") and hasattr(data, "isna"):
-        is_sites = "path_loss" in keywords and not (
-            "nodes" in keywords and _has_ends(data, keywords)
-        )
+        if "preset" in keywords or ("path_loss" in keywords and "nodes" in keywords):
+            is_sites = not _has_ends(data, keywords)
+        else:
+            is_sites = "path_loss" in keywords
         return (_sites if is_sites else _table)(data, ids, keywords)
     if is_collection(data):
         raise InputError(

@@ -19,6 +19,7 @@ Signal = Literal["real", "complex"]
 class ReadKeywords(TypedDict, total=False):
     """What every function that takes a network takes."""
 
+    preset: Literal["wifi"] | None
     source: Nodes
     sources: Nodes | Mapping[Any, float]
     sink: Nodes
@@ -34,7 +35,12 @@ class ReadKeywords(TypedDict, total=False):
     download: bool | None
     upload: bool | None
     fair: bool | None
+    common_rate: bool | None
+    target: float | None
+    serve_first: bool | None
+    rate_first: bool | None
     no_overhearing: bool | None
+    overhearing: bool | None
     medium: Literal["separate", "single", "reuse", "protocol"] | None
     duty: float | None
     wired: Iterable[Nodes] | None

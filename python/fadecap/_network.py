@@ -28,10 +28,20 @@ class Network:
         return [self._ids.node(text) for text in self._native.nodes]
 
     @property
+    def planned_sites(self) -> list[Hashable]:
+        """The sites that are not built, and so are not among the `nodes`."""
+        return [self._ids.node(text) for text in self._native.planned_sites]
+
+    @property
     def links(self) -> list[dict[str, Any]]:
         """The directed radio links: `from`, `to`, `snr_db` or `delivery`, and perhaps `channel`
         and `type`."""
-        return [link for link in self.to_dict()["links"] if link.get("type") in (None, "dish")]
+        planned = set(self.planned_sites)
+        return [
+            link
+            for link in self.to_dict()["links"]
+            if link.get("type") in (None, "dish") and planned.isdisjoint((link["from"], link["to"]))
+        ]
 
     @property
     def unit(self) -> str:

@@ -20,14 +20,16 @@ if TYPE_CHECKING:
 _NODE_KEYWORDS = ("source", "sink", "sinks", "gateway", "wired")
 # Keys of an instance that no flag can express.
 _INSTANCE_KEYS = ("sources", "sessions", "conflicts", "link_conflicts", "allowed_slots")
+# False leaves a flag out, which would let a preset turn it on again.
+_OPPOSITES = {"fair": "common_rate", "no_overhearing": "overhearing", "serve_first": "rate_first"}
 
 
 def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Network:
     """Reads and checks a network. Its source and sinks may be left for later.
 
     `network` is a path, an instance as a dict, a NetworkX graph, a pandas table of links or (with
-    `path_loss`) of sites, a square matrix (with `matrix="snr_db"` or another role), or a
-    `Network`.
+    `path_loss` or `preset`) of sites, a square matrix (with `matrix="snr_db"` or another role),
+    or a `Network`.
 
     The keywords are the command's flags for reading, such as `source`, `sinks`, `medium`, `duty`,
     `wired`, `radio` and `column`, and also `sources`, `sessions`, `channels`, `conflicts`,
@@ -73,6 +75,8 @@ def _rest(keywords: Mapping[str, Any]) -> dict[str, Any]:
 def _network(data: Any, keywords: Mapping[str, Any], purpose: Asked) -> Network:
     known = ReadKeywords.__annotations__
     given = {key: value for key, value in keywords.items() if key in known and value is not None}
+    if "preset" in given:
+        given |= {other: True for key, other in _OPPOSITES.items() if given.get(key) is False}
     if isinstance(data, Network):
         if not given and (data._native.has_terminals or not purpose.needs_terminals):
             return data

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -87,10 +87,15 @@ class Solution(Result):
     schedule: list[dict[str, Any]]
     flows: list[dict[str, Any]]
     cuts: list[dict[str, Any]]
+    _flags: Sequence[str] = ()  # A pickle of an earlier release has none of its own.
 
-    def __init__(self, native: _native.Solution, network: Network) -> None:
+    def __init__(self, native: _native.Solution, network: Network, flags: Sequence[str] = ()) -> None:
         self._native = native
         self.network = network
+        self._flags = flags
+
+    def _report(self, form: str) -> str:
+        return self._native.report(self.network._native, form, list(self._flags))
 
     @cached_property
     def _keys(self) -> dict[str, Any]:  # type: ignore[override]
@@ -147,8 +152,16 @@ class Solution(Result):
     def service(self) -> list[dict[str, Any]]:
         """What each `node` gets, the worst served first: its `rate` in each `direction`, its
         households as `weight` with their `rate_per_weight`, and the `hops`, `weakest_link` and
-        `limit` of its main route. One that is cut off has a rate of 0, and no `session`."""
-        return self._labelled(self._native.service(self.network._native))  # type: ignore[no-any-return]
+        `limit` of its main route. One that is cut off has a rate of 0, and no `session`.
+        With a `target`, `meets_target` says whether the node has it."""
+        return self._labelled(self._report("service"))  # type: ignore[no-any-return]
+
+    @cached_property
+    def promise(self) -> Result | None:
+        """With a `target`: whether it is `met` for all demands at once, the `rate` that all can
+        have with its bound `upper`, and the nodes that are `below` it in this solution."""
+        keys = self._labelled(self._report("promise"))
+        return None if keys is None else Result(keys)
 
     @cached_property
     def priorities(self) -> list[dict[str, Any]]:
@@ -193,14 +206,18 @@ class Solution(Result):
 
     def to_html(self) -> str:
         """The report: one page that fetches nothing."""
-        return self._native.report(self.network._native, "html")
+        return self._report("html")
+
+    def to_geojson(self) -> str:
+        """The nodes and links with their rates, for QGIS or uMap."""
+        return self._report("geojson")
 
     def to_dot(self) -> str:
         """The network and its flows, for Graphviz."""
-        return self._native.report(self.network._native, "dot")
+        return self._report("dot")
 
     def __str__(self) -> str:
-        return self._native.report(self.network._native, "text").rstrip("\n")
+        return self._report("text").rstrip("\n")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.rate:.6g} {self.network.unit}, {self.status}>"

@@ -16,7 +16,7 @@ pub(crate) const CUTS_FORMAT: u32 = 1;
 pub(crate) const PRICES_FORMAT: u32 = 2;
 /// The version for either kind of solution with demands, chains, default prices or no overhearing.
 pub(crate) const DEMANDS_FORMAT: u32 = 3;
-/// The version for either kind that tells a node's senders apart, by `via`.
+/// The version for either kind that tells a node's senders apart, by `via`, or that has `cliques`.
 pub(crate) const NEWEST_FORMAT: u32 = 4;
 
 /// A multicast rate with both of its proofs: a schedule and flows that reach `rate`, and weighted

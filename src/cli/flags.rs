@@ -64,7 +64,7 @@ pub(crate) struct SolverFlags {
         allow_negative_numbers = true
     )]
     tolerance: f64,
-    /// Stop after S seconds with the best bounds so far; for each solve, except in place
+    /// Stop after S seconds with the best bounds so far; for each solve, but for the whole of a ranking
     #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// Log each round on standard error: the bounds, the LP's size and its regularised pivots

@@ -13,7 +13,7 @@ use crate::error::InputError;
 use crate::formats::{Format, Merge, ReadOptions, read_radio};
 use crate::network::question::{Ends, Floor, LinkSettings};
 use crate::network::speed::Uplink;
-use crate::network::{Medium, Objective, Question, Traffic};
+use crate::network::{Medium, Objective, Preset, Question, Traffic};
 
 const TRAFFIC: &str = "Traffic (each overrides the file)";
 const AIRTIME: &str = "Airtime and cables";
@@ -24,6 +24,9 @@ const READING: &str = "Reading the file";
 // `-h` shows only the flags that most runs need.
 #[derive(Debug, Clone, Default, Args)]
 pub(crate) struct InputFlags {
+    /// Take the usual values for a mesh of Wi-Fi routers; the file and the flags override them
+    #[arg(long, value_name = "NAME", value_parser = one_of::<Preset>(["wifi"]), long_help = PRESETS)]
+    preset: Option<Preset>,
     /// The node that sends; repeat for several sources
     #[arg(long, value_name = "ID", allow_negative_numbers = true, help_heading = TRAFFIC)]
     source: Vec<String>,
@@ -60,12 +63,27 @@ pub(crate) struct InputFlags {
     /// Give each node or source its own rate, by proportional fairness
     #[arg(long, help_heading = TRAFFIC)]
     fair: bool,
+    /// Give all one rate, where the file or the preset says --fair
+    #[arg(long, conflicts_with = "fair", help_heading = TRAFFIC, hide_short_help = true)]
+    common_rate: bool,
+    /// Say whether every demand can have this rate at once, per household and in the network's unit
+    #[arg(long, value_name = "RATE", allow_negative_numbers = true, help_heading = TRAFFIC)]
+    target: Option<f64>,
+    /// For place: rank by the demand left cut off, and then by the rate
+    #[arg(long, help_heading = TRAFFIC)]
+    serve_first: bool,
+    /// For place: rank by the rate alone, where the file or the preset says --serve-first
+    #[arg(long, conflicts_with = "serve_first", help_heading = TRAFFIC, hide_short_help = true)]
+    rate_first: bool,
     /// Which senders on one channel take turns: none, all, those near each other, or links that interfere [default: separate]
     #[arg(long, value_name = "KIND", value_parser = one_of::<Medium>(["separate", "single", "reuse", "protocol"]), help_heading = AIRTIME)]
     medium: Option<Medium>,
     /// Send each packet to one neighbour, as ordinary routers do
     #[arg(long, help_heading = AIRTIME)]
     no_overhearing: bool,
+    /// Let any neighbour pass a packet on, where the file or the preset says --no-overhearing
+    #[arg(long, conflicts_with = "no_overhearing", help_heading = AIRTIME, hide_short_help = true)]
+    overhearing: bool,
     /// The most of its time that a node may send, such as 0.01, unless the file gives it its own
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = AIRTIME, hide_short_help = true)]
     duty: Option<f64>,
@@ -120,7 +138,7 @@ pub(crate) struct InputFlags {
     /// The frequency that the sites send on, such as 868MHz or 2.4e9
     #[arg(long, value_name = "[CHANNEL=]HZ", value_parser = on_channel(hertz), allow_negative_numbers = true, help_heading = SITES, hide_short_help = true)]
     frequency: Vec<OnChannel<f64>>,
-    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate, type, bidir, channel or capacity; for sites and nodes, as id, name, x, y, lat, lon, z, height, tx_dbm, channel, channels, duty, demand, gateway, uplink or uplink_up
+    /// Read a column or link attribute as from, to, snr_db, gain, p, etx, rssi, noise, rate, type, bidir, channel or capacity; for sites and nodes, as id, name, x, y, lat, lon, z, height, tx_dbm, channel, channels, duty, demand, gateway, planned, uplink or uplink_up
     #[arg(long, value_name = "ROLE=NAME", help_heading = READING, hide_short_help = true)]
     column: Vec<String>,
     /// How to combine repeated links that disagree
@@ -171,6 +189,10 @@ const FORMATS: [&str; 11] = [
     "meshviewer",
     "olsr",
 ];
+const PRESETS: &str = "Take the usual values for a mesh of Wi-Fi routers; the file and the flags override them
+Each where it applies: --radio wifi-n --gateways --download --fair --medium reuse --no-overhearing --min-snr 4 --serve-first
+For sites: --path-loss 3 --tx-dbm 20 --frequency 2.4e9 --noise-dbm -95
+For links without a rate: --link-rate 65";
 const RADIOS: &str = "Give the rates of a radio
 Goodput: wifi-b, wifi-g, wifi-n, wifi-ac, or a preset such as meshtastic-longfast
 With the channel's MHz and streams: wifi-n:40:2, wifi-ac:80:1
@@ -188,6 +210,7 @@ fn one_of<T: FromStr<Err = InputError> + Clone + Send + Sync + 'static>(
 impl InputFlags {
     fn question(&self) -> Result<Question, InputError> {
         let given = |ids: &Vec<String>| (!ids.is_empty()).then(|| ids.clone());
+        let switch = |on: bool, off: bool| (on || off).then_some(on);
         let mut question = Question {
             ends: Ends {
                 named: Traffic {
@@ -204,8 +227,8 @@ impl InputFlags {
             marked_gateways: self.gateways,
             uplink: self.uplink,
             tunnel: self.tunnel,
-            objective: self.fair.then_some(Objective::Fair),
-            overhearing: self.no_overhearing.then_some(false),
+            objective: switch(self.fair, self.common_rate).map(Objective::new),
+            overhearing: switch(self.overhearing, self.no_overhearing),
             medium: self.medium,
             duty: self.duty,
             conflicts: None,
@@ -230,6 +253,9 @@ impl InputFlags {
                 snr: self.min_snr.map(Decibels),
                 delivery: self.min_delivery,
             },
+            target: self.target,
+            serves_first: switch(self.serve_first, self.rate_first),
+            preset: self.preset,
         };
         let links = &mut question.links;
         let radios = Vec::from_iter(self.radio.iter().map(|text| radio_on_channel(text)));

@@ -22,7 +22,8 @@ use session::Session;
 #[command(
     name = "fadecap",
     version,
-    after_help = "Example:
+    after_help = "Examples:
+  fadecap solve roofs.csv --preset wifi
   fadecap solve links.csv --source gateway --sink roof-7
 
 Exit status: 0 done, 1 a check failed or the tolerance was not reached, 2 bad input or usage."
@@ -41,6 +42,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(commands::solve::Arguments),
+    Outages(commands::outages::Arguments),
+    Upgrades(commands::upgrades::Arguments),
     Place(commands::place::Arguments),
     Inspect(commands::inspect::Arguments),
     Verify(commands::verify::Arguments),
@@ -151,6 +154,8 @@ fn explain_usage(error: &clap::Error, arguments: &[OsString]) -> Exit {
 fn dispatch(command: Command, session: &mut Session) -> Result<Exit, Failure> {
     match command {
         Command::Solve(arguments) => arguments.run(session),
+        Command::Outages(arguments) => arguments.run(session),
+        Command::Upgrades(arguments) => arguments.run(session),
         Command::Place(arguments) => arguments.run(session),
         Command::Inspect(arguments) => arguments.run(session),
         Command::Verify(arguments) => arguments.run(session),

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::report::text::number;
 use crate::solve::{Progress, Settings};
-use crate::study::{PlaceProgress, PlaceSettings};
+use crate::study::RankProgress;
 
 /// A run shorter than this shows nothing.
 const QUIET: Duration = Duration::from_millis(500);
@@ -53,14 +53,26 @@ pub(super) fn watched(settings: Settings) -> Settings {
     )
 }
 
-/// Adds a progress line, unless rounds are logged.
-pub(super) fn watched_placement(settings: PlaceSettings, is_logged: bool) -> PlaceSettings {
-    let Some(line) = progress_line(is_logged) else {
-        return settings;
-    };
-    settings.observer(move |PlaceProgress { chosen, candidates, tried, settled }| {
-        line(format!("gateway {}: of {candidates} candidates, {tried} tried and {settled} settled (Ctrl-C keeps the best so far)", chosen + 1));
-    })
+/// A progress line for a ranking of these `changes`, unless rounds are logged.
+pub(super) fn ranking_line(
+    changes: &'static str,
+    is_logged: bool,
+) -> Option<impl Fn(RankProgress)> {
+    let line = progress_line(is_logged)?;
+    Some(
+        move |RankProgress {
+                  chosen,
+                  candidates,
+                  tried,
+                  settled,
+              }| {
+            let choice = (chosen > 0).then(|| format!("choice {}: ", chosen + 1));
+            line(format!(
+                "{}of {candidates} {changes}, {tried} tried and {settled} settled (Ctrl-C keeps the best so far)",
+                choice.unwrap_or_default()
+            ));
+        },
+    )
 }
 
 /// Shows a message in place of the last, on a terminal that has no log. Dropping it clears the line.

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::Failure;
@@ -10,8 +11,12 @@ use super::input::InputFlags;
 use crate::error::InputError;
 use crate::formats::write::file::{Content, is_same_file, is_stdout, save};
 use crate::formats::{ReadOptions, Reading, display_name, read_path};
-use crate::network::Network;
+use crate::network::suggest::counted;
+use crate::network::{Network, Notes};
 use crate::report::text::plain;
+
+/// Routine notes fill one line up to this length, which a terminal shows as two.
+const FOLDED_BYTES: usize = 170;
 
 pub(super) struct Session {
     pub json: bool,
@@ -43,7 +48,11 @@ impl Session {
     pub fn accept(&mut self, path: &Path, options: &ReadOptions, reading: Reading) -> Network {
         let paths = [path].into_iter().chain(options.nodes_path());
         paths.for_each(|path| self.protect(path));
-        note(&display_name(path), &reading.notes);
+        let notes = match self.json {
+            true => reading.notes,
+            false => folded(&reading.graded_notes),
+        };
+        note(&display_name(path), &notes);
         reading.network
     }
 
@@ -116,6 +125,25 @@ impl Session {
             self.print(&|output| output.write_all(text.as_bytes()))
         }
     }
+}
+
+/// One line for the notes that need no action, and then each of the others.
+pub(super) fn folded(notes: &Notes) -> Vec<String> {
+    let routine = notes.of_kind(true).collect_vec();
+    let fitting = (1..=routine.len())
+        .take_while(|&count| count == 1 || routine[..count].join("; ").len() <= FOLDED_BYTES)
+        .count();
+    let mut line = routine[..fitting].join("; ");
+    if fitting < routine.len() {
+        let rest = counted(routine.len() - fitting, "more note");
+        line += &format!("; `inspect` shows {rest}");
+    }
+    let others = notes.of_kind(false).map(str::to_owned);
+    (fitting > 0)
+        .then_some(line)
+        .into_iter()
+        .chain(others)
+        .collect()
 }
 
 pub(super) fn note(name: &str, notes: &[String]) {

@@ -9,6 +9,7 @@ use super::load::{MAX_BYTES, check_size, read_all, unpack};
 use super::options::{Format, ReadOptions};
 use super::workbook;
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::suggest::printable;
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
@@ -26,7 +27,7 @@ type Unwrapped<'a, 'o> = (Cow<'a, [u8]>, Option<Format>, Option<&'o str>);
 pub(super) fn unwrap<'a, 'o>(
     bytes: Cow<'a, [u8]>,
     options: &'o ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Unwrapped<'a, 'o>, InputError> {
     let unpacked = unpack(bytes)?;
     let content = match open(&unpacked, options, notes)? {
@@ -44,7 +45,7 @@ pub(super) fn unwrap<'a, 'o>(
 fn open(
     bytes: &[u8],
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Option<Content>, InputError> {
     if !bytes.starts_with(ZIP_MAGIC) {
         return Ok(None);

@@ -2,7 +2,7 @@
 
 use super::{ReadOptions, Reading, native};
 use crate::error::InputError;
-use crate::network::{Mesh, Network, Question};
+use crate::network::{Mesh, Network, Notes, Question};
 
 impl ReadOptions {
     /// Adds what no flag can say: the question of the JSON instance `keys`, and nodes' channels.
@@ -15,12 +15,15 @@ impl ReadOptions {
         keys.wired.retain(|group| group.len() > 1);
         // It is meant for the file's cables, and not for those in `keys`.
         let radio_only = std::mem::take(&mut self.question.radio_only);
+        // It is meant for the file.
+        let preset = self.question.preset.take();
         // A listed radio brings rates of its own.
         let links = &mut self.question.links;
         links.bandwidth.take_if(|_| keys.links.radio.is_some());
-        let both = keys.under(&self.question, &Mesh::default(), &mut Vec::new())?;
+        let both = keys.under(&self.question, &Mesh::default(), &mut Notes::default())?;
         self.question = Question {
             radio_only,
+            preset,
             channels,
             ..both
         };
@@ -42,8 +45,8 @@ pub(crate) fn ask(network: &Network, options: &ReadOptions) -> Result<Reading, I
     options.refuse_path_loss()?;
     options.refuse_columns()?;
     options.check_wired()?;
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
     let asked = network.ask(&options.question, !options.terminals_optional, &mut notes);
     let network = asked.map_err(InputError::with_flag)?;
-    Ok(Reading { network, notes })
+    Ok(Reading::new(network, notes))
 }

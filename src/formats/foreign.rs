@@ -31,6 +31,11 @@ pub(super) fn recognise(text: &str, options: &ReadOptions) -> Option<InputError>
     (!reads_sites || fix != ESTIMATE_LINKS).then(|| verdict(kind, fix))
 }
 
+/// Whether `text` is GeoJSON or KML, for options that do not ask for sites.
+pub(super) fn is_map_of_points(text: &str, options: &ReadOptions) -> bool {
+    recognise(text, options).is_some_and(|verdict| verdict.fix() == ESTIMATE_LINKS)
+}
+
 fn verdict(kind: &str, fix: &str) -> InputError {
     InputError::new(format!("this is {kind}"), fix)
 }

@@ -5,6 +5,7 @@
 
 use super::columns::yes_or_no;
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::{Draft, NodeSetting};
 use crate::network::suggest::quoted;
 
@@ -36,7 +37,7 @@ impl GatewayMarks {
         }
     }
 
-    pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
+    pub fn finish(mut self, draft: &mut Draft, notes: &mut Notes) -> Result<(), InputError> {
         let mut doubt =
             unknown_word(&self.unsure, draft).or_else(|| all_name_one(&self.unsure, draft));
         if !self.sure.is_empty() {

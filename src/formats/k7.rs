@@ -8,12 +8,13 @@ use super::decode::line_at;
 use super::options::{Format, ReadOptions};
 use super::{json, table};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 
 pub(super) fn read(
     text: &str,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let start = text.len() - text.trim_start().len();
     let end = text[start..]

@@ -31,9 +31,7 @@ impl ReadOptions {
 
     /// Refuses the options of path loss, for input that is no table of sites.
     pub(super) fn refuse_path_loss(&self) -> Result<(), InputError> {
-        let is_given =
-            self.path_loss.is_some() || self.tx_dbm.is_given() || self.frequency.is_given();
-        if !is_given || self.part == Part::LinksBesideSites {
+        if !self.speaks_of_sites() || self.part == Part::LinksBesideSites {
             return Ok(());
         }
         Err(InputError::new(

@@ -40,6 +40,7 @@ mod notes;
 mod options;
 mod per_channel;
 mod plan;
+mod preset;
 mod results;
 mod spellings;
 mod table;
@@ -50,6 +51,7 @@ mod xml;
 use std::borrow::Cow;
 use std::path::Path;
 
+pub use crate::network::Preset;
 pub use crate::network::merge::Merge;
 #[cfg(feature = "python")]
 pub(crate) use asking::ask;
@@ -71,6 +73,7 @@ pub(crate) use table::sites::site_id_column;
 use crate::channel::Radio;
 use crate::error::InputError;
 use crate::network::Network;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::suggest::counted;
 use decode::Decoded;
@@ -89,6 +92,18 @@ pub struct Reading {
     /// Lines for the user: the format, columns, units and direction, and the rows merged or left
     /// out. A native instance that is taken as it stands has none.
     pub notes: Vec<String>,
+    /// The same, with those that need no action told from the others.
+    pub(crate) graded_notes: Notes,
+}
+
+impl Reading {
+    fn new(network: Network, notes: Notes) -> Self {
+        Self {
+            network,
+            notes: notes.texts(),
+            graded_notes: notes,
+        }
+    }
 }
 
 /// Reads a network from a file, or from standard input if the path is `-`.
@@ -131,7 +146,8 @@ pub fn read_radio(name_or_path: impl AsRef<Path>) -> Result<Radio, InputError> {
 }
 
 fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
+    let options = &*options.for_content(&bytes, name, &mut notes);
     let (unpacked, format, encoding) = archive::unwrap(bytes, options, &mut notes)?;
     let Decoded {
         text,
@@ -173,23 +189,23 @@ fn read(bytes: Cow<'_, [u8]>, name: &str, options: &ReadOptions) -> Result<Readi
     if assumed_code_page {
         notes.push(CODE_PAGE_NOTE.to_owned());
     }
-    notes.extend(notes::of_tally(tally, merge, &network));
+    notes::add_tally(tally, merge, &network, &mut notes);
     notes.extend(network.faint_link_note());
     if !is_native {
         let (nodes, links) = (
             counted(network.node_count(), "node"),
             counted(network.link_count(), "directed link"),
         );
-        notes.push(format!("the network has {nodes} and {links}"));
+        notes.routine(format!("the network has {nodes} and {links}"));
     }
-    Ok(Reading { network, notes })
+    Ok(Reading::new(network, notes))
 }
 
 fn parse(
     text: &str,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     if text.trim_start().is_empty() {
         return Err(InputError::new(

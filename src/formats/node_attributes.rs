@@ -1,14 +1,14 @@
-//! What a graph file says about its nodes: other names, positions, channels, duties, equipment and gateway marks.
+//! What a graph file says about its nodes: other names, positions, channels, duties, equipment and marks.
 
 use super::columns::{is_missing, yes_or_no};
 use super::gateway_marks::GatewayMarks;
 use super::node_equipment::NodeEquipment;
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::{Draft, NodeSetting};
 use crate::network::nodes::meshtastic_number;
-use crate::network::suggest::counted;
-
-const METRES_PER_DEGREE: f64 = 111_195.0;
+use crate::network::origin::Origin;
+use crate::network::suggest::{counted, quoted};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum NodeAttribute {
@@ -31,6 +31,7 @@ pub(super) enum NodeAttribute {
     /// Marks a gateway, unless `IsGateway` is there too: a map then means the gateway that the node
     /// uses.
     Gateway,
+    Planned,
     X,
     Y,
     /// Both x and y.
@@ -50,6 +51,7 @@ impl NodeAttribute {
             "uplink_up" | "uplinkup" => Self::UplinkUp,
             "is_gateway" | "isgateway" => Self::IsGateway,
             "gateway" => Self::Gateway,
+            "planned" => Self::Planned,
             "x" => Self::X,
             "y" => Self::Y,
             "pos" | "position" => Self::Point,
@@ -115,6 +117,7 @@ impl NodeAttributes {
                 // An old map has both a mark, among a node's flags, and the gateway that it uses.
                 NodeAttribute::Gateway if gateway.as_deref().and_then(yes_or_no).is_some() => {}
                 NodeAttribute::Gateway => gateway = Some(text.to_owned()),
+                NodeAttribute::Planned => draft.set(id, planned(id, text)?)?,
                 NodeAttribute::X => x = finite(text),
                 NodeAttribute::Y => y = finite(text),
                 NodeAttribute::Point => {
@@ -156,7 +159,7 @@ impl NodeAttributes {
         places.push((id.to_owned(), place));
     }
 
-    pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
+    pub fn finish(mut self, draft: &mut Draft, notes: &mut Notes) -> Result<(), InputError> {
         self.marks.finish(draft, notes)?;
         self.equipment
             .finish(draft, (self.is_strict, self.comma_is_certain), notes)?;
@@ -170,11 +173,19 @@ impl NodeAttributes {
             draft.forget_channels();
             notes.push("dropped the nodes' channels: in Meshtastic a channel is the index or name of a key, and no frequency".to_owned());
         }
-        let (positions, kind) = if self.geographic.len() >= self.planar.len() {
-            (in_metres(self.geographic), "a latitude and longitude")
-        } else {
-            (self.planar, "a position")
+        let places: Vec<_> = self.geographic.iter().map(|&(_, place)| place).collect();
+        let origin = Origin::amid(&places).filter(|_| places.len() >= self.planar.len());
+        let (positions, kind) = match origin {
+            Some(origin) => {
+                let places = self.geographic.iter_mut();
+                places.for_each(|(_, place)| *place = origin.metres(*place));
+                (self.geographic, "a latitude and longitude")
+            }
+            None => (self.planar, "a position"),
         };
+        if !positions.is_empty() {
+            draft.origin = origin;
+        }
         let placed = (positions.iter())
             .filter(|(id, point)| draft.set(id, NodeSetting::Position(*point)).is_ok());
         for (count, what) in [
@@ -183,7 +194,7 @@ impl NodeAttributes {
             (self.duties, "a duty"),
         ] {
             if count > 0 {
-                notes.push(format!("took {what} for {}", counted(count, "node")));
+                notes.routine(format!("took {what} for {}", counted(count, "node")));
             }
         }
         Ok(())
@@ -194,17 +205,11 @@ fn finite(text: &str) -> Option<f64> {
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-/// The equirectangular projection about the median place, which a few misplaced nodes cannot move.
-fn in_metres(mut places: Vec<(String, [f64; 2])>) -> Vec<(String, [f64; 2])> {
-    let [longitude, latitude] = [0, 1].map(|axis| {
-        let mut degrees: Vec<f64> = places.iter().map(|(_, place)| place[axis]).collect();
-        degrees.sort_by(f64::total_cmp);
-        degrees.get(degrees.len() / 2).copied().unwrap_or_default()
-    });
-    for (_, place) in &mut places {
-        let east = (place[0] - longitude + 180.0).rem_euclid(360.0) - 180.0;
-        let degrees = [east * latitude.to_radians().cos(), place[1] - latitude];
-        *place = degrees.map(|degrees| (degrees * METRES_PER_DEGREE * 100.0).round() / 100.0);
-    }
-    places
+fn planned(id: &str, text: &str) -> Result<NodeSetting<'static>, InputError> {
+    yes_or_no(text).map(NodeSetting::Planned).ok_or_else(|| {
+        InputError::new(
+            format!("the `planned` of {} is {}, which is neither yes nor no", quoted(id), quoted(text)),
+            "write yes for a site that is not built and no or nothing for the rest, or rename `planned`",
+        )
+    })
 }

@@ -6,6 +6,7 @@
 use super::columns::{Numbers, Role, is_missing, is_number, read_speed, yes_or_no};
 use crate::error::InputError;
 use crate::network::Doubts;
+use crate::network::Notes;
 use crate::network::draft::{Draft, NodeSetting};
 use crate::network::row::Numbering;
 use crate::network::suggest::{counted, quoted};
@@ -110,7 +111,7 @@ impl NodeEquipment {
         mut self,
         draft: &mut Draft,
         (is_strict, comma_is_certain): (bool, bool),
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<(), InputError> {
         if let Err(error) = self.numbers.finish(comma_is_certain, draft.numbering) {
             self.doubts.demands = self
@@ -165,7 +166,7 @@ fn set_all(
     draft: &mut Draft,
     (attribute, settings): (&str, &[(String, NodeSetting<'_>)]),
     doubt: Option<&InputError>,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(), InputError> {
     if let Some(error) = doubt {
         notes.push(format!(
@@ -174,7 +175,7 @@ fn set_all(
         ));
         return Ok(());
     }
-    notes.push(format!(
+    notes.routine(format!(
         "took the {attribute} of {}",
         counted(settings.len(), "node")
     ));

@@ -8,6 +8,7 @@ use super::options::{Format, Part, ReadOptions};
 use super::table::sites;
 use super::{CODE_PAGE_NOTE, archive, decode, detect, json_graph, load};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 
 #[derive(Debug, Clone)]
@@ -21,7 +22,7 @@ pub(super) struct NodeTable {
     name: String,
     text: String,
     format: Format,
-    notes: Vec<String>,
+    notes: Notes,
     /// Each option goes to the file that it is meant for.
     options: ReadOptions,
     pub options_for_links: ReadOptions,
@@ -55,7 +56,7 @@ impl NodeTable {
             matrix: None,
             ..given.clone()
         };
-        let mut notes = Vec::new();
+        let mut notes = Notes::default();
         let (content, format, encoding) = archive::unwrap(bytes, &options, &mut notes)?;
         let decoded = decode::decode(&content, encoding)?;
         notes.extend(decoded.assumed_code_page.then(|| CODE_PAGE_NOTE.to_owned()));
@@ -86,7 +87,7 @@ impl NodeTable {
         })
     }
 
-    pub fn join(mut self, draft: Draft, notes: &mut Vec<String>) -> Result<Draft, InputError> {
+    pub fn join(mut self, draft: Draft, notes: &mut Notes) -> Result<Draft, InputError> {
         let joined = sites::join(
             draft,
             &self.text,
@@ -94,11 +95,7 @@ impl NodeTable {
             &self.options,
             &mut self.notes,
         );
-        notes.extend(
-            self.notes
-                .iter()
-                .map(|note| format!("{}: {note}", self.name)),
-        );
+        notes.append(&format!("{}: ", self.name), self.notes);
         joined.map_err(|error| error.in_file(self.name))
     }
 }

@@ -1,9 +1,9 @@
 //! The wording of notes on how a file was read.
 
-use crate::network::Network;
 use crate::network::merge::{Merge, Tally};
 use crate::network::row::Direction;
 use crate::network::suggest::counted;
+use crate::network::{Network, Notes};
 
 pub(super) fn direction(direction: Direction, undirected_option: bool) -> &'static str {
     match direction {
@@ -13,9 +13,8 @@ pub(super) fn direction(direction: Direction, undirected_option: bool) -> &'stat
     }
 }
 
-pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) -> Vec<String> {
+pub(super) fn add_tally(tally: Tally, merge: Option<Merge>, network: &Network, notes: &mut Notes) {
     let measured = !network.has_fading_links();
-    let mut notes = Vec::new();
     if tally.repeats > 0 {
         let how = match merge {
             None => "with equal values",
@@ -26,13 +25,13 @@ pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) ->
             Some(Merge::Min) => "by keeping the worst",
             Some(Merge::Last) => "by keeping the last",
         };
-        notes.push(format!(
+        notes.routine(format!(
             "merged {} {how}",
             counted(tally.repeats, "repeated row")
         ));
     }
     if tally.self_loops > 0 {
-        notes.push(format!(
+        notes.routine(format!(
             "left out {}",
             counted(tally.self_loops, "self-loop")
         ));
@@ -45,11 +44,10 @@ pub(super) fn of_tally(tally: Tally, merge: Option<Merge>, network: &Network) ->
         } else {
             ("link", "gain 0")
         };
-        notes.push(format!(
+        notes.routine(format!(
             "left out {} with {value}",
             counted(tally.silent, noun)
         ));
     }
-    notes.extend(tally.remarks);
-    notes
+    notes.append("", tally.remarks);
 }

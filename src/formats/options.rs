@@ -9,7 +9,7 @@ use crate::channel::{Decibels, Protocol, Radio};
 use crate::network::merge::Merge;
 use crate::network::question::question_setters;
 use crate::network::speed::Uplink;
-use crate::network::{Feature, Objective, Question, Task};
+use crate::network::{Feature, Objective, Preset, Question, Task};
 
 /// The kinds of file that hold a network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -124,6 +124,34 @@ impl ReadOptions {
     /// Makes each packet be for one neighbour, as in ordinary routing.
     pub fn no_overhearing(mut self, no_overhearing: bool) -> Self {
         self.question.overhearing = no_overhearing.then_some(false);
+        self
+    }
+
+    /// Takes these defaults for all that the file and the other options leave open.
+    ///
+    /// ```
+    /// use fadecap::formats::{Preset, ReadOptions, read_bytes};
+    ///
+    /// let roofs = "id,x,y,gateway\nhall,0,0,yes\nmill,100,0,\n";
+    /// let options = ReadOptions::new().preset(Preset::Wifi);
+    /// let network = read_bytes(roofs.as_bytes(), "roofs.csv", &options)?.network;
+    /// assert!(network.is_fair() && network.unit() == "Mbit/s");
+    /// # Ok::<(), fadecap::InputError>(())
+    /// ```
+    pub fn preset(mut self, preset: Preset) -> Self {
+        self.question.preset = Some(preset);
+        self
+    }
+
+    /// Gives all demands one rate, whatever the file or a preset says.
+    pub fn common_rate(mut self) -> Self {
+        self.question.objective = Some(Objective::CommonRate);
+        self
+    }
+
+    /// Lets any neighbour that hears a packet pass it on, whatever the file or a preset says.
+    pub fn overhearing(mut self) -> Self {
+        self.question.overhearing = Some(true);
         self
     }
 
@@ -242,7 +270,7 @@ impl ReadOptions {
     /// Reads the column or link attribute `name` in a role: `from`, `to`, `snr_db`, `gain`, `p`,
     /// `etx`, `rssi`, `noise`, `rate`, `type`, `bidir`, `channel` or `capacity`. A table of sites or
     /// nodes has `id`, `name`, `x`, `y`, `lat`, `lon`, `z`, `height`, `tx_dbm`, `channel`, `channels`,
-    /// `duty`, `demand`, `gateway`, `uplink` and `uplink_up`.
+    /// `duty`, `demand`, `gateway`, `planned`, `uplink` and `uplink_up`.
     pub fn column(mut self, role: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.columns
             .push((role.as_ref().to_owned(), name.as_ref().to_owned()));
@@ -320,6 +348,11 @@ impl ReadOptions {
     pub fn matrix(mut self, role: impl AsRef<str>) -> Self {
         self.matrix = Some(role.as_ref().to_owned());
         self
+    }
+
+    /// Whether an option is given that only sites can use.
+    pub(super) fn speaks_of_sites(&self) -> bool {
+        self.path_loss.is_some() || self.tx_dbm.is_given() || self.frequency.is_given()
     }
 
     /// Whether a noise level says that the links are read by RSSI. It may be meant for sites.

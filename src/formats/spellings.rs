@@ -5,9 +5,9 @@ use std::str::FromStr;
 use super::options::Format;
 use crate::channel::{Fading, Protocol, Radio, Signal};
 use crate::error::InputError;
-use crate::network::Medium;
 use crate::network::merge::Merge;
 use crate::network::suggest::{choose_from, quoted};
+use crate::network::{Medium, Preset};
 
 /// A fading model's one parameter, that parameter's default, and the model's constructor.
 type FadingModel = (
@@ -35,7 +35,7 @@ fn look_up<T: Copy>(kind: &str, name: &str, known: &[(&str, T)]) -> Result<T, In
     })
 }
 
-/// Parses `separate`, `single` or `reuse`.
+/// Parses `separate`, `single`, `reuse` or `protocol`.
 impl FromStr for Medium {
     type Err = InputError;
 
@@ -47,6 +47,15 @@ impl FromStr for Medium {
             ("protocol", Self::Protocol),
         ];
         look_up("medium", name, &known)
+    }
+}
+
+/// Parses `wifi`.
+impl FromStr for Preset {
+    type Err = InputError;
+
+    fn from_str(name: &str) -> Result<Self, InputError> {
+        look_up("preset", name, &[("wifi", Self::Wifi)])
     }
 }
 

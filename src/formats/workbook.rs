@@ -9,6 +9,7 @@ use super::load::check_size;
 use super::options::ReadOptions;
 use super::table;
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::suggest::{choose_from, listed, printable, quoted};
 
 /// From the first cell of a sheet to the last that is filled, since the empty ones between take memory too.
@@ -21,7 +22,7 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 pub(super) fn sheet(
     bytes: &[u8],
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<String, InputError> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let all = workbook.sheets_metadata().iter();
@@ -62,7 +63,7 @@ pub(super) fn sheet(
             } else {
                 String::new()
             };
-            notes.push(format!(
+            notes.routine(format!(
                 "took the sheet {}{among} as text with tabs, so a line is a row",
                 quoted(name)
             ));

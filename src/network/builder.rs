@@ -151,6 +151,12 @@ impl NetworkBuilder {
         self.set(id.as_ref(), NodeSetting::demand(weight))
     }
 
+    /// Marks a site as not built. Only [`place`](crate::place) considers it, as a relay. Its demand is 0
+    /// unless it is given one.
+    pub fn planned(self, id: impl AsRef<str>) -> Self {
+        self.set(id.as_ref(), Ok(NodeSetting::Planned(true)))
+    }
+
     /// Makes a node a gateway whose line to the internet has these speeds, in the network's unit.
     pub fn gateway_with_uplink(self, id: impl AsRef<str>, down: f64, up: f64) -> Self {
         let uplink = Uplink { down, up }.try_map(|speed| Speed::new(speed, None));

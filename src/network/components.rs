@@ -104,6 +104,18 @@ impl Components {
             .collect()
     }
 
+    /// Whether each node is reached by one of `starts`.
+    pub fn reached_by_any(&self, starts: &[NodeIndex]) -> ByNode<bool> {
+        let mut is_reached = vec![false; self.count];
+        for &node in starts {
+            is_reached[self.of_node[node]] = true;
+        }
+        for &(from, to) in &self.arcs {
+            is_reached[to] |= is_reached[from];
+        }
+        self.of_node.iter().map(|&own| is_reached[own]).collect()
+    }
+
     /// The sinks that a source of their session does not reach, in the order of the sessions.
     fn missed_sinks(&self, sessions: &[Session]) -> Vec<NodeIndex> {
         const BATCH: usize = u64::BITS as usize;

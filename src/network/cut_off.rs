@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::components::{Components, Heading};
 use super::{ByNode, End, HubIndex, Network, NodeIndex, Pattern, Way};
-use crate::error::InputError;
 
 /// A demand that is left out: its node, and its way if it is a download or an upload.
 pub(crate) type Unserved = (NodeIndex, Option<Way>);
@@ -49,7 +48,8 @@ impl<'a> Census<'a> {
             wired.retain(|&node| !is_gateway[node]);
             others.retain(|&node| network.weight(node) > 0.0);
         }
-        let (reached, cut_off) = others.into_iter().partition(|&node| is_reached[node]);
+        let has_a_way = |&node: &NodeIndex| is_reached[node] && !named.is_empty();
+        let (reached, cut_off) = others.into_iter().partition(has_a_way);
         Others {
             reached,
             cut_off,
@@ -62,20 +62,11 @@ impl Network {
     /// The nodes that are left out of some of the traffic, rising. Only traffic for every node has any:
     /// a named sink that cannot be reached makes the rate 0.
     pub(crate) fn cut_off(&self) -> Vec<NodeIndex> {
-        nodes_of(&self.unserved)
+        nodes_of(&*self.unserved)
     }
 
     pub(crate) fn cut_off_ids(&self) -> Vec<String> {
-        let nodes = self.cut_off().into_iter();
-        nodes.map(|node| self.id(node).to_owned()).collect()
-    }
-
-    /// The ids of the nodes that would still be cut off with these gateways too.
-    pub(crate) fn cut_off_with(&self, ids: &[String]) -> Result<Vec<String>, InputError> {
-        let (mut network, added) = (self.clone(), self.numbers_of("gateway", ids)?);
-        network.join_gateways(&added)?;
-        network.unserved = network.find_unserved(network.pattern).into();
-        Ok(network.cut_off_ids())
+        self.ids(&self.cut_off())
     }
 
     /// The nodes that are cut off if the sessions follow from this pattern, found afresh.
@@ -109,7 +100,8 @@ impl Network {
     }
 }
 
-fn nodes_of(unserved: &[Unserved]) -> Vec<NodeIndex> {
-    let nodes = unserved.iter().map(|&(node, _)| node);
+/// Rising, each once.
+pub(crate) fn nodes_of<'a>(unserved: impl IntoIterator<Item = &'a Unserved>) -> Vec<NodeIndex> {
+    let nodes = unserved.into_iter().map(|&(node, _)| node);
     nodes.sorted_unstable().dedup().collect()
 }

@@ -7,14 +7,15 @@ use itertools::Itertools;
 
 use super::speed::Uplink;
 use super::suggest::counted;
-use super::{Network, NodeIndex, Session};
+use super::{Network, NodeIndex, Notes, Session, Source};
 use crate::error::{InputError, Setting};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Gateways {
     /// The gateways in use, each once and in the order given. Those without a line are wired together.
     pub joined: Vec<NodeIndex>,
-    /// The wired groups as they are without the gateways' own cable.
+    /// The nodes of each cable without a limit and of each listed group, which may overlap. The gateways'
+    /// own cable is not among them.
     pub cables: Arc<[Vec<NodeIndex>]>,
     pub uplinks: Arc<Uplinks>,
 }
@@ -38,7 +39,7 @@ impl Uplinks {
 }
 
 impl Gateways {
-    /// None yet, among these wired groups.
+    /// None yet, among these cables.
     pub(super) fn apart_from(cables: &[Vec<NodeIndex>], uplinks: Uplinks) -> Self {
         Self {
             joined: Vec::new(),
@@ -77,7 +78,7 @@ impl Network {
     }
 
     /// The same network with these gateways too, and the traffic that follows, in about the time that
-    /// copying the links takes. The question stays as it is, so this also works on an island.
+    /// copying the links takes. The question stays as it is.
     pub(crate) fn with_further_gateways(&self, nodes: &[NodeIndex]) -> Result<Self, InputError> {
         let mut network = self.clone();
         network.join_gateways(nodes)?;
@@ -98,7 +99,7 @@ impl Network {
     }
 
     /// Adds gateways. Each gets its line, or else joins the wired group of the far end.
-    pub(super) fn join_gateways(&mut self, gateways: &[NodeIndex]) -> Result<(), InputError> {
+    pub(crate) fn join_gateways(&mut self, gateways: &[NodeIndex]) -> Result<(), InputError> {
         let known = self.node_set(self.gateways.joined.iter().copied());
         let added = gateways
             .iter()
@@ -146,6 +147,30 @@ impl Network {
         self.pattern.is_per_node() && self.weights.values().any(|&weight| weight > 0.0)
     }
 
+    /// A session for the download of each of `sinks`, and then one for the uploads of all `sources`.
+    pub(super) fn own_sessions(
+        &self,
+        sinks: Vec<NodeIndex>,
+        sources: Vec<NodeIndex>,
+    ) -> Vec<Session> {
+        let Some(far_end) = self.far_end() else {
+            return Vec::new();
+        };
+        let source = |node, whose| Source {
+            node,
+            weight: self.weight(whose),
+        };
+        let downloads = sinks.into_iter().map(|sink| Session {
+            sources: vec![source(far_end, sink)],
+            sinks: vec![sink],
+        });
+        let upload = (!sources.is_empty()).then(|| Session {
+            sources: sources.into_iter().map(|node| source(node, node)).collect(),
+            sinks: vec![far_end],
+        });
+        downloads.chain(upload).collect()
+    }
+
     /// Which way a session's data goes, if each node has traffic of its own. A download's node is
     /// the session's sink, and an upload's nodes are its sources.
     pub(crate) fn way(&self, session: usize) -> Option<Way> {
@@ -167,24 +192,27 @@ impl Network {
         members
     }
 
-    /// What to say about the gateways: how they are joined, or that the marked ones are not.
-    pub(super) fn gateway_note(&self) -> Option<String> {
-        let (joined, marked) = (&self.gateways.joined, &self.mesh.marked_gateways);
+    /// Says how the gateways are joined, or that the marked ones are not.
+    pub(super) fn note_gateways(&self, notes: &mut Notes) {
+        let joined = &self.gateways.joined;
         let with_line = joined
             .iter()
             .filter(|&&node| self.uplink_of(node).is_some());
         let (with_line, gateways) = (with_line.count(), counted(joined.len(), "gateway"));
         let line = format!("a line to the internet, with speeds in {}", self.unit());
         match joined.len() - with_line {
-            0 if joined.is_empty() => {}
-            0 => return Some(format!("gave {gateways} {line}")),
-            unlimited if with_line > 0 => {
-                return Some(format!(
-                    "gave {with_line} of {gateways} {line}, and {unlimited} no limit"
-                ));
-            }
-            _ => return (joined.len() > 1).then(|| format!("joined {gateways} by cable")),
+            0 if joined.is_empty() => notes.extend(self.unused_gateways_note()),
+            0 => notes.routine(format!("gave {gateways} {line}")),
+            unlimited if with_line > 0 => notes.push(format!(
+                "gave {with_line} of {gateways} {line}, and {unlimited} no limit"
+            )),
+            1 => {}
+            _ => notes.routine(format!("joined {gateways} by cable")),
         }
+    }
+
+    fn unused_gateways_note(&self) -> Option<String> {
+        let marked = &self.mesh.marked_gateways;
         if !self.mesh.uplinks.is_empty() {
             return Some("the nodes' uplinks have no effect without --gateways".to_owned());
         }

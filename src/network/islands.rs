@@ -48,6 +48,11 @@ impl Island {
     pub fn local(&self, node: NodeIndex) -> NodeIndex {
         self.nodes.partition_point(|&other| other < node)
     }
+
+    /// The same for a node that it may not hold.
+    pub fn find(&self, node: NodeIndex) -> Option<NodeIndex> {
+        self.nodes.binary_search(&node).ok()
+    }
 }
 
 /// The name of an island within one [`Split`].
@@ -105,8 +110,12 @@ impl<'a> Split<'a> {
     }
 
     /// The island of a node outside the junction.
-    pub fn label(&self, node: NodeIndex) -> Label {
+    fn label(&self, node: NodeIndex) -> Label {
         self.labels[first_sender(self.network, node)]
+    }
+
+    pub fn label_of(&self, sender: SenderIndex) -> Label {
+        self.labels[sender]
     }
 
     /// The islands that have traffic.
@@ -117,14 +126,56 @@ impl<'a> Split<'a> {
     /// Whether all traffic is on one island that holds every node, so that nothing is gained.
     pub fn is_whole(&self) -> bool {
         let only = self.with_traffic().exactly_one();
-        only.is_ok_and(|label| self.nodes(label).len() == self.network.node_index_count())
+        only.is_ok_and(|label| {
+            self.nodes(&self.members[&label]).len() == self.network.node_index_count()
+        })
     }
 
     /// Copies an island out. One without traffic has a session with no ends.
     pub fn island(&self, label: Label) -> Island {
-        let (network, nodes) = (self.network, self.nodes(label));
+        let mut island = self.without_traffic(&self.members[&label]);
+        let traffic = self.traffic.get(&label).cloned().unwrap_or_default();
+        let (sessions, mut carried): (_, Vec<_>) = traffic.sessions.into_iter().unzip();
+        for Session { sources, sinks } in &mut carried {
+            let ends = sources
+                .iter_mut()
+                .map(|source| &mut source.node)
+                .chain(sinks);
+            ends.for_each(|node| *node = island.local(*node));
+        }
+        carried.resize(carried.len().max(1), Session::default());
+        (island.network.sessions, island.sessions) = (carried, sessions);
+        island.demands = traffic.demands;
+        island
+    }
+
+    /// Copies islands out as one, with what their traffic is found from after a change: the whole network's
+    /// pattern, and the ends of its first session that they hold.
+    pub fn to_change(&self, labels: &[Label]) -> Island {
+        let senders = labels
+            .iter()
+            .map(|label| self.members[label].iter().copied());
+        let mut island = self.without_traffic(&senders.kmerge().collect_vec());
+        let (pattern, mut named) = (self.network.pattern, Session::default());
+        if !pattern.is_for_everyone() {
+            let Session { sources, sinks } = &self.network.sessions[0];
+            let source = |source: &Source| {
+                island
+                    .find(source.node)
+                    .map(|node| Source { node, ..*source })
+            };
+            named.sources = sources.iter().filter_map(source).collect();
+            named.sinks = sinks.iter().filter_map(|&sink| island.find(sink)).collect();
+        }
+        (island.network.pattern, island.network.sessions) = (pattern, vec![named]);
+        island
+    }
+
+    /// The part of the network in which these senders, rising, have their links.
+    fn without_traffic(&self, own: &[SenderIndex]) -> Island {
+        let (network, nodes) = (self.network, self.nodes(own));
         let local = |node: NodeIndex| nodes.partition_point(|&other| other < node);
-        let senders = self.senders(label, &nodes);
+        let senders = self.senders(own, &nodes);
         let spec = |&sender: &SenderIndex| SenderSpec {
             owner: local(network.owner(sender)),
             ..network.topology.senders[sender]
@@ -132,7 +183,7 @@ impl<'a> Split<'a> {
         let mut links = Vec::new();
         for (from, &sender) in senders
             .iter_enumerated()
-            .filter(|&(_, &sender)| self.labels[sender] == label)
+            .filter(|&(_, sender)| own.binary_search(sender).is_ok())
         {
             let own = network.links_from(sender).zip(network.neighbours(sender));
             links.extend(own.map(|(index, &to)| (from, local(to), network.link(index).clone())));
@@ -148,16 +199,6 @@ impl<'a> Split<'a> {
         topology.internet = network.internet().map(local);
         topology.has_link_senders = network.has_link_senders();
 
-        let traffic = self.traffic.get(&label).cloned().unwrap_or_default();
-        let (sessions, mut carried): (_, Vec<_>) = traffic.sessions.into_iter().unzip();
-        for Session { sources, sinks } in &mut carried {
-            let ends = sources
-                .iter_mut()
-                .map(|source| &mut source.node)
-                .chain(sinks);
-            ends.for_each(|node| *node = local(*node));
-        }
-        carried.resize(carried.len().max(1), Session::default());
         let sharing = self.sharing_among(&nodes, &senders);
         let uplinks = Uplinks {
             own: among(&network.gateways.uplinks.own, &nodes),
@@ -169,19 +210,19 @@ impl<'a> Split<'a> {
                 gateways: Gateways::apart_from(&sharing.wired, uplinks),
                 weights: Arc::new(among(&network.weights, &nodes)),
                 sharing,
-                ..Network::stand_in(Arc::new(topology), network.link_models.clone(), carried)
+                ..Network::stand_in(Arc::new(topology), network.link_models.clone(), Vec::new())
             },
             junction: self.junction.map(|hub| local(hub.first_node())),
-            demands: traffic.demands,
-            sessions,
+            demands: Vec::new(),
+            sessions: Vec::new(),
             senders,
             nodes,
         }
     }
 
     /// Gateways that only listen to an island are among its nodes, since senders conflict through them.
-    fn nodes(&self, label: Label) -> ByNode<NodeIndex> {
-        let (network, own) = (self.network, self.members[&label].iter());
+    fn nodes(&self, own: &[SenderIndex]) -> ByNode<NodeIndex> {
+        let (network, own) = (self.network, own.iter());
         let heard = own
             .clone()
             .flat_map(|&sender| network.neighbours(sender))
@@ -196,8 +237,8 @@ impl<'a> Split<'a> {
 
     /// An island's own senders, and the first of each node that only listens. The internet has a line
     /// to every island, so copying all of a node's would take islands squared.
-    fn senders(&self, label: Label, nodes: &ByNode<NodeIndex>) -> BySender<SenderIndex> {
-        let (network, own) = (self.network, &self.members[&label]);
+    fn senders(&self, own: &[SenderIndex], nodes: &ByNode<NodeIndex>) -> BySender<SenderIndex> {
+        let network = self.network;
         let sends = |node: NodeIndex| {
             own.binary_search_by_key(&node, |&sender| network.owner(sender))
                 .is_ok()
@@ -219,9 +260,6 @@ impl<'a> Split<'a> {
         } = &self.network.sharing;
         let local = |node: NodeIndex| nodes.binary_search(&node).ok();
         let local_pair = |&[a, b]: &[NodeIndex; 2]| Some([local(a)?, local(b)?]);
-        let groups = nodes
-            .keys()
-            .into_group_map_by(|&local| self.hubs[nodes[local]]);
         Sharing {
             channels: among(channels, nodes),
             conflicts: conflicts.iter().filter_map(local_pair).collect(),
@@ -238,11 +276,7 @@ impl<'a> Split<'a> {
                 })
             }),
             duties: among(duties, nodes),
-            wired: groups
-                .into_values()
-                .filter(|group| group.len() > 1)
-                .sorted()
-                .collect(),
+            wired: groups_among(nodes, &self.hubs),
         }
     }
 
@@ -287,6 +321,16 @@ impl<'a> Split<'a> {
         }
         traffic
     }
+}
+
+/// The wired groups of these nodes, by their places among them.
+pub(super) fn groups_among(
+    nodes: &ByNode<NodeIndex>,
+    hubs: &ByNode<HubIndex>,
+) -> Vec<Vec<NodeIndex>> {
+    let groups = nodes.keys().into_group_map_by(|&local| hubs[nodes[local]]);
+    let groups = groups.into_values().filter(|group| group.len() > 1);
+    groups.sorted().collect()
 }
 
 /// The values of these nodes, by their places among them.

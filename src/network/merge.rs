@@ -8,6 +8,7 @@ use super::suggest::quoted;
 use super::topology::{Link, LooseLink, SenderSpec};
 use crate::channel::{Decibels, Delivery};
 use crate::error::{InputError, Setting};
+use crate::network::Notes;
 
 /// How to combine rows that give different values for one link (at one rate).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,7 +35,7 @@ pub(crate) struct Tally {
     /// Whether each row gave only a rate.
     pub has_bare_rates: bool,
     /// Whatever else the user should know about how the network was put together.
-    pub remarks: Vec<String>,
+    pub remarks: Notes,
 }
 
 pub(super) struct Merger<'a> {

@@ -1,9 +1,10 @@
 //! A mesh as it was read, before any question is put to it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::channels::Channel;
+use super::origin::Origin;
 use super::sites::Survey;
 use super::speed::{Speed, Uplink};
 use super::suggest::quoted;
@@ -36,9 +37,13 @@ pub(crate) struct Mesh {
     pub(super) uplinks: BTreeMap<NodeIndex, Uplink<Speed>>,
     /// The nodes that are marked as gateways, rising. They need not be in use.
     pub marked_gateways: Vec<NodeIndex>,
+    /// The sites that are not built.
+    pub planned: BTreeSet<NodeIndex>,
     pub(super) doubts: Doubts,
     /// By node, up to the last that has one.
     pub(super) positions: Vec<Option<[f64; 2]>>,
+    /// Set if the positions are metres from a place on the Earth.
+    pub origin: Option<Origin>,
 }
 
 /// A cable or a tunnel, as one row gives it.
@@ -92,6 +97,16 @@ impl Mesh {
     pub fn tunnels(&self) -> impl Iterator<Item = [NodeIndex; 2]> {
         let tunnels = self.cables.iter().filter(|cable| cable.is_tunnel);
         tunnels.map(|cable| cable.ends)
+    }
+
+    /// Whether the links were estimated from the sites' distances.
+    pub fn is_estimated(&self) -> bool {
+        self.survey.is_some()
+    }
+
+    /// Whether the positions are known to be in metres.
+    pub fn is_in_metres(&self) -> bool {
+        self.is_estimated() || self.origin.is_some()
     }
 
     /// Where a node stands, east and north in one unit of length, if its file says.

@@ -1,6 +1,7 @@
 //! The validated network: a mesh as it was read, resolved against the question that is put to it.
 
 mod builder;
+mod changes;
 pub(crate) mod channels;
 pub(crate) mod components;
 mod contents;
@@ -22,8 +23,12 @@ mod link_senders;
 pub(crate) mod merge;
 mod mesh;
 pub(crate) mod nodes;
+mod notes;
 mod objective;
+pub(crate) mod origin;
+mod planned;
 pub(crate) mod question;
+mod remaining;
 mod resolve;
 pub(crate) mod row;
 mod sender_names;
@@ -46,11 +51,12 @@ use petgraph::graph::DiGraph;
 use rayon::prelude::*;
 
 pub use builder::NetworkBuilder;
+pub(crate) use changes::{Connection, Wiring};
 pub(crate) use channels::Carrier;
 pub use contents::{LinkQuality, NetworkLink};
 pub(crate) use copies::{Copies, SenderCopy};
 pub(crate) use cut::{Boundary, Crossing, MOST_CUT_BITS, Side, Terminal};
-pub(crate) use cut_off::Unserved;
+pub(crate) use cut_off::{Unserved, nodes_of};
 pub(crate) use gateways::{Gateways, Way};
 pub use generate::Generator;
 pub use graphs::Transmitter;
@@ -60,8 +66,11 @@ pub(crate) use indices::{
 pub(crate) use lines::Line;
 pub(crate) use link_model::LinkModel;
 pub(crate) use mesh::{Cable, Doubts, Mesh};
+pub(crate) use notes::Notes;
 pub(crate) use objective::{Objective, Pool};
 pub(crate) use question::Question;
+pub use question::preset::Preset;
+pub(crate) use remaining::{Remaining, Stranded, Stream};
 pub(crate) use resolve::require_channels;
 pub(crate) use sharing::Sharing;
 pub use sharing::{Medium, SlotMember};
@@ -78,6 +87,8 @@ pub struct Network {
     /// Empty in the islands and stand-ins that a method derives, which take no other question.
     mesh: Arc<Mesh>,
     question: Arc<Question>,
+    /// If sites are planned, which `mesh` then lacks, the network with all of them built.
+    blueprint: Option<Arc<Network>>,
     // The rest is what the question makes of the mesh.
     topology: Arc<Topology>,
     /// Never empty. All have one unit.
@@ -193,6 +204,10 @@ impl Network {
 
     pub(crate) fn id(&self, node: NodeIndex) -> &str {
         self.topology.nodes.id(node)
+    }
+
+    pub(crate) fn ids(&self, nodes: &[NodeIndex]) -> Vec<String> {
+        nodes.iter().map(|&node| self.id(node).to_owned()).collect()
     }
 
     /// What people call a node, if its file says.

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
-use super::indices::NodeIndex;
+use super::indices::{ByNode, NodeIndex};
 use super::limits::{MAX_ID_BYTES, MAX_NODES, check_memory, out_of_memory, too_many_nodes};
 use super::suggest::{choose_from, quoted};
 use crate::error::InputError;
@@ -42,6 +42,26 @@ impl Nodes {
         Self {
             ids: ids.map(str::to_owned).collect(),
             ..Self::default()
+        }
+    }
+
+    /// The nodes that have a new number, with all their names. The numbers must rise from 0.
+    pub fn renumbered(&self, numbers: &ByNode<Option<NodeIndex>>) -> Self {
+        let ids = self
+            .ids
+            .iter()
+            .zip(numbers)
+            .filter(|(_, new)| new.is_some());
+        let alias = |(name, node): (&String, &Option<NodeIndex>)| match node {
+            Some(node) => Some((name.clone(), Some(numbers[*node]?))),
+            None => Some((name.clone(), None)),
+        };
+        let name = |(&node, name): (&NodeIndex, &String)| Some((numbers[node]?, name.clone()));
+        Self {
+            ids: ids.map(|(id, _)| id.clone()).collect(),
+            aliases: self.aliases.iter().filter_map(alias).collect(),
+            names: self.names.iter().filter_map(name).collect(),
+            matches_by_value: self.matches_by_value,
         }
     }
 

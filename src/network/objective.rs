@@ -61,6 +61,12 @@ impl Pool {
         }
     }
 
+    /// Of islands or demands, each given as (weight, rate).
+    pub fn of(objective: Objective, members: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let with = |pool: Self, (weight, rate)| pool.with(weight, rate);
+        members.into_iter().fold(Self::empty(objective), with)
+    }
+
     /// Adds an island whose demands have this weight. One without any changes nothing.
     pub fn with(self, weight: f64, rate: f64) -> Self {
         if weight <= 0.0 {

@@ -23,6 +23,7 @@ impl Network {
         Self {
             mesh: Arc::default(),
             question: Arc::default(),
+            blueprint: None,
             topology,
             link_models,
             sharing: Sharing::default(),

@@ -133,6 +133,7 @@ impl Network {
         let Self {
             mesh: _,
             question,
+            blueprint: _,
             topology,
             link_models,
             sharing,
@@ -161,6 +162,10 @@ impl Network {
             radio_only: _,
             links: _,
             floor: _,
+            // These change no rate.
+            target: _,
+            serves_first: _,
+            preset: _,
         } = &**question;
         let Sharing {
             channels: _,

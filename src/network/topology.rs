@@ -79,7 +79,21 @@ impl Link {
         matches!(self, Self::Measured(_))
     }
 
-    pub(super) fn table(&self) -> &[Delivery] {
+    /// The row of a measured link that carries the most.
+    pub(crate) fn best_row(&self) -> Option<Delivery> {
+        let rows = self.table().iter().copied();
+        rows.max_by(|a, b| (a.rate * a.p).total_cmp(&(b.rate * b.p)))
+    }
+
+    /// A number that is higher for the better of two links under one link model.
+    pub(crate) fn strength(&self) -> f64 {
+        match self {
+            Self::Fading(snr) => snr.0,
+            Self::Measured(_) => self.best_row().map_or(0.0, |row| row.rate * row.p),
+        }
+    }
+
+    pub(crate) fn table(&self) -> &[Delivery] {
         match self {
             Self::Fading(_) => &[],
             Self::Measured(table) => table,

@@ -104,6 +104,11 @@ impl Network {
         self.question.overhearing.unwrap_or(true)
     }
 
+    /// Whether it has a [target](crate::NetworkBuilder::target), for [`promise`](crate::promise) to judge.
+    pub fn has_target(&self) -> bool {
+        self.question.target.is_some()
+    }
+
     /// The number of sources, counted once for each session.
     pub(crate) fn demand_count(&self) -> usize {
         self.sessions

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::question::Ends;
 use super::question::owned;
-use super::{Medium, Network, Objective, Question, Traffic};
+use super::{Medium, Network, Notes, Objective, Question, Traffic};
 use crate::channel::Decibels;
 use crate::error::InputError;
 
@@ -124,11 +124,11 @@ impl Network {
     fn asking(&self, fill_in: impl FnOnce(&mut Question)) -> Result<Self, InputError> {
         let mut over = Question::default();
         fill_in(&mut over);
-        self.ask(&over, true, &mut Vec::new())
+        self.ask(&over, true, &mut Notes::default())
     }
 
     /// Changes a setting that methods read from the question itself, so that nothing needs resolving.
-    fn with_rule(&self, change: impl FnOnce(&mut Question)) -> Self {
+    pub(super) fn with_rule(&self, change: impl FnOnce(&mut Question)) -> Self {
         let mut network = self.clone();
         change(Arc::make_mut(&mut network.question));
         network.regroup_senders();

@@ -38,8 +38,8 @@ mod _native {
     use super::solution::{NativeSolution, parse_solution, read_solution, solve};
     #[pymodule_export]
     use super::studies::{
-        bound, compare, distributed, inspect, link, place, region, schedule_rate, score, simulate,
-        sweep, verify,
+        bound, compare, distributed, inspect, link, outages, place, region, schedule_rate, score,
+        simulate, sweep, upgrades, verify,
     };
 
     #[pymodule_export]

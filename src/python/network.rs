@@ -33,6 +33,11 @@ impl NativeNetwork {
     }
 
     #[getter]
+    fn planned_sites(&self) -> Vec<&str> {
+        self.network.planned_sites().collect()
+    }
+
+    #[getter]
     fn link_count(&self) -> usize {
         self.network.link_count()
     }

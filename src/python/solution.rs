@@ -18,6 +18,7 @@ use crate::formats::write::certificate::Certificate;
 use crate::report::Report;
 use crate::report::service::Service;
 use crate::solve::Settings;
+use crate::study::promise;
 
 /// Stays in Rust until asked for, since a study often wants the rate alone.
 #[pyclass(frozen, module = "fadecap._native", name = "Solution")]
@@ -78,25 +79,33 @@ impl NativeSolution {
         json(&prices)
     }
 
-    /// Each demand's rate and what limits it, the worst served first.
-    fn service(&self, py: Python<'_>, network: &NativeNetwork) -> PyResult<String> {
+    /// `form` is `html`, `dot`, `geojson` or `text`, or else `promise` or `service`, which are JSON.
+    /// A target is judged with the solver's `flags`.
+    fn report(
+        &self,
+        py: Python<'_>,
+        network: &NativeNetwork,
+        form: String,
+        flags: Vec<String>,
+    ) -> PyResult<String> {
         let (network, solution) = (network.network.clone(), Arc::clone(&self.0));
-        workers::run(py, 0, move |_| {
-            let report = Report::new(&network, &solution)?;
-            json(&Vec::from_iter(Service::new(&report.overview).rows()))
-        })
-    }
-
-    /// `form` is `html`, `dot` or `text`.
-    fn report(&self, py: Python<'_>, network: &NativeNetwork, form: String) -> PyResult<String> {
-        let (network, solution) = (network.network.clone(), Arc::clone(&self.0));
-        workers::run(py, 0, move |_| {
-            let report = Report::new(&network, &solution)?;
-            Ok::<_, Error>(match &*form {
-                "html" => report.html(),
-                "dot" => report.dot(),
-                _ => report.text(),
-            })
+        let settings = settings(flags)?;
+        workers::run(py, 0, move |interrupt| {
+            let is_judged = network.has_target() && form != "dot";
+            let promise =
+                is_judged.then(|| promise(&network, &solution, &settings.interrupt(interrupt)));
+            let promise = promise.transpose()?;
+            let report = promise
+                .iter()
+                .fold(Report::new(&network, &solution)?, Report::promise);
+            match &*form {
+                "html" => Ok(report.html()),
+                "dot" => Ok(report.dot()),
+                "geojson" => Ok(report.geojson()?),
+                "promise" => json(&promise),
+                "service" => json(&Vec::from_iter(Service::new(&report.overview).rows())),
+                _ => Ok(report.text()),
+            }
         })
     }
 }

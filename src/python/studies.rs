@@ -18,11 +18,14 @@ use crate::cli::commands::link::LinkFlags;
 use crate::cli::commands::place::PlaceFlags;
 use crate::cli::commands::simulate::SimulationFlags;
 use crate::cli::commands::verify::verdict;
+use crate::cli::commands::what_if::TopFlag;
 use crate::distributed::DistributedSettings;
 use crate::error::InputError;
 use crate::formats::write::certificate::Certificate;
 use crate::formats::{parse_plan, read_plan};
+use crate::network::Network;
 use crate::solve::Settings;
+use crate::study::RankSettings;
 
 #[pyfunction]
 pub(super) fn verify(
@@ -64,16 +67,63 @@ pub(super) fn place(
     py: Python<'_>,
     network: &NativeNetwork,
     choice: Vec<String>,
+    top: Vec<String>,
     flags: Vec<String>,
     threads: usize,
 ) -> PyResult<String> {
-    let (network, solver) = (network.network.clone(), settings(flags)?);
     let choice = keywords::parse::<PlaceFlags>(choice)?;
+    rank(
+        py,
+        network,
+        (top, flags),
+        threads,
+        move |network, ranking| json(&crate::place(network, &choice.settings(ranking))?),
+    )
+}
+
+#[pyfunction]
+pub(super) fn outages(
+    py: Python<'_>,
+    network: &NativeNetwork,
+    top: Vec<String>,
+    flags: Vec<String>,
+    threads: usize,
+) -> PyResult<String> {
+    rank(py, network, (top, flags), threads, |network, ranking| {
+        json(&crate::outages(network, &ranking)?)
+    })
+}
+
+#[pyfunction]
+pub(super) fn upgrades(
+    py: Python<'_>,
+    network: &NativeNetwork,
+    gain: f64,
+    top: Vec<String>,
+    flags: Vec<String>,
+    threads: usize,
+) -> PyResult<String> {
+    rank(
+        py,
+        network,
+        (top, flags),
+        threads,
+        move |network, ranking| json(&crate::upgrades(network, Decibels(gain), &ranking)?),
+    )
+}
+
+/// Runs a ranking of changes, with `--top` and the solver's flags.
+fn rank(
+    py: Python<'_>,
+    network: &NativeNetwork,
+    (top, flags): (Vec<String>, Vec<String>),
+    threads: usize,
+    job: impl FnOnce(&Network, RankSettings) -> PyResult<String> + Send + 'static,
+) -> PyResult<String> {
+    let (network, solver) = (network.network.clone(), settings(flags)?);
+    let top = keywords::parse::<TopFlag>(top)?;
     workers::run(py, threads, move |interrupt| {
-        json(&crate::place(
-            &network,
-            &choice.settings(solver.interrupt(interrupt)),
-        )?)
+        job(&network, top.settings(solver.interrupt(interrupt)))
     })
 }
 

@@ -5,15 +5,16 @@ use std::io::{self, Write};
 use super::dot::graphviz;
 use super::overview::Overview;
 use super::service::Service;
-use super::{html, solution};
+use super::what_if::Ranking;
+use super::{geojson, html, solution};
 use crate::certificate::{Solution, read_sender};
 use crate::error::{Error, InputError};
 use crate::formats::write::csv::write_explained_csv;
-
 use crate::network::Network;
+use crate::study::Promise;
 use crate::study::compare::Comparison;
 
-/// A solution as text, as an HTML page or as a Graphviz graph.
+/// A solution as text, as an HTML page, as GeoJSON or as a Graphviz graph.
 ///
 /// ```
 /// use fadecap::{Decibels, Network, Report, Settings, solve};
@@ -26,10 +27,11 @@ use crate::study::compare::Comparison;
 /// ```
 pub struct Report<'a> {
     pub(crate) overview: Overview<'a>,
-    name: String,
-    comparison: Option<&'a Comparison>,
+    pub(super) name: String,
+    pub(super) comparison: Option<&'a Comparison>,
+    pub(super) ranking: Option<&'a Ranking>,
     /// Ids, each with a note.
-    marks: Vec<(String, String)>,
+    pub(super) marks: Vec<(String, String)>,
 }
 
 impl<'a> Report<'a> {
@@ -48,6 +50,7 @@ impl<'a> Report<'a> {
             overview,
             name: "network".to_owned(),
             comparison: None,
+            ranking: None,
             marks: Vec::new(),
         })
     }
@@ -70,6 +73,20 @@ impl<'a> Report<'a> {
         }
     }
 
+    /// Adds the answer to the network's target, and judges and colours each node by it.
+    #[must_use]
+    pub fn promise(mut self, promise: &'a Promise) -> Self {
+        self.overview.promise = Some(promise);
+        self
+    }
+
+    /// Puts a ranking of changes on the page, with its marks.
+    pub(crate) fn ranking(mut self, ranking: &'a Ranking) -> Self {
+        self.marks.extend(ranking.marks.iter().cloned());
+        self.ranking = Some(ranking);
+        self
+    }
+
     /// Rings a node on the page, draws its island first, and lists it with this note. Marks are
     /// numbered in the order given. An id that the network lacks is passed over.
     #[must_use]
@@ -85,7 +102,17 @@ impl<'a> Report<'a> {
 
     /// One HTML page, which has no script and loads nothing.
     pub fn html(&self) -> String {
-        html::page(&self.name, &self.overview, self.comparison, &self.marks)
+        html::page(self)
+    }
+
+    /// The nodes with what each gets, and the links with what each carries, for QGIS or uMap. Positions that
+    /// were given as `x` and `y` stay in their own coordinate system.
+    ///
+    /// # Errors
+    /// If no node has a position.
+    pub fn geojson(&self) -> Result<String, InputError> {
+        geojson::check_positions(self.overview.network)?;
+        Ok(geojson::feature_collection(&self.overview))
     }
 
     /// The links that carry flow, as a Graphviz graph.

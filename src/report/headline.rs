@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::cut_off::CutOff;
-use super::demands::{Demand, Spread, demands, noun};
+use super::demands::{Spread, noun};
 use super::model::{model, radio_caveat, scope};
 use super::names::{short_node, some_nodes};
 use super::text::{RateFormat, Table, number, own_rate, percent, some, with_unit};
-use crate::certificate::{Solution, Terminals};
+use crate::certificate::{Demand, Solution, Terminals, demand_rates};
 use crate::network::suggest::counted;
 use crate::network::{End, Feature, LinkModel, Network};
 use crate::study::{Plan, Score};
@@ -18,9 +18,10 @@ const MOST_SESSIONS: usize = 4;
 /// The reader is told if a single fair rate may be further than this fraction from its optimum.
 const LOOSE_RATE: f64 = 0.1;
 
-type Fact = (&'static str, String);
+pub(crate) type Fact = (&'static str, String);
 
-pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
+/// `further` facts come before the proof.
+pub(crate) fn headline(network: &Network, solution: &Solution, further: Vec<Fact>) -> Table {
     let mut facts = if network.pattern.is_per_node() {
         rate_per_node(network, solution)
     } else {
@@ -31,6 +32,7 @@ pub(crate) fn headline(network: &Network, solution: &Solution) -> Table {
     if network.is_fair() && solution.rate > 0.0 {
         facts.extend(spreads(network, solution));
     }
+    facts.extend(further);
     facts.push((
         "proof",
         format!(
@@ -116,7 +118,7 @@ pub(crate) fn per_household(network: &Network) -> &'static str {
 }
 
 fn rate_per_node(network: &Network, solution: &Solution) -> Vec<Fact> {
-    let demands = demands(network, solution);
+    let demands = demand_rates(network, solution);
     let ways = demands.iter().filter_map(|demand| demand.way);
     let traffic = (ways.dedup_with_count())
         .map(|(count, way)| counted(count, noun(way)))
@@ -248,7 +250,7 @@ fn ends(network: &Network, sources: &BTreeMap<String, f64>, sinks: &[String]) ->
 
 /// The least, median and best rates, for downloads and uploads apart.
 fn spreads(network: &Network, solution: &Solution) -> Vec<Fact> {
-    let demands = demands(network, solution);
+    let demands = demand_rates(network, solution);
     // A gap g on the mean leaves each of n rates uncertain by about the root of 2 g n.
     let is_loose = 2.0 * solution.gap() * demands.len() as f64 > LOOSE_RATE.powi(2);
     let caveat = if is_loose {

@@ -6,8 +6,8 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::text::{few, plain, short, some};
-use crate::network::{Line, Network, NodeIndex, SenderIndex};
+use super::text::{RateFormat, few, percent, plain, short, significant, some};
+use crate::network::{Carrier, Line, Link, Network, NodeIndex, SenderIndex};
 
 impl Network {
     /// A name stands alone only if a flag would find this node by it.
@@ -55,6 +55,38 @@ impl Network {
             [true, _] => format!("the uplink of {} (down)", call(line.to)),
             [_, true] => format!("the uplink of {} (up)", call(line.from)),
             _ => format!("the cable {} -> {}", call(line.from), call(line.to)),
+        }
+    }
+
+    /// A radio link with its quality, and what it runs over.
+    pub(crate) fn link_name(
+        &self,
+        from: SenderIndex,
+        to: NodeIndex,
+        call: &dyn Fn(NodeIndex) -> String,
+    ) -> String {
+        let quality = self
+            .link_between(from, to)
+            .map(|link| self.link_quality(from, link));
+        let carrier = match self.carrier(from) {
+            Carrier::Dish(_) => " by dish".to_owned(),
+            _ => self.on_channel(from),
+        };
+        let [from, to] = [self.owner(from), to].map(call);
+        format!("{from} -> {to} ({}{carrier})", quality.unwrap_or_default())
+    }
+
+    /// The mean SNR, or the delivery at the rate that carries the most.
+    pub(crate) fn link_quality(&self, from: SenderIndex, link: &Link) -> String {
+        match (link, link.best_row()) {
+            (Link::Fading(snr), _) => format!("{} dB", significant(snr.0, 3)),
+            (_, Some(row)) if link.table().len() == 1 => percent(row.p),
+            (_, Some(row)) => {
+                let mode = self.link_model(from).mode_name(row.rate);
+                let rate = mode.unwrap_or_else(|| RateFormat::of(self.unit()).brief(row.rate));
+                format!("{} at {}", percent(row.p), short(&rate))
+            }
+            (_, None) => String::new(),
         }
     }
 

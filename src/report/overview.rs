@@ -5,13 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::bottleneck::{self, Bottleneck};
+use super::headline::headline;
+use super::promise::promise_facts;
 use super::saturation;
-use super::text::{RateFormat, rate_mix};
+use super::text::{RateFormat, Table, rate_mix};
 use crate::certificate::{
     Rejection, ScheduleEntry, Solution, airtime_values, read_node, read_sender,
 };
 use crate::channel::Mode;
 use crate::network::{Network, NodeIndex, SenderIndex};
+use crate::study::Promise;
 
 /// A sender whose bottlenecks weigh less than this in all is not marked as one.
 const NOTABLE_WEIGHT: f64 = 1e-3;
@@ -42,6 +45,7 @@ impl Activity<'_> {
 pub(crate) struct Overview<'a> {
     pub network: &'a Network,
     pub solution: &'a Solution,
+    pub promise: Option<&'a Promise>,
     pub rates: RateFormat,
     /// Heaviest first.
     pub bottlenecks: Vec<Bottleneck>,
@@ -103,12 +107,18 @@ impl<'a> Overview<'a> {
         Ok(Self {
             network,
             solution,
+            promise: None,
             rates: RateFormat::of(network.unit()),
             bottlenecks,
             senders,
             flows,
             frame,
         })
+    }
+
+    pub fn headline(&self) -> Table {
+        let target = (self.promise.iter()).flat_map(|promise| promise_facts(self.network, promise));
+        headline(self.network, self.solution, target.collect())
     }
 
     /// Whether the proof prices airtime, as it does beyond the paper's model, rather than weighing cuts.

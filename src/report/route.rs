@@ -1,13 +1,13 @@
 //! Each demand's main route: from its source, always along the link that carries the most.
 //!
 //! The proof gives each sender's airtime a value. A bit on a route costs the value of the airtime
-//! that it takes at each hop, and a fair rate is inversely proportional to that cost. So the sender
+//! that it takes at each hop, and a fair rate is inversely proportional to that cost. So the hop
 //! where most of the cost arises is what limits the demand.
 
 use foldhash::HashMap;
 
-use super::demands::Demand;
 use super::overview::{LinkFlows, Overview};
+use crate::certificate::Demand;
 use crate::network::{ByNode, HubIndex, Link, Network, NodeIndex, SenderIndex};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -19,7 +19,7 @@ pub(crate) struct Route {
     pub cost: f64,
     pub weakest: Option<WeakestLink>,
     /// None if the route uses no airtime that is scarce.
-    pub dearest: Option<DearestSender>,
+    pub dearest: Option<Hop>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -29,19 +29,13 @@ pub(crate) struct WeakestLink {
     quality: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct DearestSender {
-    pub sender: SenderIndex,
-    cost: f64,
-}
-
 /// The link that carries the most out of a node or a wired group.
-#[derive(Clone, Copy)]
-struct Hop {
-    from: SenderIndex,
-    to: NodeIndex,
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Hop {
+    pub from: SenderIndex,
+    pub to: NodeIndex,
     /// The airtime that its sender takes for a bit, and its value.
-    airtime: f64,
+    pub airtime: f64,
     cost: f64,
 }
 
@@ -129,9 +123,7 @@ fn quality(network: &Network, hop: Hop) -> Option<f64> {
         _ if network.is_line(hop.from) => return None,
         // An SNR means something else to each radio, and nothing beside a measured link.
         _ if network.link_models().len() > 1 => hop.airtime.recip(),
-        Some(Link::Fading(snr)) => snr.0,
-        Some(Link::Measured(table)) => table.iter().map(|row| row.rate * row.p).fold(0.0, f64::max),
-        None => 0.0,
+        link => link.map_or(0.0, Link::strength),
     })
 }
 
@@ -147,13 +139,13 @@ impl Route {
         let weaker = self
             .weakest
             .filter(|link| quality.is_none_or(|own| link.quality < own));
-        let dearer = self.dearest.filter(|sender| sender.cost > cost);
+        let dearer = self.dearest.filter(|later| later.cost > cost);
         Self {
             hops: self.hops + usize::from(quality.is_some()),
             airtime: self.airtime + airtime,
             cost: self.cost + cost,
             weakest: weaker.or(quality.map(|quality| WeakestLink { from, to, quality })),
-            dearest: dearer.or((cost > 0.0).then_some(DearestSender { sender: from, cost })),
+            dearest: dearer.or((cost > 0.0).then_some(hop)),
         }
     }
 }

@@ -1,25 +1,21 @@
 //! What each node gets, and what limits it.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use foldhash::HashSet;
 use itertools::Itertools;
 
-use super::bottleneck::Limit;
-use super::demands::{Demand, demands, noun};
-use super::names::dish_name;
+use super::demands::noun;
+use super::limit::{Limits, Naming};
 use super::overview::Overview;
 use super::route::{Route, main_routes};
-use super::text::{Table, number, own_rate, percent, short, significant};
-
+use super::text::{Table, number, own_rate, short};
+use crate::certificate::{Demand, demand_rates};
 use crate::formats::write::csv::DemandRow;
-use crate::network::{Carrier, Link, NodeIndex, SenderIndex, Unserved};
+use crate::network::{NodeIndex, Unserved};
 
 /// Demands are ranked in steps of this relative size, so that the solver's noise does not order equal ones.
 const TIE: f64 = 1e-3;
-
-/// What a row calls the nodes in its words about a route.
-type Naming<'f, 'a> = &'f dyn Fn(NodeIndex) -> Cow<'a, str>;
 
 /// The demands with their routes, the worst served first. Where all have one rate, those that take
 /// the most of the scarce airtime come first.
@@ -28,11 +24,14 @@ pub(crate) struct Service<'a> {
     pub demands: Vec<(Demand, Route)>,
     /// The demands that are cut off.
     pub unserved: &'a [Unserved],
+    limits: Limits<'a>,
+    /// If there is a target, the ids of the nodes that miss it.
+    below: Option<HashSet<&'a str>>,
 }
 
 impl<'a> Service<'a> {
     pub fn new(overview: &'a Overview<'a>) -> Self {
-        let demands = demands(overview.network, overview.solution);
+        let demands = demand_rates(overview.network, overview.solution);
         let routes = main_routes(overview, &demands);
         let mut demands = demands.into_iter().zip(routes).collect_vec();
         demands.sort_by_cached_key(|(demand, route)| {
@@ -50,6 +49,9 @@ impl<'a> Service<'a> {
             overview,
             demands,
             unserved: &overview.network.unserved,
+            limits: Limits::new(overview),
+            below: (overview.promise)
+                .map(|promise| promise.below.iter().map(String::as_str).collect()),
         }
     }
 
@@ -77,6 +79,7 @@ impl<'a> Service<'a> {
         let network = self.overview.network;
         DemandRow {
             weight: way.map_or(1.0, |_| network.weight(node)),
+            meets_target: self.meets_target(node),
             ..DemandRow::cut_off(network.id(node), way.map(noun))
         }
     }
@@ -90,14 +93,33 @@ impl<'a> Service<'a> {
             weight: demand.weight,
             rate_per_weight: demand.rate / demand.weight,
             hops: route.hops,
-            weakest_link: route
-                .weakest
-                .map_or_else(String::new, |link| self.link(link.from, link.to, call)),
+            weakest_link: route.weakest.map_or_else(String::new, |link| {
+                (self.overview.network).link_name(link.from, link.to, &|node| short(&call(node)))
+            }),
             limit: route.dearest.map_or_else(
                 || "other nodes' needs".to_owned(),
-                |dearest| self.limit(dearest.sender, call),
+                |hop| self.limits.describe(hop, call),
             ),
+            meets_target: self.meets_target(demand.node),
         }
+    }
+
+    fn meets_target(&self, node: NodeIndex) -> Option<bool> {
+        Some(
+            !self
+                .below
+                .as_ref()?
+                .contains(self.overview.network.id(node)),
+        )
+    }
+
+    /// The first demand's node, and what limits it.
+    pub fn hardest(&self) -> Option<(NodeIndex, String)> {
+        let ((demand, route), network) = (self.demands.first()?, self.overview.network);
+        let limit = self
+            .limits
+            .describe(route.dearest?, &|node| network.label(node));
+        Some((demand.node, limit))
     }
 
     /// The first `unserved` of the demands that are cut off, above the first `served` of the others.
@@ -126,7 +148,11 @@ impl<'a> Service<'a> {
                         own_rate(row.rate_per_weight, network)
                     )
                 }))
-                .chain([row.hops.to_string(), row.weakest_link, row.limit])
+                .chain(
+                    row.meets_target
+                        .map(|is_met| if is_met { "met" } else { "missed" }.to_owned()),
+                )
+                .chain([row.hops.to_string(), row.limit])
                 .collect()
         };
         let who = match network.is_fair() {
@@ -135,7 +161,8 @@ impl<'a> Service<'a> {
         };
         let header = [who].into_iter().chain(has_rates.then_some("rate"));
         let header = header.chain(has_households.then_some("households"));
-        let header = Vec::from_iter(header.chain(["hops", "weakest link", "limited by"]));
+        let header = header.chain(self.below.is_some().then_some("target"));
+        let header = Vec::from_iter(header.chain(["hops", "limited by"]));
         let by_label = |node| network.label(node);
         let unserved = self.unserved.iter().take(unserved);
         let unserved = unserved.map(|&demand| (demand.0, self.unserved_row(demand)));
@@ -143,56 +170,5 @@ impl<'a> Service<'a> {
         let served =
             served.map(|(demand, route)| (demand.node, self.row(demand, route, &by_label)));
         Table::new(&header, unserved.chain(served).map(line))
-    }
-
-    fn link(&self, from: SenderIndex, to: NodeIndex, call: Naming<'_, 'a>) -> String {
-        let network = self.overview.network;
-        let quality = match network.link_between(from, to) {
-            Some(Link::Fading(snr)) => format!("{} dB", significant(snr.0, 3)),
-            Some(Link::Measured(table)) if table.len() == 1 => percent(table[0].p),
-            Some(Link::Measured(table)) => {
-                let best = table
-                    .iter()
-                    .max_by(|a, b| (a.rate * a.p).total_cmp(&(b.rate * b.p)));
-                best.map_or_else(String::new, |row| {
-                    let rate = network.link_model(from).mode_name(row.rate);
-                    let rate = rate.unwrap_or_else(|| self.overview.rates.brief(row.rate));
-                    format!("{} at {}", percent(row.p), short(&rate))
-                })
-            }
-            None => String::new(),
-        };
-        let carrier = match network.link_carrier(from) {
-            Carrier::Dish(_) => " by dish".to_owned(),
-            Carrier::Shared(Some(_)) => network.on_channel(from),
-            _ => String::new(),
-        };
-        let [from, to] = [network.owner(from), to].map(|node| short(&call(node)));
-        format!("{from} -> {to} ({quality}{carrier})")
-    }
-
-    /// Why this sender can have no more airtime.
-    fn limit(&self, sender: SenderIndex, call: Naming<'_, 'a>) -> String {
-        let network = self.overview.network;
-        let node = |node| short(&call(node));
-        let name = |sender: SenderIndex| node(network.owner(sender));
-        let channel = network.on_channel(sender);
-        let bottleneck = self.overview.bottleneck_of(sender);
-        let busiest = bottleneck.map_or(sender, |bottleneck| bottleneck.senders[0]);
-        if let Some(line) = network.line(sender) {
-            return network.line_name(line, &node);
-        }
-        match bottleneck.map(|bottleneck| &bottleneck.limit) {
-            Some(Limit::Duty) => format!("the duty limit of {}{channel}", name(sender)),
-            _ if network.is_point_to_point(sender) => dish_name(network, sender, &node),
-            Some(Limit::Clique) => format!("busy air around {}{channel}", name(busiest)),
-            Some(Limit::OwnTime) => format!("{} sends all the time{channel}", name(sender)),
-            Some(Limit::Channel) => match network.carrier(sender).label() {
-                Some(label) => format!("the busy channel {}", short(label)),
-                None => "the busy channel".to_owned(),
-            },
-            Some(&Limit::Around(centre)) => format!("busy air around {}{channel}", node(centre)),
-            _ => format!("busy air around {}{channel}", name(sender)),
-        }
     }
 }

@@ -5,7 +5,6 @@ use std::fmt::Write;
 use itertools::Itertools;
 
 use super::bottleneck::{Bottleneck, Limit};
-use super::headline::headline;
 use super::lines::{line_loads, lines_table};
 use super::names::{dish_name, some_senders};
 use super::overview::Overview;
@@ -27,7 +26,7 @@ const SCREEN_SENDERS_BESIDE_DEMANDS: usize = 3;
 
 /// The answer on about one screen, or with every demand, bottleneck, sender and slot.
 pub(crate) fn summary(overview: &Overview<'_>, whole: bool) -> String {
-    let mut text = headline(overview.network, overview.solution).to_string();
+    let mut text = overview.headline().to_string();
     if overview.solution.upper <= 0.0 {
         return text;
     }
@@ -111,7 +110,10 @@ pub(crate) fn crossing(network: &Network, side: &Side) -> String {
     radios.into_iter().chain(lines).join("; ")
 }
 
-fn describe(overview: &Overview<'_>, Bottleneck { senders, limit, .. }: &Bottleneck) -> String {
+pub(super) fn describe(
+    overview: &Overview<'_>,
+    Bottleneck { senders, limit, .. }: &Bottleneck,
+) -> String {
     let network = overview.network;
     let (first, named) = match (limit, senders.first()) {
         (Limit::Cut(side), _) => return crossing(network, side),

@@ -254,11 +254,16 @@ impl fmt::Display for Table {
     }
 }
 
+/// To the digits that the default tolerance proves.
 pub(crate) fn with_unit(rate: f64, network: &Network) -> String {
+    rate_with_unit(rate, network, 6)
+}
+
+pub(crate) fn rate_with_unit(rate: f64, network: &Network, digits: usize) -> String {
     let rates = RateFormat::of(network.unit());
     let shown = match rates.prefixed(rate) {
-        Some(_) => rates.exact(rate),
-        None => format!("{} {}", number(rate), plain(network.unit())),
+        Some(_) => rates.rounded(rate, digits),
+        None => format!("{} {}", significant(rate, digits), plain(network.unit())),
     };
     shown + &in_packets(rate, network)
 }

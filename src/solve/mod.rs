@@ -6,6 +6,7 @@ mod conclude;
 mod cuts;
 mod fixed;
 mod settings;
+mod valuation;
 mod written;
 
 pub(crate) use airtime::{quickest_paths, solve as solve_for_airtime};
@@ -14,6 +15,7 @@ pub(crate) use conclude::{Findings, conclude};
 pub(crate) use fixed::solve_for_shares;
 pub use settings::{Progress, Settings};
 pub(crate) use settings::{Run, or_default_grid};
+pub(crate) use valuation::Valuation;
 pub(crate) use written::{LinearProgram, Relation, solve_written_out, written_out};
 
 use crate::certificate::{Method, Solution};

@@ -195,6 +195,8 @@ pub(crate) struct Run {
     pub is_brief: bool,
     pub is_chained: bool,
     pub deadline: Option<Instant>,
+    /// A rate at which the search for shared airtime may end, whatever the upper bound.
+    pub enough: f64,
     grace_started: OnceLock<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
     observer: Option<Observer>,
@@ -245,6 +247,7 @@ impl Run {
             is_brief,
             is_chained,
             deadline,
+            enough: f64::INFINITY,
             grace_started: OnceLock::new(),
             cutoff: None,
             interrupt,
@@ -291,6 +294,23 @@ impl Run {
                 has_fired,
                 is_too_low,
             })),
+            ..self.clone()
+        }
+    }
+
+    /// The same run, but content with this rate.
+    pub fn until_rate(&self, enough: f64) -> Self {
+        Self {
+            enough,
+            ..self.clone()
+        }
+    }
+
+    /// The same run, for its bounds alone.
+    pub fn without_flows(&self) -> Self {
+        Self {
+            is_brief: true,
+            is_chained: true,
             ..self.clone()
         }
     }

@@ -115,54 +115,65 @@ pub(crate) fn sender_values(
     slack: f64,
 ) -> BySender<f64> {
     let value = |(sender, lists): (SenderIndex, Vec<&SinkPrices>)| {
-        let owner = network.owner(sender);
-        let (transmitter, sessions) = (
-            network.sender(sender),
-            lists.chunk_by(|a, b| a.session == b.session),
-        );
-        if lists.is_empty() {
-            return 0.0;
-        }
-        let listed = allowed.listed_rates(&transmitter).map(|rates| {
-            let modes = rates.into_iter().map(Mode::Rate);
-            modes.map(|mode| transmitter.transmit(mode)).collect_vec()
-        });
-        let searched = |receivers: &ReceiverSets| {
-            Pricing::Broadcast(allowed)
-                .best(&transmitter, receivers, slack)
-                .bound
-        };
-        let addressed = |(link, &to): (u32, &NodeIndex)| {
-            let drop = |list: &&SinkPrices| (list.at(owner) - list.at(to)).max(0.0);
-            let drops = sessions.clone().map(|lists| lists.iter().map(drop).sum());
-            let mut alone = ReceiverSets::default();
-            alone.add(drops.fold(0.0, f64::max), &[link]);
-            alone
-        };
-        let alone = (0..).zip(network.neighbours(sender)).map(addressed);
-        match (network.overhears(), &listed) {
-            (true, Some(listed)) => {
-                let earnings = sessions
-                    .clone()
-                    .flat_map(|lists| earnings_by_rate(network, lists, sender, listed));
-                highest(earnings) * transmitter.quadrature_margin()
-            }
-            (true, None) => highest(
-                sessions
-                    .clone()
-                    .map(|lists| searched(&level_sets(network, lists.iter().copied(), sender))),
-            ),
-            (false, Some(listed)) => {
-                let earnings =
-                    alone.map(|receivers| highest(listed.iter().map(|own| receivers.value(own))));
-                highest(earnings) * transmitter.quadrature_margin()
-            }
-            (false, None) => highest(alone.map(|receivers| searched(&receivers))),
-        }
+        sender_value(network, allowed, &lists, sender, slack)
     };
     let senders = network.par_senders().zip(lists_near(network, prices).raw);
     let values: Vec<_> = senders.with_min_len(SENDERS_PER_TASK).map(value).collect();
     values.into()
+}
+
+/// The same for one sender. `lists` may leave out those in which it earns nothing.
+pub(crate) fn sender_value(
+    network: &Network,
+    allowed: &Allowed,
+    lists: &[&SinkPrices],
+    sender: SenderIndex,
+    slack: f64,
+) -> f64 {
+    let owner = network.owner(sender);
+    let (transmitter, sessions) = (
+        network.sender(sender),
+        lists.chunk_by(|a, b| a.session == b.session),
+    );
+    if lists.is_empty() {
+        return 0.0;
+    }
+    let listed = allowed.listed_rates(&transmitter).map(|rates| {
+        let modes = rates.into_iter().map(Mode::Rate);
+        modes.map(|mode| transmitter.transmit(mode)).collect_vec()
+    });
+    let searched = |receivers: &ReceiverSets| {
+        Pricing::Broadcast(allowed)
+            .best(&transmitter, receivers, slack)
+            .bound
+    };
+    let addressed = |(link, &to): (u32, &NodeIndex)| {
+        let drop = |list: &&SinkPrices| (list.at(owner) - list.at(to)).max(0.0);
+        let drops = sessions.clone().map(|lists| lists.iter().map(drop).sum());
+        let mut alone = ReceiverSets::default();
+        alone.add(drops.fold(0.0, f64::max), &[link]);
+        alone
+    };
+    let alone = (0..).zip(network.neighbours(sender)).map(addressed);
+    match (network.overhears(), &listed) {
+        (true, Some(listed)) => {
+            let earnings = sessions
+                .clone()
+                .flat_map(|lists| earnings_by_rate(network, lists, sender, listed));
+            highest(earnings) * transmitter.quadrature_margin()
+        }
+        (true, None) => highest(
+            sessions
+                .clone()
+                .map(|lists| searched(&level_sets(network, lists.iter().copied(), sender))),
+        ),
+        (false, Some(listed)) => {
+            let earnings =
+                alone.map(|receivers| highest(listed.iter().map(|own| receivers.value(own))));
+            highest(earnings) * transmitter.quadrature_margin()
+        }
+        (false, None) => highest(alone.map(|receivers| searched(&receivers))),
+    }
 }
 
 /// The highest of these values, or 0. Without its sign, a NaN is the highest.

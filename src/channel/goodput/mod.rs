@@ -46,6 +46,14 @@ pub(crate) struct Protocol {
 }
 
 impl Protocol {
+    /// `wifi-n`, with one stream in 20 MHz.
+    pub fn wifi_n() -> Self {
+        Self {
+            standard: Standard::Wifi(Wifi::PLAIN_N),
+            payload: WIFI_PAYLOAD,
+        }
+    }
+
     /// Every name, with its protocol at the usual payload and on the usual channel.
     pub fn all() -> impl Iterator<Item = (String, Self)> {
         let wifi = Wifi::NAMED.map(|(name, wifi)| {

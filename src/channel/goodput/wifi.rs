@@ -68,16 +68,14 @@ pub(super) struct Channel {
 }
 
 impl Wifi {
+    pub const PLAIN_N: Self = Self::N(Channel {
+        megahertz: 20,
+        streams: 1,
+    });
     pub const NAMED: [(&str, Self); 4] = [
         ("wifi-b", Self::B),
         ("wifi-g", Self::G),
-        (
-            "wifi-n",
-            Self::N(Channel {
-                megahertz: 20,
-                streams: 1,
-            }),
-        ),
+        ("wifi-n", Self::PLAIN_N),
         (
             "wifi-ac",
             Self::Ac(Channel {

@@ -2,13 +2,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::page_name;
 use crate::certificate::{DemandRate, Forwarding, Rejection, Solution, Status, priorities};
 use crate::channel::Allowed;
 use crate::cli::batch::{self, Job, Line};
 use crate::cli::flags::SolverFlags;
 use crate::cli::input::InputFlags;
 use crate::cli::progress::{interrupt_flag, watched};
-use crate::cli::session::note;
+use crate::cli::session::{folded, note};
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
 use crate::formats::write::certificate::Certificate;
@@ -17,18 +18,22 @@ use crate::network::{Feature, Network};
 use crate::report::Report;
 use crate::report::comparison::{comparison, power_gains, schemes};
 use crate::report::cut_off::CutOff;
+use crate::report::geojson::check_positions;
 use crate::report::headline::headline;
 use crate::report::plan::plan;
+use crate::report::promise::promise_facts;
 use crate::report::solution::summary;
 use crate::report::text::{RateFormat, number, plain};
 use crate::solve::{Settings, solve};
 use crate::study::compare::{Comparison, compare};
+use crate::study::{Promise, promise};
 
 const SCREEN_GAINS: usize = 5;
 
 /// Find the highest multicast rate, the schedule that reaches it, and the proof
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  fadecap solve roofs.csv --preset wifi --target 10 --report village.html
   fadecap solve instances/relay.toml --plan
   fadecap solve links.csv --source gateway --sink a --sink b --report mesh.html
   fadecap generate mesh --count 1000 | fadecap solve - --json --brief")]
@@ -50,6 +55,9 @@ pub(in crate::cli) struct Arguments {
     /// Write a self-contained HTML report
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Write the nodes and links with their rates, for QGIS or uMap
+    #[arg(long, value_name = "FILE.geojson")]
+    geojson: Option<PathBuf>,
     /// Write the flows as a Graphviz graph
     #[arg(long, value_name = "FILE.dot")]
     dot: Option<PathBuf>,
@@ -67,6 +75,15 @@ struct Solved {
     solution: Solution,
     priorities: Option<Vec<Forwarding>>,
     comparison: Option<Comparison>,
+    promise: Option<Promise>,
+}
+
+impl Solved {
+    /// A target that is proved out of reach is an answer, but one that is undecided is not.
+    fn exit(&self) -> Exit {
+        let is_decided = self.promise.iter().all(|promise| promise.met.is_some());
+        Exit::for_status(self.solution.status).max(Exit::done_if(is_decided))
+    }
 }
 
 #[derive(Serialize)]
@@ -79,6 +96,8 @@ struct Json<'a> {
     priorities: Option<&'a [Forwarding]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     comparison: Option<&'a Comparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    promise: Option<&'a Promise>,
 }
 
 #[derive(Serialize)]
@@ -120,7 +139,7 @@ impl Arguments {
         if self.writes_files() || (self.plan && !session.json) {
             let fix = "solve that network alone, or use --json, which gives everything for each";
             return Err(InputError::new(
-                "--report, --dot, --csv, --certificate and a --plan in text are for one network",
+                "--report, --geojson, --dot, --csv, --certificate and a --plan in text are for one network",
                 fix,
             )
             .into());
@@ -143,7 +162,9 @@ impl Arguments {
     }
 
     fn writes_report(&self) -> bool {
-        self.report.is_some() || self.dot.is_some() || self.csv.is_some()
+        [&self.report, &self.geojson, &self.dot, &self.csv]
+            .iter()
+            .any(|path| path.is_some())
     }
 
     fn solve(&self, network: &Network, settings: Settings) -> Result<Solved, Error> {
@@ -164,7 +185,11 @@ impl Arguments {
         let comparison = (self.compare || (self.report.is_some() && !is_for_everyone))
             .then(|| compare(network, &solution, &settings))
             .transpose()?;
+        let promise = network
+            .has_target()
+            .then(|| promise(network, &solution, &settings));
         Ok(Solved {
+            promise: promise.transpose()?,
             priorities: lists.map_err(Rejection::into_numerical)?,
             comparison,
             solution,
@@ -208,6 +233,7 @@ impl Arguments {
             solution,
             priorities: solved.priorities.as_deref(),
             comparison: solved.comparison.as_ref(),
+            promise: solved.promise.as_ref(),
         }
     }
 
@@ -221,10 +247,16 @@ impl Arguments {
         if self.certificate.is_some() {
             Certificate::require_covered(network, &settings.allowed)?;
         }
+        if self.geojson.is_some() {
+            let warning =
+                check_positions(network).map_err(|error| error.in_file(display_name(path)))?;
+            note(&display_name(path), warning.as_slice());
+        }
         let solved = self.solve(network, watched(settings))?;
         let Solved {
             solution,
             comparison,
+            promise,
             ..
         } = &solved;
         let remark = medium_remark(network);
@@ -234,13 +266,16 @@ impl Arguments {
         }
         let shows_details = !(session.json || self.brief);
         let report = (shows_details || self.writes_report()).then(|| {
-            let report = Report::new(network, solution)?
-                .name(display_name(path.file_name().map_or(path, Path::new)));
+            let report = Report::new(network, solution)?.name(page_name(path));
+            let report = promise.iter().fold(report, Report::promise);
             Ok::<_, Error>(comparison.iter().fold(report, Report::comparison))
         });
         let report = report.transpose()?;
         if let Some(report) = &report {
             session.save(self.csv.as_ref(), &|output| report.write_csv(output))?;
+            session.save(self.geojson.as_ref(), &|output| {
+                output.write_all(report.geojson().map_err(std::io::Error::other)?.as_bytes())
+            })?;
             session.save(self.dot.as_ref(), &|output| {
                 output.write_all(report.dot().as_bytes())
             })?;
@@ -257,13 +292,16 @@ impl Arguments {
         session.answer(&self.json(None, &solved), || {
             let mut text = match report.filter(|_| shows_details) {
                 Some(report) => summary(&report.overview, self.plan),
-                None => headline(network, solution).to_string(),
+                None => {
+                    let target = promise.iter().flat_map(|own| promise_facts(network, own));
+                    headline(network, solution, target.collect()).to_string()
+                }
             };
             text += &self.further_text(network, &solved);
             text.extend(remark.map(|remark| format!("\n{remark}\n")));
             text
         })?;
-        Ok(Exit::for_status(solution.status))
+        Ok(solved.exit())
     }
 
     /// What `--plan` and `--compare` add to the summary.
@@ -293,7 +331,10 @@ impl Arguments {
         let mut notes = Vec::new();
         let answer = || -> Result<(String, Exit), Failure> {
             let reading = read_bytes(&content?, &name, options)?;
-            notes = reading.notes;
+            notes = match json {
+                true => reading.notes,
+                false => folded(&reading.graded_notes),
+            };
             notes.extend(medium_remark(&reading.network));
             notes.extend(caveat(&reading.network));
             let solved = self.solve(&reading.network, settings.clone())?;
@@ -320,15 +361,23 @@ impl Arguments {
                     .collect();
                 let left_out = CutOff::of(&reading.network, solution).named();
                 format!(
-                    "{}\t{}\t{}\t{}{others}{}",
+                    "{}\t{}\t{}\t{}{others}{}{}",
                     plain(&name),
                     number(solution.rate / multiple),
                     plain(unit),
                     solution.status,
-                    left_out.map_or_else(String::new, |nodes| format!("\t{nodes}"))
+                    left_out.map_or_else(String::new, |nodes| format!("\t{nodes}")),
+                    solved
+                        .promise
+                        .as_ref()
+                        .map_or("", |promise| match promise.met {
+                            Some(true) => "\ttarget met",
+                            Some(false) => "\ttarget missed",
+                            None => "\ttarget undecided",
+                        })
                 )
             };
-            Ok((text, Exit::for_status(solution.status)))
+            Ok((text, solved.exit()))
         };
         let (text, exit) = answer().unwrap_or_else(|failure| {
             let message = failure.to_string().replace("\n  ", "; ");

@@ -10,6 +10,7 @@ use super::numbers::is_missing;
 use super::{Columns, TableRow};
 use crate::error::InputError;
 use crate::formats::options::{Format, ReadOptions};
+use crate::network::Notes;
 use crate::network::channels::{Channel, ChannelIndex};
 use crate::network::draft::Draft;
 use crate::network::nodes::meshtastic_number;
@@ -76,7 +77,7 @@ impl Columns<'_> {
     pub(super) fn finish_channels(
         &self,
         draft: &mut Draft,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<(), InputError> {
         let is_named = self
             .options
@@ -108,7 +109,7 @@ impl Columns<'_> {
                 }
                 None => format!(" ({})", listed(labels)),
             };
-            notes.push(format!(
+            notes.routine(format!(
                 "took {channels}{which}; a node has a radio for each that it has a link on"
             ));
         }

@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use super::faults::{Fault, Sightings};
 use super::kinds::{Kind, Kinds};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::Quality;
 
@@ -97,7 +98,7 @@ impl Etx {
         self,
         draft: &mut Draft,
         kinds: &mut Kinds,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<(), InputError> {
         let numbering = draft.numbering;
         let mut report = |rows: &Sightings, what, reading| {

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use crate::error::InputError;
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::row::Numbering;
 use crate::network::suggest::counted;
 
@@ -92,7 +93,7 @@ impl LeftOut {
         self,
         kept_any: bool,
         numbering: Numbering,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<(), InputError> {
         for (cause, (rows, error)) in self.0 {
             let example = match cause {

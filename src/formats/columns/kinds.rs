@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::faults::Sightings;
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::Numbering;
 use crate::network::speed::Speed;
@@ -151,7 +152,7 @@ impl Kinds {
         }
     }
 
-    pub fn notes(&self, numbering: Numbering, undirected: bool) -> impl Iterator<Item = String> {
+    pub fn describe(&self, numbering: Numbering, undirected: bool, notes: &mut Notes) {
         let types = listed(self.cable_types.iter().map(String::as_str));
         let links = format!(
             "{} by cable or tunnel (of type {types})",
@@ -179,16 +180,15 @@ impl Kinds {
                 "took as one-way {rows}; if that side only failed to report, give --undirected"
             ),
         });
-        [
-            cables,
-            (self.dishes > 0).then(|| {
-                let rows = counted(self.dishes, "row");
-                format!("took {rows} as dishes, each pair on a channel of its own")
-            }),
-            dead.map(|rows| format!("took as no link {rows}")),
-            one_sided,
-        ]
-        .into_iter()
-        .flatten()
+        match self.treatment {
+            Treatment::AsRadio => notes.extend(cables),
+            Treatment::Wired | Treatment::LeftOut => notes.extend_routine(cables),
+        }
+        notes.extend_routine((self.dishes > 0).then(|| {
+            let rows = counted(self.dishes, "row");
+            format!("took {rows} as dishes, each pair on a channel of its own")
+        }));
+        notes.extend_routine(dead.map(|rows| format!("took as no link {rows}")));
+        notes.extend(one_sided);
     }
 }

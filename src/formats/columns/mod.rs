@@ -33,6 +33,7 @@ pub(super) use two_way::is_two_way;
 use super::notes;
 use super::options::ReadOptions;
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::channels::{Channel, ChannelIndex};
 use crate::network::draft::Draft;
 use crate::network::merge::Merge;
@@ -240,11 +241,11 @@ impl<'a> Columns<'a> {
     }
 
     /// Makes the checks that need every row, and says how the columns were read.
-    pub fn finish(mut self, draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
-        notes.push(format!("took {}", self.readings().join("; ")));
+    pub fn finish(mut self, draft: &mut Draft, notes: &mut Notes) -> Result<(), InputError> {
+        notes.routine(format!("took {}", self.readings().join("; ")));
         notes.extend(self.choice.advice(&self.cells.headings, &self.spares_used));
         if self.choice.is_map() {
-            notes.push(
+            notes.routine(
                 "TQ is batman-adv's routing metric, and only a proxy for delivery".to_owned(),
             );
             // Two routers with two radios each have two links, and the protocol takes the better.
@@ -254,12 +255,13 @@ impl<'a> Columns<'a> {
         self.left_out
             .finish(draft.has_links(), draft.numbering, notes)?;
         self.etx.finish(draft, &mut self.kinds, notes)?;
-        notes.extend(self.kinds.notes(draft.numbering, self.options.undirected));
+        self.kinds
+            .describe(draft.numbering, self.options.undirected, notes);
         if self.choice.column(Role::Snr).is_some() {
             notes.extend(levels::drop_quartered_markers(draft));
         }
         let two_way = self.marked_two_way.describe("marked so", draft.numbering);
-        notes.extend(two_way.map(|rows| format!("took as working both ways {rows}")));
+        notes.extend_routine(two_way.map(|rows| format!("took as working both ways {rows}")));
         draft.noise_dbm = self.least_noise;
         let spare_rate = self.choice.spare.rate.filter(|_| self.has_measured_spares);
         let rate = self.choice.column(Role::Rate).or(spare_rate);

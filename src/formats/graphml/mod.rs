@@ -13,6 +13,7 @@ use super::node_attributes::NodeAttributes;
 use super::options::ReadOptions;
 use super::xml::{Cursor, Element};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::{Direction, Numbering};
 use crate::network::suggest::{choose_from, quoted};
@@ -20,7 +21,7 @@ use crate::network::suggest::{choose_from, quoted};
 pub(super) fn read(
     text: &str,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let mut xml = Cursor::new(text);
     read_document(&mut xml, options, notes)
@@ -30,7 +31,7 @@ pub(super) fn read(
 fn read_document(
     xml: &mut Cursor<'_>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     if xml.child()?.is_none_or(|root| root.name() != "graphml") {
         return Err(InputError::new(
@@ -248,11 +249,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn finish(
-        mut self,
-        options: &ReadOptions,
-        notes: &mut Vec<String>,
-    ) -> Result<Draft, InputError> {
+    fn finish(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Draft, InputError> {
         let unified = self.draft.unify_numbers();
         self.undeclared.retain(|id, _| !self.draft.is_declared(id));
         if let Some((id, &line)) = self.undeclared.iter().min_by_key(|&(_, line)| line) {
@@ -269,7 +266,7 @@ impl<'a> Graph<'a> {
             (true, _) => self.columns.direction(Direction::OneWay),
             (false, _) => self.columns.direction(Direction::BothWays),
         };
-        notes.push(format!("read as GraphML; {direction}"));
+        notes.routine(format!("read as GraphML; {direction}"));
         self.columns.finish(&mut self.draft, notes)?;
         notes.extend(unified);
         self.node_attributes.finish(&mut self.draft, notes)?;

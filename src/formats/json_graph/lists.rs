@@ -13,6 +13,7 @@ use crate::formats::json::records::Records;
 use crate::formats::json::scalar_text;
 use crate::formats::node_attributes::{NodeAttribute, NodeAttributes};
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::limits::{MAX_NODES, too_many_nodes};
 use crate::network::row::{Direction, link_place};
@@ -66,9 +67,9 @@ impl<'a> Lists<'a> {
         mut self,
         links: &Records<'a>,
         mut columns: Columns<'_>,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Draft, InputError> {
-        notes.push(format!(
+        notes.routine(format!(
             "read as {}; {}",
             self.kind,
             columns.direction(self.direction)

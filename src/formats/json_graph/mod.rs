@@ -13,6 +13,7 @@ use super::json::records::Records;
 use super::options::{Format, ReadOptions};
 use super::{json, table};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 
 /// No graph has these.
@@ -32,7 +33,7 @@ pub(super) fn read(
     text: &str,
     format: Option<Format>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Option<Draft>, InputError> {
     let text = &*quote_non_finite(text);
     if format.is_none() && text.trim_start().starts_with('[') {

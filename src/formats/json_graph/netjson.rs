@@ -5,6 +5,7 @@ use crate::error::InputError;
 use crate::formats::columns::names_a_measure;
 use crate::formats::json::object::{Object, for_each};
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::suggest::quoted;
 
@@ -15,7 +16,7 @@ pub(super) fn read<'a>(
     text: &'a str,
     root: Object<'a>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let graph = network_graph(text, root)?;
     let metric = graph.text("metric")?;

@@ -7,6 +7,7 @@ use super::lists::{Lists, columns};
 use crate::error::InputError;
 use crate::formats::json::object::Object;
 use crate::formats::options::{Format, ReadOptions};
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::Direction;
 
@@ -15,7 +16,7 @@ pub(super) fn read<'a>(
     graph: &Object<'a>,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let links = match (graph.get("links")?, graph.get("edges")?) {
         (Some(list), None) => ("links", list),

@@ -8,13 +8,14 @@ use super::lists::{Lists, columns};
 use crate::error::InputError;
 use crate::formats::json::object::{Object, for_each};
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 
 pub(super) fn read<'a>(
     text: &'a str,
     root: &Object<'a>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let topology = topology(root).ok_or_else(|| {
         InputError::new(

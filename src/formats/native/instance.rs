@@ -11,8 +11,8 @@ use super::reader::{Keys, List, Part, Reader};
 use super::values::Number;
 use super::version::check_version;
 use crate::channel::Decibels;
-
 use crate::formats::json::Text;
+use crate::network::origin::Origin;
 
 pub(super) struct InstancePart;
 
@@ -22,6 +22,7 @@ enum Key {
     Question(QuestionKey),
     Nodes,
     Power,
+    Origin,
     Version,
     Schema,
 }
@@ -33,6 +34,7 @@ static KEYS: LazyLock<Vec<(&str, Key)>> = LazyLock::new(|| {
     let others = [
         ("nodes", Key::Nodes),
         ("power_db", Key::Power),
+        ("origin", Key::Origin),
         ("format_version", Key::Version),
         ("$schema", Key::Schema),
     ];
@@ -59,6 +61,11 @@ impl<'de> Part<'de> for InstancePart {
                 Key::Question(key) => key.read(reader, &mut map)?,
                 Key::Nodes => drop(map.next_value_seed(List(reader, NodePart))?),
                 Key::Power => reader.draft.power = Some(Decibels(map.next_value::<Number>()?.0)),
+                Key::Origin => {
+                    let origin = Origin::new(map.next_value::<[Number; 2]>()?.map(|axis| axis.0));
+                    let origin = origin.map_err(|mistake| reader.stop(mistake.at("origin")))?;
+                    reader.draft.origin = Some(origin);
+                }
                 Key::Version => check_version(map.next_value::<Number>()?.0)
                     .map_err(|mistake| reader.stop(mistake))?,
                 Key::Schema => drop(map.next_value::<Text>()?),

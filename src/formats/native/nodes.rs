@@ -21,6 +21,7 @@ enum NodeKey {
     Duty,
     Demand,
     Gateway,
+    Planned,
     Uplink,
     UplinkUp,
     X,
@@ -42,6 +43,7 @@ impl<'de> Part<'de> for NodePart {
             ("homes", NodeKey::Demand),
             ("households", NodeKey::Demand),
             ("gateway", NodeKey::Gateway),
+            ("planned", NodeKey::Planned),
             ("uplink", NodeKey::Uplink),
             ("uplink_up", NodeKey::UplinkUp),
             ("x", NodeKey::X),
@@ -49,7 +51,7 @@ impl<'de> Part<'de> for NodePart {
         ]);
         let (mut id, mut name, mut channel, mut is_gateway) = (None, None, None, false);
         let (mut power, mut duty, mut x, mut y) = (None, None, None, None);
-        let (mut demands, mut speeds) = (Vec::new(), [None; 2]);
+        let (mut demands, mut speeds, mut is_planned) = (Vec::new(), [None; 2], None);
         while let Some(key) = keys.next(reader, &mut map)? {
             match key {
                 NodeKey::Id => id = Some(map.next_value_seed(Id(reader.syntax))?),
@@ -61,6 +63,7 @@ impl<'de> Part<'de> for NodePart {
                 NodeKey::Uplink => speeds[0] = Some(map.next_value::<Number>()?.0),
                 NodeKey::UplinkUp => speeds[1] = Some(map.next_value::<Number>()?.0),
                 NodeKey::Gateway => is_gateway = map.next_value()?,
+                NodeKey::Planned => is_planned = Some(map.next_value()?),
                 NodeKey::X => x = Some(map.next_value::<Number>()?.0),
                 NodeKey::Y => y = Some(map.next_value::<Number>()?.0),
             }
@@ -73,6 +76,7 @@ impl<'de> Part<'de> for NodePart {
             channel.as_deref().map(NodeSetting::Channel),
             duty.map(NodeSetting::Duty),
             is_gateway.then_some(NodeSetting::Gateway),
+            is_planned.map(NodeSetting::Planned),
             position.map(NodeSetting::Position),
         ];
         let draft = &mut reader.draft;

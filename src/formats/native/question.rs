@@ -14,6 +14,7 @@ use super::values::{Number, groups_of_ids, ids, owned, sets_of_members};
 use crate::channel::Decibels;
 use crate::error::InputError;
 use crate::formats::json::Text;
+use crate::network::question::Ends;
 use crate::network::sharing::Member;
 use crate::network::speed::Uplink;
 use crate::network::suggest::{counted, quoted};
@@ -48,6 +49,8 @@ pub(super) enum QuestionKey {
     AllowedSlots,
     Duty,
     Wired,
+    Target,
+    ServeFirst,
 }
 
 pub(super) const KEYS: &[(&str, QuestionKey)] = &[
@@ -80,6 +83,8 @@ pub(super) const KEYS: &[(&str, QuestionKey)] = &[
     ("allowed_slots", QuestionKey::AllowedSlots),
     ("duty", QuestionKey::Duty),
     ("wired", QuestionKey::Wired),
+    ("target_rate", QuestionKey::Target),
+    ("serve_first", QuestionKey::ServeFirst),
 ];
 
 impl QuestionKey {
@@ -144,6 +149,8 @@ impl QuestionKey {
             Self::AllowedSlots => {
                 question.allowed_slots = Some(map.next_value_seed(sets_of_members(reader.syntax))?);
             }
+            Self::Target => question.target = number(map)?,
+            Self::ServeFirst => question.serves_first = Some(map.next_value()?),
             Self::Duty => question.duty = number(map)?,
             Self::Wired => {
                 let groups = map.next_value_seed(groups_of_ids(reader.syntax))?;
@@ -194,7 +201,7 @@ impl From<Speeds> for Uplink {
 }
 
 impl<W: Write> Writer<'_, W> {
-    pub fn question(&mut self, fading: Option<FadingEntry>) -> io::Result<()> {
+    pub fn question(&mut self, ends: &Ends, fading: Option<FadingEntry>) -> io::Result<()> {
         let (network, between_keys) = (self.network, self.style.between_keys);
         // There is no `..`, so that a new setting cannot be left out of the file unseen.
         let Question {
@@ -204,6 +211,10 @@ impl<W: Write> Writer<'_, W> {
             overhearing,
             medium,
             duty,
+            target,
+            serves_first,
+            // Its values are in the other fields.
+            preset: _,
             // These are written as they were resolved, by the nodes' ids.
             ends: _,
             gateways: _,
@@ -218,7 +229,6 @@ impl<W: Write> Writer<'_, W> {
             links: _,
             floor: _,
         } = *network.question();
-        let ends = network.stored_ends();
         if network.gateways().len() > 0 {
             self.key(between_keys, "gateways")?;
             self.ids(network.gateways())?;
@@ -235,6 +245,7 @@ impl<W: Write> Writer<'_, W> {
             ("all_sinks", ends.all_sinks, false),
             ("fair", objective == Some(Objective::Fair), false),
             ("overhearing", overhearing != Some(false), true),
+            ("serve_first", serves_first == Some(true), false),
         ] {
             if value != default {
                 self.field(between_keys, key, value)?;
@@ -253,6 +264,9 @@ impl<W: Write> Writer<'_, W> {
         }
         if let Some(duty) = duty {
             self.field(between_keys, "duty", duty)?;
+        }
+        if let Some(target) = target {
+            self.field(between_keys, "target_rate", target)?;
         }
         self.groups("conflicts", &network.sharing.conflicts)?;
         // A link that a floor has left out is not written, so nothing may name it.

@@ -31,6 +31,8 @@ pub(crate) fn write_json_line(network: &Network, output: impl Write) -> io::Resu
 }
 
 fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> io::Result<()> {
+    // Planned sites are stored, but the traffic is that of the network without them.
+    let (ends, network) = (network.stored_ends(), &*network.with_planned_sites());
     // Checked first, so that a refusal leaves no half of a file.
     let fading = fading_entry(network)?;
     let uplinks = network
@@ -43,8 +45,11 @@ fn write(network: &Network, output: impl Write, style: &'static Punctuation) -> 
     };
     writer.key(style.start, "format_version")?;
     writer.raw(&FORMAT_VERSION.to_string())?;
-    writer.question(fading)?;
+    writer.question(&ends, fading)?;
     let (mesh, sharing) = (network.mesh(), &network.sharing);
+    if let Some(origin) = mesh.origin {
+        writer.field(style.between_keys, "origin", origin.0)?;
+    }
     let has_settings = sharing.channels.len()
         + sharing.duties.len()
         + mesh.demands.len()
@@ -119,6 +124,9 @@ impl<W: Write> Writer<'_, W> {
             self.field(", ", "uplink_up", up)?;
         } else if network.mesh().marked_gateways.binary_search(&node).is_ok() {
             self.field(", ", "gateway", true)?;
+        }
+        if network.mesh().planned.contains(&node) {
+            self.field(", ", "planned", true)?;
         }
         if let Some([x, y]) = network.mesh().position(node) {
             self.field(", ", "x", x)?;

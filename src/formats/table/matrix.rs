@@ -8,6 +8,7 @@ use super::rows::{Rows, is_total, separator_of_values};
 use crate::error::InputError;
 use crate::formats::columns::{Columns, Heading, MEASURES, Role, TableRow, is_missing};
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::nodes::id_key;
 use crate::network::row::{Direction, Numbering};
@@ -17,7 +18,7 @@ pub(super) fn read(
     text: &str,
     role: &str,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let heading = Heading::new(role);
     let Some(role) = heading.usual_role().filter(|role| MEASURES.contains(role)) else {
@@ -65,7 +66,7 @@ pub(super) fn read(
             added.map_err(|error| error.at(format_args!("line {line}, column {}", quoted(to))))?;
         }
     }
-    notes.push(format!(
+    notes.routine(format!(
         "read as a matrix separated by {separator_name}, {}; rows send and columns receive{}",
         if layout.has_labels {
             "with labels"

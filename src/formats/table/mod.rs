@@ -16,6 +16,7 @@ use super::columns::{Columns, TableRow, end_columns};
 use super::json::records::Records;
 use super::options::{Part, ReadOptions};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::limits::{MAX_LINK_ROWS, too_many_links};
 use crate::network::row::{Direction, Numbering};
@@ -32,7 +33,7 @@ pub(super) fn read(
     first_line: usize,
     kind: &str,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     check_size(text, first_line)?;
     let header = match (&options.matrix, &options.header[..]) {
@@ -82,7 +83,7 @@ pub(super) fn read(
     let commented_out = comments::check(&rows, header.names.len(), &columns, &draft)?;
 
     let direction = columns.direction(Direction::OneWay);
-    notes.push(format!(
+    notes.routine(format!(
         "read as {kind} separated by {separator_name}; {direction}"
     ));
     columns.finish(&mut draft, notes)?;
@@ -117,7 +118,7 @@ pub(super) fn has_header(text: &str, options: &ReadOptions) -> bool {
 pub(super) fn read_records(
     records: &Records<'_>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let mut columns = Columns::new(records.headings(), true, options).map_err(|error| {
         sites::mistaken_for_links(&records.headings()).unwrap_or(error.at("the records"))
@@ -128,7 +129,7 @@ pub(super) fn read_records(
         added.map_err(|error| error.at(Numbering::Record.place(row.position)))
     })?;
     let direction = columns.direction(Direction::OneWay);
-    notes.push(format!("read as a JSON list of links; {direction}"));
+    notes.routine(format!("read as a JSON list of links; {direction}"));
     columns.finish(&mut draft, notes)?;
     notes.extend(draft.unify_numbers());
     Ok(draft)

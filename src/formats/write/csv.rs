@@ -25,6 +25,7 @@ struct Row {
     sharing: Sharing,
     explanation: Explanation,
     equipment: Equipment,
+    judgement: Judgement,
 }
 
 #[derive(Default, Serialize)]
@@ -64,6 +65,12 @@ struct Equipment {
     rate_per_weight: Option<f64>,
 }
 
+/// The further column where there is a target.
+#[derive(Default, Serialize)]
+struct Judgement {
+    meets_target: Option<bool>,
+}
+
 /// What one demand gets, and what limits it on its main route.
 #[derive(Serialize)]
 pub(crate) struct DemandRow<'a> {
@@ -79,6 +86,9 @@ pub(crate) struct DemandRow<'a> {
     pub hops: usize,
     pub weakest_link: String,
     pub limit: String,
+    /// Whether its node has the target rate, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub meets_target: Option<bool>,
 }
 
 impl<'a> DemandRow<'a> {
@@ -93,6 +103,7 @@ impl<'a> DemandRow<'a> {
             hops: 0,
             weakest_link: String::new(),
             limit: "cut off".to_owned(),
+            meets_target: None,
         }
     }
 }
@@ -138,6 +149,7 @@ pub(crate) fn write_explained_csv<'a>(
     let has_households = demands
         .iter()
         .any(|row| row.direction.is_some() && row.weight != 1.0);
+    let has_target = demands.iter().any(|row| row.meets_target.is_some());
     let demands = demands.into_iter().map(|row| Row {
         explanation: Explanation {
             mode: String::new(),
@@ -151,12 +163,28 @@ pub(crate) fn write_explained_csv<'a>(
             weight: Some(row.weight),
             rate_per_weight: Some(row.rate_per_weight),
         },
+        judgement: Judgement {
+            meets_target: row.meets_target,
+        },
         ..demand(row.node, row.session, row.rate)
     });
     let rows = bounds(solution)
         .chain(demands)
         .chain(named_plan(solution, mode_name));
-    if has_households || solution.least_format() == NEWEST_FORMAT {
+    if has_target {
+        write_rows(
+            rows.map(|row| {
+                (
+                    row.record,
+                    row.sharing,
+                    row.explanation,
+                    row.equipment,
+                    row.judgement,
+                )
+            }),
+            output,
+        )
+    } else if has_households || solution.least_format() == NEWEST_FORMAT {
         write_rows(
             rows.map(|row| (row.record, row.sharing, row.explanation, row.equipment)),
             output,

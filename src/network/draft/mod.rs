@@ -11,6 +11,7 @@ use super::limits::{MAX_LINK_ROWS, check_memory, out_of_memory, too_many_links};
 use super::merge::{Merge, Merger, Tally};
 use super::mesh::Doubts;
 use super::nodes::Nodes;
+use super::origin::Origin;
 use super::row::{Direction, LinkEnds, LinkRow, Numbering, Quality};
 use super::sites::Survey;
 use super::suggest::quoted;
@@ -48,6 +49,7 @@ pub(crate) struct Draft {
     pub doubts: Doubts,
     /// The sites that the links were estimated from, if they were.
     pub survey: Option<Survey>,
+    pub origin: Option<Origin>,
     /// What the file or the builder itself asks.
     pub question: Question,
 }
@@ -367,6 +369,10 @@ impl Draft {
             merge,
         };
         let (links, mut tally) = merger.links(rows)?;
+        own.planned.retain(|_, is_planned| *is_planned);
+        for &site in own.planned.keys() {
+            own.demands.entry(site).or_insert(0.0);
+        }
         let mesh = Mesh {
             topology: Arc::new(Topology::of_links(
                 Arc::new(nodes),
@@ -387,11 +393,17 @@ impl Draft {
             demands: own.demands.clone(),
             uplinks: own.uplinks.clone(),
             marked_gateways: own.gateways.iter().copied().collect(),
+            planned: own.planned.keys().copied().collect(),
             positions: std::mem::take(&mut own.positions),
+            origin: self.origin,
         };
         let question = self.question.under(over, &mesh, &mut tally.remarks)?;
         let network = Network::resolve(mesh, question, needs_terminals, &mut tally.remarks)?;
-        own.check_unused(&network, is_in_a_row, &mut tally.remarks)?;
+        own.check_unused(
+            &network.with_planned_sites(),
+            is_in_a_row,
+            &mut tally.remarks,
+        )?;
         Ok((network, tally))
     }
 }

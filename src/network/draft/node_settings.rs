@@ -1,4 +1,4 @@
-//! What a draft says about single nodes: name, power, channel, duty, demand, uplink, position and gateway mark.
+//! What a draft says about single nodes: name, power, channel, duty, demand, uplink, position and marks.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::channel::Decibels;
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::channels::channel_label;
 use crate::network::limits::SOURCE_WEIGHTS;
 use crate::network::speed::{Speed, Uplink};
@@ -23,6 +24,8 @@ pub(crate) enum NodeSetting<'a> {
     /// The weight of its download and upload.
     Demand(f64),
     Gateway,
+    /// Whether it is a site that is not built.
+    Planned(bool),
     /// Its line to the internet, which marks it as a gateway.
     Uplink(Uplink<Speed>),
     /// East and north, in one unit of length.
@@ -39,6 +42,7 @@ pub(super) struct NodeSettings {
     pub demands: BTreeMap<NodeIndex, f64>,
     pub uplinks: BTreeMap<NodeIndex, Uplink<Speed>>,
     pub gateways: BTreeSet<NodeIndex>,
+    pub planned: BTreeMap<NodeIndex, bool>,
     /// By node, up to the last node that has one.
     pub positions: Vec<Option<[f64; 2]>>,
     /// The nodes that were named on their own, and not only as the end of a link.
@@ -127,6 +131,10 @@ impl NodeSettings {
                 let earlier = self.uplinks.insert(node, uplink).map(speeds);
                 agree(id, "uplinks", earlier, speeds(uplink), "")
             }
+            NodeSetting::Planned(is_planned) => {
+                let earlier = self.planned.insert(node, is_planned);
+                agree(id, "values of `planned`", earlier, is_planned, "")
+            }
             NodeSetting::Gateway => {
                 self.gateways.insert(node);
                 Ok(())
@@ -172,6 +180,7 @@ impl NodeSettings {
         moved(&mut self.duties, numbers);
         moved(&mut self.demands, numbers);
         moved(&mut self.uplinks, numbers);
+        moved(&mut self.planned, numbers);
         self.gateways = self.gateways.iter().map(|&node| numbers[node]).collect();
         self.declared = self
             .declared
@@ -186,7 +195,7 @@ impl NodeSettings {
         &self,
         network: &Network,
         is_in_a_row: ByNode<bool>,
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<(), InputError> {
         if self.powers.is_empty() && self.channels.is_empty() && self.duties.is_empty() {
             return Ok(());

@@ -46,7 +46,7 @@ impl Ends {
         }
     }
 
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+    pub(in crate::network) fn names(&self) -> impl Iterator<Item = &str> {
         let sessions = self.sessions().iter().chain([&self.named]);
         sessions
             .flat_map(|session| {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::channel::{Decibels, Fading, Radio, Signal};
 use crate::network::Mesh;
+use crate::network::Notes;
 use crate::network::channels::channel_label;
 use crate::network::suggest::quoted;
 
@@ -129,7 +130,7 @@ impl LinkSettings {
         mut self,
         over: &Self,
         has_measured_links: bool,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Self {
         if over.radio.is_some() || over.bandwidth.is_some() {
             // These belong to the rates that are replaced. Measured links keep theirs.

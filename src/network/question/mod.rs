@@ -6,16 +6,20 @@
 
 mod ends;
 mod links;
+pub(crate) mod preset;
 mod setters;
 
 pub(crate) use ends::Ends;
 pub(crate) use links::{ChannelSettings, Floor, LinkSettings};
 pub(crate) use setters::{owned, question_setters};
 
+use preset::Preset;
+
 use super::speed::Uplink;
 use super::suggest::counted;
 use super::{Medium, Mesh, Objective, SlotMember};
 use crate::error::InputError;
+use crate::network::Notes;
 
 /// `None`, false and an empty list leave a setting to the question beneath, or else to its default.
 #[derive(Debug, Clone, Default)]
@@ -45,17 +49,18 @@ pub(crate) struct Question {
     pub radio_only: bool,
     pub links: LinkSettings,
     pub floor: Floor,
+    /// The rate that every demand should have, per unit of its weight.
+    pub target: Option<f64>,
+    /// Whether new gateways rank by the demand that they connect, and only then by the rate.
+    pub serves_first: Option<bool>,
+    /// Fills in what is still open, once this question has been laid over a file's.
+    pub preset: Option<Preset>,
 }
 
 impl Question {
     /// This question with the settings of `over` in place of its own. The notes tell of what that
     /// drops, or does not reach.
-    pub fn under(
-        self,
-        over: &Self,
-        mesh: &Mesh,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, InputError> {
+    pub fn under(self, over: &Self, mesh: &Mesh, notes: &mut Notes) -> Result<Self, InputError> {
         let ends = self.ends.under(
             &over.ends,
             over.marked_gateways || over.named_gateways().next().is_some(),
@@ -78,7 +83,7 @@ impl Question {
             notes.push(format!("left out the file's {groups}"));
         }
         let has_measured_links = mesh.has_measured_links || self.links.are_for_measured_links(mesh);
-        Ok(Self {
+        let mut laid = Self {
             ends,
             gateways: over.gateways.clone().or(self.gateways),
             marked_gateways: over.marked_gateways
@@ -101,7 +106,14 @@ impl Question {
             radio_only: over.radio_only || self.radio_only,
             links: self.links.under(&over.links, has_measured_links, notes),
             floor: self.floor.under(over.floor),
-        })
+            target: over.target.or(self.target),
+            serves_first: over.serves_first.or(self.serves_first),
+            preset: None,
+        };
+        if let Some(preset) = over.preset {
+            laid.fill_in(preset, mesh, notes);
+        }
+        Ok(laid)
     }
 
     pub(super) fn has_gateways(&self) -> bool {

@@ -29,6 +29,20 @@ macro_rules! question_setters {
             self
         }
 
+        /// Sets the rate that every demand should have, per unit of its weight and in the network's
+        /// unit. [`promise`](crate::promise) says whether they can.
+        pub fn target(mut self, rate: f64) -> Self {
+            self.$($question).+.target = Some(rate);
+            self
+        }
+
+        /// Says whether [`place`](crate::place) ranks by the demand that is left cut off, and only then
+        /// by the rate.
+        pub fn serve_first(mut self, serve_first: bool) -> Self {
+            self.$($question).+.serves_first = Some(serve_first);
+            self
+        }
+
         /// Chooses which senders on one channel take turns. By default none do.
         pub fn medium(mut self, medium: $crate::Medium) -> Self {
             self.$($question).+.medium = Some(medium);

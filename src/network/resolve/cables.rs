@@ -6,6 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::gateways::Uplinks;
 use crate::network::lines::{line_link, uplink_links};
 use crate::network::nodes::Nodes;
@@ -79,7 +80,7 @@ impl Cabling {
         mut topology: Arc<Topology>,
         (question, uplinks): (&Question, &Uplinks),
         unit: &str,
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<Arc<Topology>, InputError> {
         let speeds = self.speeds(unit, remarks)?.into_iter();
         let mut lines = speeds
@@ -94,7 +95,7 @@ impl Cabling {
                 let tunnel = checked(tunnel, "--tunnel")?;
                 let nodes = self.tunnelled.iter();
                 lines.extend(nodes.flat_map(|&node| uplink_links(internet, node, tunnel)));
-                remarks.push(format!(
+                remarks.routine(format!(
                     "gave {} a line of {}/{} {unit} to the internet, in place of the tunnels",
                     counted(self.tunnelled.len(), "node"),
                     tunnel.down,
@@ -114,7 +115,7 @@ impl Cabling {
     fn speeds(
         &self,
         unit: &str,
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<BTreeMap<[NodeIndex; 2], f64>, InputError> {
         let (mut listed, mut implied, mut disagree) = (BTreeMap::new(), BTreeMap::new(), false);
         for &([from, to], [there, back]) in &self.limited {

@@ -111,38 +111,19 @@ impl Network {
         Ok(())
     }
 
-    /// A session for each node's download, and then one for all uploads.
     fn sessions_per_node(
         &self,
         remarks: &mut Vec<String>,
         unserved: &mut IndexSet<Unserved>,
     ) -> Result<Vec<Session>, InputError> {
         let far_end = Vec::from_iter(self.far_end());
-        let mut sessions = Vec::new();
-        if self.pattern.download {
-            let sinks =
-                Casting::new(self, TerminalRole::Sink).opposite(&far_end, remarks, unserved)?;
-            sessions.extend(sinks.into_iter().map(|sink| Session {
-                sources: vec![Source {
-                    node: far_end[0],
-                    weight: self.weight(sink),
-                }],
-                sinks: vec![sink],
-            }));
-        }
-        if self.pattern.upload {
-            let nodes =
-                Casting::new(self, TerminalRole::Source).opposite(&far_end, remarks, unserved)?;
-            let weighted = |node| Source {
-                node,
-                weight: self.weight(node),
-            };
-            sessions.push(Session {
-                sources: nodes.into_iter().map(weighted).collect(),
-                sinks: far_end,
-            });
-        }
-        Ok(sessions)
+        let mut cast = |is_asked, role| match is_asked {
+            true => Casting::new(self, role).opposite(&far_end, remarks, unserved),
+            false => Ok(Vec::new()),
+        };
+        let sinks = cast(self.pattern.download, TerminalRole::Sink)?;
+        let sources = cast(self.pattern.upload, TerminalRole::Source)?;
+        Ok(self.own_sessions(sinks, sources))
     }
 }
 

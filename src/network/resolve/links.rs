@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use crate::channel::{Decibels, Delivery, Protocol, Radio};
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::question::LinkSettings;
 use crate::network::speed::{UNNAMED_UNIT, bits_per_second};
 use crate::network::suggest::{choose_from, quoted};
@@ -26,7 +27,7 @@ pub(super) fn resolve(
     mesh: &Mesh,
     question: &Question,
     node_channels: &BTreeMap<NodeIndex, String>,
-    remarks: &mut Vec<String>,
+    remarks: &mut Notes,
 ) -> Result<(Arc<Topology>, Arc<[LinkModel]>), InputError> {
     let settings = &question.links;
     let is_measured = settings.are_for_measured_links(mesh);
@@ -61,14 +62,14 @@ pub(super) fn resolve(
             tables[usize::from(topology.senders[*from].link_model)].push(table);
         }
     }
-    let mut said = Vec::new();
+    let mut said = Notes::default();
     let models = groups
         .iter()
         .zip(&mut tables)
         .map(|(group, tables)| group.model(mesh, settings, (tables, groups.len() == 1), &mut said));
     let mut models: Vec<_> = models.try_collect()?;
     share_one_unit(&groups, &mut models, &mut tables, &mut said)?;
-    remarks.extend(said.into_iter().unique());
+    remarks.append("", said);
     if changes_rates {
         topology = Arc::new(topology.with_links(links));
     }
@@ -165,7 +166,7 @@ impl Group<'_> {
         mesh: &Mesh,
         all: &LinkSettings,
         (tables, is_alone): (&mut [&mut Box<[Delivery]>], bool),
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<LinkModel, InputError> {
         let settings = self.settings(all, mesh.has_measured_links && mesh.has_fading_links);
         let model = if self.is_measured {
@@ -233,7 +234,7 @@ fn share_one_unit(
     groups: &[Group<'_>],
     models: &mut [LinkModel],
     tables: &mut [Vec<&mut Box<[Delivery]>>],
-    remarks: &mut Vec<String>,
+    remarks: &mut Notes,
 ) -> Result<(), InputError> {
     let firmness = |model: &LinkModel| (model.unit() != UNNAMED_UNIT, !model.is_as_listed());
     let firmest = models

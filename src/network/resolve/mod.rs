@@ -20,8 +20,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::question::Ends;
+use super::suggest::counted;
 use super::{End, Feature, Gateways, Mesh, Network, Pattern, Question};
 use crate::error::InputError;
+use crate::network::Notes;
 use cables::Cabling;
 pub(crate) use links::require_channels;
 
@@ -32,9 +34,21 @@ impl Network {
         mesh: Mesh,
         question: Question,
         needs_terminals: bool,
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<Self, InputError> {
-        resolve(Arc::new(mesh), question, None, needs_terminals, remarks)
+        if mesh.planned.is_empty() {
+            return resolve(Arc::new(mesh), question, None, needs_terminals, remarks);
+        }
+        let unsaid = &mut Notes::default();
+        let all = resolve(Arc::new(mesh), question, None, needs_terminals, unsaid)?;
+        let sites = counted(all.mesh.planned.len(), "planned site");
+        remarks.routine(format!("left out {sites}, which are for `place --relay`"));
+        let (mesh, question) = (all.mesh.as_built(), all.question.as_built(&all.mesh)?);
+        Ok(Self {
+            question: all.question.clone(),
+            blueprint: Some(Arc::new(all)),
+            ..resolve(Arc::new(mesh), question, None, needs_terminals, remarks)?
+        })
     }
 
     /// The same mesh, with `over` laid over this network's question.
@@ -42,7 +56,7 @@ impl Network {
         &self,
         over: &Question,
         needs_terminals: bool,
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<Self, InputError> {
         let mut question = Question::clone(&self.question);
         if over.ends.gives_sources() || over.ends.gives_sinks() {
@@ -50,8 +64,13 @@ impl Network {
             question.ends = self.stored_ends();
         }
         let question = question.under(over, &self.mesh, remarks)?;
-        let keeps_links =
-            over.links.is_unset() && over.floor.is_unset() && over.channels.is_empty();
+        if let Some(all) = &self.blueprint {
+            return Self::resolve(Mesh::clone(&all.mesh), question, needs_terminals, remarks);
+        }
+        let keeps_links = over.links.is_unset()
+            && over.floor.is_unset()
+            && over.channels.is_empty()
+            && over.preset.is_none();
         // Lines follow from the gateways and cables, so they are laid anew.
         let has_lines = self.internet().is_some() || self.has(Feature::Lines);
         // Listed links are looked for among all, and not only among those above the floor.
@@ -95,8 +114,17 @@ fn resolve(
     question: Question,
     mut same_links: Option<&Network>,
     needs_terminals: bool,
-    remarks: &mut Vec<String>,
+    remarks: &mut Notes,
 ) -> Result<Network, InputError> {
+    if let Some(target) = question
+        .target
+        .filter(|rate| !(rate.is_finite() && *rate > 0.0))
+    {
+        return Err(InputError::new(
+            format!("the target {target} is no rate"),
+            "give a rate above 0, in the network's unit",
+        ));
+    }
     let wired = question.wired.iter().flatten().map(String::as_str);
     let names = question.terminal_names().chain(wired);
     remarks.extend(
@@ -110,7 +138,8 @@ fn resolve(
     }
     let gateways = sessions::gateways(&mesh, &question);
     let cabling = Cabling::new(&mesh, &question, gateways.as_deref().unwrap_or_default())?;
-    let sharing = sharing::resolve(&mesh, &question, &cabling.unlimited)?;
+    let wires = sharing::wires(&question, &cabling.unlimited, &mesh.topology.nodes)?;
+    let sharing = sharing::resolve(&mesh, &question, &wires)?;
     let (radios, link_models) = match same_links {
         Some(network) => (network.topology.clone(), network.link_models.clone()),
         None => links::resolve(&mesh, &question, &sharing.channels, remarks)?,
@@ -124,9 +153,10 @@ fn resolve(
         weights: Arc::new(sessions::weights(&mesh, pattern, remarks)?),
         mesh,
         question: Arc::new(question),
+        blueprint: None,
         topology,
         link_models,
-        gateways: Gateways::apart_from(&sharing.wired, uplinks),
+        gateways: Gateways::apart_from(&wires, uplinks),
         sharing,
         sessions,
         pattern,
@@ -135,7 +165,7 @@ fn resolve(
     network.join_gateways(&gateways?)?;
     network.resolve_interference()?;
     remarks.extend(network.node_channel_note());
-    remarks.extend(network.gateway_note());
+    network.note_gateways(remarks);
     remarks.extend(network.line_unit_note());
     let left_out = match same_links {
         Some(_) => None,
@@ -147,6 +177,7 @@ fn resolve(
         Some(left_out) => error.and_fix(&format!(" ({left_out})")),
         None => error,
     })?;
-    remarks.extend(left_out.into_iter().chain(followed));
+    remarks.extend(left_out);
+    remarks.extend_routine(followed);
     Ok(network)
 }

@@ -2,6 +2,7 @@
 
 use crate::channel::{Decibels, Delivery, Fading, Protocol, Radio, RateLaw};
 use crate::error::{InputError, Setting};
+use crate::network::Notes;
 use crate::network::goodput::Goodput;
 use crate::network::limits::BANDWIDTHS;
 use crate::network::question::LinkSettings;
@@ -23,7 +24,7 @@ impl LinkSettings {
         &self,
         mesh: &Mesh,
         (links, link): (&mut [&mut Box<[Delivery]>], &str),
-        remarks: &mut Vec<String>,
+        remarks: &mut Notes,
     ) -> Result<LinkModel, InputError> {
         let protocol = self.measured_protocol(mesh)?;
         let mut unit = checked_unit(self.unit.as_ref())?;
@@ -38,7 +39,7 @@ impl LinkSettings {
                 // A radio's only rate is in the radio's unit, whatever the file says.
                 unit.take_if(|_| self.link_rate.is_none());
                 let unit = unit.get_or_insert_with(|| usual.to_owned());
-                remarks.push(format!("every {link} sends at {rate} {unit}"));
+                remarks.routine(format!("every {link} sends at {rate} {unit}"));
             }
             (None, Some(protocol)) if is_unrated => {
                 return Err(InputError::new(
@@ -105,10 +106,7 @@ impl LinkSettings {
         protocol.transpose()
     }
 
-    pub(super) fn for_fading_links(
-        &self,
-        remarks: &mut Vec<String>,
-    ) -> Result<LinkModel, InputError> {
+    pub(super) fn for_fading_links(&self, remarks: &mut Notes) -> Result<LinkModel, InputError> {
         let rate_law = self.rate_law()?;
         if self.link_rate.is_some() {
             return Err(InputError::new(

@@ -11,7 +11,7 @@ use crate::error::InputError;
 use crate::network::lines::line_link;
 use crate::network::question::{Ends, Floor};
 use crate::network::sites::Survey;
-use crate::network::{End, Network, Question};
+use crate::network::{End, Network, Notes, Question};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Reserve {
@@ -25,9 +25,20 @@ pub(crate) struct Reserve {
 impl Network {
     /// This network with the links that its floor leaves out, and what its instance would still lack.
     pub(crate) fn without_floor(&self) -> Result<(Self, Reserve), InputError> {
+        if self.blueprint.is_some() {
+            let (all, reserve) = self.with_planned_sites().without_floor()?;
+            let blueprint = Some(Arc::new(all));
+            return Ok((
+                Self {
+                    blueprint,
+                    ..self.clone()
+                },
+                reserve,
+            ));
+        }
         let channels = &self.sharing.channels;
         let (mut radios, link_models) =
-            links::resolve(&self.mesh, &self.question, channels, &mut Vec::new())?;
+            links::resolve(&self.mesh, &self.question, channels, &mut Notes::default())?;
         Arc::make_mut(&mut radios).nodes = self.topology.nodes.clone();
         let lines = self
             .lines()
@@ -73,7 +84,11 @@ impl Network {
             all_sinks,
         }: Reserve,
     ) -> Result<Self, InputError> {
-        Arc::make_mut(&mut self.mesh).survey = survey;
+        let whole_mesh = match &mut self.blueprint {
+            Some(all) => &mut Arc::make_mut(all).mesh,
+            None => &mut self.mesh,
+        };
+        Arc::make_mut(whole_mesh).survey = survey;
         self.ask(
             &Question {
                 ends: Ends {
@@ -85,7 +100,7 @@ impl Network {
                 ..Question::default()
             },
             false,
-            &mut Vec::new(),
+            &mut Notes::default(),
         )
     }
 }

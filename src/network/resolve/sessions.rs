@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{InputError, Setting};
+use crate::network::Notes;
 use crate::network::limits::SOURCE_WEIGHTS;
 use crate::network::nodes::Nodes;
 use crate::network::suggest::{listed, quoted};
@@ -36,7 +37,7 @@ pub(super) fn gateways(mesh: &Mesh, question: &Question) -> Result<Vec<NodeIndex
 pub(super) fn weights(
     mesh: &Mesh,
     pattern: Pattern,
-    remarks: &mut Vec<String>,
+    remarks: &mut Notes,
 ) -> Result<BTreeMap<NodeIndex, f64>, InputError> {
     if let Some(doubt) = mesh
         .doubts

@@ -1,13 +1,14 @@
 //! Finds the channels, duties, conflicts and cables of a mesh and a question among the nodes.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
-use petgraph::unionfind::UnionFind;
 
 use crate::error::InputError;
+use crate::network::Notes;
 use crate::network::channels::channel_label;
 use crate::network::nodes::Nodes;
+use crate::network::sharing::wired_groups;
 use crate::network::suggest::{
     SUGGESTIONS, choose_from, counted, listed, nearest, printable, quoted,
 };
@@ -19,7 +20,7 @@ use crate::network::{Carrier, Medium, Mesh, Network, NodeIndex, Question, Sharin
 pub(super) fn with_wired_nodes(
     nodes: &Nodes,
     question: &Question,
-    remarks: &mut Vec<String>,
+    remarks: &mut Notes,
 ) -> Result<Option<Nodes>, InputError> {
     let members = question
         .wired
@@ -71,11 +72,10 @@ pub(super) fn with_wired_nodes(
     Ok(Some(nodes))
 }
 
-/// `cables` are the mesh's own that have no limit.
 pub(super) fn resolve(
     mesh: &Mesh,
     question: &Question,
-    cables: &[[NodeIndex; 2]],
+    wires: &[Vec<NodeIndex>],
 ) -> Result<Sharing, InputError> {
     let nodes = &mesh.topology.nodes;
     if let Some(duty) = question.duty.filter(|&duty| !(duty > 0.0 && duty <= 1.0)) {
@@ -96,7 +96,7 @@ pub(super) fn resolve(
         channels,
         duties: mesh.duties.clone(),
         conflicts: conflicts(question, nodes).map_err(|error| error.at("conflicts"))?,
-        wired: groups(&question.wired, cables, nodes)?,
+        wired: wired_groups(wires.iter().cloned(), nodes.len()),
         ..Sharing::default()
     })
 }
@@ -119,40 +119,23 @@ fn conflicts(question: &Question, nodes: &Nodes) -> Result<Vec<[NodeIndex; 2]>, 
     Ok(pairs.into_iter().sorted_unstable().dedup().collect())
 }
 
-/// The connected parts of the cables, each in rising order.
-fn groups(
-    wired: &[Vec<String>],
+/// The nodes of each wired group that the question lists, and of each of the mesh's `cables` without a limit.
+pub(super) fn wires(
+    question: &Question,
     cables: &[[NodeIndex; 2]],
     nodes: &Nodes,
 ) -> Result<Vec<Vec<NodeIndex>>, InputError> {
-    if wired.is_empty() && cables.is_empty() {
-        return Ok(Vec::new());
-    }
-    let mut parts = UnionFind::new(nodes.len());
-    let mut members = Vec::new();
-    for &[one, other] in cables {
-        members.extend([one, other]);
-        parts.union(one.index(), other.index());
-    }
-    for group in wired {
-        let first = members.len();
-        for id in group {
-            let node = nodes.require("wired node", id)?;
-            members.push(node);
-            parts.union(members[first].index(), node.index());
-        }
-    }
-    let mut groups = BTreeMap::<usize, Vec<NodeIndex>>::new();
-    for node in members.into_iter().sorted_unstable().dedup() {
-        groups
-            .entry(parts.find_mut(node.index()))
-            .or_default()
-            .push(node);
-    }
-    Ok(groups
-        .into_values()
-        .filter(|group| group.len() > 1)
-        .sorted_by_key(|group| group[0])
+    let members = |group: &Vec<String>| {
+        let members = group.iter().map(|id| nodes.require("wired node", id));
+        members.collect::<Result<Vec<_>, _>>()
+    };
+    let listed: Vec<_> = question.wired.iter().map(members).try_collect()?;
+    let wires = listed.into_iter().chain(cables.iter().map(Vec::from));
+    let wires = wires.map(|wire| wire.into_iter().sorted_unstable().dedup().collect_vec());
+    Ok(wires
+        .filter(|wire| wire.len() > 1)
+        .sorted()
+        .dedup()
         .collect())
 }
 

@@ -9,6 +9,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use itertools::Itertools;
+use petgraph::unionfind::UnionFind;
 use serde::{Deserialize, Serialize};
 
 use super::{ByNode, BySender, HubIndex, Network, NodeIndex, SenderIndex};
@@ -93,12 +95,35 @@ impl Network {
 
     /// The hub that each node is in.
     pub(crate) fn hubs(&self) -> ByNode<HubIndex> {
+        self.hubs_of(&self.sharing.wired)
+    }
+
+    /// The same for these wired groups.
+    pub(super) fn hubs_of(&self, wired: &[Vec<NodeIndex>]) -> ByNode<HubIndex> {
         let mut hubs: ByNode<HubIndex> = self.node_indices().map(HubIndex::starting_at).collect();
-        for group in &self.sharing.wired {
+        for group in wired {
             group
                 .iter()
                 .for_each(|&node| hubs[node] = HubIndex::starting_at(group[0]));
         }
         hubs
     }
+}
+
+/// The groups of two or more that these wires join among `node_count` nodes. All are rising.
+pub(super) fn wired_groups(
+    wires: impl Iterator<Item = Vec<NodeIndex>>,
+    node_count: usize,
+) -> Vec<Vec<NodeIndex>> {
+    let (mut parts, mut members) = (UnionFind::new(node_count), Vec::new());
+    for wire in wires {
+        for (one, other) in wire.iter().tuple_windows() {
+            parts.union(one.index(), other.index());
+        }
+        members.extend(wire);
+    }
+    let members = members.into_iter().sorted_unstable().dedup();
+    let groups = members.into_group_map_by(|node| parts.find_mut(node.index()));
+    let groups = groups.into_values().filter(|group| group.len() > 1);
+    groups.sorted_by_key(|group| group[0]).collect()
 }

@@ -9,7 +9,7 @@ use crate::network::{NodeIndex, SenderIndex};
 pub(super) struct Island {
     /// Rising.
     pub nodes: Vec<NodeIndex>,
-    /// With fair rates, the least and the best that its nodes get.
+    /// Where nodes are coloured by their rates, the least and the best that its nodes get.
     pub rates: Option<(f64, f64)>,
     /// The total weight of the bottlenecks on it.
     pub weight: f64,
@@ -19,7 +19,7 @@ pub(super) struct Island {
 }
 
 /// The islands that carry data or hold a mark, or with no data those of the terminals. Marked ones
-/// come first, and then the worst.
+/// come first, and then the worst. Sites are all drawn as one, so that those out of range are seen too.
 pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
     let (overview, network) = (scene.overview, scene.overview.network);
     let mut parts = UnionFind::new(network.node_index_count());
@@ -31,6 +31,9 @@ pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
         .filter(|&(from, to, _)| is_drawn(from, to))
     {
         parts.union(network.owner(from).index(), to.index());
+    }
+    if network.mesh().is_estimated() {
+        (1..network.node_count()).for_each(|site| _ = parts.union(0, site));
     }
     let part_of = |node: NodeIndex| NodeIndex::new(parts.find(node.index()));
     let mut used = scene
@@ -66,7 +69,7 @@ pub(super) fn islands(scene: &Scene<'_>) -> Vec<Island> {
     let island = |(part, nodes): (NodeIndex, Vec<NodeIndex>)| {
         let rates = nodes
             .iter()
-            .filter_map(|node| scene.fair_rates.get(node).copied());
+            .filter_map(|node| scene.node_rates.get(node).copied());
         let marks = nodes
             .iter()
             .filter_map(|node| scene.marks.get(node).copied());

@@ -14,6 +14,7 @@ use super::scene::Scene;
 use crate::network::{NodeIndex, SenderIndex};
 use crate::report::bottleneck::Limit;
 use crate::report::overview::{LinkFlows, Overview};
+use crate::report::text::number;
 
 /// The width of the busiest link in view, relative to a sender's radius.
 const FULL_WIDTH: f64 = 0.9;
@@ -30,6 +31,9 @@ const UNCROWDED: usize = 70;
 const CROWDED_LABELS: usize = 20;
 /// The width of the outline that shows a node's role.
 const OUTLINE: f64 = 3.0;
+
+/// The most of a drawing's width that its scale takes.
+const SCALE_BAR: f64 = 0.25;
 
 /// The sessions and sinks whose flows a drawing can show on their own.
 pub(super) type Stream = (usize, NodeIndex);
@@ -87,6 +91,8 @@ pub(super) struct Map<'a> {
     /// By node, in the drawing's units. They may lie outside it.
     points: BTreeMap<NodeIndex, Point>,
     visible: BTreeSet<NodeIndex>,
+    /// The drawing's units in one unit of the places.
+    scale: f64,
     /// The radius of a sender's mark.
     radius: f64,
 }
@@ -131,6 +137,7 @@ impl<'a> Map<'a> {
             size,
             points,
             visible,
+            scale,
             radius,
         }
     }
@@ -164,6 +171,25 @@ impl<'a> Map<'a> {
             self.dots(),
             self.marks()
         )
+    }
+
+    /// A bar of a round length, to stand under a drawing of real positions. It is no part of the SVG, so
+    /// that its text keeps its size on a phone.
+    pub fn scale_bar(&self) -> String {
+        let longest = SCALE_BAR * self.size.x / self.scale;
+        let power = 10f64.powf(longest.log10().floor());
+        let lengths = [5.0, 2.0].map(|digit| digit * power);
+        let length = lengths
+            .into_iter()
+            .find(|&own| own <= longest)
+            .unwrap_or(power);
+        let label = match self.scene.overview.network.mesh().is_in_metres() {
+            true if length >= 1e3 => format!("{} km", number(length / 1e3)),
+            true => format!("{} m", number(length)),
+            false => format!("{} in the unit of x and y", number(length)),
+        };
+        let width = 100.0 * length * self.scale / self.size.x;
+        format!(r#"<div class="scale"><span style="width:{width:.2}%"></span>{label}</div>"#)
     }
 
     /// The ends of a link, if either is in view.
@@ -380,7 +406,14 @@ impl<'a> Map<'a> {
             shapes += &circle("end", outer);
         }
         let mut class = "mark";
-        match (scene.rate_scale, scene.fair_rates.get(&node)) {
+        match (scene.rate_scale, scene.node_rates.get(&node)) {
+            _ if scene.cut_off.contains(&node) => {
+                let arm = 0.55 * radius;
+                shapes += &circle("lost", radius);
+                shapes += &format!(
+                    r#"<path class="lost" d="M-{arm:.1} -{arm:.1}L{arm:.1} {arm:.1}M-{arm:.1} {arm:.1}L{arm:.1} -{arm:.1}"/>"#
+                );
+            }
             (Some(scale), Some(&rate)) => {
                 shapes += &circle(&format!("served rate{}", scale.colour(rate)), radius)
             }

@@ -8,19 +8,21 @@ mod layout;
 mod map;
 mod markup;
 mod network;
+mod opening;
 mod places;
 mod rate_scale;
 mod scene;
 
 use std::fmt::Write;
 
+use super::Report;
 use super::comparison::{comparison, power_gains};
-use super::cut_off::CutOff;
-use super::headline::{headline, per_household};
+use super::headline::per_household;
 use super::overview::Overview;
 use super::service::Service;
 use super::solution::bottlenecks;
-use super::text::{Table, short, with_unit};
+use super::text::{Table, short};
+use super::what_if::Ranking;
 use crate::certificate::{Status, verify};
 use crate::network::{Network, NodeIndex};
 use crate::study::compare::Comparison;
@@ -30,40 +32,43 @@ use scene::Scene;
 
 /// The rows of a short list that are shown before its fold.
 const OPEN_ROWS: usize = 6;
-const LIMITS: &str = "The model has a perfect schedule and no interference among senders that need not take turns. Radios that contend for the channel get less.";
 
-/// `marks` holds ids, each with a note.
-pub(super) fn page(
-    name: &str,
-    overview: &Overview<'_>,
-    compared: Option<&Comparison>,
-    marks: &[(String, String)],
-) -> String {
+/// What neighbours want to know comes first, and what an engineer checks last.
+pub(super) fn page(report: &Report<'_>) -> String {
+    let overview = &report.overview;
     let Overview {
         network, solution, ..
     } = overview;
-    let (class, verdict) = match verify(network, solution) {
+    let (is_proved, verdict) = match verify(network, solution) {
         Ok(()) if solution.status == Status::Optimal => {
-            ("proved", "Optimal. Both proofs were rechecked.".to_owned())
+            (true, "Optimal. Both proofs were rechecked.".to_owned())
         }
         Ok(()) => (
-            "open",
+            false,
             format!(
                 "Not proved optimal ({}). Both bounds were rechecked.",
                 solution.status
             ),
         ),
-        Err(why) => ("open", format!("The proof fails: {why}")),
+        Err(why) => (false, format!("The proof fails: {why}")),
+    };
+    let class = if is_proved { "proved" } else { "open" };
+    let verdict = format!(r#"<p class="verdict {class}">{}</p>"#, escape(&verdict));
+    let (warning, verdict) = if is_proved {
+        ("", &*verdict)
+    } else {
+        (&*verdict, "")
     };
     let airtime = Airtime::new(overview);
-    let details = if solution.rate > 0.0 {
-        details(overview, &airtime, compared)
-    } else {
-        String::new()
+    let (details, frame) = match solution.rate > 0.0 {
+        true => (
+            details(overview, &airtime, report.comparison),
+            frame(overview, &airtime),
+        ),
+        false => Default::default(),
     };
-    let marks = marks
-        .iter()
-        .filter_map(|mark| Some((overview.network.node_with_id(&mark.0)?, mark)));
+    let marks =
+        (report.marks.iter()).filter_map(|mark| Some((network.node_with_id(&mark.0)?, mark)));
     let (marks, service) = (Vec::from_iter(marks), Service::if_asked(overview));
     let scene = Scene::new(
         overview,
@@ -71,33 +76,51 @@ pub(super) fn page(
         service.as_ref(),
         marks.iter().map(|mark| mark.0),
     );
-    let mut rate = with_unit(solution.rate, network) + per_household(network);
-    let left_out = CutOff::of(network, solution).counted();
-    rate.extend(left_out.map(|nodes| format!(", with {nodes}")));
     format!(
         r#"<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{name}: {rate}</title><style>{style}{layer_rules}</style></head><body>
-<p class="note">{name}: {nodes} nodes, {links} links</p><h1>{rate}</h1><p class="verdict {class}">{verdict}</p>{facts}
-{marked}{served}{map}
+<title>{name}: {heading}</title><style>{style}{layer_rules}</style></head><body>
+<p class="note">{name}: {nodes} nodes, {links} links</p><h1>{heading}</h1>{warning}{summary}
+{ranking}{map}{marked}{served}
 {details}
-<footer class="note">{LIMITS} Made by fadecap {version}.</footer></body></html>
+<h2>The proof</h2>{verdict}{facts}{frame}
+<footer class="note">Made by fadecap {version}.</footer></body></html>
 "#,
-        name = escape(name),
+        name = escape(&report.name),
+        heading = escape(&opening::heading(overview)),
         style = include_str!("style.css"),
         layer_rules = network::layer_rules(),
         nodes = network.node_count(),
         links = network.link_count(),
-        rate = escape(&rate),
-        verdict = escape(&verdict),
-        facts = table("facts", &headline(network, solution), MOST_ROWS, 0),
+        summary = opening::summary(overview),
+        ranking = report.ranking.map_or_else(String::new, ranked),
+        map = network::section(&scene, service.as_ref()),
         marked = marked(network, &marks),
         served = service
             .as_ref()
             .map_or_else(String::new, |service| served(&scene, service)),
-        map = network::section(&scene, service.as_ref()),
+        facts = table("facts", &overview.headline(), MOST_ROWS, 0),
         version = env!("CARGO_PKG_VERSION"),
+    )
+}
+
+fn ranked(ranking: &Ranking) -> String {
+    // The page states the model and the target in their own places.
+    let facts = ranking
+        .facts
+        .iter()
+        .filter(|(label, _)| !["model", "radio", "below"].contains(label));
+    let rows = Table {
+        header: ranking.table.header.clone(),
+        rows: ranking.table.rows.iter().take(MOST_ROWS).cloned().collect(),
+    };
+    format!(
+        r#"<h2>{}</h2>{}{}<p class="note">{}</p>"#,
+        ranking.title,
+        table("facts", &Table::facts(facts.cloned()), MOST_ROWS, 0),
+        table("ranking", &rows, OPEN_ROWS, ranking.table.rows.len()),
+        ranking.setting,
     )
 }
 
@@ -137,7 +160,8 @@ fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
     let served = service.table(0, MOST_ROWS, short);
     let rows = table("service", &served, OPEN_ROWS, service.demands.len());
     format!(
-        "<h2>What each node gets</h2>{}{rows}{}",
+        "<h2>What each {} gets</h2>{}{rows}{}",
+        opening::customer(scene.overview.network),
         histogram.unwrap_or_default(),
         unserved(service)
     )
@@ -149,8 +173,8 @@ fn unserved(service: &Service<'_>) -> String {
         return String::new();
     }
     let mut demands = service.table(MOST_ROWS, 0, short);
-    // They have no route, which the last three columns describe.
-    let width = demands.header.len() - 3;
+    // They have no route, which the last two columns describe.
+    let width = demands.header.len() - 2;
     "node".clone_into(&mut demands.header[0]);
     (demands.rows.iter_mut().chain([&mut demands.header])).for_each(|row| row.truncate(width));
     let rows = table("cut-off", &demands, OPEN_ROWS, service.unserved.len());
@@ -189,14 +213,16 @@ fn details(
             "<section><h2>How busy each sender is</h2>{senders}</section>"
         );
     }
-    html += "</div>";
-    if overview.takes_turns() {
-        let _ = write!(
-            html,
-            r#"<h2>The frame</h2><p class="note">{} slots, which repeat. A bar shows when a sender may send.</p>{}"#,
-            overview.frame.len(),
-            airtime.timeline()
-        );
+    html + "</div>"
+}
+
+fn frame(overview: &Overview<'_>, airtime: &Airtime<'_>) -> String {
+    if !overview.takes_turns() {
+        return String::new();
     }
-    html
+    format!(
+        r#"<h2>The frame</h2><p class="note">{} slots, which repeat. A bar shows when a sender may send.</p>{}"#,
+        overview.frame.len(),
+        airtime.timeline()
+    )
 }

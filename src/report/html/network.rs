@@ -12,6 +12,7 @@ use super::scene::Scene;
 use crate::network::NodeIndex;
 use crate::network::suggest::counted;
 use crate::report::bottleneck::Limit;
+use crate::report::headline::per_household;
 use crate::report::overview::Overview;
 use crate::report::service::Service;
 use crate::report::text::{percent, short};
@@ -44,7 +45,7 @@ pub(super) fn section(scene: &Scene<'_>, service: Option<&Service<'_>>) -> Strin
     let mut html = format!(
         r#"<h2>The network</h2><p class="note">{}</p>{}<div class="views{}">{}<div class="islands">{}</div>"#,
         introduction(scene, &islands),
-        legend(scene),
+        legend(scene, &islands),
         if scene.rate_scale.is_some() {
             " fair"
         } else {
@@ -98,7 +99,9 @@ fn introduction(scene: &Scene<'_>, islands: &[Island]) -> String {
     text + "Point at a node or a flow for its figures."
 }
 
-fn legend(scene: &Scene<'_>) -> String {
+fn legend(scene: &Scene<'_>, islands: &[Island]) -> String {
+    let mut drawn = islands.iter().flat_map(|island| &island.nodes);
+    let has_cut_off = drawn.any(|node| scene.cut_off.contains(node));
     let is_fair = scene.rate_scale.is_some();
     let is_cabled = scene
         .wired
@@ -119,8 +122,7 @@ fn legend(scene: &Scene<'_>) -> String {
         ),
         (!scene.sinks.is_empty(), "sink", "sink"),
         (is_cabled, "cable", "wired without a limit (not drawn)"),
-        (is_fair, "disc rate0", "least rate"),
-        (is_fair, "disc rate4", "best rate"),
+        (has_cut_off, "cross", "cut off"),
         (!is_fair, "pie", "sender, filled by the airtime it needs"),
         (!is_fair, "pie tight", "bottleneck"),
         (true, if is_fair { "line pale" } else { "line" }, "flow"),
@@ -131,7 +133,28 @@ fn legend(scene: &Scene<'_>) -> String {
     let entries = entries.chain(scene.palette.legend());
     let entries =
         entries.map(|(class, meaning)| format!(r#"<li><i class="{class}"></i>{meaning}</li>"#));
-    format!(r#"<ul class="legend">{}</ul>"#, { entries }.join(""))
+    format!(
+        r#"{}<ul class="legend">{}</ul>"#,
+        colour_key(scene),
+        { entries }.join("")
+    )
+}
+
+fn colour_key(scene: &Scene<'_>) -> String {
+    let Some(scale) = scene.rate_scale else {
+        return String::new();
+    };
+    let Overview { network, rates, .. } = scene.overview;
+    let unit = match rates.prefixed(1.0) {
+        Some(_) => "rate".to_owned(),
+        None => escape(network.unit()),
+    };
+    let entry = |(colour, rates)| format!(r#"<li><i class="disc rate{colour}"></i>{rates}</li>"#);
+    let (each, entries) = (
+        per_household(network),
+        scale.key(*rates).map(entry).join(""),
+    );
+    format!(r#"<ul class="legend"><li>{unit}{each}:</li>{entries}</ul>"#)
 }
 
 /// An island has a number if it is one of several.
@@ -149,16 +172,23 @@ fn figure(scene: &Scene<'_>, island: &Island, number: Option<usize>, streams: &[
     let title = number.map_or_else(String::new, |number| {
         format!("<b>{number}.</b> {} ", facts(scene, island))
     });
+    let drawing = |map: Map<'_>, description| {
+        let scale = places.guessed.map(|_| map.scale_bar());
+        map.svg(description, streams) + &scale.unwrap_or_default()
+    };
     let mut html = format!(
         r#"<figure class="{class}">{}<figcaption>{title}{}</figcaption></figure>"#,
-        map.svg("Radio links and their flows", streams),
+        drawing(map, "Radio links and their flows"),
         placing(&places),
     );
     if has_close_up && let Some(focus) = around_bottleneck(scene, &places) {
         let _ = write!(
             html,
             r#"<figure class="whole"><h3>Close to the main bottleneck</h3>{}</figure>"#,
-            Map::new(scene, &WIDE, &places.points, &focus).svg("The main bottleneck", streams)
+            drawing(
+                Map::new(scene, &WIDE, &places.points, &focus),
+                "The main bottleneck"
+            )
         );
     }
     html

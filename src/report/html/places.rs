@@ -42,7 +42,7 @@ pub(super) fn places(network: &Network, nodes: &[NodeIndex], least_gap: Option<f
             .position(node)
             .map(|[east, north]| Point::new(east, -north))
     });
-    let surveyed = surveyed(&graph, given.collect());
+    let surveyed = surveyed(&graph, given.collect(), network.mesh().is_estimated());
     let (points, guessed) =
         match surveyed.filter(|(points, _)| least_gap.is_none_or(|gap| are_apart(points, gap))) {
             Some((points, guessed)) => (points, Some(guessed)),
@@ -102,10 +102,11 @@ fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
 }
 
 /// The given positions, if at least half of the nodes have one. The others, which are counted, are
-/// put beside a neighbour.
+/// put beside a neighbour. So are far-off ones, unless the links were estimated from them.
 fn surveyed(
     graph: &UnGraph<(), f64>,
     mut given: Vec<Option<Point>>,
+    are_certain: bool,
 ) -> Option<(Vec<Point>, usize)> {
     let known = || given.iter().flatten();
     let middle = Point::from([0, 1].map(|axis| quantile(known().map(|point| point[axis]), 0.5)));
@@ -114,7 +115,7 @@ fn surveyed(
         return None;
     }
     for point in &mut given {
-        point.take_if(|point| (*point - middle).norm() > STRAY * radius);
+        point.take_if(|point| !are_certain && (*point - middle).norm() > STRAY * radius);
     }
     let guessed = given.iter().filter(|point| point.is_none()).count();
     let beside = |point: Point, node: usize| {

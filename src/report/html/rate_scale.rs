@@ -1,4 +1,4 @@
-//! Fair rates as colours, and their spread as a histogram that is also the key to those colours.
+//! Rates as colours, and their spread as a histogram that is also the key to those colours.
 
 use itertools::Itertools;
 
@@ -12,12 +12,17 @@ const BARS: usize = COLOURS * BARS_PER_COLOUR;
 /// Rates that are closer than this ratio differ only by the solver's tolerance, and get one colour.
 const LEAST_RANGE: f64 = 1.5;
 
-/// A logarithmic scale that ends at the best rate.
+/// With a target each colour spans a factor of 2, and this many lie below it.
+const COLOURS_BELOW_TARGET: usize = 3;
+
+/// A logarithmic scale that ends at the best rate, or that is set by a target.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct RateScale {
     lowest: f64,
     /// The logarithm of the highest rate over the lowest.
     range: f64,
+    /// Whether it is set by a target, so that rates may lie beyond its ends.
+    has_target: bool,
 }
 
 impl RateScale {
@@ -28,6 +33,33 @@ impl RateScale {
         Some(Self {
             lowest,
             range: (best / lowest).ln(),
+            has_target: false,
+        })
+    }
+
+    /// `enough` is the least rate that counts as meeting the target.
+    pub fn around(enough: f64) -> Self {
+        Self {
+            lowest: enough / (COLOURS_BELOW_TARGET as f64).exp2(),
+            range: COLOURS as f64 * std::f64::consts::LN_2,
+            has_target: true,
+        }
+    }
+
+    /// Each colour with the rates that it stands for.
+    pub fn key(self, format: RateFormat) -> impl Iterator<Item = (usize, String)> {
+        (0..COLOURS).map(move |colour| {
+            let [from, to] =
+                [colour, colour + 1].map(|edge| format.own(self.start(edge * BARS_PER_COLOUR)));
+            let rates = match colour {
+                0 => format!("under {to}"),
+                _ if colour + 1 == COLOURS => format!("{from} or more"),
+                _ => format!("{from} to {to}"),
+            };
+            match self.has_target && colour == COLOURS_BELOW_TARGET {
+                true => (colour, format!("{rates} (meets the target)")),
+                false => (colour, rates),
+            }
         })
     }
 
@@ -67,8 +99,13 @@ impl RateScale {
         });
         let ticks = (0..=BARS).step_by(BARS_PER_COLOUR);
         let ticks = ticks.map(|bar| format!("<span>{}</span>", format.rounded(self.start(bar), 2)));
+        let ends = if self.has_target {
+            " whose ends also count those beyond"
+        } else {
+            ""
+        };
         format!(
-            r#"<figure class="histogram"><div class="bars">{}</div><div class="ticks">{}</div><figcaption>How many {noun}s get each rate{each}, on a logarithmic scale. The drawings use these colours.</figcaption></figure>"#,
+            r#"<figure class="histogram"><div class="bars">{}</div><div class="ticks">{}</div><figcaption>How many {noun}s get each rate{each}, on a logarithmic scale{ends}. The drawings use these colours.</figcaption></figure>"#,
             { bars }.join(""),
             { ticks }.join(""),
         )

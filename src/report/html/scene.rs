@@ -29,8 +29,9 @@ pub(super) struct Scene<'a> {
     pub wired: BTreeMap<NodeIndex, &'a [NodeIndex]>,
     /// By node that the caller has marked, its number from 1.
     pub marks: BTreeMap<NodeIndex, usize>,
-    /// By node, the least of its fair rates per household.
-    pub fair_rates: BTreeMap<NodeIndex, f64>,
+    pub cut_off: BTreeSet<NodeIndex>,
+    /// By node, the least of its rates per household, if they are fair or there is a target.
+    pub node_rates: BTreeMap<NodeIndex, f64>,
     pub rate_scale: Option<RateScale>,
     /// By node, its place in the tables: the worst served first, or the busiest.
     ranks: BTreeMap<NodeIndex, usize>,
@@ -51,7 +52,7 @@ impl<'a> Scene<'a> {
                 && nodes.len() <= MOST_TERMINALS;
             if is_shown { nodes } else { BTreeSet::new() }
         };
-        let fair = service.filter(|_| network.is_fair());
+        let fair = service.filter(|_| network.is_fair() || overview.promise.is_some());
         let fair = fair.iter().flat_map(|service| &service.demands);
         let fair = fair
             .map(|(demand, _)| (demand.node, demand.per_household()))
@@ -80,8 +81,12 @@ impl<'a> Scene<'a> {
                 .collect(),
             marks: marked.zip(1..).collect(),
             // The worst come first, and the last entry for a node stays.
-            fair_rates: fair.iter().copied().rev().collect(),
-            rate_scale: RateScale::of(fair.iter().map(|&(_, rate)| rate)),
+            node_rates: fair.iter().copied().rev().collect(),
+            rate_scale: match overview.promise.filter(|_| !fair.is_empty()) {
+                Some(promise) => Some(RateScale::around(promise.enough(network))),
+                None => RateScale::of(fair.iter().map(|&(_, rate)| rate)),
+            },
+            cut_off: network.cut_off().into_iter().collect(),
             ranks: ranked.unique().zip(0..).collect(),
         }
     }
@@ -95,7 +100,10 @@ impl<'a> Scene<'a> {
     /// Lower for a node that matters more. One with none is only a dot.
     pub fn rank(&self, node: NodeIndex) -> Option<(bool, bool, usize)> {
         let (rank, stands_out) = (self.ranks.get(&node).copied(), self.stands_out(node));
-        let is_drawn = stands_out || rank.is_some() || self.wired.contains_key(&node);
+        let is_drawn = stands_out
+            || rank.is_some()
+            || self.wired.contains_key(&node)
+            || self.cut_off.contains(&node);
         is_drawn.then(|| {
             (
                 !self.marks.contains_key(&node),
@@ -121,7 +129,7 @@ impl<'a> Scene<'a> {
             others.map(|others| format!("wired to {others} more"))
         };
         let rate = self
-            .fair_rates
+            .node_rates
             .get(&node)
             .map(|&rate| match network.weight(node) {
                 weight if weight != 1.0 && network.has_households() => {
@@ -146,10 +154,16 @@ impl<'a> Scene<'a> {
                 self.airtime.rates_of(sender)
             )
         });
-        [Some(network.full_label(node, str::to_owned)), cable, rate]
-            .into_iter()
-            .flatten()
-            .chain(busy)
-            .join("; ")
+        let cut_off = self.cut_off.contains(&node).then(|| "cut off".to_owned());
+        [
+            Some(network.full_label(node, str::to_owned)),
+            cable,
+            rate,
+            cut_off,
+        ]
+        .into_iter()
+        .flatten()
+        .chain(busy)
+        .join("; ")
     }
 }

@@ -150,7 +150,11 @@ fn search<'a>(
             );
         };
         let (start, forms) = &mut starts[index];
-        let goal = goal(enough(whole.objective, others.least_upper, tolerance));
+        let mut enough = enough(whole.objective, others.least_upper, tolerance);
+        if parts.len() == 1 || !whole.objective.is_mean() {
+            enough = enough.min(run.enough);
+        }
+        let goal = goal(enough);
         if !is_aside(index)
             && close_gap(parts[index], forms, start, goal, &mut report)? == Status::SizeLimit
         {

@@ -7,6 +7,7 @@ use crate::channel::{Decibels, Radio};
 use crate::error::InputError;
 use crate::formats::columns::{Fault, is_missing};
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::channels::channel_label;
 use crate::network::draft::Draft;
 use crate::network::row::{Direction, LinkEnds, Quality};
@@ -157,7 +158,7 @@ impl<'a> Bands<'a> {
         self,
         draft: &mut Draft,
         (sites, is_geographic): (&[Site], bool),
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<(), InputError> {
         let Question { links, floor, .. } = &self.options.question;
         let lowest_threshold = links
@@ -202,7 +203,7 @@ impl<'a> Bands<'a> {
                 )
             })?;
         }
-        notes.extend(channels_note(&survey));
+        notes.extend_routine(channels_note(&survey));
         notes.push(format!(
             "estimated the links from distance alone, down to {} dB (--min-snr), which the strongest site reaches at {:.0} m; terrain and walls are not modelled",
             min_snr.0,

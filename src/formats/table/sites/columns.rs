@@ -7,10 +7,11 @@ use crate::error::InputError;
 use crate::formats::columns::{Heading, Role, is_number};
 use crate::formats::node_attributes::NodeAttribute;
 use crate::formats::options::ReadOptions;
+use crate::network::Notes;
 use crate::network::suggest::{choose_from, listed, quoted};
 
 /// What a column can mean: its name in `--column`, and what it is in a graph file.
-const ROLES: [(&str, NodeAttribute); 17] = [
+const ROLES: [(&str, NodeAttribute); 18] = [
     ("id", NodeAttribute::Id),
     ("name", NodeAttribute::Name),
     ("x", NodeAttribute::X),
@@ -28,6 +29,7 @@ const ROLES: [(&str, NodeAttribute); 17] = [
     ("uplink_up", NodeAttribute::UplinkUp),
     ("is_gateway", NodeAttribute::IsGateway),
     ("gateway", NodeAttribute::Gateway),
+    ("planned", NodeAttribute::Planned),
 ];
 pub(super) const PLANE: [NodeAttribute; 2] = [NodeAttribute::X, NodeAttribute::Y];
 pub(super) const GLOBE: [NodeAttribute; 2] = [NodeAttribute::Longitude, NodeAttribute::Latitude];
@@ -215,8 +217,8 @@ impl SiteColumns {
         }
     }
 
-    /// How each column was read, and which were not.
-    pub fn notes(&self) -> impl Iterator<Item = String> + use<> {
+    /// Says how each column was read, and which were not.
+    pub fn describe(&self, notes: &mut Notes) {
         let reading = |&(name, role): &(&str, NodeAttribute)| {
             let heading = &self.headings[self.column(role)?];
             let unit = length_unit(heading).filter(|_| is_length(role));
@@ -225,18 +227,14 @@ impl SiteColumns {
         };
         let unused = self.unused().map(|column| &*self.headings[column].text);
         let unused = listed(unused.filter(|name| !name.is_empty()));
-        [
-            Some(format!(
-                "took {}",
-                ROLES.iter().filter_map(reading).join(", ")
-            )),
-            (!unused.is_empty()).then(|| format!("did not use {unused}")),
-            self.id_column().is_none().then(|| {
-                "no column names the sites (--column id=NAME), so ids count from 0".to_owned()
-            }),
-        ]
-        .into_iter()
-        .flatten()
+        notes.routine(format!(
+            "took {}",
+            ROLES.iter().filter_map(reading).join(", ")
+        ));
+        notes.extend((!unused.is_empty()).then(|| format!("did not use {unused}")));
+        notes.extend(self.id_column().is_none().then(|| {
+            "no column names the sites (--column id=NAME), so ids count from 0".to_owned()
+        }));
     }
 }
 

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use crate::error::InputError;
 use crate::network::NodeIndex;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::Numbering;
 use crate::network::suggest::{SUGGESTIONS, counted, listed, nearest, quoted};
@@ -65,7 +66,7 @@ impl Joining {
         self,
         draft: &Draft,
         (numbering, are_sites): (Numbering, bool),
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<(), InputError> {
         let unlisted = (0..self.known)
             .map(NodeIndex::new)
@@ -87,7 +88,7 @@ impl Joining {
                 return Err(InputError::new(cause, fix).at(numbering.place(position)));
             }
         }
-        notes.push(format!(
+        notes.routine(format!(
             "joined {} to the links",
             counted(self.seen.len() - self.added.len(), "node")
         ));

@@ -18,6 +18,7 @@ use crate::error::InputError;
 use crate::formats::columns::{Heading, LeftOut};
 use crate::formats::node_attributes::NodeAttribute;
 use crate::formats::options::{Format, Part, ReadOptions};
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::Numbering;
 use columns::{
@@ -40,10 +41,25 @@ pub(in crate::formats) fn mistaken_for_links(headings: &[Heading]) -> Option<Inp
 
 /// Whether a text has the header of a table of sites.
 pub(in crate::formats) fn has_header(text: &str, options: &ReadOptions) -> bool {
-    open_table(text, options).is_ok_and(|table| {
-        // A sheet with a mistake in its header still counts, so that no other is read in its place.
-        lists_sites(&table.headings()) || choose_columns(&table, options).is_ok()
-    })
+    open_table(text, options).is_ok_and(|table| holds_sites(&table, options))
+}
+
+/// The same for a text of any format, whose header the options may give.
+pub(in crate::formats) fn is_table_of_sites(
+    text: &str,
+    format: Format,
+    options: &ReadOptions,
+) -> bool {
+    let table = open(text, format, options, &mut Notes::default());
+    table
+        .ok()
+        .flatten()
+        .is_some_and(|table| holds_sites(&table, options))
+}
+
+/// A table with a mistake in its header still counts, so that nothing else is read in its place.
+fn holds_sites(table: &Table<'_>, options: &ReadOptions) -> bool {
+    lists_sites(&table.headings()) || choose_columns(table, options).is_ok()
 }
 
 /// Whether a text has the header of a table of nodes.
@@ -62,7 +78,7 @@ pub(in crate::formats) fn divide_columns(
     format: Format,
     options: &ReadOptions,
 ) -> Result<(NamedColumns, NamedColumns, bool), InputError> {
-    let table = open_nodes(text, format, options, &mut Vec::new())?;
+    let table = open_nodes(text, format, options, &mut Notes::default())?;
     let (headings, mut own) = (table.headings(), options.clone());
     let others;
     (own.columns, others) = (options.columns.iter().cloned())
@@ -86,7 +102,7 @@ pub(in crate::formats) fn read(
     text: &str,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Option<Draft>, InputError> {
     let Some(table) = open(text, format, options, notes)? else {
         return Ok(None);
@@ -102,7 +118,7 @@ pub(in crate::formats) fn join(
     text: &str,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let table = open_nodes(text, format, options, notes)?;
     let columns = choose_node_columns(&table, options).map_err(|error| error.at(table.place()))?;
@@ -114,7 +130,7 @@ fn read_rows(
     columns: &SiteColumns,
     draft: Draft,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Draft, InputError> {
     let mut reader = SiteReader::new(table, columns, draft, options)?;
     let mut left_out = LeftOut::default();
@@ -122,7 +138,7 @@ fn read_rows(
         |row| reader.add(row),
         |fault, position| left_out.admit(fault, position, options),
     )?;
-    notes.extend(columns.notes());
+    columns.describe(notes);
     left_out.finish(reader.row_count > 0, table.numbering(), notes)?;
     reader
         .finish(notes)
@@ -133,7 +149,7 @@ fn open_nodes<'a>(
     text: &'a str,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Table<'a>, InputError> {
     open(text, format, options, notes)?
         .ok_or_else(|| InputError::new("the content is no table", NODE_HEADER))
@@ -143,7 +159,7 @@ fn open<'a>(
     text: &'a str,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Option<Table<'a>>, InputError> {
     let map = match format {
         Format::Json => geojson::read(text)?.map(|points| (points, "GeoJSON", Numbering::Feature)),
@@ -151,7 +167,7 @@ fn open<'a>(
         _ => None,
     };
     if let Some((points, kind, numbering)) = map {
-        notes.push(format!("read the points of {kind} as sites"));
+        notes.routine(format!("read the points of {kind} as sites"));
         return Ok(Some(Table::Listed(points.into_table(numbering, notes))));
     }
     if !matches!(format, Format::Table | Format::Json) || options.matrix.is_some() {
@@ -162,7 +178,7 @@ fn open<'a>(
     } else {
         "sites"
     };
-    notes.push(format!("read as a table of {kind}"));
+    notes.routine(format!("read as a table of {kind}"));
     match &options.header[..] {
         [] => open_table(text, options),
         names => Header::given(text, 1, names).map(Table::Text),

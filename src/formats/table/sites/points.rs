@@ -7,6 +7,7 @@ use crate::error::InputError;
 use crate::formats::columns::{Heading, check_column_count};
 use crate::formats::node_attributes::NodeAttribute;
 use crate::formats::table::source::Listed;
+use crate::network::Notes;
 use crate::network::limits::{MAX_NODES, too_many_nodes};
 use crate::network::row::Numbering;
 use crate::network::suggest::counted;
@@ -78,7 +79,7 @@ impl Points {
 
     /// The point gives the place, since an attribute may be an old copy of it. For all else an
     /// attribute comes first, since a map's program fills in ids and altitudes of its own.
-    pub fn into_table(self, numbering: Numbering, notes: &mut Vec<String>) -> Listed {
+    pub fn into_table(self, numbering: Numbering, notes: &mut Notes) -> Listed {
         if self.others > 0 {
             let shapes = counted(self.others, "shape");
             notes.push(format!(

@@ -13,6 +13,7 @@ use crate::formats::columns::{Fault, TableRow};
 use crate::formats::node_attributes::{NodeAttribute, NodeAttributes};
 use crate::formats::options::{Part, ReadOptions};
 use crate::formats::table::source::Table;
+use crate::network::Notes;
 use crate::network::draft::Draft;
 use crate::network::row::Numbering;
 use crate::network::sites::Site;
@@ -115,6 +116,7 @@ impl<'a> SiteReader<'a> {
             NodeAttribute::Channel,
             NodeAttribute::IsGateway,
             NodeAttribute::Gateway,
+            NodeAttribute::Planned,
         ]
         .map(|role| Some((role, (row.cell)(columns.column(role)?).to_owned())));
         let texts = texts.into_iter().flatten().chain(duty);
@@ -174,7 +176,7 @@ impl<'a> SiteReader<'a> {
     }
 
     /// Makes the checks that need every row, and estimates the links if that is asked for.
-    pub fn finish(self, notes: &mut Vec<String>) -> Result<Draft, InputError> {
+    pub fn finish(self, notes: &mut Notes) -> Result<Draft, InputError> {
         let Self {
             options,
             columns,
@@ -221,7 +223,7 @@ impl<'a> SiteReader<'a> {
     }
 }
 
-fn unify_ids(draft: &mut Draft, notes: &mut Vec<String>) -> Result<(), InputError> {
+fn unify_ids(draft: &mut Draft, notes: &mut Notes) -> Result<(), InputError> {
     let sites = draft.node_count();
     let twins = draft.unify_numbers();
     if draft.node_count() < sites {
