@@ -10,7 +10,7 @@ _DEPTHS = {
     **dict.fromkeys(["from", "to", "id", "node", "sink", "source", "target"], 0),
     **dict.fromkeys(["sources", "sinks", "unreachable_sinks", "cut_off", "source_side"], 1),
     **dict.fromkeys(["chosen", "gateways", "isolated", "senders", "path", "order", "below"], 1),
-    **dict.fromkeys(["conflicts", "wired", "routes", "unrouted"], 2),
+    **dict.fromkeys(["conflicts", "wired", "wires", "routes", "unrouted"], 2),
     "link_conflicts": 3,
 }
 

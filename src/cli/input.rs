@@ -236,6 +236,7 @@ impl InputFlags {
             allowed_slots: None,
             channels: Vec::new(),
             wired: Vec::from_iter(given(&self.wired)),
+            wires: Vec::new(),
             radio_only: self.radio_only,
             links: LinkSettings {
                 power: None,

@@ -30,10 +30,13 @@ const MOST_LINK_SINK_PAIRS: usize = 2_000_000;
 #[non_exhaustive]
 pub enum Steps {
     /// Each node scales its steps by its own recent traffic and limits its bursts, and the source's
-    /// rate is damped.
+    /// rate is damped. A step is divided by the root of the recent squared traffic, and prices stay in [0, 1].
+    /// The source injects whatever keeps its prices summing to 1. From round 8,000 on, once a link has carried
+    /// what would level its two prices, the rest of the round goes to other links.
     #[default]
     Adaptive,
-    /// The paper's updates, with gamma = eta = this step.
+    /// The paper's updates, with gamma = eta = this step. Rates count in bits per hertz with a bandwidth, and
+    /// as fractions of the fastest rate with a radio.
     Constant(f64),
     /// The paper's updates, with gamma = eta = this step over the square root of the round.
     Diminishing(f64),

@@ -110,8 +110,9 @@ fn renumbered<T: Clone>(
 }
 
 impl Question {
-    /// This question without what it says of the mesh's planned sites.
-    pub(super) fn as_built(&self, mesh: &Mesh) -> Result<Self, InputError> {
+    /// This question without what it says of the planned sites. `all` is its network with them.
+    pub(super) fn as_built(&self, all: &Network) -> Result<Self, InputError> {
+        let mesh = &all.mesh;
         let is_built = |name: &str| {
             let node = mesh.topology.nodes.find(name);
             node.is_none_or(|node| !mesh.planned.contains(&node))
@@ -124,6 +125,16 @@ impl Question {
         }
         let are_built = |names: &[String]| names.iter().all(|name| is_built(name));
         let mut own = self.clone();
+        if !own.wires.is_empty() {
+            // A site in the middle of a chain of cables leaves a gap.
+            own.wired = all
+                .gateways
+                .cables
+                .iter()
+                .map(|wire| all.ids(wire))
+                .collect();
+            own.wires.clear();
+        }
         for names in own.gateways.iter_mut().chain(&mut own.wired) {
             names.retain(|name| is_built(name));
         }

@@ -159,6 +159,7 @@ impl Network {
             allowed_slots: _,
             channels: _,
             wired: _,
+            wires: _,
             radio_only: _,
             links: _,
             floor: _,

@@ -10,8 +10,8 @@ use super::route::Hop;
 use super::text::short;
 use crate::network::{Carrier, NodeIndex, SenderIndex};
 
-/// A link is weak if it carries less than this fraction of its radio's top rate. Mending it then gains
-/// more than the hop could from all the airtime of three equally busy neighbours.
+/// A link is called weak if it carries less than this fraction of its radio's top rate, so that a perfect one
+/// would save three quarters of the hop's airtime. It changes only the wording.
 const WEAK_PACE: f64 = 0.25;
 
 /// What a row calls the nodes in its words about a route.

@@ -8,16 +8,18 @@ use super::names::some_nodes;
 use super::overview::Overview;
 use super::service::Service;
 use super::solution::describe;
-use super::text::{percent, short, with_unit};
+use super::text::{rate_with_unit, short};
+use crate::certificate::Status;
 use crate::network::Network;
 use crate::network::suggest::counted;
 use crate::study::Promise;
 
 /// What fits on a line.
 const NAMED_NODES: usize = 3;
+const EXACT_DIGITS: usize = 6;
 
 pub(crate) fn promise_facts(network: &Network, promise: &Promise) -> Vec<Fact> {
-    let mut facts = vec![("target", verdict(network, promise))];
+    let mut facts = vec![("target", verdict(network, promise, EXACT_DIGITS))];
     if promise.upper < promise.target {
         facts.extend(obstacle(network, promise).map(|obstacle| ("obstacle", obstacle)));
     }
@@ -42,12 +44,15 @@ pub(crate) fn promise_facts(network: &Network, promise: &Promise) -> Vec<Fact> {
     facts
 }
 
-/// One sentence, which starts with yes, no or undecided.
-pub(super) fn verdict(network: &Network, promise: &Promise) -> String {
-    let [target, rate, upper] =
-        [promise.target, promise.rate, promise.upper].map(|rate| with_unit(rate, network));
-    let target = target + per_household(network);
-    let is_exact = promise.solution.status == crate::Status::Optimal;
+/// One sentence, which starts with yes, no or undecided. It has more `digits` if it needs them to tell the
+/// rate from the target.
+pub(super) fn verdict(network: &Network, promise: &Promise, digits: usize) -> String {
+    let shown = |rate, digits| rate_with_unit(rate, network, digits);
+    let is_confusing = shown(promise.rate, digits) == shown(promise.target, digits);
+    let digits = if is_confusing { EXACT_DIGITS } else { digits };
+    let [rate, upper] = [promise.rate, promise.upper].map(|rate| shown(rate, digits));
+    let target = shown(promise.target, EXACT_DIGITS) + per_household(network);
+    let is_exact = promise.solution.status == Status::Optimal;
     let most = if is_exact {
         rate
     } else {
@@ -73,17 +78,11 @@ pub(super) fn verdict(network: &Network, promise: &Promise) -> String {
 pub(super) fn obstacle(network: &Network, promise: &Promise) -> Option<String> {
     let common = network.with_fair(false);
     let overview = Overview::new(&common, &promise.solution).ok()?;
-    let main = overview.bottlenecks.first()?;
-    let mut text = describe(&overview, main);
-    if overview.bottlenecks.len() > 1 {
-        text += &format!(" ({} of the bottleneck)", percent(main.weight));
-    }
-    if let Some((node, limit)) = Service::if_asked(&overview).and_then(|service| service.hardest())
-    {
-        text = format!(
-            "{limit}, on the way of {}; the bottleneck: {text}",
+    match Service::if_asked(&overview).and_then(|service| service.hardest()) {
+        Some((node, limit)) => Some(format!(
+            "{limit}; {} is the hardest to serve",
             short(&network.label(node))
-        );
+        )),
+        None => Some(describe(&overview, overview.bottlenecks.first()?)),
     }
-    Some(text)
 }

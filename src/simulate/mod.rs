@@ -1,4 +1,18 @@
 //! Runs a schedule packet by packet, with random linear network coding.
+//!
+//! Each packet is one fading block, drawn from the law's definition. Nodes send random combinations on the
+//! links that the flows use, but for the faintest, which together carry under 0.1% of any source's data. A
+//! generation starts from empty buffers and ends when the last sink decodes, so start-up time counts. Coding
+//! headers and the acknowledgement of a generation do not.
+//!
+//! - A frame repeats once for each packet that the optimum delivers. A sender is on the air only in its slots,
+//!   and only for its duty's part of them. A packet that does not fit one slot continues in the next.
+//! - Sessions divide each sender's time by their shares, and are coded apart. The rate is that of the slowest,
+//!   over its weight.
+//! - A wired group has one store of packets. A line sends at its speed, in no slot.
+//! - Fair rates become the demands' weights. The rate is their geometric mean, times the least fraction of its
+//!   own rate that a demand got.
+//! - Without overhearing a sender divides its time among its links, and only a link's receiver hears a packet.
 
 mod air;
 mod coder;

@@ -18,3 +18,4 @@ mod shared_airtime;
 mod solutions;
 mod studies;
 mod support;
+mod what_if;

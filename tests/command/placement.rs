@@ -29,7 +29,10 @@ fn place_reports_the_rates_that_solve_finds_with_its_choices() {
     );
     assert_close(number(&placed["rate"]), with(&chosen), 2e-6);
     let table = scratch.read("all.csv");
-    assert!(table.starts_with(&format!("node,rate,upper,newly_served\n{},", chosen[0])));
+    assert!(table.starts_with(&format!(
+        "node,rate,upper,newly_served,demand_connected\n{},",
+        chosen[0]
+    )));
     assert_eq!(table.lines().count(), 1 + 8);
     assert!(
         scratch

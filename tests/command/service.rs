@@ -74,12 +74,11 @@ fn fair_rates_are_listed_from_the_worst_with_their_limits() {
     let order: Vec<_> = worst.lines().take(3).map(|line| &line[..1]).collect();
     assert_eq!(order, ["x", "y", "b"]);
     assert_eq!(cells(worst, "x"), ["0", "0", "cut off"]);
-    assert_eq!(cells(worst, "b")[..3], ["0.1", "2", "a -> b (25%)"]);
-    assert!(cells(worst, "b")[3].starts_with("busy air around"));
     assert_eq!(
-        cells(worst, "c"),
-        ["0.5", "1", "h -> c (50%)", "h sends all the time"]
+        cells(worst, "b"),
+        ["0.1", "2", "busy air: a -> b (25%), around g"]
     );
+    assert_eq!(cells(worst, "c"), ["0.5", "1", "busy air: h -> c (50%)"]);
 }
 
 #[test]
@@ -93,8 +92,9 @@ fn one_common_rate_names_the_node_that_takes_most_of_the_scarce_airtime() {
     let hardest = text.split_once("limited by\n").unwrap().1;
     let order: Vec<_> = hardest.lines().take(5).map(|line| &line[..1]).collect();
     assert_eq!(order, ["x", "y", "b", "a", "c"]);
-    assert_eq!(cells(hardest, "c")[3], "other nodes' needs");
-    assert_eq!(cells(hardest, "b")[..3], ["0.167", "2", "b -> a (25%)"]);
+    assert_eq!(cells(hardest, "c")[2], "other nodes' needs");
+    assert_eq!(cells(hardest, "b")[..2], ["0.167", "2"]);
+    assert!(cells(hardest, "b")[2].starts_with("busy air: b -> a (25%)"));
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn text_and_reports_call_nodes_by_name_and_data_keeps_their_ids() {
     assert!(
         cells(&text, "rate")[0].ends_with("through Hall, with 1 of 4 nodes cut off: Barn (aa:04)")
     );
-    assert!(cells(&text, "<Mill> (aa:02)")[2].starts_with("Hall -> <Mill> ("));
+    assert!(cells(&text, "<Mill> (aa:02)")[2].contains(": Hall -> <Mill> ("));
     let page = scratch.read("page.html");
     assert!(page.contains("&lt;Mill&gt; (aa:02)") && !page.contains("<Mill>"));
     assert!(scratch.read("flows.dot").contains("Hall (aa:01)"));

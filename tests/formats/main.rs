@@ -20,6 +20,7 @@ mod matrices;
 mod names;
 mod neighbours;
 mod places;
+mod planned;
 mod points;
 mod properties;
 mod radios;

@@ -30,3 +30,4 @@ mod towns;
 mod traffic;
 mod trusted;
 mod verify;
+mod what_if;

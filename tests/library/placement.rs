@@ -188,7 +188,11 @@ fn choices_end_when_the_candidates_do_and_mistakes_are_named() {
     assert!(complaint(&one_link(0.0).build().unwrap(), PlaceSettings::new()).contains("has none"));
 }
 
-fn mesh_download(nodes: usize) -> Network {
+pub fn mesh_download(nodes: usize) -> Network {
+    mesh_builder(nodes).build().unwrap()
+}
+
+pub fn mesh_builder(nodes: usize) -> NetworkBuilder {
     let mesh = Generator::mesh(nodes, 6.0, 1).seed(3).build().unwrap();
     let links = mesh
         .links()
@@ -201,8 +205,6 @@ fn mesh_download(nodes: usize) -> Network {
         .download()
         .no_overhearing()
         .medium(Medium::Reuse)
-        .build()
-        .unwrap()
 }
 
 #[test]

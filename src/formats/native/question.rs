@@ -15,7 +15,7 @@ use crate::channel::Decibels;
 use crate::error::InputError;
 use crate::formats::json::Text;
 use crate::network::question::Ends;
-use crate::network::sharing::Member;
+use crate::network::sharing::{Member, wired_groups};
 use crate::network::speed::Uplink;
 use crate::network::suggest::{counted, quoted};
 use crate::network::{NodeIndex, Objective, Question, SlotMember, Traffic};
@@ -49,6 +49,7 @@ pub(super) enum QuestionKey {
     AllowedSlots,
     Duty,
     Wired,
+    Wires,
     Target,
     ServeFirst,
 }
@@ -83,6 +84,7 @@ pub(super) const KEYS: &[(&str, QuestionKey)] = &[
     ("allowed_slots", QuestionKey::AllowedSlots),
     ("duty", QuestionKey::Duty),
     ("wired", QuestionKey::Wired),
+    ("wires", QuestionKey::Wires),
     ("target_rate", QuestionKey::Target),
     ("serve_first", QuestionKey::ServeFirst),
 ];
@@ -156,6 +158,10 @@ impl QuestionKey {
                 let groups = map.next_value_seed(groups_of_ids(reader.syntax))?;
                 question.wired = groups.into_iter().map(owned).collect();
             }
+            Self::Wires => {
+                let wires = map.next_value_seed(groups_of_ids(reader.syntax))?;
+                question.wires = wires.into_iter().map(owned).collect();
+            }
         }
         reader.draft.question = question;
         Ok(())
@@ -223,6 +229,7 @@ impl<W: Write> Writer<'_, W> {
             link_conflicts: _,
             allowed_slots: _,
             wired: _,
+            wires: _,
             radio_only: _,
             // These are stored as the nodes, links and link model that they give.
             channels: _,
@@ -281,7 +288,10 @@ impl<W: Write> Writer<'_, W> {
             let sets = sets.iter().map(|set| set.iter().copied().filter(exists));
             self.sets("allowed_slots", sets)?;
         }
-        self.groups("wired", &network.gateways.cables)
+        let wires = &*network.gateways.cables;
+        let groups = wired_groups(wires.iter().cloned(), network.node_index_count());
+        self.groups("wired", &groups)?;
+        self.groups("wires", if wires == groups { &[] } else { wires })
     }
 
     /// Writes `before` ahead of the first key, and `between` ahead of the second.

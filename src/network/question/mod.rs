@@ -45,6 +45,8 @@ pub(crate) struct Question {
     pub channels: Vec<(String, String)>,
     /// Groups that have a node in common are one group. They add to the mesh's own cables.
     pub wired: Vec<Vec<String>>,
+    /// The single cables of those groups. A group that they join exactly can be split by an outage.
+    pub wires: Vec<Vec<String>>,
     /// Whether the mesh's own cables, and the wired groups beneath, are left out.
     pub radio_only: bool,
     pub links: LinkSettings,
@@ -82,6 +84,10 @@ impl Question {
             let groups = counted(self.wired.len(), "wired group");
             notes.push(format!("left out the file's {groups}"));
         }
+        let (wired, wires) = match replaces_wired {
+            true => (over.wired.clone(), over.wires.clone()),
+            false => (self.wired, self.wires),
+        };
         let has_measured_links = mesh.has_measured_links || self.links.are_for_measured_links(mesh);
         let mut laid = Self {
             ends,
@@ -98,11 +104,8 @@ impl Question {
             link_conflicts: over.link_conflicts.clone().or(self.link_conflicts),
             allowed_slots: over.allowed_slots.clone().or(self.allowed_slots),
             channels: [self.channels, over.channels.clone()].concat(),
-            wired: if replaces_wired {
-                over.wired.clone()
-            } else {
-                self.wired
-            },
+            wired,
+            wires,
             radio_only: over.radio_only || self.radio_only,
             links: self.links.under(&over.links, has_measured_links, notes),
             floor: self.floor.under(over.floor),

@@ -43,7 +43,7 @@ impl Network {
         let all = resolve(Arc::new(mesh), question, None, needs_terminals, unsaid)?;
         let sites = counted(all.mesh.planned.len(), "planned site");
         remarks.routine(format!("left out {sites}, which are for `place --relay`"));
-        let (mesh, question) = (all.mesh.as_built(), all.question.as_built(&all.mesh)?);
+        let (mesh, question) = (all.mesh.as_built(), all.question.as_built(&all)?);
         Ok(Self {
             question: all.question.clone(),
             blueprint: Some(Arc::new(all)),

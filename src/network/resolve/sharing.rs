@@ -119,24 +119,33 @@ fn conflicts(question: &Question, nodes: &Nodes) -> Result<Vec<[NodeIndex; 2]>, 
     Ok(pairs.into_iter().sorted_unstable().dedup().collect())
 }
 
-/// The nodes of each wired group that the question lists, and of each of the mesh's `cables` without a limit.
+/// The nodes of each of the mesh's `cables` without a limit, and of each wired group that the question lists,
+/// or of that group's own wires. All are rising.
 pub(super) fn wires(
     question: &Question,
     cables: &[[NodeIndex; 2]],
     nodes: &Nodes,
 ) -> Result<Vec<Vec<NodeIndex>>, InputError> {
+    let rising = |wire: Vec<NodeIndex>| wire.into_iter().sorted_unstable().dedup().collect_vec();
     let members = |group: &Vec<String>| {
         let members = group.iter().map(|id| nodes.require("wired node", id));
-        members.collect::<Result<Vec<_>, _>>()
+        members.try_collect().map(rising)
     };
-    let listed: Vec<_> = question.wired.iter().map(members).try_collect()?;
-    let wires = listed.into_iter().chain(cables.iter().map(Vec::from));
-    let wires = wires.map(|wire| wire.into_iter().sorted_unstable().dedup().collect_vec());
-    Ok(wires
-        .filter(|wire| wire.len() > 1)
-        .sorted()
-        .dedup()
-        .collect())
+    let mut groups: HashSet<_> = question.wired.iter().map(members).try_collect()?;
+    let mut wires: Vec<_> = question.wires.iter().map(members).try_collect()?;
+    let joined = wired_groups(wires.iter().cloned(), nodes.len()).into_iter();
+    let detailed: HashSet<_> = joined
+        .filter(|group| groups.remove(group))
+        .flatten()
+        .collect();
+    wires.retain(|wire| wire.iter().all(|node| detailed.contains(node)));
+    wires.extend(
+        groups
+            .into_iter()
+            .chain(cables.iter().map(|ends| rising(ends.into()))),
+    );
+    wires.retain(|wire| wire.len() > 1);
+    Ok(wires.into_iter().sorted().dedup().collect())
 }
 
 impl Network {

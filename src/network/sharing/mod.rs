@@ -111,7 +111,7 @@ impl Network {
 }
 
 /// The groups of two or more that these wires join among `node_count` nodes. All are rising.
-pub(super) fn wired_groups(
+pub(crate) fn wired_groups(
     wires: impl Iterator<Item = Vec<NodeIndex>>,
     node_count: usize,
 ) -> Vec<Vec<NodeIndex>> {

@@ -28,6 +28,7 @@ use crate::network::{Network, NodeIndex};
 use crate::study::compare::Comparison;
 use airtime::Airtime;
 use markup::{MOST_ROWS, escape, table};
+use rate_scale::rate_title;
 use scene::Scene;
 
 /// The rows of a short list that are shown before its fold.
@@ -81,7 +82,7 @@ pub(super) fn page(report: &Report<'_>) -> String {
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{name}: {heading}</title><style>{style}{layer_rules}</style></head><body>
-<p class="note">{name}: {nodes} nodes, {links} links</p><h1>{heading}</h1>{warning}{summary}
+<p class="note">{name}{setting}: {nodes} nodes, {links} links</p><h1>{heading}</h1>{warning}{summary}
 {ranking}{map}{marked}{served}
 {details}
 <h2>The proof</h2>{verdict}{facts}{frame}
@@ -93,6 +94,9 @@ pub(super) fn page(report: &Report<'_>) -> String {
         layer_rules = network::layer_rules(),
         nodes = network.node_count(),
         links = network.link_count(),
+        setting = report
+            .ranking
+            .map_or_else(String::new, |own| format!(", {}", own.setting)),
         summary = opening::summary(overview),
         ranking = report.ranking.map_or_else(String::new, ranked),
         map = network::section(&scene, service.as_ref()),
@@ -106,7 +110,7 @@ pub(super) fn page(report: &Report<'_>) -> String {
 }
 
 fn ranked(ranking: &Ranking) -> String {
-    // The page states the model and the target in their own places.
+    // The page has other places for these.
     let facts = ranking
         .facts
         .iter()
@@ -116,11 +120,10 @@ fn ranked(ranking: &Ranking) -> String {
         rows: ranking.table.rows.iter().take(MOST_ROWS).cloned().collect(),
     };
     format!(
-        r#"<h2>{}</h2>{}{}<p class="note">{}</p>"#,
+        "<h2>{}</h2>{}{}",
         ranking.title,
         table("facts", &Table::facts(facts.cloned()), MOST_ROWS, 0),
         table("ranking", &rows, OPEN_ROWS, ranking.table.rows.len()),
-        ranking.setting,
     )
 }
 
@@ -157,7 +160,10 @@ fn served(scene: &Scene<'_>, service: &Service<'_>) -> String {
             scene.overview.rates,
         )
     });
-    let served = service.table(0, MOST_ROWS, short);
+    let mut served = service.table(0, MOST_ROWS, short);
+    if let Some(title) = served.header.iter_mut().find(|title| *title == "rate") {
+        *title = rate_title(scene.overview);
+    }
     let rows = table("service", &served, OPEN_ROWS, service.demands.len());
     format!(
         "<h2>What each {} gets</h2>{}{rows}{}",

@@ -8,6 +8,7 @@ use super::islands::{Island, islands};
 use super::map::{CARD, Map, Stream, WIDE};
 use super::markup::escape;
 use super::places::{Places, places};
+use super::rate_scale::rate_title;
 use super::scene::Scene;
 use crate::network::NodeIndex;
 use crate::network::suggest::counted;
@@ -145,10 +146,7 @@ fn colour_key(scene: &Scene<'_>) -> String {
         return String::new();
     };
     let Overview { network, rates, .. } = scene.overview;
-    let unit = match rates.prefixed(1.0) {
-        Some(_) => "rate".to_owned(),
-        None => escape(network.unit()),
-    };
+    let unit = escape(&rate_title(scene.overview));
     let entry = |(colour, rates)| format!(r#"<li><i class="disc rate{colour}"></i>{rates}</li>"#);
     let (each, entries) = (
         per_household(network),

@@ -3,18 +3,22 @@
 use itertools::Itertools;
 
 use super::markup::escape;
-use crate::certificate::{Demand, demand_rates};
+use crate::certificate::demand_rates;
 use crate::network::{Medium, Network, NodeIndex, Way};
 use crate::report::cut_off::CutOff;
 use crate::report::demands::{Spread, noun};
 use crate::report::headline::{headline, per_household};
 use crate::report::overview::Overview;
 use crate::report::promise::{obstacle, verdict};
-use crate::report::text::{number, rate_with_unit};
+use crate::report::text::{number, rate_with_unit, some};
 
 /// What Wi-Fi delivered of the model's figure when every node sent, in a packet simulator and on a real
 /// mesh. `docs/trust.md` has the runs.
 const DELIVERED: [f64; 2] = [0.25, 0.6];
+
+/// Single fair rates are good to about this many digits.
+const DIGITS: usize = 3;
+const NAMED_NODES: usize = 3;
 
 /// The page's heading, as plain text.
 pub(super) fn heading(overview: &Overview<'_>) -> String {
@@ -80,7 +84,7 @@ pub(super) fn summary(overview: &Overview<'_>) -> String {
     let cards = spreads.iter().map(|spread| cards(network, spread)).join("");
     format!(
         r#"<div class="cards">{cards}</div>{}{}<p class="caution">{}</p>"#,
-        left_out(network, &demands),
+        left_out(network),
         target(overview),
         caution(network, spreads.first()),
     )
@@ -89,7 +93,7 @@ pub(super) fn summary(overview: &Overview<'_>) -> String {
 fn cards(network: &Network, spread: &Spread) -> String {
     let (way, who) = (spread.way.map_or("rate", noun), customer(network));
     let card = |rate: f64, meaning: String| {
-        let rate = escape(&rate_with_unit(rate, network, 3));
+        let rate = escape(&rate_with_unit(rate, network, DIGITS));
         format!("<div><b>{rate}</b>{meaning}</div>")
     };
     match network.is_fair() {
@@ -102,17 +106,21 @@ fn cards(network: &Network, spread: &Spread) -> String {
 }
 
 /// Who the figures are not for.
-fn left_out(network: &Network, demands: &[Demand]) -> String {
+fn left_out(network: &Network) -> String {
     let mut text = "These rates are for the busiest moment, when all want data at once.".to_owned();
-    if let Some(nodes) = CutOff::in_network(network).named() {
-        text += &format!(" They leave out the {nodes}.");
-    }
     let mut unlimited = network.unlimited_nodes();
     unlimited.retain(|&node| network.weight(node) > 0.0);
-    if !(unlimited.is_empty() || demands.is_empty()) {
-        let nodes = crate::report::text::some(unlimited.iter().map(|&node| network.label(node)), 3);
-        text +=
-            &format!(" Not counted, for having a way to the internet without a limit: {nodes}.");
+    for (nodes, who) in [
+        (network.cut_off(), "Cut off"),
+        (
+            unlimited,
+            "Not counted, as their way to the internet has no limit",
+        ),
+    ] {
+        if !nodes.is_empty() {
+            let labels = nodes.iter().map(|&node| network.label(node));
+            text += &format!(" {who}: {}.", some(labels, NAMED_NODES));
+        }
     }
     format!("<p>{}</p>", escape(&text))
 }
@@ -121,19 +129,20 @@ fn target(overview: &Overview<'_>) -> String {
     let Some(promise) = overview.promise else {
         return String::new();
     };
-    let mut text = format!("Target: {}.", verdict(overview.network, promise));
+    let text = escape(&verdict(overview.network, promise, DIGITS));
     let obstacle = (promise.upper < promise.target).then(|| obstacle(overview.network, promise));
-    text.extend(
-        obstacle
-            .flatten()
-            .map(|obstacle| format!(" In the way is {obstacle}.")),
-    );
+    let obstacle = obstacle
+        .flatten()
+        .map(|own| format!("<br><b>Obstacle:</b> {}.", escape(&own)));
     let class = if promise.met == Some(true) {
         "proved"
     } else {
         "open"
     };
-    format!(r#"<p class="verdict {class}">{}</p>"#, escape(&text))
+    format!(
+        r#"<p class="verdict {class}"><b>Target:</b> {text}.{}</p>"#,
+        obstacle.unwrap_or_default()
+    )
 }
 
 /// How much less real radios deliver. The measured range holds only for the model that it was measured against.
@@ -151,7 +160,7 @@ fn caution(network: &Network, first: Option<&Spread>) -> String {
                 DELIVERED.map(|share| escape(&rate_with_unit(share * spread.least, network, 2)));
             let way = spread.way.map_or(noun(Way::Download), noun);
             text += &format!(
-                "With every node sending, Wi-Fi has delivered {low}% to {high}% of them. Where the air is the limit, the least {way} may so be {from} to {to}."
+                "With every node sending, Wi-Fi has delivered {low}% to {high}% of them. So where the air is the limit, expect the least {way} to be {from} to {to}."
             );
         }
         None if is_as_measured => {

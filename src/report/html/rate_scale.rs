@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::network::suggest::counted;
+use crate::report::overview::Overview;
 use crate::report::text::RateFormat;
 
 /// The style sheet has the colours `rate0`, the worst, to `rate4`.
@@ -21,8 +22,8 @@ pub(super) struct RateScale {
     lowest: f64,
     /// The logarithm of the highest rate over the lowest.
     range: f64,
-    /// Whether it is set by a target, so that rates may lie beyond its ends.
-    has_target: bool,
+    /// With a target, rates may lie beyond the ends. One that is short of it by this factor still meets it.
+    allowance: Option<f64>,
 }
 
 impl RateScale {
@@ -33,16 +34,16 @@ impl RateScale {
         Some(Self {
             lowest,
             range: (best / lowest).ln(),
-            has_target: false,
+            allowance: None,
         })
     }
 
     /// `enough` is the least rate that counts as meeting the target.
-    pub fn around(enough: f64) -> Self {
+    pub fn around(target: f64, enough: f64) -> Self {
         Self {
-            lowest: enough / (COLOURS_BELOW_TARGET as f64).exp2(),
+            lowest: target / (COLOURS_BELOW_TARGET as f64).exp2(),
             range: COLOURS as f64 * std::f64::consts::LN_2,
-            has_target: true,
+            allowance: Some(enough / target),
         }
     }
 
@@ -56,7 +57,7 @@ impl RateScale {
                 _ if colour + 1 == COLOURS => format!("{from} or more"),
                 _ => format!("{from} to {to}"),
             };
-            match self.has_target && colour == COLOURS_BELOW_TARGET {
+            match self.allowance.is_some() && colour == COLOURS_BELOW_TARGET {
                 true => (colour, format!("{rates} (meets the target)")),
                 false => (colour, rates),
             }
@@ -68,7 +69,7 @@ impl RateScale {
     }
 
     fn bar(self, rate: f64) -> usize {
-        let position = (rate / self.lowest).ln() / self.range;
+        let position = (rate / (self.allowance.unwrap_or(1.0) * self.lowest)).ln() / self.range;
         ((position * BARS as f64) as usize).min(BARS - 1)
     }
 
@@ -99,7 +100,7 @@ impl RateScale {
         });
         let ticks = (0..=BARS).step_by(BARS_PER_COLOUR);
         let ticks = ticks.map(|bar| format!("<span>{}</span>", format.rounded(self.start(bar), 2)));
-        let ends = if self.has_target {
+        let ends = if self.allowance.is_some() {
             " whose ends also count those beyond"
         } else {
             ""
@@ -109,5 +110,13 @@ impl RateScale {
             { bars }.join(""),
             { ticks }.join(""),
         )
+    }
+}
+
+/// What stands over or before bare rates: their unit, unless each has its own.
+pub(super) fn rate_title(overview: &Overview<'_>) -> String {
+    match overview.rates.prefixed(1.0) {
+        Some(_) => "rate".to_owned(),
+        None => overview.network.unit().to_owned(),
     }
 }

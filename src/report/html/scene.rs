@@ -83,7 +83,7 @@ impl<'a> Scene<'a> {
             // The worst come first, and the last entry for a node stays.
             node_rates: fair.iter().copied().rev().collect(),
             rate_scale: match overview.promise.filter(|_| !fair.is_empty()) {
-                Some(promise) => Some(RateScale::around(promise.enough(network))),
+                Some(promise) => Some(RateScale::around(promise.target, promise.enough(network))),
                 None => RateScale::of(fair.iter().map(|&(_, rate)| rate)),
             },
             cut_off: network.cut_off().into_iter().collect(),

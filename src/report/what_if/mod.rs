@@ -19,7 +19,7 @@ use crate::network::suggest::counted;
 
 pub(crate) struct Ranking {
     pub title: &'static str,
-    /// Which network the rest of a page shows.
+    /// Which network a page shows.
     pub setting: &'static str,
     pub facts: Vec<Fact>,
     /// A row for every change, the leader first.
@@ -82,7 +82,7 @@ impl Wording<'_> {
 
     /// The rate of the network as it is.
     fn now(&self, rate: f64, cut_off: &CutOff<'_>) -> Fact {
-        let kind = match self.network.is_fair() {
+        let kind = match self.network.is_fair() && self.network.demand_count() > 1 {
             true => " (the geometric mean of fair rates)",
             false => "",
         };

@@ -64,6 +64,9 @@ pub(crate) fn outages(network: &Network, found: &Outages) -> Ranking {
         first.into_iter().chain(rest(outage)).collect()
     };
     let mark = |outage: &Outage| (outage.node.clone(), format!("losing it {}", effect(outage)));
+    let does_harm = |outage: &&Outage| {
+        !outage.cut_off.is_empty() || outage.upper < (1.0 - found.tolerance) * outage.before
+    };
     let header = [
         "if this fails",
         "cut off",
@@ -72,7 +75,7 @@ pub(crate) fn outages(network: &Network, found: &Outages) -> Ranking {
     ];
     Ranking {
         title: "If a node fails",
-        setting: "The rest of this page shows the network with every node at work.",
+        setting: "with every node at work",
         facts,
         table: Table::new(&header, found.outages.iter().map(row)),
         uppers: Vec::new(),
@@ -81,6 +84,7 @@ pub(crate) fn outages(network: &Network, found: &Outages) -> Ranking {
             .outages
             .iter()
             .take(MARKED_OUTAGES)
+            .filter(does_harm)
             .map(mark)
             .collect(),
     }

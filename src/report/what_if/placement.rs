@@ -123,7 +123,11 @@ pub(crate) fn placement(
         } else {
             "Where to add a gateway"
         },
-        setting: "The rest of this page shows the network with this change made.",
+        setting: if are_relays {
+            "with the new relay"
+        } else {
+            "with the new gateway"
+        },
         facts,
         table: Table::new(&["first choice", "rate", "gain"], rows),
         uppers: Vec::from_iter(

@@ -75,7 +75,7 @@ pub(crate) fn upgrades([network, changed]: [&Network; 2], found: &Upgrades) -> R
     };
     Ranking {
         title: "What to improve",
-        setting: "The rest of this page shows the network as it is.",
+        setting: "as it is",
         facts,
         table: Table::new(
             &["upgrade", "step", "rate", "gain"],

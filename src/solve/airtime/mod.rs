@@ -16,6 +16,7 @@ mod core;
 mod frame;
 mod islands;
 mod joining;
+mod labels;
 mod master;
 mod menu;
 mod offer;
@@ -34,6 +35,7 @@ use itertools::Itertools;
 pub(super) use achieved::Entry;
 pub(super) use frame::FrameSlot;
 
+pub(super) use labels::route_costs;
 pub(super) use problem::domains;
 pub(crate) use trees::quickest_paths;
 

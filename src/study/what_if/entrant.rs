@@ -58,6 +58,18 @@ impl Entrant {
         }
     }
 
+    /// Whether the same rate of their islands would give both the same standing.
+    pub fn is_like(&self, other: &Self, order: Order) -> bool {
+        let traits = |own: &Self| {
+            (
+                own.scale(order).demand,
+                own.outcome.weight,
+                own.before.rate(),
+            )
+        };
+        self.islands == other.islands && traits(self) == traits(other)
+    }
+
     /// The rate and the upper bound of the whole network with this change.
     pub fn bounds(&self) -> (f64, f64) {
         let ((rates, uppers), own) = (self.others, self.outcome);
@@ -127,12 +139,10 @@ impl Entrant {
         if keeps_schedule {
             self.outcome = self.outcome.within(self.before.rate(), f64::INFINITY);
         }
-        if let Change::Upgrade(..) = self.change
-            && let Some(upper) = island.bound(load)
-        {
-            // Most upgrades gain less than a rough solve would tell.
-            self.outcome.stage = self.outcome.stage.max(Stage::Rough);
-            self.outcome = self.outcome.within(0.0, upper);
+        if let Some((valuation, better)) = island.valuation.as_ref().zip(load.network.as_ref()) {
+            self.outcome = self
+                .outcome
+                .within(0.0, valuation.bound(better, &load.improved));
             if self.outcome.meets(run.tolerance) {
                 self.outcome.stage = Stage::Finished;
             }
@@ -144,12 +154,25 @@ impl Entrant {
         &self,
         stage: Stage,
         bar: Option<(Order, Standing)>,
-        (parts, run): (&Parts<'_>, &Run),
+        (parts, present, run): (&Parts<'_>, &[Present], &Run),
     ) -> Result<Outcome, Error> {
         let (load, bar) = (
             self.load(parts)?,
             bar.map(|(order, bar)| (self.scale(order), bar)),
         );
+        if stage == Stage::FirstBounds
+            && self.reach.newly_served == 0
+            && let Some((valuation, better)) = present[self.islands[0]]
+                .valuation
+                .as_ref()
+                .zip(load.network.as_ref())
+        {
+            // Most upgrades gain less than a rough solve would tell.
+            return Ok(Outcome {
+                stage: Stage::Rough,
+                ..self.outcome.within(0.0, valuation.rerouted_bound(better))
+            });
+        }
         let mut own_run = match bar {
             _ if stage == Stage::FirstBounds => run.until(|_| true),
             Some((scale, bar)) if scale.order == Order::Harm => {

@@ -16,7 +16,8 @@ pub(super) struct Present {
     pub rates: HashMap<DemandKey, f64>,
     /// The nodes that take data for another, if that is known.
     forwarders: Option<HashSet<NodeIndex>>,
-    valuation: Option<Valuation>,
+    /// Only for a race of upgrades.
+    pub valuation: Option<Valuation>,
 }
 
 impl Present {
@@ -31,7 +32,7 @@ impl Present {
         }
     }
 
-    pub fn solve(load: Load, run: &Run) -> Result<Self, Error> {
+    pub fn solve(load: Load, run: &Run, is_valued: bool) -> Result<Self, Error> {
         let (outcome, solution) = Outcome::untried(&load).solved(&load, run)?;
         let mut present = Self::new(load, outcome);
         if let Some((network, solution)) = present.load.network.as_ref().zip(solution) {
@@ -45,7 +46,9 @@ impl Present {
                 .collect();
             present.forwarders = forwarders(network, &solution)
                 .map(|nodes| nodes.map(|node| present.load.nodes[node]).collect());
-            present.valuation = Valuation::new(network, &solution);
+            present.valuation = is_valued
+                .then(|| Valuation::new(network, &solution))
+                .flatten();
         }
         Ok(present)
     }
@@ -53,12 +56,6 @@ impl Present {
     /// Whether the present schedule is known to serve all others without this node's radios and lines.
     pub fn can_spare(&self, node: NodeIndex) -> bool {
         (self.forwarders.as_ref()).is_some_and(|nodes| !nodes.contains(&node))
-    }
-
-    /// A bound on the rate of this island with better links and the same demands.
-    pub fn bound(&self, better: &Load) -> Option<f64> {
-        let (solved, valuation) = (self.load.network.as_ref()?, self.valuation.as_ref()?);
-        Some(valuation.bound(solved, better.network.as_ref()?, &better.improved))
     }
 }
 

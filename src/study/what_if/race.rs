@@ -1,6 +1,6 @@
 //! Solves each change only as far as it takes to rank the first few.
 //!
-//! Every change that the present proofs leave open gets the solver's first bounds. Then they are solved
+//! Every change that the present proofs leave open gets first bounds. Then they are solved
 //! roughly, the most promising first, and those still in the race exactly. Any solve ends once its bounds
 //! put it behind the bar: the standing that the last of the leaders is known to have. The bar moves only
 //! between batches of solves, so threads change nothing.
@@ -71,9 +71,10 @@ impl<'a> Race<'a> {
         let mut run = run.clone();
         // Flows that take little airtime pass through few nodes, which shows most outages to be harmless.
         run.is_brief = self.order != Order::Harm;
+        let is_valued = (self.entrants.iter()).any(|own| matches!(own.change, Change::Upgrade(..)));
         let islands = (0..self.parts.island_count()).into_par_iter();
         islands
-            .map(|island| Present::solve(self.parts.load(&[island], None)?, &run))
+            .map(|island| Present::solve(self.parts.load(&[island], None)?, &run, is_valued))
             .collect()
     }
 
@@ -229,7 +230,35 @@ impl<'a> Race<'a> {
                 ..progress
             })?;
         }
+        self.level_ties();
         Ok(())
+    }
+
+    /// Where the leader's islands have other changes that are as good to the tolerance, all claim the same.
+    /// So the first in the file leads, and not the one that rounding favours.
+    fn level_ties(&mut self) {
+        let ranked = self
+            .ranked_by(Scale::sure)
+            .map(|(index, _)| index)
+            .collect_vec();
+        let Some(leader) = ranked.first().map(|&index| &self.entrants[index]) else {
+            return;
+        };
+        let mut shared = leader.outcome;
+        let is_tied = |&index: &usize| {
+            let other = &self.entrants[index];
+            let widened = Outcome {
+                rate: shared.rate.min(other.outcome.rate),
+                upper: shared.upper.max(other.outcome.upper),
+                ..shared
+            };
+            let is_tied = other.is_like(leader, self.order) && widened.meets(self.run.tolerance);
+            shared = if is_tied { widened } else { shared };
+            is_tied
+        };
+        for index in ranked.into_iter().take_while(is_tied).collect_vec() {
+            self.entrants[index].outcome = shared;
+        }
     }
 
     /// Solves to the tolerance every change whose islands have at most this many nodes, and gives all
@@ -270,7 +299,7 @@ impl<'a> Race<'a> {
             if self.run.stopped().is_some() {
                 return Ok(entrant.outcome);
             }
-            let outcome = entrant.advanced(stage, bar, (&self.parts, &self.run))?;
+            let outcome = entrant.advanced(stage, bar, (&self.parts, &self.present, &self.run))?;
             (self.observer)(progress(done.fetch_add(1, Ordering::Relaxed) + 1));
             Ok(outcome)
         };

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::entrant::Entrant;
+use super::outcome::Stage;
 use super::parts::{Change, Parts};
 use super::race::Race;
 use super::settings::RankSettings;
@@ -21,7 +22,7 @@ pub struct Upgrades {
     pub status: Status,
     /// The rate of the network as it is.
     pub before: f64,
-    /// The rate with the first upgrade, or `before` if nothing can be improved.
+    /// The rate with the first upgrade, or `before` if there is none.
     pub rate: f64,
     /// No schedule does better with that upgrade.
     pub upper: f64,
@@ -40,6 +41,7 @@ pub struct Upgrades {
     pub promise: Option<Promise>,
     /// By falling `rate`, but any that connect further demand come first. The bounds of the
     /// [`top`](RankSettings::top) ones meet. The others were solved only until they were behind those.
+    /// A run that was stopped leaves out the ones that it had not come to.
     pub upgrades: Vec<Upgrade>,
 }
 
@@ -114,7 +116,11 @@ pub fn upgrades(
     let parts = Parts::new(network, Stranded::Stays);
     let mut race = Race::new(parts, changes, Order::Service, (&run, &observer))?;
     race.rank(settings.top)?;
-    let ranking = Vec::from_iter(race.ranking().filter_map(|own| upgrade(network, own)));
+    let seen = race
+        .ranking()
+        .filter(|own| own.outcome.stage > Stage::Unseen);
+    let seen = seen.collect::<Vec<_>>();
+    let ranking = Vec::from_iter(seen.iter().filter_map(|own| upgrade(network, own)));
     let (best, (before, upper)) = (ranking.first(), race.bounds());
     let mut found = Upgrades {
         status: race.status(),
@@ -125,7 +131,7 @@ pub fn upgrades(
         tolerance: run.tolerance,
         unit: network.unit().to_owned(),
         allowed: run.allowed.clone(),
-        cut_off: network.ids(&race.cut_off(race.ranking().next())?),
+        cut_off: network.ids(&race.cut_off(seen.first().copied())?),
         promise: None,
         upgrades: ranking,
     };
