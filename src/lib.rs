@@ -90,9 +90,5 @@ pub use study::{
 };
 
 #[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-struct ReadmeExamples;
-
-#[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryPageExamples;

@@ -9,7 +9,7 @@ use super::overview::Overview;
 use super::service::Service;
 use crate::error::InputError;
 use crate::formats::write::csv::DemandRow;
-use crate::network::{Carrier, Link, Network, NodeIndex, SenderIndex};
+use crate::network::{Carrier, Link, Network, NodeIndex, NodeSet, SenderIndex};
 
 #[derive(Serialize)]
 struct Feature<Properties> {
@@ -85,9 +85,11 @@ pub(super) fn feature_collection(overview: &Overview<'_>) -> String {
         let properties = link_properties(network, (from, to, link), flow);
         Some(feature(Some(Geometry::LineString(ends)), properties))
     });
+    let gateways = network.node_set(network.gateways.joined.iter().copied());
+    let cut_off = network.node_set(network.cut_off());
     let nodes = network.own_nodes().map(|node| {
         let rows = rows.remove(network.id(node)).unwrap_or_default();
-        let properties = node_properties(network, node, rows);
+        let properties = node_properties(network, node, [&gateways, &cut_off], rows);
         feature(place(network, node).map(Geometry::Point), properties)
     });
     let features = links.chain(nodes).join(",\n");
@@ -116,6 +118,7 @@ fn place(network: &Network, node: NodeIndex) -> Option<[f64; 2]> {
 fn node_properties<'a>(
     network: &'a Network,
     node: NodeIndex,
+    [gateways, cut_off]: [&NodeSet; 2],
     rows: Vec<DemandRow<'_>>,
 ) -> NodeProperties<'a> {
     let rate = |direction| {
@@ -126,8 +129,8 @@ fn node_properties<'a>(
         kind: "node",
         id: network.id(node),
         name: network.name(node).unwrap_or(network.id(node)),
-        is_gateway: network.gateways.joined.contains(&node) || network.uplink_of(node).is_some(),
-        cut_off: network.unserved.iter().any(|&(other, _)| other == node),
+        is_gateway: gateways[node] || network.uplink_of(node).is_some(),
+        cut_off: cut_off[node],
         households: network.pattern.is_per_node().then(|| network.weight(node)),
         download: rate("download"),
         upload: rate("upload"),

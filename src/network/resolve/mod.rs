@@ -42,7 +42,7 @@ impl Network {
         let unsaid = &mut Notes::default();
         let all = resolve(Arc::new(mesh), question, None, needs_terminals, unsaid)?;
         let sites = counted(all.mesh.planned.len(), "planned site");
-        remarks.routine(format!("left out {sites}, which are for `place --relay`"));
+        remarks.routine(format!("left out {sites} (see `place --relay`)"));
         let (mesh, question) = (all.mesh.as_built(), all.question.as_built(&all)?);
         Ok(Self {
             question: all.question.clone(),

@@ -129,11 +129,6 @@ impl Wording<'_> {
         }
     }
 
-    /// Whether it is proved that the best change does nothing for the rate.
-    fn is_in_vain(&self, before: f64, rate: f64) -> bool {
-        self.status == Status::Optimal && before >= (1.0 - self.tolerance) * rate
-    }
-
     /// "8 households", or "3 nodes" where each counts once.
     fn demand(&self, demand: f64) -> String {
         let noun = if self.network.has_households() {

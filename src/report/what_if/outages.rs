@@ -1,6 +1,7 @@
 //! The failures of nodes.
 
 use super::{Ranking, Wording};
+use crate::certificate::Status;
 use crate::network::Network;
 use crate::network::suggest::counted;
 use crate::report::cut_off::CutOff;
@@ -43,16 +44,22 @@ pub(crate) fn outages(network: &Network, found: &Outages) -> Ranking {
         format!("cuts off {}, and {rest}", cut_off(outage))
     };
     let mut facts = vec![wording.now(found.before, &CutOff::among(network, &found.cut_off))];
-    facts.extend(found.outages.first().map(|worst| {
-        (
-            "worst",
+    let does_harm = |outage: &&Outage| {
+        !outage.cut_off.is_empty() || outage.upper < (1.0 - found.tolerance) * outage.before
+    };
+    let worst = (found.outages.first())
+        .filter(|worst| found.status == Status::Optimal || does_harm(worst))
+        .map(|worst| {
             format!(
                 "losing {} {}",
                 network.full_label_of(&worst.node),
                 effect(worst)
-            ),
-        )
-    }));
+            )
+        });
+    facts.push((
+        "worst",
+        worst.unwrap_or_else(|| "no harm was proved".to_owned()),
+    ));
     let nodes = counted(network.node_count(), "node");
     let otherwise = match network.node_count() - found.outages.len() {
         0 => ": the bounds hold, but another outage may be worse".to_owned(),
@@ -64,9 +71,6 @@ pub(crate) fn outages(network: &Network, found: &Outages) -> Ranking {
         first.into_iter().chain(rest(outage)).collect()
     };
     let mark = |outage: &Outage| (outage.node.clone(), format!("losing it {}", effect(outage)));
-    let does_harm = |outage: &&Outage| {
-        !outage.cut_off.is_empty() || outage.upper < (1.0 - found.tolerance) * outage.before
-    };
     let header = [
         "if this fails",
         "cut off",

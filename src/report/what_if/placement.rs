@@ -152,6 +152,7 @@ fn notes(
         node.is_some_and(|node| network.gateways.uplinks.of(node).is_none())
     };
     let connects_none = steps.iter().all(|step| step.demand_connected <= 0.0);
+    let is_in_vain = placement.before >= (1.0 - placement.tolerance) * placement.rate;
     let notes = [
         (
             !are_relays && network.internet().is_some() && steps.iter().any(is_unlimited),
@@ -162,7 +163,7 @@ fn notes(
             "no further candidate is left",
         ),
         (
-            connects_none && wording.is_in_vain(placement.before, placement.rate),
+            placement.status == Status::Optimal && connects_none && is_in_vain,
             "the rate does not rise: other nodes are as badly off, or the candidates do not help the worst; try a higher --count",
         ),
     ];

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Ranking, Wording};
+use crate::certificate::Status;
 use crate::network::suggest::counted;
 use crate::network::{Link, Network};
 use crate::report::cut_off::CutOff;
@@ -24,7 +25,13 @@ pub(crate) fn upgrades([network, changed]: [&Network; 2], found: &Upgrades) -> R
     };
     let mut facts = vec![wording.now(found.before, &CutOff::in_network(network))];
     let mut marks = Vec::new();
-    if let Some(best) = found.upgrades.first() {
+    let helps = |upgrade: &Upgrade| {
+        upgrade.newly_served > 0 || found.before < (1.0 - found.tolerance) * upgrade.rate
+    };
+    let best = found.upgrades.first();
+    if found.status != Status::Optimal && !best.is_some_and(helps) {
+        facts.push(("improve", "no gain was proved".to_owned()));
+    } else if let Some(best) = best {
         let (what, how) = (name(network, best), step(network, best, found.gain_db));
         let gain = gain(best, wording.change(found.before, best.rate));
         let effect = format!("{what}, {how}: {} ({gain})", wording.reached(best.rate));
@@ -56,11 +63,7 @@ pub(crate) fn upgrades([network, changed]: [&Network; 2], found: &Upgrades) -> R
         claim,
         ": the rates are reached, but another upgrade may be better",
     ));
-    let serves_the_same = found
-        .upgrades
-        .first()
-        .is_some_and(|best| best.newly_served == 0);
-    if serves_the_same && wording.is_in_vain(found.before, found.rate) {
+    if found.status == Status::Optimal && best.is_some_and(|best| !helps(best)) {
         let note = "no single upgrade raises the rate, as other nodes are as badly off; try --fair, or `place`";
         facts.push(("note", note.to_owned()));
     }

@@ -26,6 +26,8 @@ pub(super) struct Entrant {
     pub before: Pool,
     /// The rates and the upper bounds of all other islands.
     pub others: (Pool, Pool),
+    /// What a failing node now forwards, which hints at the harm.
+    pub forwarded: f64,
     /// Whether a gateway may leave some traffic with no need for the air, which the whole network must tell.
     pub may_end_traffic: bool,
 }
@@ -40,8 +42,13 @@ impl Entrant {
             outcome: Outcome::UNSEEN,
             before: empty,
             others: (empty, empty),
+            forwarded: 0.0,
             may_end_traffic: false,
         }
+    }
+
+    pub fn is_unseen(&self) -> bool {
+        self.outcome.stage == Stage::Unseen
     }
 
     pub fn scale(&self, order: Order) -> Scale {
@@ -114,7 +121,7 @@ impl Entrant {
                 .collect(),
         };
         self.before = Pool::of(objective, rates);
-        if self.outcome.stage == Stage::Unseen {
+        if self.is_unseen() {
             self.outcome = Outcome::untried(&load);
         }
         if self.reach.newly_served == 0 && load.network.is_some() {
@@ -133,7 +140,11 @@ impl Entrant {
                 parts.network.uplink_of(node).is_none() && !parts.objective().is_mean()
             }
             Change::Relay(_) => false,
-            Change::Failure(node) => keeps_rates && !parts.is_wired(node) && island.can_spare(node),
+            Change::Failure(node) => {
+                let forwarded = island.forwarded_by(node);
+                self.forwarded = forwarded.unwrap_or(0.0);
+                keeps_rates && !parts.is_wired(node) && forwarded == Some(0.0)
+            }
             Change::Upgrade(..) => keeps_rates,
         };
         if keeps_schedule {

@@ -21,7 +21,8 @@ const MOST_NODES_IN_A_FULL_TABLE: usize = 50;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Outages {
-    /// Optimal if, to the tolerance, `before` is proved and no outage is worse than the first.
+    /// Optimal if the run was not stopped and, to the tolerance, `before` is proved and no outage is worse
+    /// than the first.
     pub status: Status,
     /// The rate with every node at work.
     pub before: f64,
@@ -86,8 +87,9 @@ pub fn outages(network: &Network, settings: &RankSettings) -> Result<Outages, Er
         network.own_nodes().map(Change::Failure),
     );
     let mut race = Race::new(parts, failures, Order::Harm, (&run, &observer))?;
+    race.advance_all(Stage::Finished, MOST_NODES_IN_A_FULL_TABLE)?;
     race.rank(settings.top)?;
-    race.complete(MOST_NODES_IN_A_FULL_TABLE)?;
+    race.advance_all(Stage::FirstBounds, usize::MAX)?;
     // Within the race, islands without traffic have an infinite rate.
     let or_zero = |rate: f64| if rate.is_finite() { rate } else { 0.0 };
     let outage = |entrant: &Entrant| {
@@ -109,7 +111,7 @@ pub fn outages(network: &Network, settings: &RankSettings) -> Result<Outages, Er
         })
     };
     Ok(Outages {
-        status: race.status(),
+        status: run.stopped().unwrap_or_else(|| race.status()),
         before: or_zero(race.bounds().0),
         tolerance: run.tolerance,
         unit: network.unit().to_owned(),

@@ -1,6 +1,6 @@
 //! An island as it is, and what its solution proves about changes to it.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::load::{DemandKey, Load};
 use super::outcome::Outcome;
@@ -14,8 +14,8 @@ pub(super) struct Present {
     pub outcome: Outcome,
     /// What each demand gets, per unit of its weight.
     pub rates: HashMap<DemandKey, f64>,
-    /// The nodes that take data for another, if that is known.
-    forwarders: Option<HashSet<NodeIndex>>,
+    /// The nodes that take data for another, each with its amount, if that is known.
+    forwarders: Option<HashMap<NodeIndex, f64>>,
     /// Only for a race of upgrades.
     pub valuation: Option<Valuation>,
 }
@@ -44,8 +44,7 @@ impl Present {
             present.rates = demands
                 .map(|(&(key, weight), own)| (key, own.rate / weight))
                 .collect();
-            present.forwarders = forwarders(network, &solution)
-                .map(|nodes| nodes.map(|node| present.load.nodes[node]).collect());
+            present.forwarders = forwarders(network, &solution, &present.load);
             present.valuation = is_valued
                 .then(|| Valuation::new(network, &solution))
                 .flatten();
@@ -53,15 +52,26 @@ impl Present {
         Ok(present)
     }
 
-    /// Whether the present schedule is known to serve all others without this node's radios and lines.
-    pub fn can_spare(&self, node: NodeIndex) -> bool {
-        (self.forwarders.as_ref()).is_some_and(|nodes| !nodes.contains(&node))
+    /// How much the present schedule passes through this node for others, if that is known.
+    pub fn forwarded_by(&self, node: NodeIndex) -> Option<f64> {
+        (self.forwarders.as_ref()).map(|amounts| amounts.get(&node).copied().unwrap_or(0.0))
     }
 }
 
 /// In a chain any sink may stand in for the source, so its flows do not tell.
-fn forwarders(network: &Network, solution: &Solution) -> Option<impl Iterator<Item = NodeIndex>> {
-    let passing = solution.flows.iter().filter(|flow| flow.to != flow.sink);
-    let are_whole = solution.chains.is_empty() && !solution.flows.is_empty();
-    are_whole.then(|| passing.filter_map(|flow| network.node_with_id(&flow.to)))
+fn forwarders(
+    network: &Network,
+    solution: &Solution,
+    load: &Load,
+) -> Option<HashMap<NodeIndex, f64>> {
+    if !solution.chains.is_empty() || solution.flows.is_empty() {
+        return None;
+    }
+    let mut amounts = HashMap::default();
+    for flow in solution.flows.iter().filter(|flow| flow.to != flow.sink) {
+        if let Some(node) = network.node_with_id(&flow.to) {
+            *amounts.entry(load.nodes[node]).or_insert(0.0) += flow.flow;
+        }
+    }
+    Some(amounts)
 }

@@ -1,9 +1,9 @@
 //! Solves each change only as far as it takes to rank the first few.
 //!
-//! Every change that the present proofs leave open gets first bounds. Then they are solved
-//! roughly, the most promising first, and those still in the race exactly. Any solve ends once its bounds
-//! put it behind the bar: the standing that the last of the leaders is known to have. The bar moves only
-//! between batches of solves, so threads change nothing.
+//! The favourites are solved, and every other change that the present proofs leave open gets first bounds.
+//! Then they are solved roughly, the most promising first, and those still in the race exactly. Any solve ends
+//! once its bounds put it behind the bar: the standing that the last of the leaders is known to have. The bar
+//! moves only between batches of solves, so threads change nothing.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -125,7 +125,8 @@ impl<'a> Race<'a> {
 
     /// Solves until the first `leaders` are known, or the run is stopped.
     pub fn rank(&mut self, leaders: usize) -> Result<(), Error> {
-        self.assess(|entrant| entrant.outcome.stage == Stage::Unseen)?;
+        self.assess(Entrant::is_unseen)?;
+        self.solve_favourites(leaders)?;
         self.run_batches(leaders)?;
         if !std::mem::take(&mut self.is_baseline_cut_short) || self.run.stopped().is_some() {
             return Ok(());
@@ -185,10 +186,27 @@ impl<'a> Race<'a> {
     ) -> impl Iterator<Item = (usize, Standing)> {
         let standings =
             (self.entrants.iter()).map(|own| standing(own.scale(self.order), own.outcome));
-        let is_unseen = |index: usize| self.entrants[index].outcome.stage == Stage::Unseen;
+        let is_unseen = |index: usize| self.entrants[index].is_unseen();
         standings
             .enumerate()
             .sorted_by(|a, b| (is_unseen(a.0).cmp(&is_unseen(b.0))).then(b.1.compare(&a.1)))
+    }
+
+    /// Solves the changes that look best before any is tried. On 1,000 nodes, first bounds for all take
+    /// over 20 s, and a run that is stopped meanwhile would have nothing to show.
+    fn solve_favourites(&mut self, leaders: usize) -> Result<(), Error> {
+        let forwarded = |index: usize| self.entrants[index].forwarded;
+        let has_hint = |&index: &usize| {
+            let outcome = self.entrants[index].outcome;
+            outcome.stage == Stage::Untried && (outcome.upper.is_finite() || forwarded(index) > 0.0)
+        };
+        let favourites = self
+            .ranked_by(Scale::hoped)
+            .sorted_by(|a, b| (b.1.compare(&a.1)).then(forwarded(b.0).total_cmp(&forwarded(a.0))))
+            .take(leaders);
+        let favourites = Vec::from_iter(favourites.map(|(index, _)| index).filter(has_hint));
+        let progress = self.progress(0, 0);
+        self.advance(&favourites, Stage::Finished, None, |_| progress)
     }
 
     fn run_batches(&mut self, leaders: usize) -> Result<(), Error> {
@@ -261,28 +279,22 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Solves to the tolerance every change whose islands have at most this many nodes, and gives all
-    /// others their first bounds.
-    pub fn complete(&mut self, most_nodes: usize) -> Result<(), Error> {
-        for (stage, most_nodes) in [
-            (Stage::Finished, most_nodes),
-            (Stage::FirstBounds, usize::MAX),
-        ] {
-            let is_due = |entrant: &Entrant| {
-                let sizes = entrant
-                    .islands
-                    .iter()
-                    .map(|&at| self.present[at].load.nodes.len());
-                entrant.outcome.stage < stage && sizes.sum::<usize>() <= most_nodes
-            };
-            let due = self.entrants.iter().positions(is_due).collect_vec();
-            let progress = self.progress(self.entrants.len(), self.entrants.len() - due.len());
-            self.advance(&due, stage, None, |done| RankProgress {
-                settled: progress.settled + done,
-                ..progress
-            })?;
-        }
-        Ok(())
+    /// Takes every change whose islands have at most this many nodes to a stage, wherever it ranks.
+    pub fn advance_all(&mut self, stage: Stage, most_nodes: usize) -> Result<(), Error> {
+        self.assess(Entrant::is_unseen)?;
+        let is_due = |entrant: &Entrant| {
+            let sizes = (entrant.islands.iter()).map(|&at| self.present[at].load.nodes.len());
+            entrant.outcome.stage < stage && sizes.sum::<usize>() <= most_nodes
+        };
+        let due = self.entrants.iter().positions(is_due).collect_vec();
+        let stages = self.entrants.iter().map(|entrant| entrant.outcome.stage);
+        let ready = stages.filter(|&own| own >= stage).count();
+        let progress = self.progress(ready, ready);
+        self.advance(&due, stage, None, |done| RankProgress {
+            tried: ready + done,
+            settled: ready + done,
+            ..progress
+        })
     }
 
     /// Takes these entrants to a stage, unless they fall behind the bar on the way.

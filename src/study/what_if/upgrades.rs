@@ -18,7 +18,8 @@ use crate::study::promise::{Promise, promise_if_asked};
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Upgrades {
-    /// Optimal if, to the tolerance, `before` is proved and no upgrade is better than the first.
+    /// Optimal if the run was not stopped and, to the tolerance, `before` is proved and no upgrade is better
+    /// than the first.
     pub status: Status,
     /// The rate of the network as it is.
     pub before: f64,
@@ -123,7 +124,7 @@ pub fn upgrades(
     let ranking = Vec::from_iter(seen.iter().filter_map(|own| upgrade(network, own)));
     let (best, (before, upper)) = (ranking.first(), race.bounds());
     let mut found = Upgrades {
-        status: race.status(),
+        status: run.stopped().unwrap_or_else(|| race.status()),
         before,
         rate: best.map_or(before, |best| best.rate),
         upper: best.map_or(upper, |best| best.upper),
