@@ -89,7 +89,9 @@ class Solution(Result):
     cuts: list[dict[str, Any]]
     _flags: Sequence[str] = ()  # A pickle of an earlier release has none of its own.
 
-    def __init__(self, native: _native.Solution, network: Network, flags: Sequence[str] = ()) -> None:
+    def __init__(
+        self, native: _native.Solution, network: Network, flags: Sequence[str] = ()
+    ) -> None:
         self._native = native
         self.network = network
         self._flags = flags

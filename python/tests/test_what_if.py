@@ -27,7 +27,10 @@ def street():
 def test_rankings_name_the_callers_own_nodes(street):
     failures = fadecap.outages(street, **ASKED)
     assert (failures.before, failures.cut_off) == (pytest.approx(1), [4])
-    assert [(own["node"], own["cut_off"]) for own in failures.outages[:2]] == [(0, [1, 2]), (1, [2])]
+    assert [(own["node"], own["cut_off"]) for own in failures.outages[:2]] == [
+        (0, [1, 2]),
+        (1, [2]),
+    ]
     assert list(failures.table("outages").rate[2:]) == pytest.approx([1, 6])
     best = fadecap.upgrades(street, top=1, **ASKED).upgrades[0]
     assert (best["from"], best["to"], best["rate"]) == (1, 2, pytest.approx(2))

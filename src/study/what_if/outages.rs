@@ -14,8 +14,10 @@ use crate::channel::Allowed;
 use crate::error::Error;
 use crate::network::{Network, Stranded};
 
-/// On an island of up to this many nodes every outage is solved to the tolerance, which takes about a second.
+/// On an island of up to this many nodes every outage is solved to the tolerance, in under a second.
 const MOST_NODES_IN_A_FULL_TABLE: usize = 50;
+/// Overhearing makes each solve about four times as long.
+const MOST_NODES_IN_A_FULL_TABLE_WITH_OVERHEARING: usize = 25;
 
 /// The failure of each node, the worst first.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -35,8 +37,8 @@ pub struct Outages {
     /// The nodes that have no way even now. No rate here is theirs.
     pub cut_off: Vec<String>,
     /// The most demand cut off comes first, and then the greatest relative fall in the rates that remain.
-    /// The bounds meet for the [`top`](RankSettings::top) ones, and on islands of up to 50 nodes for all.
-    /// A run that was stopped leaves out the nodes that it had not come to.
+    /// The bounds meet for the [`top`](RankSettings::top) ones, and for all on islands of up to 50 nodes,
+    /// or 25 with overhearing. A run that was stopped leaves out the nodes that it had not come to.
     pub outages: Vec<Outage>,
 }
 
@@ -87,7 +89,11 @@ pub fn outages(network: &Network, settings: &RankSettings) -> Result<Outages, Er
         network.own_nodes().map(Change::Failure),
     );
     let mut race = Race::new(parts, failures, Order::Harm, (&run, &observer))?;
-    race.advance_all(Stage::Finished, MOST_NODES_IN_A_FULL_TABLE)?;
+    let most_nodes = match network.overhears() {
+        true => MOST_NODES_IN_A_FULL_TABLE_WITH_OVERHEARING,
+        false => MOST_NODES_IN_A_FULL_TABLE,
+    };
+    race.advance_all(Stage::Finished, most_nodes)?;
     race.rank(settings.top)?;
     race.advance_all(Stage::FirstBounds, usize::MAX)?;
     // Within the race, islands without traffic have an infinite rate.
