@@ -66,5 +66,6 @@ def test_the_preset_reads_a_table_of_sites_or_links_and_yields_to_false():
     assert fadecap.solve(sites, preset="wifi").rate == pytest.approx(spelled_out.rate, rel=2e-6)
     links = pd.DataFrame({"from": [0], "to": [1], "p": [0.5]})
     stored = fadecap.read(links, preset="wifi", gateway=0, fair=False).to_dict()
-    assert "fair" not in stored and stored["links"][0]["delivery"] == [{"rate": 65, "p": 0.5}]
+    assert "fair" not in stored
+    assert stored["links"][0]["delivery"] == [{"rate": 65, "p": 0.5}]
     assert fadecap.read(fadecap.read(links), preset="wifi", gateway=0).to_dict()["fair"]

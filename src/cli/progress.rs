@@ -68,7 +68,7 @@ pub(super) fn ranking_line(
               }| {
             let choice = (chosen > 0).then(|| format!("choice {}: ", chosen + 1));
             line(format!(
-                "{}of {candidates} {changes}, {tried} tried and {settled} settled (Ctrl-C keeps the best so far)",
+                "{}tried {tried} of {candidates} {changes}, settled {settled} (Ctrl-C keeps the best so far)",
                 choice.unwrap_or_default()
             ));
         },
