@@ -74,12 +74,19 @@ fn outages_name_who_is_cut_off_in_every_output() {
             "and 3 more",
         ],
     );
-    assert_eq!(
-        scratch
-            .run(&format!("outages {VILLAGE} --time-limit 0"))
-            .code,
-        1
-    );
+}
+
+#[test]
+fn a_ranking_that_is_stopped_at_once_recommends_nothing() {
+    let scratch = village();
+    for (command, admission) in [
+        ("outages", "no harm was proved"),
+        ("upgrades", "no gain was proved"),
+    ] {
+        let stopped = scratch.run(&format!("{command} {VILLAGE} --time-limit 0"));
+        assert_eq!(stopped.code, 1);
+        assert_has(&stopped.stdout, &[admission, "stopped at the time limit"]);
+    }
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn the_manual_has_every_key_and_its_examples_are_read() {
         .map(|block| block.split_once('\n').unwrap().1);
     let found: Vec<_> = examples.map(|example| links(example, &s_to_d())).collect();
     let table = ["s>d 0.9@5.5 0.4@11"];
-    assert_eq!(found, [&["r>d 12dB", "s>r 15.0103dB"][..], &table, &table]);
+    assert_eq!(found, [&table[..], &["r>d 12dB", "s>r 15.0103dB"], &table]);
 }
 
 #[test]
