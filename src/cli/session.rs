@@ -11,8 +11,8 @@ use super::input::InputFlags;
 use crate::error::InputError;
 use crate::formats::write::file::{Content, is_same_file, is_stdout, save};
 use crate::formats::{ReadOptions, Reading, display_name, read_path};
+use crate::network::Network;
 use crate::network::suggest::counted;
-use crate::network::{Network, Notes};
 use crate::report::text::plain;
 
 /// Routine notes fill one line up to this length, which a terminal shows as two.
@@ -48,11 +48,7 @@ impl Session {
     pub fn accept(&mut self, path: &Path, options: &ReadOptions, reading: Reading) -> Network {
         let paths = [path].into_iter().chain(options.nodes_path());
         paths.for_each(|path| self.protect(path));
-        let notes = match self.json {
-            true => reading.notes,
-            false => folded(&reading.graded_notes),
-        };
-        note(&display_name(path), &notes);
+        note(&display_name(path), &notes_to_show(&reading, self.json));
         reading.network
     }
 
@@ -127,8 +123,12 @@ impl Session {
     }
 }
 
-/// One line for the notes that need no action, and then each of the others.
-pub(super) fn folded(notes: &Notes) -> Vec<String> {
+/// Beside JSON, every note. Beside text, one line for those that need no action, and then each of the others.
+pub(super) fn notes_to_show(reading: &Reading, json: bool) -> Vec<String> {
+    if json {
+        return reading.notes.clone();
+    }
+    let notes = &reading.graded_notes;
     let routine = notes.of_kind(true).collect_vec();
     let fitting = (1..=routine.len())
         .take_while(|&count| count == 1 || routine[..count].join("; ").len() <= FOLDED_BYTES)

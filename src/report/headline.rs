@@ -8,11 +8,12 @@ use super::cut_off::CutOff;
 use super::demands::{Spread, noun};
 use super::model::{model, radio_caveat, scope};
 use super::names::{short_node, some_nodes};
+use super::promise::promise_facts;
 use super::text::{RateFormat, Table, number, own_rate, percent, some, with_unit};
 use crate::certificate::{Demand, Solution, Terminals, demand_rates};
 use crate::network::suggest::counted;
 use crate::network::{End, Feature, LinkModel, Network};
-use crate::study::{Plan, Score};
+use crate::study::{Plan, Promise, Score};
 
 const MOST_SESSIONS: usize = 4;
 /// The reader is told if a single fair rate may be further than this fraction from its optimum.
@@ -20,8 +21,7 @@ const LOOSE_RATE: f64 = 0.1;
 
 pub(crate) type Fact = (&'static str, String);
 
-/// `further` facts come before the proof.
-pub(crate) fn headline(network: &Network, solution: &Solution, further: Vec<Fact>) -> Table {
+pub(crate) fn headline(network: &Network, solution: &Solution, promise: Option<&Promise>) -> Table {
     let mut facts = if network.pattern.is_per_node() {
         rate_per_node(network, solution)
     } else {
@@ -32,7 +32,7 @@ pub(crate) fn headline(network: &Network, solution: &Solution, further: Vec<Fact
     if network.is_fair() && solution.rate > 0.0 {
         facts.extend(spreads(network, solution));
     }
-    facts.extend(further);
+    facts.extend(promise.iter().flat_map(|own| promise_facts(network, own)));
     facts.push((
         "proof",
         format!(

@@ -6,7 +6,6 @@ use itertools::Itertools;
 
 use super::bottleneck::{self, Bottleneck};
 use super::headline::headline;
-use super::promise::promise_facts;
 use super::saturation;
 use super::text::{RateFormat, Table, rate_mix};
 use crate::certificate::{
@@ -117,8 +116,7 @@ impl<'a> Overview<'a> {
     }
 
     pub fn headline(&self) -> Table {
-        let target = (self.promise.iter()).flat_map(|promise| promise_facts(self.network, promise));
-        headline(self.network, self.solution, target.collect())
+        headline(self.network, self.solution, self.promise)
     }
 
     /// Whether the proof prices airtime, as it does beyond the paper's model, rather than weighing cuts.

@@ -205,7 +205,7 @@ pub(crate) fn simulation(network: &Network, simulation: &Simulation, optimum: &S
         ..
     } = *simulation;
     if generations == 0 {
-        return super::headline::headline(network, optimum, Vec::new());
+        return super::headline::headline(network, optimum, None);
     }
     let rates = RateFormat::of(network.unit());
     let bytes = if simulation.bytes_match {
@@ -246,7 +246,7 @@ pub(crate) fn distributed(
 ) -> String {
     let solution = &run.solution;
     if solution.upper <= 0.0 {
-        return super::headline::headline(network, solution, Vec::new()).to_string();
+        return super::headline::headline(network, solution, None).to_string();
     }
     let rates = RateFormat::of(network.unit());
     let ending = if solution.status == crate::Status::Optimal {

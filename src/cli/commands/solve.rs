@@ -9,7 +9,7 @@ use crate::cli::batch::{self, Job, Line};
 use crate::cli::flags::SolverFlags;
 use crate::cli::input::InputFlags;
 use crate::cli::progress::{interrupt_flag, watched};
-use crate::cli::session::{folded, note};
+use crate::cli::session::{note, notes_to_show};
 use crate::cli::{Exit, Failure, Session};
 use crate::error::{Error, InputError};
 use crate::formats::write::certificate::Certificate;
@@ -21,7 +21,6 @@ use crate::report::cut_off::CutOff;
 use crate::report::geojson::check_positions;
 use crate::report::headline::headline;
 use crate::report::plan::plan;
-use crate::report::promise::promise_facts;
 use crate::report::solution::summary;
 use crate::report::text::{RateFormat, number, plain};
 use crate::solve::{Settings, solve};
@@ -292,10 +291,7 @@ impl Arguments {
         session.answer(&self.json(None, &solved), || {
             let mut text = match report.filter(|_| shows_details) {
                 Some(report) => summary(&report.overview, self.plan),
-                None => {
-                    let target = promise.iter().flat_map(|own| promise_facts(network, own));
-                    headline(network, solution, target.collect()).to_string()
-                }
+                None => headline(network, solution, promise.as_ref()).to_string(),
             };
             text += &self.further_text(network, &solved);
             text.extend(remark.map(|remark| format!("\n{remark}\n")));
@@ -331,10 +327,7 @@ impl Arguments {
         let mut notes = Vec::new();
         let answer = || -> Result<(String, Exit), Failure> {
             let reading = read_bytes(&content?, &name, options)?;
-            notes = match json {
-                true => reading.notes,
-                false => folded(&reading.graded_notes),
-            };
+            notes = notes_to_show(&reading, json);
             notes.extend(medium_remark(&reading.network));
             notes.extend(caveat(&reading.network));
             let solved = self.solve(&reading.network, settings.clone())?;

@@ -41,7 +41,7 @@ impl Arguments {
             return Ok(Exit::FellShort);
         }
         session.answer(&facts, || {
-            let mut text = format!("valid\n{}", headline(&network, &solution, Vec::new()));
+            let mut text = format!("valid\n{}", headline(&network, &solution, None));
             let adopted = facts["from_solution"]
                 .as_array()
                 .into_iter()

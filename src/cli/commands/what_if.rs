@@ -19,7 +19,7 @@ use crate::study::{RankSettings, promise};
 #[derive(clap::Args)]
 pub(crate) struct TopFlag {
     /// Solve this many to the tolerance, and show them; the others may keep wider bounds
-    #[arg(long, value_name = "N", default_value_t = 5)]
+    #[arg(long, value_name = "N", default_value_t = RankSettings::DEFAULT_TOP)]
     top: usize,
 }
 

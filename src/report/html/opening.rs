@@ -62,7 +62,7 @@ pub(super) fn summary(overview: &Overview<'_>) -> String {
         network, solution, ..
     } = *overview;
     if !network.pattern.is_per_node() || solution.rate <= 0.0 {
-        let facts = headline(network, solution, Vec::new());
+        let facts = headline(network, solution, None);
         let lead = facts
             .rows
             .iter()

@@ -70,10 +70,7 @@ pub(super) fn single_path(network: &Network, run: &Run) -> Result<Option<SingleP
     run.tolerance = TIGHTEST_TOLERANCE;
     Ok(Some(SinglePath {
         rate: on_routes(&network.uncorrelated(), &routes, &run)?.rate,
-        path: path
-            .iter()
-            .map(|&node| network.id(node).to_owned())
-            .collect(),
+        path: network.ids(&path),
     }))
 }
 

@@ -81,14 +81,12 @@ pub struct Outage {
 /// # Errors
 /// If a setting is invalid, or as [`solve`](crate::solve) fails.
 pub fn outages(network: &Network, settings: &RankSettings) -> Result<Outages, Error> {
-    let (run, observer) = (settings.start(network)?, |progress| {
-        settings.observe(progress)
-    });
+    let run = settings.start(network)?;
     let (parts, failures) = (
         Parts::new(network, Stranded::IsCutOff),
         network.own_nodes().map(Change::Failure),
     );
-    let mut race = Race::new(parts, failures, Order::Harm, (&run, &observer))?;
+    let mut race = Race::new(parts, failures, Order::Harm, (&run, settings))?;
     let most_nodes = match network.overhears() {
         true => MOST_NODES_IN_A_FULL_TABLE_WITH_OVERHEARING,
         false => MOST_NODES_IN_A_FULL_TABLE,
@@ -107,7 +105,7 @@ pub fn outages(network: &Network, settings: &RankSettings) -> Result<Outages, Er
             true => [or_zero(before), rate, upper],
             false => [0.0; 3],
         };
-        (entrant.outcome.stage > Stage::Unseen).then(|| Outage {
+        (!entrant.is_unseen()).then(|| Outage {
             node: network.id(node).to_owned(),
             cut_off: network.ids(&entrant.reach.lost),
             demand_cut_off: entrant.reach.lost_demand,

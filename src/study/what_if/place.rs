@@ -184,9 +184,7 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
         ref ranking,
         ..
     } = *settings;
-    let (run, observer) = (ranking.start(network)?, |progress| {
-        ranking.observe(progress)
-    });
+    let run = ranking.start(network)?;
     if count == 0 {
         let what = if builds_relays { "relays" } else { "gateways" };
         let error = InputError::new(format!("0 {what} were asked for"), "give 1 or more");
@@ -208,7 +206,7 @@ pub fn place(network: &Network, settings: &PlaceSettings) -> Result<Placement, E
         false => Order::Rate,
     };
     let parts = Parts::new(&whole, Stranded::Stays);
-    let mut race = Race::new(parts, changes, order, (&run, &observer))?;
+    let mut race = Race::new(parts, changes, order, (&run, ranking))?;
     race.rank(ranking.top)?;
     let connects_most = connects_most(&mut race, &whole)?;
     let candidates = race

@@ -14,7 +14,7 @@ use super::entrant::Entrant;
 use super::outcome::{Outcome, Stage};
 use super::parts::{Change, Parts};
 use super::present::Present;
-use super::settings::RankProgress;
+use super::settings::{RankProgress, RankSettings};
 use super::standing::{Order, Scale, Standing};
 use crate::certificate::Status;
 use crate::error::Error;
@@ -28,13 +28,11 @@ const BATCH_GROWTH: f64 = 1.2;
 /// The fraction of a time limit that the network as it is may take before any change is tried.
 const BASELINE_TIME: f64 = 0.25;
 
-type Observer<'a> = &'a (dyn Fn(RankProgress) + Sync);
-
 pub(super) struct Race<'a> {
     parts: Parts<'a>,
     pub order: Order,
     run: Run,
-    observer: Observer<'a>,
+    settings: &'a RankSettings,
     /// By island, with the changes adopted so far.
     present: Vec<Present>,
     adopted: usize,
@@ -47,7 +45,7 @@ impl<'a> Race<'a> {
         parts: Parts<'a>,
         changes: impl IntoIterator<Item = Change>,
         order: Order,
-        (run, observer): (&Run, Observer<'a>),
+        (run, settings): (&Run, &'a RankSettings),
     ) -> Result<Self, Error> {
         let changes = Vec::from_iter(changes).into_par_iter();
         let mut race = Self {
@@ -58,7 +56,7 @@ impl<'a> Race<'a> {
             is_baseline_cut_short: false,
             parts,
             order,
-            observer,
+            settings,
         };
         let hurried = race.run.with_time_fraction(BASELINE_TIME);
         race.present = race.solve_islands(&hurried)?;
@@ -154,7 +152,7 @@ impl<'a> Race<'a> {
             }
             if is_due(&entrant) {
                 entrant.assess(&self.parts, &self.present, &self.run)?;
-                (self.observer)(progress);
+                self.settings.observe(progress);
             }
             let is_valid = match entrant.change {
                 Change::Gateway(node) => {
@@ -231,7 +229,7 @@ impl<'a> Race<'a> {
                 .count();
             let all = self.entrants.len();
             let progress = self.progress(all - untried, all - open.len());
-            (self.observer)(progress);
+            self.settings.observe(progress);
             let mut batch = open.into_iter().min_set_by_key(stage_of);
             let stage = match batch.first().map(stage_of) {
                 None => break,
@@ -312,7 +310,8 @@ impl<'a> Race<'a> {
                 return Ok(entrant.outcome);
             }
             let outcome = entrant.advanced(stage, bar, (&self.parts, &self.present, &self.run))?;
-            (self.observer)(progress(done.fetch_add(1, Ordering::Relaxed) + 1));
+            self.settings
+                .observe(progress(done.fetch_add(1, Ordering::Relaxed) + 1));
             Ok(outcome)
         };
         let outcomes = indices.par_iter().with_max_len(1).map(advance);
@@ -348,7 +347,7 @@ impl<'a> Race<'a> {
         let leads = self.ranking().next().map(range).is_none_or(|[sure, _]| {
             self.entrants.iter().all(|other| {
                 let [_, hoped] = range(other);
-                other.outcome.stage > Stage::Unseen
+                !other.is_unseen()
                     && (hoped.demand < sure.demand || sure.whole >= close * hoped.whole)
             })
         });

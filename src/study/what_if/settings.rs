@@ -7,9 +7,6 @@ use crate::error::{Error, InputError};
 use crate::network::Network;
 use crate::solve::{Run, Settings};
 
-/// This many changes are ranked exactly by default, since the best may not be on offer.
-const DEFAULT_TOP: usize = 5;
-
 /// Settings for [`outages`](crate::outages) and [`upgrades`](crate::upgrades).
 #[derive(Clone)]
 pub struct RankSettings {
@@ -35,7 +32,7 @@ pub struct RankProgress {
 impl Default for RankSettings {
     fn default() -> Self {
         Self {
-            top: DEFAULT_TOP,
+            top: Self::DEFAULT_TOP,
             solver: Settings::new(),
             observer: None,
         }
@@ -43,6 +40,9 @@ impl Default for RankSettings {
 }
 
 impl RankSettings {
+    /// This many changes are ranked exactly by default, since the best may not be on offer.
+    pub(crate) const DEFAULT_TOP: usize = 5;
+
     /// The first five changes are ranked exactly, with the solver's defaults.
     pub fn new() -> Self {
         Self::default()

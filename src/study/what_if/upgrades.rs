@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use super::entrant::Entrant;
-use super::outcome::Stage;
 use super::parts::{Change, Parts};
 use super::race::Race;
 use super::settings::RankSettings;
@@ -104,9 +103,7 @@ pub fn upgrades(
     gain: Decibels,
     settings: &RankSettings,
 ) -> Result<Upgrades, Error> {
-    let (run, observer) = (settings.start(network)?, |progress| {
-        settings.observe(progress)
-    });
+    let run = settings.start(network)?;
     if !(gain.0 > 0.0 && gain.checked().is_ok()) {
         let cause = format!("{} dB is no gain that a link can have", gain.0);
         let error = InputError::new(cause, "give what better antennas add, such as 6");
@@ -115,12 +112,9 @@ pub fn upgrades(
     let connections = network.improvable_connections().into_iter();
     let changes = connections.map(|connection| Change::Upgrade(connection, gain));
     let parts = Parts::new(network, Stranded::Stays);
-    let mut race = Race::new(parts, changes, Order::Service, (&run, &observer))?;
+    let mut race = Race::new(parts, changes, Order::Service, (&run, settings))?;
     race.rank(settings.top)?;
-    let seen = race
-        .ranking()
-        .filter(|own| own.outcome.stage > Stage::Unseen);
-    let seen = seen.collect::<Vec<_>>();
+    let seen = Vec::from_iter(race.ranking().filter(|own| !own.is_unseen()));
     let ranking = Vec::from_iter(seen.iter().filter_map(|own| upgrade(network, own)));
     let (best, (before, upper)) = (ranking.first(), race.bounds());
     let mut found = Upgrades {

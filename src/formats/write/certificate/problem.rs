@@ -95,7 +95,7 @@ struct SpelledPeriod {
 impl SpelledOut {
     pub fn new(network: &Network, conflicts: &Conflicts, allowed: &Allowed) -> Self {
         let id = |node: NodeIndex| network.id(node).to_owned();
-        let ids = |nodes: &Vec<NodeIndex>| nodes.iter().copied().map(id).collect();
+        let ids = |nodes: &Vec<NodeIndex>| network.ids(nodes);
         let ends = |Session { sources, sinks }: &Session| Ends {
             sources: Vec::from_iter(sources.iter().map(|source| WeightedSource {
                 node: id(source.node),
